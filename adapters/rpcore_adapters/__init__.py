@@ -1,0 +1,1 @@
+"""Where rpcore meets files, wells, OpendTect, figures and the command line."""

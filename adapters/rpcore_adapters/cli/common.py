@@ -1,0 +1,98 @@
+"""What the commands share. Nothing heavy is imported here, or at the top of a command's module."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from rpcore.errors import RpcoreError
+
+if TYPE_CHECKING:
+    from rpcore_db import Store
+
+Json = Annotated[bool, typer.Option("--json", help="Print only JSON on stdout.")]
+Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace an existing output.")]
+Settings = Annotated[
+    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Set a parameter.")
+]
+Wells = Annotated[
+    list[str] | None, typer.Option("--well", metavar="WELL", help="Only this well. Repeatable.")
+]
+ZoneName = Annotated[str | None, typer.Option("--zone", metavar="ZONE", help="Only this zone.")]
+Top = Annotated[float | None, typer.Option("--top", metavar="M", help="From this measured depth.")]
+Base = Annotated[float | None, typer.Option("--base", metavar="M", help="To this measured depth.")]
+Scenarios = Annotated[
+    list[str] | None,
+    typer.Option("--scenario", metavar="NAME", help="A scenario, or in-situ. Repeatable."),
+]
+Inputs = Annotated[
+    list[str] | None, typer.Option("--input", metavar="ROLE=FILE.sgy", help="An input volume.")
+]
+Units = Annotated[
+    list[str] | None, typer.Option("--unit", metavar="ROLE=UNIT", help="The unit of an input.")
+]
+
+
+def open_store(context: typer.Context, *, create: bool = False) -> Store:
+    """The store that `--db` names. It is closed when the command ends."""
+    from rpcore_db import Store
+
+    store: Store = context.with_resource(Store(context.obj, create=create))
+    return store
+
+
+def pairs(items: Iterable[str] | None, flag: str) -> dict[str, str]:
+    """Read repeated `KEY=VALUE` options."""
+    found: dict[str, str] = {}
+    for item in items or ():
+        key, equals, value = (part.strip() for part in item.partition("="))
+        if not key or not equals:
+            raise RpcoreError(f"{flag} takes KEY=VALUE, and '{item}' is not of that form.")
+        if found.setdefault(key, value) != value:
+            raise RpcoreError(f"{flag} gives {key} twice. Keep one.")
+    return found
+
+
+def print_json(data: Any) -> None:
+    """Print strict JSON: NaN and infinities become null."""
+    print(json.dumps(_finite(data), indent=2, allow_nan=False))
+
+
+def _finite(data: Any) -> Any:
+    if isinstance(data, dict):
+        return {key: _finite(value) for key, value in data.items()}
+    if isinstance(data, list | tuple):
+        return [_finite(value) for value in data]
+    if hasattr(data, "tolist"):
+        return _finite(data.tolist())
+    return None if isinstance(data, float) and not math.isfinite(data) else data
+
+
+def print_table(columns: Sequence[str], rows: Iterable[Sequence[object]], title: str = "") -> None:
+    """Print a table. Cells are text, never markup; floats get five figures and None a dash."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for column in columns:
+        table.add_column(Text(column), overflow="fold")
+    for row in rows:
+        table.add_row(*(Text(_cell(value)) for value in row))
+    console = Console()
+    if not console.is_terminal:
+        console.width = 1000  # a pipe has no edge to wrap at
+    if title:
+        console.print(Text(title, style="bold"))
+    console.print(table)
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:.5g}" if math.isfinite(value) else "-"
+    return "-" if value is None else str(value)

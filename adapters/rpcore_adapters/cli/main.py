@@ -1,0 +1,102 @@
+"""The top of the command line: global options, and how errors, warnings and notes are shown."""
+
+import io
+import logging
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated, Any
+
+import typer
+
+import rpcore
+from rpcore.errors import RpcoreError, RpcoreWarning
+
+# Each of these modules has a Typer `app`, whose commands and groups are added in this order.
+_MODULES = (
+    "demo",
+    "wells",
+    "calibrate",
+    "compute",
+    "rocks",
+    "seismic",
+    "tie",
+    "polygons",
+    "report",
+    "studio",
+    "opendtect",
+    "database",
+)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"rpcore {rpcore.__version__}")
+        raise typer.Exit
+
+
+def _options(
+    context: typer.Context,
+    db: Annotated[
+        str,
+        typer.Option(
+            envvar="RPCORE_DB", metavar="PATH|URL", help="A SQLite file or a PostgreSQL URL."
+        ),
+    ] = "rpcore.db",
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Calibrate fluid and lithology attributes on wells; apply them to logs, SEG-Y and OpendTect."""
+    context.obj = db
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+    app.callback()(_options)
+    for module in _MODULES:
+        if find_spec(f"rpcore_adapters.cli.{module}"):
+            app.add_typer(import_module(f"rpcore_adapters.cli.{module}").app)
+    return app
+
+
+def _show_warning(message: Warning | str, *_: Any) -> None:
+    print(f"Warning: {message}", file=sys.stderr)
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run a command and exit. `RPCORE_DEBUG=1` shows tracebacks."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a legacy console has no χ
+    logger, handler = logging.getLogger("rpcore"), logging.StreamHandler(sys.stderr)
+    logger.setLevel(logging.INFO)
+    logger.addHandler(handler)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            warnings.simplefilter("always", RpcoreWarning)
+            warnings.showwarning = _show_warning  # type: ignore[assignment]
+            build_app()(args=arguments, prog_name="rpcore")
+    except Exception as error:
+        if os.environ.get("RPCORE_DEBUG"):
+            raise
+        print(f"Error: {_explain(error)}", file=sys.stderr)
+        sys.exit(1)
+    finally:
+        logger.removeHandler(handler)
+
+
+def _explain(error: Exception) -> str:
+    if isinstance(error, RpcoreError):
+        return str(error)
+    if isinstance(error, OSError) and error.filename:
+        return f"{error.filename}: {error.strerror}."
+    return (
+        f"{type(error).__name__}: {error}. This is a fault in rpcore or in a plugin; "
+        "run again with RPCORE_DEBUG=1 to see where."
+    )

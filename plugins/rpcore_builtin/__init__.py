@@ -1,0 +1,35 @@
+"""The built-in attributes, calibrators, rock models and aliases: a plugin like any other."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+from rpcore import Attribute, Calibrator, RockModel, hookimpl
+from rpcore_builtin import aliases, classification, elastic, impedance, rocks, seismic
+
+
+@hookimpl
+def rpcore_attributes() -> Iterable[Attribute]:
+    return (
+        elastic.ELASTIC,
+        elastic.FLUID_TERM,
+        elastic.POISSON_IMPEDANCE,
+        impedance.ELASTIC_IMPEDANCE,
+        impedance.EEI,
+        *rocks.ATTRIBUTES,
+        *seismic.ATTRIBUTES,
+        *classification.ATTRIBUTES,
+    )
+
+
+@hookimpl
+def rpcore_calibrators() -> Iterable[Calibrator]:
+    return (*rocks.CALIBRATORS, *seismic.CALIBRATORS)
+
+
+@hookimpl
+def rpcore_rock_models() -> Iterable[RockModel]:
+    return rocks.ROCK_MODELS
+
+
+@hookimpl
+def rpcore_curve_aliases() -> Mapping[str, Sequence[str]]:
+    return aliases.ALIASES

@@ -1,0 +1,3 @@
+"""Mnemonics by role, the most trusted first."""
+
+ALIASES: dict[str, tuple[str, ...]] = {}

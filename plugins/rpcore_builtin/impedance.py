@@ -1,0 +1,146 @@
+"""The attributes `eei` and `elastic-impedance`."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rpcore import units
+from rpcore.arrays import undefined_unless
+from rpcore.attribute import Attribute, Block, InputSet, Kernel, Output, Setup
+from rpcore.errors import RpcoreError
+from rpcore.parameters import Choice, Number, Values
+from rpcore.physics.elastic import is_rock
+from rpcore.physics.impedance import Exponents, Reference, eei_exponents, ei_exponents, power_law
+from rpcore.roles import IMPEDANCE_UNIT, IP, IS, VPVS, Role
+from rpcore_builtin.elastic_inputs import DENSITY_SETS, impedances, velocities_and_density
+
+K = Number("k", "K", None, minimum=0, maximum=0.75, help="(Vs/Vp)²; (vs0/vp0)² if not set.")
+REFERENCE = (
+    Number("vp0", "Reference Vp (m/s)", 3000.0, unit="m/s", minimum=300, maximum=9000),
+    Number("vs0", "Reference Vs (m/s)", 1500.0, unit="m/s", minimum=50, maximum=5500),
+    Number("rho0", "Reference density (g/cm3)", 2.3, unit="g/cm³", minimum=0.5, maximum=6),
+)
+K_FROM = Choice(
+    "k_from",
+    "K from",
+    ("constant", "samples"),
+    help="`samples` takes K as (Vs/Vp)² of each sample, a variant that no calibration uses.",
+)
+_STEEPEST = 70.0
+_ANGLE = Role("angle", "Angle of incidence", "°", units.ANGLE, possible=(0, 90))
+
+
+def _reference(values: Values) -> Reference:
+    if not is_rock(values["vp0"], values["vs0"]):
+        raise RpcoreError(
+            f"vp0={values['vp0']:g} and vs0={values['vs0']:g} are no rock: Vp/Vs must exceed "
+            "1.155. Set both, or use a calibration."
+        )
+    return Reference(values["vp0"], values["vs0"], values["rho0"])
+
+
+def _k(values: Values) -> float:
+    return _reference(values).k if values["k"] is None else float(values["k"])
+
+
+def _needs_density(values: Values) -> str | None:
+    if values.get("terms") == "three":
+        return "the three-term form needs density (rho)"
+    if values["k_from"] == "samples":
+        return "K taken sample by sample needs density (rho)"
+    if abs(_k(values) - 0.25) > 1e-6:
+        return (
+            f"K is {_k(values):.4g}, and density (rho) drops out only at K = 0.25. Give density, "
+            "or calibrate again with --set k=0.25, since the best angle depends on K"
+        )
+    return None
+
+
+def _kernel(
+    setup: Setup, exponents: Callable[[Block, ArrayLike], Exponents], fixed: bool
+) -> Kernel:
+    """`fixed` says that the exponents do not depend on the block, unless K does."""
+    reference, k, (name,) = _reference(setup.values), _k(setup.values), setup.outputs
+    per_sample = setup.values["k_from"] == "samples"
+    constant = exponents({}, k) if fixed and not per_sample else None
+    has_density = "rho" in setup.inputs.role_names
+
+    def kernel(block: Block) -> Block:
+        p, s, rho = velocities_and_density(block) if has_density else (*impedances(block), None)
+        powers = constant or exponents(block, np.square(s / p) if per_sample else k)
+        return {name: power_law(p, s, rho, powers, reference)}
+
+    return kernel
+
+
+def _prepare_eei(setup: Setup) -> Kernel:
+    return _kernel(setup, lambda _, k: eei_exponents(setup.values["chi"], k), fixed=True)
+
+
+def _prepare_elastic_impedance(setup: Setup) -> Kernel:
+    varying, three_term = _ANGLE in setup.inputs.roles, setup.values["terms"] == "three"
+
+    def exponents(block: Block, k: ArrayLike) -> Exponents:
+        angle = block["angle"] if varying else setup.values["angle"]
+        if varying:
+            angle = undefined_unless((angle >= 0) & (angle <= _STEEPEST), angle)
+        return ei_exponents(angle, k, three_term=three_term)
+
+    return _kernel(setup, exponents, fixed=not varying)
+
+
+_SETS = (
+    *DENSITY_SETS,
+    InputSet((IP, IS), check=_needs_density),
+    InputSet((IP, VPVS), check=_needs_density),
+)
+
+EEI = Attribute(
+    name="eei",
+    label="Extended elastic impedance",
+    description="EEI at the angle χ: Ip at 0°, gradient impedance at 90°. K = 0.25 needs no density.",
+    inputs=_SETS,
+    parameters=(
+        Number("chi", "Chi (degrees)", 0.0, unit="°", minimum=-90, maximum=90),
+        K,
+        *REFERENCE,
+        K_FROM,
+    ),
+    outputs=(Output("eei", "EEI", IMPEDANCE_UNIT),),
+    prepare=_prepare_eei,
+)
+
+_EI_CONSTANTS = (
+    K,
+    *REFERENCE,
+    K_FROM,
+    Choice(
+        "terms", "Terms", ("two", "three"), help="`three` raises Vp to 1 + tan²θ, not 1 + sin²θ."
+    ),
+)
+
+ELASTIC_IMPEDANCE = Attribute(
+    name="elastic-impedance",
+    label="Elastic impedance",
+    description="Normalised elastic impedance at an angle of incidence, constant or from a volume.",
+    inputs=(
+        *_SETS,
+        *(
+            replace(
+                inputs,
+                roles=(*inputs.roles, _ANGLE),
+                name="",
+                parameters=tuple(parameter.name for parameter in _EI_CONSTANTS),
+            )
+            for inputs in _SETS
+        ),
+    ),
+    parameters=(
+        Number("angle", "Angle (degrees)", 30.0, unit="°", minimum=0, maximum=_STEEPEST),
+        *_EI_CONSTANTS,
+    ),
+    outputs=(Output("elastic_impedance", "Elastic impedance", IMPEDANCE_UNIT),),
+    prepare=_prepare_elastic_impedance,
+)

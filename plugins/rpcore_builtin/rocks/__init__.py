@@ -1,0 +1,5 @@
+"""Rock physics."""
+
+ATTRIBUTES = ()
+CALIBRATORS = ()
+ROCK_MODELS = ()

@@ -1,0 +1,4 @@
+"""Seismic."""
+
+ATTRIBUTES = ()
+CALIBRATORS = ()

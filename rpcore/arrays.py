@@ -1,0 +1,26 @@
+"""The array type that the physics works on."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+FloatArray: TypeAlias = NDArray[np.floating[Any]]
+BoolArray: TypeAlias = NDArray[np.bool_]
+
+
+def as_float(values: ArrayLike) -> FloatArray:
+    """Keep float32 and float64 as they are; anything else becomes float64, masked values NaN."""
+    if type(values) is not np.ndarray and hasattr(values, "filled"):
+        masked: Any = values
+        values = masked.astype(np.result_type(masked.dtype, np.float32)).filled(np.nan)
+    array = np.asarray(values)
+    return array if array.dtype.char in "fd" else array.astype(np.float64)
+
+
+def undefined_unless(valid: ArrayLike, values: ArrayLike) -> FloatArray:
+    """`values` where `valid`, and NaN elsewhere. The array itself if all are valid."""
+    array, keep = as_float(values), np.asarray(valid)
+    if keep.shape == array.shape and keep.all():
+        return array
+    return np.where(keep, array, array.dtype.type(np.nan))

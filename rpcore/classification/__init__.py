@@ -1,0 +1,1 @@
+"""Crossplot polygons and class statistics."""

@@ -1,0 +1,1 @@
+"""Finding a constant from wells, and how far to trust it."""

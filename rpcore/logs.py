@@ -1,0 +1,177 @@
+"""Curves and attributes of one well, on common depths."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from rpcore.arrays import BoolArray, FloatArray
+from rpcore.attribute import Output, Sample, Sampling
+from rpcore.curves import CurveRef, parse_curve
+from rpcore.errors import MissingDataError, RpcoreError, unknown
+from rpcore.recipe import Recipe
+from rpcore.registry import get_registry
+from rpcore.well import DEPTH_TOLERANCE, IN_SITU, Log, WellData, name_key
+
+
+@dataclass(frozen=True)
+class Interval:
+    """Where to look: a zone by name, or measured depths with both ends included, or everywhere."""
+
+    zone: str | None = None
+    top: float | None = None
+    base: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.zone is not None and (self.top is not None or self.base is not None):
+            raise RpcoreError("Give either a zone or a top and base, not both.")
+        if self.top is not None and self.base is not None and self.top > self.base:
+            raise RpcoreError(
+                f"The top ({self.top:g} m) is below the base ({self.base:g} m). Swap them."
+            )
+
+    def __str__(self) -> str:
+        if self.top is None:
+            return self.zone or ("" if self.base is None else f"above {self.base:g} m")
+        return f"below {self.top:g} m" if self.base is None else f"{self.top:g}-{self.base:g} m"
+
+    def contains(self, well: WellData, depth: FloatArray) -> BoolArray:
+        if self.zone is not None:
+            return well.zone(self.zone).contains(depth)
+        top = -np.inf if self.top is None else self.top
+        base = np.inf if self.base is None else self.base
+        return (depth >= top - DEPTH_TOLERANCE) & (depth <= base + DEPTH_TOLERANCE)
+
+
+@dataclass(frozen=True, eq=False)
+class LogTable:
+    """Columns on common depths. `columns` describes each of `values`, in order."""
+
+    well: str
+    depth: FloatArray
+    values: Mapping[str, FloatArray]
+    columns: tuple[Output, ...]
+
+    def __getitem__(self, name: str) -> FloatArray:
+        return self.values[name]
+
+
+class WellLogs:
+    """Finds and computes the curves of a well, in situ or in a scenario.
+
+    `used` gathers the logs that were read, by their key in `WellData.fingerprint`.
+    """
+
+    def __init__(self, well: WellData, scenario: str | None = None) -> None:
+        self.well = well
+        self.scenario = scenario or IN_SITU
+        self.roles = {r: log for r, log in well.roles(scenario).items() if _has_data(log)}
+        self.used: dict[str, Log] = {}
+        # A curve named after a role that has no aliases, such as `intercept`, serves that role.
+        registry = get_registry()
+        for name in registry.roles.keys() - registry.aliases.keys() - self.roles.keys():
+            if (log := well.log(name)) is not None:
+                self.roles[name] = log
+        if well.deviation is not None:
+            self.roles["tvd"] = Log("TVD", well.deviation.md, well.deviation.tvd, role="tvd")
+
+    def curve(self, curve: str | CurveRef) -> Log:
+        """A curve by role, mnemonic or attribute output, on its own depths."""
+        ref = parse_curve(curve)
+        if ref.attribute is None and ref.name in self.roles:
+            return self._role(ref.name)
+        # A measured curve is meant before an attribute of the same name, unless that has settings.
+        bare = ref.attribute is None or (isinstance(curve, str) and "(" not in curve)
+        if bare and (log := self._mnemonic(str(curve))) is not None:
+            return log
+        if (recipe := ref.recipe()) is not None:
+            table = self.compute(recipe, [ref.name])
+            name = table.columns[0].name
+            return Log(name, table.depth, table[name], unit=ref.unit, description=ref.label)
+        known = [*self.roles, *(log.mnemonic for log in self.well.logs)]
+        raise MissingDataError(unknown("curve", ref.name, dict.fromkeys(known)))
+
+    def role_at(self, role: str, depth: FloatArray) -> FloatArray:
+        """The curve of a role that the well has, at these depths."""
+        log = self._role(role)
+        if role == "tvd" and (tvd := self.well.tvd(depth)) is not None:
+            return tvd
+        return log.at(depth)
+
+    def basis(self, roles: Sequence[str]) -> FloatArray:
+        """The depths on which these roles are brought together: those of the first."""
+        return self.roles[roles[0]].depth
+
+    def compute(self, recipe: Recipe, outputs: Sequence[str] | None = None) -> LogTable:
+        """An attribute over the whole well, from whichever sufficient set of logs it has."""
+        for role in (role for inputs in recipe.attribute.inputs for role in inputs.roles):
+            if role.name not in self.roles and role.name not in get_registry().roles:
+                if (log := self.well.log(role.name)) is not None:
+                    self.roles[role.name] = log
+        inputs = recipe.choose(self.roles, outputs)
+        depth, sampling = self.basis(inputs.role_names), None
+        if not isinstance(inputs.context, Sample):
+            depth, sampling = _regular(depth)
+        computation = recipe.prepare(inputs, outputs, sampling)
+        arrays = {name: self.role_at(name, depth) for name in inputs.role_names}
+        values = computation.on_arrays(arrays, start=float(depth[0]))
+        return LogTable(self.well.name, depth, values, computation.outputs)
+
+    def table(self, curves: Sequence[str | CurveRef], interval: Interval | None = None) -> LogTable:
+        """Several curves on the depths of the first, keyed by `str(curve)`. Rows may hold NaN."""
+        logs = [self.curve(curve) for curve in curves]
+        depth = logs[0].depth[(interval or Interval()).contains(self.well, logs[0].depth)]
+        values, columns = {}, {}
+        for curve, log in zip(curves, logs, strict=True):
+            ref, key, coded = parse_curve(curve), str(curve), _is_coded(log)
+            values[key] = log.at(depth, nearest=coded)
+            columns[key] = Output(key, ref.label, log.unit or ref.unit, categorical=coded)
+        return LogTable(self.well.name, depth, values, tuple(columns.values()))
+
+    def sources(self, interval: Interval) -> dict[str, str]:
+        """The part of the well's fingerprint that what was read so far rests on."""
+        marks = self.well.fingerprint()
+        keys = [*self.used, f"zone:{name_key(interval.zone or '')}"]
+        return {key: marks[key] for key in keys if key in marks}
+
+    def _role(self, role: str) -> Log:
+        log = self.roles[role]
+        if role == "tvd" and self.well.deviation is not None:
+            self.used["deviation"] = log
+        else:
+            self.used[f"role:{self.scenario}:{role}" if log.role else f"log:{log.mnemonic}"] = log
+        return log
+
+    def _mnemonic(self, mnemonic: str) -> Log | None:
+        log = self.well.log(mnemonic)
+        if log is None:
+            return None
+        # In a scenario SWE means that scenario's saturation, and not the in-situ curve.
+        if self.scenario != IN_SITU and log.role and log.scenario is None:
+            return self._role(log.role) if log.role in self.roles else None
+        self.used[f"log:{log.mnemonic}"] = log
+        return log
+
+
+def _has_data(log: Log) -> bool:
+    return bool(np.isfinite(log.values).any())
+
+
+def _is_coded(log: Log) -> bool:
+    """Whether a log holds a few whole numbers, as a lithology log does."""
+    defined = log.values[np.isfinite(log.values)]
+    return log.role is None and bool((defined == np.round(defined)).all())
+
+
+def _regular(depth: FloatArray) -> tuple[FloatArray, Sampling]:
+    """Evenly spaced depths: these, if they are so already within the rounding of a text file."""
+    if depth.size < 2:
+        raise MissingDataError("The logs have fewer than two samples.")
+    count = round(float((depth[-1] - depth[0]) / np.median(np.diff(depth)))) + 1
+    step = float(depth[-1] - depth[0]) / (count - 1)
+    even = np.linspace(depth[0], depth[-1], count)
+    if count == depth.size and np.abs(even - depth).max() < 0.05 * step:
+        even = depth
+    return even, Sampling(step, "depth")

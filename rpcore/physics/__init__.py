@@ -1,0 +1,1 @@
+"""Rock physics and seismic theory as pure array functions, in one unit system."""

@@ -1,0 +1,122 @@
+"""An attribute with its parameters filled in, and the choice of inputs to run it on."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any
+
+from rpcore.attribute import Attribute, Gather, InputSet, Output, Sample, Sampling, Setup
+from rpcore.computation import Computation, Line
+from rpcore.errors import MissingDataError, RpcoreError
+from rpcore.parameters import Values, parse_settings, with_defaults
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """What to compute, on whichever route.
+
+    `settings` holds only what was given; text is parsed. `input_set` forces one set by name.
+    `line` maps the result to a calibration's target, and `source` names that calibration.
+    """
+
+    attribute: Attribute
+    settings: Values = field(default_factory=dict)
+    _: KW_ONLY
+    input_set: str | None = None
+    line: Line | None = None
+    source: str = ""
+
+    def __post_init__(self) -> None:
+        attribute = self.attribute
+        settings = parse_settings(attribute.settings(), self.settings, attribute.name)
+        object.__setattr__(self, "settings", settings)
+        if attribute.specialise is not None:
+            object.__setattr__(self, "attribute", attribute.specialise(self.values()))
+
+    def values(self, inputs: InputSet | None = None) -> dict[str, Any]:
+        """The value of every setting (of one input set, if given), defaults included."""
+        return with_defaults(self.attribute.settings(inputs), self.settings)
+
+    def outputs(self, inputs: InputSet, names: Sequence[str] | None = None) -> tuple[Output, ...]:
+        """The outputs of those names, or all that the set gives."""
+        if self.line is not None:
+            return (self.line.output_for(self.attribute, names),)
+        if names is None:
+            return self.attribute.outputs_of(inputs)
+        return tuple(self.attribute.output(name) for name in names)
+
+    def choose(
+        self,
+        available: Collection[str],
+        outputs: Sequence[str] | None = None,
+        *,
+        given: bool = False,
+        gathers: bool = False,
+    ) -> InputSet:
+        """The input set to use, of the roles `available`.
+
+        Roles that a user has `given` one by one are used as fully as possible. Of those that a
+        well merely has, the first set that suffices is taken, or a part of it that gives as much.
+        """
+        attribute = self.attribute
+        sets = [attribute.input_set(self.input_set)] if self.input_set else attribute.inputs
+        sets = [s for s in sets if gathers or not isinstance(s.context, Gather)]
+        present = [s for s in sets if set(s.role_names) <= set(available)]
+        usable = [s for s in present if self._objection(s, outputs) is None]
+        if not usable:
+            raise MissingDataError(self._shortfall(sets, present, available, outputs))
+        if given:
+            return max(usable, key=lambda s: len(s.roles))
+        most = max(len(self.outputs(s, outputs)) for s in usable)
+        usable = [s for s in usable if len(self.outputs(s, outputs)) == most]
+        parts = [s for s in usable if set(s.roles) <= set(usable[0].roles)]
+        return min(parts, key=lambda s: len(s.roles))
+
+    def prepare(
+        self,
+        inputs: InputSet,
+        outputs: Sequence[str] | None = None,
+        sampling: Sampling | None = None,
+    ) -> Computation:
+        """Prepare the kernel, once for a whole run."""
+        if (objection := self._objection(inputs, outputs)) is not None:
+            raise RpcoreError(f"{self.attribute.name} from {_listed(inputs)}: {objection}.")
+        if sampling is None and not isinstance(inputs.context, Sample):
+            raise RpcoreError(f"{self.attribute.name} works along traces: give their sampling.")
+        wanted = self.outputs(inputs, outputs)
+        setup = Setup(self.values(inputs), inputs, tuple(o.name for o in wanted), sampling)
+        return Computation(self.attribute, setup, wanted, self.attribute.prepare(setup), self.line)
+
+    def _objection(self, inputs: InputSet, outputs: Sequence[str] | None) -> str | None:
+        gives = {output.name for output in self.attribute.outputs_of(inputs)}
+        if lacking := [o.name for o in self.outputs(inputs, outputs) if o.name not in gives]:
+            return f"these do not give {', '.join(lacking)}"
+        reads = {parameter.name for parameter in self.attribute.settings(inputs)}
+        if unread := [name for name in self.settings if name not in reads]:
+            return f"with these, {', '.join(unread)} has no effect and must be left out"
+        return inputs.check(self.values(inputs)) if inputs.check else None
+
+    def _shortfall(
+        self,
+        sets: Sequence[InputSet],
+        present: Sequence[InputSet],
+        available: Collection[str],
+        outputs: Sequence[str] | None,
+    ) -> str:
+        fitting = [s for s in sets if self._objection(s, outputs) is None]
+        parts = [shortfall(self.attribute.name, fitting, available)] if fitting else []
+        parts += [f"From {_listed(s)}: {self._objection(s, outputs)}." for s in present[:1]]
+        return " ".join(parts) or shortfall(self.attribute.name, self.attribute.inputs, available)
+
+
+def shortfall(owner: str, sets: Sequence[InputSet], available: Collection[str]) -> str:
+    """The message for roles that complete none of `sets`."""
+    lacking = min(([r for r in s.roles if r.name not in available] for s in sets), key=len)
+    named = ", ".join(f"{role.name} ({role.label})" for role in lacking)
+    choices = "; or ".join(dict.fromkeys(_listed(s) for s in sets))
+    return f"{owner} lacks {named or 'suitable inputs'}. It takes {choices}."
+
+
+def _listed(inputs: InputSet) -> str:
+    return " + ".join(inputs.role_names)

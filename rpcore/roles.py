@@ -1,0 +1,98 @@
+"""Roles: what an input is, whichever curve or cube supplies it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rpcore import units as u
+from rpcore.arrays import FloatArray, as_float, undefined_unless
+from rpcore.errors import RpcoreError
+
+IMPEDANCE_UNIT = "(m/s)·(g/cm³)"
+
+
+@dataclass(frozen=True)
+class Role:
+    """A kind of input, such as P velocity.
+
+    `unit` is rpcore's unit as printed, and `units` those that can be converted to it. For a
+    `positive` role, zero and below mean undefined. A median outside `possible` contradicts the
+    stated unit; the narrower `typical` serves to tell an unstated one. Both are in rpcore's unit.
+    """
+
+    name: str
+    label: str
+    unit: str = ""
+    units: tuple[u.Unit, ...] = ()
+    positive: bool = False
+    possible: tuple[float, float] | None = None
+    typical: tuple[float, float] | None = None
+
+    def find_unit(self, text: str | None) -> u.Unit:
+        """The unit that `text` spells, or rpcore's own for None."""
+        choices = self.units or (u.Unit(self.unit),)
+        found = choices[0] if text is None else u.find_unit(text, choices)
+        if found is None:
+            if not self.units:
+                raise RpcoreError(f"{self.label} is taken as it is: leave out the unit '{text}'.")
+            known = ", ".join(unit.name for unit in choices)
+            raise RpcoreError(f"'{text}' is not a unit of {self.label}. Use one of: {known}.")
+        return found
+
+    def convert(self, values: ArrayLike, unit: u.Unit | None = None) -> FloatArray:
+        """The values as a kernel takes them: in rpcore's unit, and NaN where undefined."""
+        array = as_float(values) if unit is None else unit.convert(values)
+        return undefined_unless(array > 0, array) if self.positive else array
+
+    def likely_units(self, values: ArrayLike) -> list[u.Unit]:
+        """The units in which these values would be typical of rock."""
+        return [unit for unit in self.units if self._within(self.typical, values, unit)]
+
+    def contradiction(self, values: ArrayLike, unit: u.Unit | None = None) -> str | None:
+        """Why these values cannot be this role in that unit, or None if they can."""
+        array = as_float(values)
+        live = array[np.isfinite(array) & (array != 0)]
+        unit = unit or self.find_unit(None)
+        if live.size == 0:
+            return None
+        # A few negative samples are nulls or overshoot; band-limited data has about half.
+        if self.positive and (negative := float(np.mean(live < 0))) > 0.2:
+            return (
+                f"{negative:.0%} of its values are negative, so it is band-limited (relative) "
+                f"data or holds an undeclared null, and absolute {self.label} is needed"
+            )
+        if self._within(self.possible, live, unit):
+            return None
+        likely = " or ".join(other.name for other in self.likely_units(live))
+        stated = f" in {unit.name}" if unit.name else ""
+        return f"its median, {np.median(live):.6g}, is impossible for {self.label}{stated}" + (
+            f"; the values look like {likely}" if likely else ""
+        )
+
+    def _within(self, span: tuple[float, float] | None, values: ArrayLike, unit: u.Unit) -> bool:
+        converted = self.convert(values, unit)
+        defined = converted[np.isfinite(converted)]
+        return span is None or defined.size == 0 or bool(span[0] <= np.median(defined) <= span[1])
+
+
+VP = Role("vp", "P velocity", "m/s", u.VELOCITY, True, (300, 9000), (1400, 7000))
+VS = Role("vs", "S velocity", "m/s", u.VELOCITY, True, (50, 5500), (400, 4000))
+RHO = Role("rho", "Density", "g/cm³", u.DENSITY, True, (0.5, 6), (1, 3.5))
+IP = Role("ip", "P impedance", IMPEDANCE_UNIT, u.IMPEDANCE, True, (300, 28000), (1500, 20000))
+IS = Role("is", "S impedance", IMPEDANCE_UNIT, u.IMPEDANCE, True, (50, 16000), (500, 12000))
+VPVS = Role("vpvs", "Vp/Vs", positive=True, possible=(1, 30))
+GR = Role("gr", "Gamma ray", "API")
+SW = Role("sw", "Water saturation", "v/v", u.FRACTION, False, (-0.1, 1.5), (0.02, 1.2))
+VSH = Role("vsh", "Shale volume", "v/v", u.FRACTION, False, (-0.1, 1.2), (0.012, 1.1))
+PHI = Role("phi", "Porosity", "v/v", u.FRACTION, False, (-0.1, 0.8), (0.008, 0.6))
+RT = Role("rt", "Deep resistivity", "ohm·m", positive=True)
+RW = Role("rw", "Water resistivity", "ohm·m", positive=True)
+CALIPER = Role("caliper", "Caliper", "in", u.DIAMETER, True, (2, 45), (4, 30))
+BIT_SIZE = Role("bit_size", "Bit size", "in", u.DIAMETER, True, (2, 45), (4, 30))
+INTERCEPT = Role("intercept", "Intercept")
+GRADIENT = Role("gradient", "Gradient")
+# True vertical depth below the well's datum. Wells supply it from their deviation survey.
+TVD = Role("tvd", "True vertical depth", "m", u.LENGTH)
+
+LOG_ROLES = (VP, VS, RHO, IP, IS, VPVS, GR, SW, VSH, PHI, RT, RW, CALIPER, BIT_SIZE, TVD)

@@ -1,0 +1,118 @@
+"""Units that data arrive in, and their conversion to rpcore's one system.
+
+Each tuple starts with the unit used inside rpcore.
+"""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rpcore.arrays import FloatArray, as_float
+
+FOOT = 0.3048
+
+
+@dataclass(frozen=True)
+class Unit:
+    """A unit: `factor · value`, or `factor / value` for a slowness, is in rpcore's own unit."""
+
+    name: str
+    factor: float = 1.0
+    spellings: tuple[str, ...] = ()
+    reciprocal: bool = False
+
+    def convert(self, values: ArrayLike) -> FloatArray:
+        """The values in rpcore's unit. Never changes the array given, but may return it."""
+        array = as_float(values)
+        if self.reciprocal:
+            with np.errstate(divide="ignore", over="ignore"):
+                return np.where(array == 0, array.dtype.type(np.nan), self.factor / array)
+        return array if self.factor == 1.0 else array * self.factor
+
+
+def _ratios(above: str, below: str) -> tuple[str, ...]:
+    return tuple(f"{a}{per}{b}" for a in above.split() for b in below.split() for per in "/p")
+
+
+def _products(left: Unit, right: Unit) -> tuple[str, ...]:
+    pairs = [(a, b) for a in left.spellings for b in right.spellings]
+    return (*(a + b for a, b in pairs), *(b + a for a, b in pairs))
+
+
+_METRE = "m meter meters metre metres"
+_FEET = "f ft feet foot"
+_SECOND = "s sec second"
+_MICROSECOND = "us usec usecs microsec microsecond microseconds"
+
+LENGTH = (
+    Unit("m", 1.0, tuple(_METRE.split())),
+    Unit("ft", FOOT, tuple(_FEET.split())),
+    Unit("km", 1000.0),
+    Unit("cm", 0.01),
+    Unit("0.1in", 0.00254, ("1in",)),
+)
+TIME = (
+    Unit("ms", 1.0, ("msec", "millisecond", "milliseconds")),
+    Unit("s", 1000.0, ("sec", "second", "seconds")),
+)
+VELOCITY = (
+    Unit("m/s", 1.0, (*_ratios(_METRE, _SECOND), "ms-1")),
+    Unit("km/s", 1000.0, (*_ratios("km", _SECOND), "kms-1")),
+    Unit("ft/s", FOOT, (*_ratios(_FEET, _SECOND), "fts-1")),
+    Unit("us/ft", 1e6 * FOOT, (*_ratios(_MICROSECOND, _FEET), "usft", "usf"), reciprocal=True),
+    Unit("us/m", 1e6, (*_ratios(_MICROSECOND, _METRE), "usm"), reciprocal=True),
+)
+DENSITY = (
+    Unit("g/cm3", 1.0, (*_ratios("g gm gr gram", "cm3 cc c3"), "gcc", "gcm3", "gcm-3", "t/m3")),
+    Unit("kg/m3", 1e-3, (*_ratios("kg k", "m3"), "kgm3", "kgm-3")),
+)
+IMPEDANCE = (
+    Unit("m/s*g/cm3", 1.0, (*_products(VELOCITY[0], DENSITY[0]), "kpas/m")),
+    Unit("km/s*g/cm3", 1000.0, (*_products(VELOCITY[1], DENSITY[0]), "mrayl", "mpas/m")),
+    Unit("ft/s*g/cm3", FOOT, _products(VELOCITY[2], DENSITY[0])),
+    Unit(
+        "m/s*kg/m3",
+        1e-3,
+        (*_products(VELOCITY[0], DENSITY[1]), "kg/m2s", "kg/m2/s", "kg/sm2", "pas/m", "rayl", "si"),
+    ),
+)
+FRACTION = (
+    Unit(
+        "fraction",
+        1.0,
+        ("v/v", "v/vdecimal", "frac", "dec", "decimal", "m3/m3", "ft3/ft3", "cfcf", "unitless"),
+    ),
+    Unit("percent", 0.01, ("%", "pu", "pct", "perc", "su")),
+)
+ANGLE = (
+    Unit("degrees", 1.0, ("deg", "degree", "dega", "°")),
+    Unit("radians", 180.0 / np.pi, ("rad", "radian")),
+)
+DIAMETER = (
+    Unit("in", 1.0, ("inch", "inches")),
+    Unit("mm", 1 / 25.4),
+    Unit("cm", 1 / 2.54),
+    Unit("m", 1000 / 25.4),
+)
+
+_SYMBOLS = str.maketrans({"µ": "u", "μ": "u", "³": "3", "²": "2", "¹": "1", "⁻": "-", "\\": "/"})
+
+
+def _plain(text: str) -> str:
+    return re.sub(r"[\s()\[\]{}*·×.^_]", "", text.lower().translate(_SYMBOLS).replace("per", "/"))
+
+
+def find_unit(text: str, units: Sequence[Unit]) -> Unit | None:
+    """The one of `units` that `text` spells, whatever its case, brackets and symbols.
+
+    >>> find_unit("µs/Ft", VELOCITY).name
+    'us/ft'
+    """
+    wanted = _plain(text)
+    for unit in units:
+        if wanted == _plain(unit.name) or wanted in map(_plain, unit.spellings):
+            return unit
+    return None

@@ -1,0 +1,212 @@
+"""A well as plain, immutable data. Depths are measured depth in metres unless they say otherwise."""
+
+from __future__ import annotations
+
+import hashlib
+import re
+from collections.abc import Iterable
+from dataclasses import KW_ONLY, dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from rpcore.arrays import BoolArray, FloatArray
+from rpcore.errors import MissingDataError, RpcoreError, unknown
+from rpcore.parameters import Values
+
+IN_SITU = "in-situ"
+# Depths that went through feet or through text differ by less than this, in metres.
+DEPTH_TOLERANCE = 1e-6
+
+
+def name_key(name: str) -> str:
+    """Well and zone names match whatever their case, spaces and underscores."""
+    return re.sub(r"[\s_]+", "", name).casefold()
+
+
+def checksum(*arrays: FloatArray) -> str:
+    digest = hashlib.sha256()
+    for array in arrays:
+        digest.update(np.where(np.isnan(array), np.nan, array).astype("<f8").tobytes())
+    return digest.hexdigest()[:24]
+
+
+@dataclass(frozen=True, eq=False)
+class Log:
+    """One curve on its own strictly increasing depths, in float64, NaN where undefined.
+
+    A log with a `role` is in that role's unit. `origin` says where it came from, in words.
+    A derived log has a `derivation`: its "method" and that method's parameters. A log with a
+    `scenario` describes the well under another pore fluid.
+    """
+
+    mnemonic: str
+    depth: FloatArray
+    values: FloatArray
+    _: KW_ONLY
+    unit: str = ""
+    role: str | None = None
+    description: str = ""
+    origin: str = ""
+    derivation: Values | None = None
+    scenario: str | None = None
+
+    @cached_property
+    def checksum(self) -> str:
+        return checksum(self.depth, self.values)
+
+    def at(self, depth: FloatArray, *, nearest: bool = False) -> FloatArray:
+        """The log at other depths: linear between samples, and NaN in gaps and beyond its ends."""
+        own = self.depth
+        if own.shape == depth.shape and np.array_equal(own, depth):
+            return self.values
+        if own.size == 0:
+            return np.full(depth.shape, np.nan)
+        below = np.searchsorted(own, depth).clip(0, own.size - 1)
+        above = (below - 1).clip(0)
+        closest = np.where(depth - own[above] <= own[below] - depth, above, below)
+        values = self.values[closest] if nearest else np.interp(depth, own, self.values)
+        bridged = (depth > own[0]) & (depth < own[-1]) & ~gaps(own)[below]
+        on_sample = np.abs(own[closest] - depth) <= DEPTH_TOLERANCE
+        return np.where(on_sample, self.values[closest], np.where(bridged, values, np.nan))
+
+
+def gaps(depth: FloatArray) -> BoolArray:
+    """For each sample, whether a stretch without samples lies just above it."""
+    steps = np.diff(depth)
+    if steps.size == 0:
+        return np.zeros(depth.shape, bool)
+    # A step is a gap if it is long both for the log as a whole and beside the steps around it.
+    padded = np.pad(steps, 1, constant_values=0.0)
+    usual = np.maximum(np.median(steps), np.minimum(padded[:-2], padded[2:]))
+    return np.concatenate([[False], steps > 4 * usual])
+
+
+@dataclass(frozen=True)
+class Zone:
+    """A named interval. It holds its top but not its base, so adjoining zones share no sample.
+
+    A `base` of None runs to the bottom of the well.
+    """
+
+    name: str
+    top: float
+    base: float | None
+
+    def __post_init__(self) -> None:
+        if not self.name.strip():
+            raise RpcoreError("A zone needs a name.")
+        if not np.isfinite([self.top, self.base or 0.0]).all():
+            raise RpcoreError(f"Zone '{self.name}' needs a top and a base in metres.")
+        if self.base is not None and self.base < self.top:
+            raise RpcoreError(
+                f"Zone '{self.name}' has its base ({self.base:g} m) above its top "
+                f"({self.top:g} m). Give measured depths, the top first."
+            )
+
+    def contains(self, depth: FloatArray) -> BoolArray:
+        base = np.inf if self.base is None else self.base
+        return (depth >= self.top - DEPTH_TOLERANCE) & (depth < base - DEPTH_TOLERANCE)
+
+
+@dataclass(frozen=True, eq=False)
+class Deviation:
+    """A survey in degrees, with the path by minimum curvature: metres from the well head."""
+
+    md: FloatArray
+    inclination: FloatArray
+    azimuth: FloatArray
+    tvd: FloatArray
+    north: FloatArray
+    east: FloatArray
+
+
+@dataclass(frozen=True, eq=False)
+class Checkshot:
+    """Two-way time in ms against depth, which is "md", "tvd" (below the datum) or "tvdss"."""
+
+    depth: FloatArray
+    time: FloatArray
+    reference: str = "md"
+
+
+@dataclass(frozen=True, eq=False)
+class WellData:
+    """All that is known of one well. `datum` is the height of its depth reference above sea level."""
+
+    name: str
+    logs: tuple[Log, ...] = ()
+    _: KW_ONLY
+    uwi: str = ""
+    zones: tuple[Zone, ...] = ()
+    deviation: Deviation | None = None
+    checkshot: Checkshot | None = None
+    x: float | None = None
+    y: float | None = None
+    datum: float | None = None
+
+    @property
+    def scenarios(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(log.scenario for log in self.logs if log.scenario))
+
+    def roles(self, scenario: str | None = None) -> dict[str, Log]:
+        """The log that serves each role: a measured one if there is one, else the last derived.
+
+        A scenario's logs stand in for the well's own. Its elastic logs do so all together, so that
+        substituted velocities are never mixed with in-situ impedances.
+        """
+        own = [log for log in self.logs if log.scenario is None]
+        derived = [log for log in own if log.derivation is not None]
+        measured = [log for log in reversed(own) if log.derivation is None]
+        served = {log.role: log for log in (*derived, *measured) if log.role}
+        if scenario in (None, IN_SITU):
+            return served
+        if scenario not in self.scenarios:
+            raise MissingDataError(unknown("scenario", str(scenario), (IN_SITU, *self.scenarios)))
+        kept = {role: log for role, log in served.items() if role not in _ELASTIC}
+        return kept | {log.role: log for log in self.logs if log.scenario == scenario and log.role}
+
+    def log(self, mnemonic: str) -> Log | None:
+        """The log of that mnemonic, in any letter case."""
+        exact = [log for log in self.logs if log.mnemonic == mnemonic]
+        loose = [log for log in self.logs if log.mnemonic.casefold() == mnemonic.casefold()]
+        return next(iter(exact + loose), None)
+
+    def zone(self, name: str) -> Zone:
+        for zone in self.zones:
+            if name_key(zone.name) == name_key(name):
+                return zone
+        raise MissingDataError(unknown("zone", name, (zone.name for zone in self.zones)))
+
+    def tvd(self, md: FloatArray) -> FloatArray | None:
+        """Vertical depth below the datum, NaN beyond the survey. None if nothing gives it."""
+        if self.deviation is not None:
+            return np.interp(md, self.deviation.md, self.deviation.tvd, left=np.nan, right=np.nan)
+        log = self.roles().get("tvd")
+        return None if log is None else log.at(md)
+
+    def with_logs(self, logs: Iterable[Log]) -> WellData:
+        """The well with these logs added last, in place of any of the same mnemonic."""
+        new = {log.mnemonic.casefold(): log for log in logs}
+        kept = (log for log in self.logs if log.mnemonic.casefold() not in new)
+        return replace(self, logs=(*kept, *new.values()))
+
+    def with_zones(self, zones: Iterable[Zone]) -> WellData:
+        """The well with these zones added, in place of any of the same name."""
+        merged = {name_key(zone.name): zone for zone in (*self.zones, *zones)}
+        return replace(self, zones=tuple(sorted(merged.values(), key=lambda zone: zone.top)))
+
+    def fingerprint(self) -> dict[str, str]:
+        """A checksum for each thing that a calibration can rest on, to tell when it has changed."""
+        marks = {f"log:{log.mnemonic}": log.checksum for log in self.logs}
+        for scenario in (IN_SITU, *self.scenarios):
+            marks |= {f"role:{scenario}:{r}": g.checksum for r, g in self.roles(scenario).items()}
+        for zone in self.zones:
+            base = None if zone.base is None else float(zone.base)
+            marks[f"zone:{name_key(zone.name)}"] = f"{float(zone.top)!r}:{base!r}"
+        if self.deviation is not None:
+            marks["deviation"] = checksum(self.deviation.md, self.deviation.tvd)
+        return marks
+
+
+_ELASTIC = frozenset({"vp", "vs", "rho", "ip", "is", "vpvs"})
