@@ -66,7 +66,7 @@ class InputSet:
     roles: tuple[Role, ...]
     _: KW_ONLY
     name: str = ""
-    context: Context = Sample()  # noqa: RUF009 (immutable)
+    context: Context = Sample()
     outputs: tuple[str, ...] | None = None
     parameters: tuple[str, ...] | None = None
     check: Callable[[Values], str | None] | None = None
@@ -82,7 +82,7 @@ class InputSet:
 
 @dataclass(frozen=True)
 class Output:
-    """One result of an attribute. `categorical` values are codes: never interpolate or rank them."""
+    """One result of an attribute. `categorical` values are codes, not to be averaged."""
 
     name: str
     label: str
@@ -122,7 +122,8 @@ class Attribute:
     takes no statistics from its block, and may be called from several threads at once.
 
     `specialise` is for an attribute whose inputs or outputs follow from its parameter values:
-    it takes those and returns the declaration that fits them.
+    it takes those and returns the declaration that fits them. `accepts` names other attributes
+    whose calibrations apply to this one too, through the parameters that they share.
     """
 
     name: str
@@ -133,6 +134,7 @@ class Attribute:
     prepare: Callable[[Setup], Kernel]
     parameters: tuple[Parameter, ...] = ()
     specialise: Callable[[Values], Attribute] | None = None
+    accepts: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         check_name("attribute", self.name)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +13,10 @@ from rpcore.curves import CurveRef, parse_curve
 from rpcore.errors import MissingDataError, RpcoreError, unknown
 from rpcore.recipe import Recipe
 from rpcore.registry import get_registry
+from rpcore.roles import LOG_ROLES
 from rpcore.well import DEPTH_TOLERANCE, IN_SITU, Log, WellData, name_key
+
+_IMPORTED = frozenset(role.name for role in LOG_ROLES)
 
 
 @dataclass(frozen=True)
@@ -69,11 +72,7 @@ class WellLogs:
         self.scenario = scenario or IN_SITU
         self.roles = {r: log for r, log in well.roles(scenario).items() if _has_data(log)}
         self.used: dict[str, Log] = {}
-        # A curve named after a role that has no aliases, such as `intercept`, serves that role.
-        registry = get_registry()
-        for name in registry.roles.keys() - registry.aliases.keys() - self.roles.keys():
-            if (log := well.log(name)) is not None:
-                self.roles[name] = log
+        self._adopt(get_registry().roles)
         if well.deviation is not None:
             self.roles["tvd"] = Log("TVD", well.deviation.md, well.deviation.tvd, role="tvd")
 
@@ -106,10 +105,7 @@ class WellLogs:
 
     def compute(self, recipe: Recipe, outputs: Sequence[str] | None = None) -> LogTable:
         """An attribute over the whole well, from whichever sufficient set of logs it has."""
-        for role in (role for inputs in recipe.attribute.inputs for role in inputs.roles):
-            if role.name not in self.roles and role.name not in get_registry().roles:
-                if (log := self.well.log(role.name)) is not None:
-                    self.roles[role.name] = log
+        self._adopt(name for inputs in recipe.attribute.inputs for name in inputs.role_names)
         inputs = recipe.choose(self.roles, outputs)
         depth, sampling = self.basis(inputs.role_names), None
         if not isinstance(inputs.context, Sample):
@@ -130,11 +126,22 @@ class WellLogs:
             columns[key] = Output(key, ref.label, log.unit or ref.unit, categorical=coded)
         return LogTable(self.well.name, depth, values, tuple(columns.values()))
 
+    @property
+    def used_prediction(self) -> bool:
+        """Whether a log that was read rests on predicted shear."""
+        return any((log.derivation or {}).get("predicted") for log in self.used.values())
+
     def sources(self, interval: Interval) -> dict[str, str]:
         """The part of the well's fingerprint that what was read so far rests on."""
         marks = self.well.fingerprint()
         keys = [*self.used, f"zone:{name_key(interval.zone or '')}"]
         return {key: marks[key] for key in keys if key in marks}
+
+    def _adopt(self, roles: Iterable[str]) -> None:
+        """A curve named after a role that import does not assign (`intercept`) serves it."""
+        for name in set(roles) - _IMPORTED - self.roles.keys():
+            if (log := self.well.log(name)) is not None:
+                self.roles[name] = log
 
     def _role(self, role: str) -> Log:
         log = self.roles[role]

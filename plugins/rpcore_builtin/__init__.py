@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 
 from rpcore import Attribute, Calibrator, RockModel, hookimpl
-from rpcore_builtin import aliases, classification, elastic, impedance, rocks, seismic
+from rpcore_builtin import aliases, chi, classification, elastic, impedance, poisson, rocks, seismic
 
 
 @hookimpl
@@ -22,7 +22,13 @@ def rpcore_attributes() -> Iterable[Attribute]:
 
 @hookimpl
 def rpcore_calibrators() -> Iterable[Calibrator]:
-    return (*rocks.CALIBRATORS, *seismic.CALIBRATORS)
+    return (
+        chi.CHI,
+        poisson.POISSON_C,
+        poisson.WET_TREND_C,
+        *rocks.CALIBRATORS,
+        *seismic.CALIBRATORS,
+    )
 
 
 @hookimpl

@@ -14,6 +14,9 @@ from numpy.typing import ArrayLike
 from rpcore.arrays import FloatArray, as_float, undefined_unless
 from rpcore.physics.elastic import is_rock
 
+# In g/cm³, for where impedances must be split into velocities and the density cancels out.
+NOMINAL_DENSITY = 2.3
+
 
 @dataclass(frozen=True)
 class Reference:

@@ -1,0 +1,113 @@
+"""How calibrations are printed."""
+
+from collections.abc import Sequence
+
+from rpcore.calibration import Calibration
+from rpcore.errors import warn
+from rpcore.fitting.verdict import format_value
+from rpcore.parameters import describe
+from rpcore_adapters.cli.common import print_json, print_table
+from rpcore_adapters.wells.calibration_tables import quoted
+
+
+def print_list(records: Sequence[Calibration], *, as_json: bool = False) -> None:
+    if as_json:
+        print_json([record.to_json() for record in records])
+        return
+    rows = [
+        (x.id, x.name, x.parameter, *quoted(x), _r(x.r, 4), x.samples, _status(x)) for x in records
+    ]
+    print_table(["Id", "Name", "Constant", "Value", "90% interval", "r", "Samples", "Notes"], rows)
+
+
+def print_results(records: Sequence[Calibration], *, as_json: bool) -> None:
+    """New records: the list, the verdict on a field or a lone well, and every warning."""
+    print_list(records, as_json=as_json)
+    fields = [record for record in records if record.well is None]
+    for record in [] if as_json else fields or records:
+        print(f"\n{record.name}: {record.evidence['verdict']}")
+        _print_left_out(record)
+    for record in records:
+        for message in record.warnings:
+            warn(f"{record.name}: {message}")
+
+
+def print_record(record: Calibration, *, as_json: bool) -> None:
+    if as_json:
+        print_json(record.to_json())
+        return
+    evidence, line = record.evidence, record.line
+    print(f"{record.name} (id {record.id})\n{evidence.get('verdict', '')}\n")
+    for message in record.warnings:
+        print(f"Warning: {message}")
+    scalars = {k: v for k, v in evidence.get("details", {}).items() if not isinstance(v, list)}
+    facts = {
+        "Stale": "; ".join(record.stale),
+        "Superseded": "by a later record of this name" if record.superseded else "",
+        "Method": f"{record.method} ({describe(record.options)})",
+        "Attribute": f"{record.attribute} ({describe(record.parameters)})",
+        "Target": line and f"{line.label} = {line.slope:.6g} × {line.output} {line.intercept:+.6g}",
+        "Samples": record.samples,
+        "Left out": describe(evidence.get("excluded", {})),
+        **{key.replace("_", " ").capitalize(): _detail(value) for key, value in scalars.items()},
+        "Made": f"{record.created:%Y-%m-%d %H:%M} UTC by rpcore {record.version}",
+    }
+    for label, fact in facts.items():
+        if fact:
+            print(f"{label}: {fact}")
+    if cases := evidence.get("sensitivity"):
+        rows = [(x["case"], _value(record, x["value"]), _r(x["r"])) for x in cases]
+        print()
+        print_table(["Case", record.parameter, "r"], rows, title="Sensitivity")
+    _print_left_out(record)
+
+
+def _print_left_out(record: Calibration) -> None:
+    rows = [
+        (
+            row["well"],
+            _value(record, row["own_value"]),
+            _r(row["own_r"]),
+            _value(record, row["others_value"]),
+            *(_r(row[key]) for key in ("r", "r_ip", "r_textbook")),
+            "disagrees" if row["disagrees"] else "",
+        )
+        for row in record.evidence.get("wells", ())
+    ]
+    if rows:
+        headings = [
+            "Well",
+            "Own value",
+            "Own r",
+            "From the others",
+            "r",
+            "r of Ip",
+            "r textbook",
+            "",
+        ]
+        print()
+        print_table(headings, rows, title="Each well left out")
+
+
+def _detail(value: object) -> str:
+    if isinstance(value, dict):
+        return describe({k: _detail(v) for k, v in value.items() if not isinstance(v, list)})
+    return f"{value:.5g}" if isinstance(value, float) else "none" if value is None else str(value)
+
+
+def _value(record: Calibration, value: float | None) -> str | None:
+    return None if value is None else format_value(value, record.evidence.get("unit", ""))
+
+
+def _r(r: float | None, digits: int = 2) -> str | None:
+    return None if r is None else f"{r:+.{digits}f}"
+
+
+def _status(record: Calibration) -> str:
+    count = len(record.warnings)
+    notes = {
+        "stale": record.stale,
+        "superseded": record.superseded,
+        f"{count} warning{'s' * (count > 1)}": count,
+    }
+    return ", ".join(text for text, holds in notes.items() if holds)

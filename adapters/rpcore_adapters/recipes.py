@@ -1,0 +1,200 @@
+"""From what a user names (an attribute, a calibration, a file) to a `Recipe` of plain values."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from rpcore.attribute import Attribute, InputSet, plain_name
+from rpcore.calibration import Calibration
+from rpcore.calibrator import Calibrator
+from rpcore.curves import CurveRef, output_curve, parse_curve
+from rpcore.errors import RpcoreError, warn
+from rpcore.parameters import (
+    Choice,
+    Number,
+    Parameter,
+    PolygonSetParameter,
+    Values,
+    WaveletParameter,
+    parse_settings,
+)
+from rpcore.recipe import Recipe
+from rpcore.registry import get_registry
+
+if TYPE_CHECKING:
+    from rpcore_db import Store
+
+    # A function opens the store only if it turns out to be needed.
+    StoreSource: TypeAlias = Store | Callable[[], Store] | None
+
+
+def make_recipe(
+    attribute: str,
+    settings: Values | None = None,
+    *,
+    store: StoreSource = None,
+    calibration: str | Calibration | None = None,
+    target_units: bool = False,
+    input_set: str | None = None,
+) -> Recipe:
+    """An attribute with its parameters from `settings`, from a calibration, or from both.
+
+    A wavelet may be named by its file, and a polygon set by its file or its name in the store.
+    With `target_units` the result is the calibration's estimate of its target.
+    """
+    declared = get_registry().attribute(attribute)
+    given = resolve_settings(declared.settings(), settings or {}, declared.name, store)
+    if calibration is None:
+        if target_units:
+            raise RpcoreError("--target-units needs a calibration. Name one with --calibration.")
+        return Recipe(declared, given, input_set=input_set)
+
+    if not isinstance(calibration, Calibration):
+        calibration = _open(store, f"the calibration '{calibration}'").calibration(calibration)
+    calibrated = _parameters_for(declared, calibration)
+    plain = Recipe(declared, calibrated).values()
+    changed = ", ".join(key for key, value in given.items() if plain[key] != value)
+    if target_units:
+        _check_line(declared, calibration, changed)
+    if changed:
+        warn(f"With {changed} set, this is no longer the calibration '{calibration.name}'.")
+    if calibration.stale:
+        warn(f"'{calibration.name}' is stale: {'; '.join(calibration.stale)}. Calibrate again.")
+    for message in calibration.warnings:
+        warn(f"{calibration.name}: {message}")
+    return Recipe(
+        declared,
+        calibrated | given,
+        input_set=input_set,
+        line=calibration.line if target_units else None,
+        source=calibration.name + (f", with {changed} changed" if changed else ""),
+    )
+
+
+def _parameters_for(attribute: Attribute, calibration: Calibration) -> dict[str, Any]:
+    if calibration.attribute == attribute.name:
+        return dict(calibration.parameters)
+    if calibration.attribute not in attribute.accepts:
+        raise RpcoreError(
+            f"'{calibration.name}' calibrates {calibration.attribute}, and its "
+            f"{calibration.parameter} means nothing to {attribute.name}. "
+            f"Compute {calibration.attribute}, or choose another calibration."
+        )
+    shared = {parameter.name for parameter in attribute.parameters}
+    return {key: value for key, value in calibration.parameters.items() if key in shared}
+
+
+def _check_line(attribute: Attribute, calibration: Calibration, changed: str) -> None:
+    if calibration.line is None:
+        reason = "it has no target"
+    elif calibration.attribute != attribute.name:
+        reason = f"its line to the target holds only for {calibration.attribute}"
+    elif changed:
+        reason = f"its line to the target does not hold with {changed} changed"
+    else:
+        return
+    raise RpcoreError(f"Leave out --target-units for '{calibration.name}': {reason}.")
+
+
+def resolve_settings(
+    parameters: Iterable[Parameter], settings: Values, owner: str, store: StoreSource = None
+) -> dict[str, Any]:
+    """Check the settings, and read those that name a file or something stored."""
+    declared = {plain_name(parameter.name): parameter for parameter in parameters}
+    read = {
+        key: _read(declared.get(plain_name(key)), os.fspath(value), store)
+        if isinstance(value, str | os.PathLike)
+        else value
+        for key, value in settings.items()
+    }
+    return parse_settings(declared.values(), read, owner)
+
+
+def _read(parameter: Parameter | None, text: str, store: StoreSource) -> Any:
+    if isinstance(parameter, WaveletParameter) and not text.lower().startswith("ricker:"):
+        from rpcore_adapters.formats import read_wavelet
+
+        return read_wavelet(Path(text))
+    if isinstance(parameter, PolygonSetParameter):
+        from rpcore_adapters.polygons import load_polygon_set
+
+        is_file = text.lower().endswith(".json") and Path(text).is_file()
+        return load_polygon_set(None if is_file or store is None else _open(store, text), text)
+    return text
+
+
+def _open(store: StoreSource, wanted: str) -> Store:
+    if store is None:
+        raise RpcoreError(f"A store is needed to find {wanted}.")
+    return store() if callable(store) else store
+
+
+def resolve_curve(text: str | CurveRef, store: Store | None = None) -> CurveRef:
+    """As `parse_curve`, and a stored calibration's name stands for its attribute at its values."""
+    curve = None if isinstance(text, str) and "," in text else parse_curve(text)
+    known = curve is not None and (curve.attribute or curve.name in get_registry().roles)
+    if store is not None and not known and store.calibrations(name=str(text)):
+        record = store.calibration(str(text))
+        recipe = make_recipe(record.attribute, calibration=record)
+        return replace(output_curve(recipe.attribute, None, recipe.settings), label=record.name)
+    return curve or parse_curve(text)
+
+
+def describe_attribute(attribute: Attribute) -> dict[str, Any]:
+    """The declaration as JSON data. `inputs` is the default set; labels are those in OpendTect."""
+    default = attribute.inputs[0]
+    return {
+        "name": attribute.name,
+        "label": attribute.label,
+        "description": attribute.description,
+        **_describe_set(attribute, default),
+        "input_sets": [
+            {"name": inputs.name, "context": type(inputs.context).__name__.lower()}
+            | _describe_set(attribute, inputs)
+            for inputs in attribute.inputs
+        ],
+    }
+
+
+def _describe_set(attribute: Attribute, inputs: InputSet) -> dict[str, Any]:
+    parameters = attribute.parameters_of(inputs)
+    return {
+        "inputs": [{"role": r.name, "label": r.label, "unit": r.unit} for r in inputs.roles],
+        "parameters": [describe_parameter(parameter) for parameter in parameters],
+        "window": [
+            describe_parameter(p) for p in attribute.settings(inputs) if p not in parameters
+        ],
+        "outputs": [
+            {"name": o.name, "label": o.label, "unit": o.unit} for o in attribute.outputs_of(inputs)
+        ],
+    }
+
+
+def describe_calibrator(calibrator: Calibrator) -> dict[str, Any]:
+    """The declaration as JSON data."""
+    fields = ("name", "label", "description", "attribute", "parameter", "target", "textbook")
+    return {name: getattr(calibrator, name) for name in fields} | {
+        "input_sets": [list(inputs.role_names) for inputs in calibrator.inputs],
+        "options": [describe_parameter(option) for option in calibrator.options],
+    }
+
+
+def describe_parameter(parameter: Parameter) -> dict[str, Any]:
+    """A parameter as JSON data."""
+    found: dict[str, Any] = {
+        "name": parameter.name,
+        "label": parameter.label,
+        "default": parameter.default,
+        "help": parameter.help,
+    }
+    if isinstance(parameter, Number):
+        limits = {"minimum": parameter.minimum, "maximum": parameter.maximum}
+        finite = {key: x if abs(x) != float("inf") else None for key, x in limits.items()}
+        return found | {"type": "number", "unit": parameter.unit} | finite
+    if isinstance(parameter, Choice):
+        return found | {"type": "choice", "options": list(parameter.options)}
+    return found | {"type": "wavelet" if isinstance(parameter, WaveletParameter) else "polygons"}

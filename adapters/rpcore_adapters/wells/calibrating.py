@@ -1,0 +1,168 @@
+"""Calibrating on the stored wells, and keeping the results."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from rpcore.quality import EXCLUSIONS
+
+from rpcore.calibration import Calibration
+from rpcore.calibrator import Calibrator
+from rpcore.errors import MissingDataError, RpcoreError, note, unknown, warn
+from rpcore.fitting.records import Request, calibrations, chosen, place_name
+from rpcore.fitting.study import Study
+from rpcore.logs import Interval
+from rpcore.parameters import Values
+from rpcore.registry import get_registry
+from rpcore.well import WellData
+from rpcore_adapters.recipes import resolve_settings
+from rpcore_db import Store
+
+RESAMPLES = 400
+_WHOLE_WELL = Interval()
+
+
+def calibrate(
+    store: Store,
+    method: str,
+    *,
+    targets: Sequence[str] = (),
+    wells: Sequence[str] | None = None,
+    interval: Interval = _WHOLE_WELL,
+    settings: Values | None = None,
+    name: str | None = None,
+    scenarios: Sequence[str] = (),
+    exclude: Sequence[str] = (),
+    field: bool = True,
+    resamples: int = RESAMPLES,
+    seed: int = 0,
+    save: bool = True,
+) -> list[Calibration]:
+    """A record for each target and well and, where there are several wells, one for the field.
+
+    A well that cannot be used is skipped with a warning that says why. Several `scenarios` are
+    taken together. `exclude` leaves out "spikes" or "washouts". `resamples=0` skips the intervals.
+    `name` names a lone record, or the field's; the others add their target and well to it.
+    """
+    if resamples != 0 and not 50 <= resamples <= 100_000:
+        raise RpcoreError("--resamples must be from 50 to 100000, or 0 for no intervals.")
+    calibrator = get_registry().calibrator(method)
+    first = _request(store, calibrator, None, interval, settings, scenarios, exclude)
+    requests = [
+        replace(first, target=target, resamples=resamples, seed=seed)
+        for target in _listed(targets) or [None]
+    ]
+    records = []
+    for request, studies in zip(
+        requests, _studies(store, wells, calibrator, requests), strict=True
+    ):
+        found = calibrations(studies, request, field=field)
+        records += _renamed(found, name, with_target=len(requests) > 1)
+    for record in records:
+        if excluded := record.evidence["excluded"]:
+            counts = ", ".join(f"{count} ({reason})" for reason, count in excluded.items())
+            note(f"{record.name}: samples left out: {counts}.")
+    return store.add_calibrations(records) if save else records
+
+
+def manual_calibration(
+    store: Store,
+    method: str,
+    value: float,
+    *,
+    target: str | None = None,
+    wells: Sequence[str] | None = None,
+    interval: Interval = _WHOLE_WELL,
+    settings: Values | None = None,
+    name: str | None = None,
+    scenarios: Sequence[str] = (),
+    exclude: Sequence[str] = (),
+) -> Calibration:
+    """Store a value chosen by eye, with the other constants of `method` and the r it gives."""
+    calibrator = get_registry().calibrator(method)
+    request = _request(store, calibrator, target, interval, settings, scenarios, exclude)
+    (studies,) = _studies(store, wells, calibrator, [request])
+    record = chosen(Study.joined(studies), request, value)
+    return store.add_calibrations(_renamed([record], name, with_target=False))[0]
+
+
+def _listed(names: Sequence[str]) -> list[str]:
+    """Without repeats. A bare string is one name, and not a list of letters."""
+    return [names] if isinstance(names, str) else list(dict.fromkeys(names))
+
+
+def _request(
+    store: Store,
+    calibrator: Calibrator,
+    target: str | None,
+    interval: Interval,
+    settings: Values | None,
+    scenarios: Sequence[str],
+    exclude: Sequence[str],
+) -> Request:
+    for kind in _listed(exclude):
+        if kind not in EXCLUSIONS:
+            raise RpcoreError(unknown("exclusion", kind, EXCLUSIONS))
+    return Request(
+        target=target,
+        interval=interval,
+        settings=resolve_settings(calibrator.options, settings or {}, calibrator.name, store),
+        scenarios=_listed(scenarios),
+        exclude=_listed(exclude),
+    )
+
+
+def _studies(
+    store: Store, wells: Sequence[str] | None, calibrator: Calibrator, requests: Sequence[Request]
+) -> list[list[Study]]:
+    """For each request, a study of each well that can be fitted. Each well is loaded once."""
+    found: list[list[Study]] = [[] for _ in requests]
+    skipped, seen = [], set()
+    for well in store.wells(_listed(wells) if wells else None):
+        if well.name in seen:
+            continue
+        seen.add(well.name)
+        for request, studies in zip(requests, found, strict=True):
+            try:
+                studies.append(_study(well, calibrator, request))
+            except MissingDataError as error:
+                against = f" for {request.target}" if request.target else ""
+                skipped.append(f"Skipped {well.name}{against}: {error}")
+    if not seen:
+        raise RpcoreError("There are no wells yet. Add some with `rpcore wells add FILE...`.")
+    if not any(found):
+        raise MissingDataError("\n  ".join(["No well could be calibrated.", *skipped]))
+    for message in skipped:
+        warn(message)
+    return found
+
+
+def _study(well: WellData, calibrator: Calibrator, request: Request) -> Study:
+    study = Study.of(
+        [well],
+        calibrator,
+        target=request.target,
+        interval=request.interval,
+        settings=request.settings,
+        scenarios=request.scenarios,
+        exclude=request.exclude,
+    )
+    study.fit()
+    return study
+
+
+def _renamed(
+    records: Sequence[Calibration], name: str | None, *, with_target: bool
+) -> list[Calibration]:
+    if name is None:
+        return list(records)
+    if not name.strip() or name.strip().isdigit():
+        raise RpcoreError(f"'{name}' cannot name a calibration: numbers are their ids. Use a word.")
+
+    def full(record: Calibration) -> str:
+        target = [str(record.target)] if with_target else []
+        well = [place_name(record.well)] if len(records) > 1 and record.well else []
+        return ", ".join([name.strip(), *target, *well])
+
+    return [replace(record, name=full(record)) for record in records]

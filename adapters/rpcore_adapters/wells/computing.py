@@ -1,0 +1,81 @@
+"""An attribute on the logs of a stored well."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+import rpcore
+from rpcore.errors import MissingDataError, RpcoreError, note, warn
+from rpcore.logs import LogTable, WellLogs
+from rpcore.parameters import describe
+from rpcore.recipe import Recipe
+from rpcore_adapters.files import PathLike, check_output
+from rpcore_adapters.wells.writing import write_table
+from rpcore_db import Store
+
+
+def compute_log(
+    store: Store,
+    recipe: Recipe,
+    well: str,
+    *,
+    outputs: Sequence[str] | None = None,
+    scenario: str | None = None,
+) -> LogTable:
+    """Those outputs, or all, from whichever sufficient set of logs the well has."""
+    return _compute(WellLogs(store.well(well), scenario), recipe, outputs)[0]
+
+
+def export_log(
+    store: Store,
+    recipe: Recipe,
+    well: str,
+    outputs: Mapping[str | None, PathLike],
+    *,
+    scenario: str | None = None,
+    overwrite: bool = False,
+) -> LogTable:
+    """Compute, and write each named output to its .csv or .las file. None stands for them all."""
+    kept = [store.path] if store.path else []
+    files: dict[Path, list[str | None]] = {}
+    for name, path in outputs.items():
+        target = check_output(path, overwrite=overwrite, inputs=kept)
+        if target.suffix.lower() not in (".csv", ".las"):
+            raise RpcoreError(f"Logs are written as .csv or .las, and {target} is neither.")
+        output = name and recipe.attribute.output(name).name
+        files.setdefault(target.resolve(), []).append(output)
+
+    named = [name for names in files.values() for name in names if name]
+    logs = WellLogs(store.well(well), scenario)
+    table, provenance = _compute(logs, recipe, None if None in outputs else named)
+    if lacking := [name for name in named if name not in table.values]:
+        raise RpcoreError(f"The logs of {table.well} do not give {', '.join(lacking)}.")
+    for target, names in files.items():
+        columns = tuple(c for c in table.columns if None in names or c.name in names)
+        part = replace(table, columns=columns, values={c.name: table[c.name] for c in columns})
+        write_table(part, target, overwrite=overwrite, provenance=provenance)
+    return table
+
+
+def _compute(logs: WellLogs, recipe: Recipe, outputs: Sequence[str] | None) -> tuple[LogTable, str]:
+    """The table, and a line that says how it was made."""
+    try:
+        table = logs.compute(recipe, outputs)
+    except MissingDataError as error:
+        raise MissingDataError(f"Well {logs.well.name}: {error}") from None
+    inputs = recipe.choose(logs.roles, outputs)
+    curves = ", ".join(f"{role}={logs.roles[role].mnemonic}" for role in inputs.role_names)
+    parts = [f"{recipe.attribute.name} from {curves}", describe(recipe.values(inputs))]
+    if recipe.source:
+        parts.append(f"calibration {recipe.source}")
+    if recipe.line:
+        parts.append(f"times {recipe.line.slope:.8g} plus {recipe.line.intercept:.8g}")
+    provenance = "; ".join(part for part in parts if part)
+    note(f"{table.well}: {provenance}.")
+    if not any(np.isfinite(values).any() for values in table.values.values()):
+        warn(f"Every sample is undefined. See `rpcore wells show` for the logs of {table.well}.")
+    if logs.used_prediction:
+        warn("This rests on predicted shear, which holds only the wet trend and shows no fluid.")
+    return table, f"rpcore {rpcore.__version__}: {provenance}"

@@ -1,0 +1,158 @@
+"""The calibrator `chi`: the EEI angle that best follows a target log."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from rpcore.arrays import FloatArray
+from rpcore.attribute import InputSet
+from rpcore.calibrator import Calibrator, Domain, Fit, Samples
+from rpcore.errors import MissingDataError
+from rpcore.fitting.correlation import (
+    Curve,
+    Noise,
+    Rotation,
+    exponential_rotation,
+    mean_curve,
+    strongest,
+    varies,
+    zero_crossing,
+)
+from rpcore.fitting.filters import band_limited_reflectivity, detrend
+from rpcore.parameters import Choice, Number, Values, WaveletParameter
+from rpcore.physics.impedance import NOMINAL_DENSITY, eei_exponents
+from rpcore.roles import IP, IS, TVD, VPVS
+from rpcore_builtin.elastic_inputs import DENSITY_SETS, velocities_and_density
+from rpcore_builtin.impedance import K
+
+_CONSTANTS = {"vp0": "vp", "vs0": "vs", "rho0": "rho"}
+_LOGARITHMS = ("ln_vp", "ln_vs", "ln_rho")
+
+
+def _needs_density(options: Values) -> str | None:
+    if options["k"] == 0.25:
+        return None
+    return "without density (rho), EEI exists only for K = 0.25. Add --set k=0.25"
+
+
+def _prepare(samples: Samples, options: Values) -> Samples:
+    """The logs, for the constants, and their logarithms and the target as they are correlated."""
+    depth = samples.depth
+    # Density is absent only at K = 0.25, where any value gives the same EEI.
+    block = {"rho": np.full(len(samples), NOMINAL_DENSITY), **samples.curves}
+    logs = dict(zip(_CONSTANTS.values(), velocities_and_density(block), strict=True))
+    if not any(varies(log) for log in logs.values()):
+        raise MissingDataError("The elastic logs are constant over the interval.")
+    series = np.array([*np.log(list(logs.values())), samples["target"]])
+    if options["detrend"] == "yes" or options["trend_length"] is not None:
+        series = np.array([detrend(depth, row, options["trend_length"]) for row in series])
+    if options["form"] == "reflectivity":
+        tvd = block.get("tvd", depth)
+        vertical = tvd if np.isfinite(tvd).all() else depth
+        depth, series = band_limited_reflectivity(
+            depth, vertical, logs["vp"], series, options["wavelet"]
+        )
+        logs = {name: np.full(depth.size, log.mean()) for name, log in logs.items()}
+    ln_ip = series[0] + series[2]
+    # Ip is treated as EEI is, so that the two can be compared.
+    logs["ip"] = np.exp(ln_ip) if options["form"] == "eei" else ln_ip
+    return Samples(
+        samples.well, depth, logs | dict(zip((*_LOGARITHMS, "target"), series, strict=True))
+    )
+
+
+def _constants(wells: Sequence[Samples], options: Values) -> Values:
+    found = {
+        name: float(np.mean([well[role].mean() for well in wells]))
+        for name, role in _CONSTANTS.items()
+    }
+    k = (found["vs0"] / found["vp0"]) ** 2 if options["k"] is None else options["k"]
+    return {"k": k, **found}
+
+
+def _curve(samples: Samples, options: Values) -> Curve:
+    ln_vp, ln_vs, ln_rho = (samples[name] for name in _LOGARITHMS)
+    a, b, d = eei_exponents(90.0, options["k"])
+    noise = Noise(*(options[f"noise_{part}"] for part in ("intercept", "gradient", "correlation")))
+    kind = exponential_rotation if options["form"] == "eei" else Rotation
+    return kind(ln_vp + ln_rho, a * ln_vp + b * ln_vs + d * ln_rho, samples["target"], noise)
+
+
+def _fit(curve: Curve, options: Values) -> Fit:
+    if isinstance(curve, Rotation):
+        chi = curve.best()
+        r = float(curve(np.array([chi]))[0])
+    else:
+        chi, r = strongest(curve, -90, 90)
+    return Fit(chi, r, parameters={name: options[name] for name in ("k", *_CONSTANTS)})
+
+
+def _score(samples: Samples, options: Values, chi: FloatArray) -> FloatArray:
+    return _curve(samples, options)(chi)
+
+
+def _variations(options: Values) -> Sequence[Values]:
+    k = options["k"]
+    nearby = [round(k * factor, 3) for factor in (0.8, 1.2)]
+    return [{"k": other} for other in sorted({*nearby, 0.25} - {k})]
+
+
+CHI = Calibrator(
+    name="chi",
+    label="EEI",
+    description="The EEI angle χ whose log correlates best with a target.",
+    attribute="eei",
+    parameter="chi",
+    inputs=(
+        *DENSITY_SETS,
+        InputSet((IP, IS), check=_needs_density),
+        InputSet((IP, VPVS), check=_needs_density),
+    ),
+    optional=(TVD,),
+    options=(
+        Choice(
+            "form",
+            "Form",
+            ("eei", "ln", "reflectivity"),
+            help="Correlate EEI, its logarithm, or its band-limited reflectivity.",
+        ),
+        K,
+        Choice("detrend", "Detrend", ("no", "yes"), help="First remove a straight line in depth."),
+        Number(
+            "trend_length",
+            "Trend length (m)",
+            None,
+            unit="m",
+            minimum=1,
+            help="Detrend, and remove wavelengths longer than this too.",
+        ),
+        WaveletParameter("wavelet", "Wavelet", help="The band of the reflectivity form."),
+        Number(
+            "noise_intercept",
+            "Noise in intercept",
+            0.0,
+            minimum=0,
+            maximum=1,
+            help="Standard deviation of the noise in ln Ip, or in A for the reflectivity form.",
+        ),
+        Number(
+            "noise_gradient",
+            "Noise in gradient",
+            0.0,
+            minimum=0,
+            maximum=5,
+            help="Standard deviation of the noise in ln GI, or in B for the reflectivity form.",
+        ),
+        Number("noise_correlation", "Correlation of the two noises", 0.0, minimum=-1, maximum=1),
+    ),
+    # EEI at −90° is the reciprocal of EEI at 90°, so only the linear forms repeat.
+    domain=lambda options: Domain(-90, 90, "bounded" if options["form"] == "eei" else "periodic"),
+    textbook=20.0,
+    prepare=_prepare,
+    constants=_constants,
+    fit=lambda samples, options: _fit(_curve(samples, options), options),
+    fit_field=lambda wells, options: _fit(mean_curve([_curve(w, options) for w in wells]), options),
+    score=_score,
+    summarise=lambda s, options: {"zero_crossing": zero_crossing(_curve(s, options), -90, 90)},
+    variations=_variations,
+)

@@ -1,0 +1,198 @@
+"""From studies to calibration records, with their evidence."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+import numpy as np
+
+import rpcore
+from rpcore.calibration import Calibration
+from rpcore.fitting import verdict
+from rpcore.fitting.sensitivity import sensitivity
+from rpcore.fitting.study import Study
+from rpcore.fitting.uncertainty import Span, block_length, bootstrap_interval, plateau
+from rpcore.fitting.validation import LeftOut, impedance_r, leave_one_out, textbook_r
+from rpcore.logs import Interval
+from rpcore.parameters import Values, describe
+from rpcore.registry import get_registry
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """What was asked for, as far as the records need it. `settings` holds only what was given."""
+
+    target: str | None
+    interval: Interval
+    settings: Values
+    scenarios: Sequence[str] = ()
+    exclude: Sequence[str] = ()
+    resamples: int = 0
+    seed: int = 0
+
+
+def calibrations(wells: Sequence[Study], request: Request, *, field: bool) -> list[Calibration]:
+    """A record for each one-well study and, if asked and there are several, one for them all."""
+    spans = [_interval(study, request) for study in wells]
+    records = [_fitted(study, request, span) for study, span in zip(wells, spans, strict=True)]
+    if field and len(wells) > 1:
+        whole = Study.joined(wells)
+        records.append(
+            _fitted(whole, request, _interval(whole, request), leave_one_out(wells, spans))
+        )
+    return records
+
+
+def chosen(study: Study, request: Request, value: float) -> Calibration:
+    """The record of a value that a user chose, with the r that it gives."""
+    r = float(study.score(value)[0])
+    record = _record(study, request, value, r if math.isfinite(r) else None)
+    return replace(
+        record,
+        name=f"{record.name} (manual)",
+        method="manual",
+        options={**record.options, "based_on": study.calibrator.name},
+    )
+
+
+def _interval(study: Study, request: Request) -> Span | None:
+    if not request.resamples:
+        return None
+    return bootstrap_interval(study, resamples=request.resamples, seed=request.seed)
+
+
+def _fitted(
+    study: Study, request: Request, span: Span | None, left_out: Sequence[LeftOut] = ()
+) -> Calibration:
+    calibrator, fit = study.calibrator, study.fit()
+    record = _record(study, request, fit.value, fit.r, span)
+    evidence = {**record.evidence, "sensitivity": sensitivity(study), "details": dict(fit.details)}
+    warnings = [*fit.warnings, *record.warnings]
+    sentences = [evidence["verdict"]]
+    if request.resamples:
+        warnings += verdict.interval_doubts(calibrator.parameter, span)
+        evidence["bootstrap"] = {
+            "resamples": request.resamples,
+            "seed": request.seed,
+            "block_samples": {samples.well: block_length(samples) for samples in study.samples},
+        }
+    if calibrator.target:
+        evidence["plateau"] = flat = plateau(study).ends(fit.value)
+        sentences.append(
+            f"r stays within 1% of its best over {verdict.format_range(flat, evidence['unit'])}."
+        )
+    if left_out:
+        evidence["wells"] = [asdict(row) for row in left_out]
+        for reassuring, sentence in verdict.field_findings(left_out):
+            sentences.append(sentence)
+            warnings += [] if reassuring else [sentence]
+    else:
+        if calibrator.summarise is not None:
+            evidence["details"] |= calibrator.summarise(study.samples[0], study.options)
+        if fit.r is not None and evidence.get("r_ip") is not None:
+            sentences.append(verdict.beside_ip(abs(fit.r), evidence["r_ip"])[1])
+    evidence["verdict"] = " ".join(sentences)
+    return replace(record, warnings=tuple(warnings), evidence=_plain(evidence))
+
+
+def _record(
+    study: Study, request: Request, value: float, r: float | None, span: Span | None = None
+) -> Calibration:
+    """What a fitted record and a chosen one have in common."""
+    calibrator, selections = study.calibrator, study.selections
+    attribute = get_registry().attribute(calibrator.attribute)
+    parameter = next(p for p in attribute.settings() if p.name == calibrator.parameter)
+    parameter.parse(value)  # a value that the attribute would refuse is no calibration
+    unit, target = getattr(parameter, "unit", ""), selections[0].target
+    ends = span.ends(value) if span else None
+
+    summary = f"{parameter.name} = {verdict.format_value(value, unit)}"
+    summary += f" (90% interval: {verdict.format_range(ends, unit)})" if ends else ""
+    summary += f" gives r = {r:.2f} with {target.label}." if target and r is not None else "."
+    evidence: dict[str, Any] = {
+        "unit": unit,
+        "verdict": summary,
+        "scenarios": list(request.scenarios),
+        "excluded": _total(selection.excluded for selection in selections),
+    }
+    if target is not None:
+        trials = study.domain.grid()
+        evidence |= {
+            "label": target.label,
+            "curve": {"values": trials, "r": study.score(trials).round(6)},
+            "r_ip": impedance_r(study.samples),
+            "r_textbook": textbook_r(study),
+        }
+    well = selections[0].well if len(selections) == 1 else None
+    return Calibration(
+        name=", ".join(_name_parts(study, request, well)),
+        method=calibrator.name,
+        attribute=attribute.name,
+        parameter=parameter.name,
+        parameters=_plain(study.parameters(value)),
+        value=float(value),
+        target=request.target,
+        well=well,
+        zone=request.interval.zone,
+        top=request.interval.top,
+        base=request.interval.base,
+        r=_plain(r),
+        samples=sum(len(samples) for samples in study.samples),
+        interval=ends,
+        warnings=tuple(verdict.doubts(study, value, r, unit)),
+        line=study.line(value),
+        options=_plain(study.options),
+        evidence=_plain(evidence),
+        sources={selection.well: dict(selection.sources) for selection in selections},
+        version=rpcore.__version__,
+    )
+
+
+def _total(counts: Iterable[Mapping[str, int]]) -> dict[str, int]:
+    total: Counter[str] = Counter()
+    for count in counts:
+        total.update(count)
+    return dict(total)
+
+
+def _name_parts(study: Study, request: Request, well: str | None) -> list[str]:
+    """Whatever makes this a different calibration, so that only a true repeat shares its name."""
+    calibrator, target = study.calibrator, study.selections[0].target
+    title = calibrator.label
+    if target is not None:
+        named = target.name == str(request.target).lower() and target.name in get_registry().roles
+        title = f"{title} for {target.label if named else request.target}"
+        title = calibrator.titles.get(target.name, title)
+    parts = [
+        title,
+        str(request.interval),
+        " + ".join(request.scenarios),
+        describe(request.settings),
+        f"without {' or '.join(request.exclude)}" if request.exclude else "",
+        place_name(well),
+    ]
+    return [part for part in parts if part]
+
+
+def place_name(well: str | None) -> str:
+    """How a calibration's name ends."""
+    if well is None:
+        return "field"
+    return well if well.lower().startswith("well") else f"well {well}"
+
+
+def _plain(data: Any) -> Any:
+    """As strict JSON data: lists for arrays, None for NaN, and names for objects."""
+    if isinstance(data, np.ndarray | np.generic):
+        return _plain(data.tolist())
+    if isinstance(data, list | tuple):
+        return [_plain(item) for item in data]
+    if hasattr(data, "items"):
+        return {str(key): _plain(item) for key, item in data.items()}
+    if isinstance(data, float):
+        return data if math.isfinite(data) else None
+    return data if data is None or isinstance(data, str | int) else str(getattr(data, "name", data))

@@ -1,0 +1,116 @@
+"""Choosing the rows of a well that a calibrator may use, and keeping count of those left out."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from rpcore.arrays import BoolArray, FloatArray
+from rpcore.attribute import InputSet, Output
+from rpcore.calibrator import Calibrator, Samples
+from rpcore.curves import parse_curve
+from rpcore.errors import MissingDataError
+from rpcore.logs import Interval, WellLogs
+from rpcore.parameters import Values
+from rpcore.physics.elastic import LOWEST_VPVS, is_rock
+from rpcore.recipe import shortfall
+from rpcore.roles import IP, IS, RHO, VP, VPVS, VS
+from rpcore.well import WellData
+
+
+@dataclass(frozen=True, eq=False)
+class Selection:
+    """The logs of one well as they are, with a `Samples` for each scenario asked for.
+
+    `target` describes the target; its name is the role, if it has one.
+    """
+
+    well: str
+    cases: tuple[Samples, ...]
+    target: Output | None
+    excluded: Mapping[str, int]
+    sources: Mapping[str, str]
+    predicted: bool
+
+
+def select(
+    well: WellData,
+    calibrator: Calibrator,
+    options: Values,
+    *,
+    target: str | None,
+    interval: Interval,
+    scenarios: Sequence[str] = (),
+    exclude: Collection[str] = (),
+) -> Selection:
+    """The rows in the interval at which every input and the target is defined and possible."""
+    cases, sources, predicted, described = [], {}, False, None
+    excluded: Counter[str] = Counter()
+    for scenario in scenarios or [None]:
+        logs = WellLogs(well, scenario)
+        roles = _choose_inputs(calibrator, logs.roles, options).role_names
+        depth = logs.basis(roles)
+        depth = depth[interval.contains(well, depth)]
+        curves = {role: logs.role_at(role, depth) for role in roles}
+        if target is not None:
+            log, ref = logs.curve(target), parse_curve(target)
+            curves["target"] = log.at(depth)
+            described = Output(log.role or ref.name, ref.label, log.unit or ref.unit)
+        keep = np.logical_and.reduce([np.isfinite(values) for values in curves.values()])
+        if not keep.any():
+            needed = ", ".join([*roles, *([target] if target else [])])
+            where = f" in {interval}" if str(interval) else ""
+            raise MissingDataError(f"No sample{where} has all of {needed}.")
+        for reason, bad in {
+            "impossible": _impossible(curves),
+            **_bad(logs, depth, exclude),
+        }.items():
+            excluded[reason] += int((keep & bad).sum())
+            keep &= ~bad
+        for role in calibrator.optional:
+            if role.name in logs.roles:
+                curves.setdefault(role.name, logs.role_at(role.name, depth))
+        cases.append(Samples(well.name, depth, curves).take(keep))
+        sources |= logs.sources(interval)
+        predicted |= logs.used_prediction
+    counts = {reason: count for reason, count in excluded.items() if count or reason in exclude}
+    return Selection(well.name, tuple(cases), described, counts, sources, predicted)
+
+
+def _choose_inputs(calibrator: Calibrator, available: Collection[str], options: Values) -> InputSet:
+    objections = []
+    for inputs in calibrator.inputs:
+        if set(inputs.role_names) <= set(available):
+            objection = inputs.check(options) if inputs.check else None
+            if objection is None:
+                return inputs
+            objections.append(f"From {' + '.join(inputs.role_names)}: {objection}.")
+    raise MissingDataError(
+        objections[0] if objections else shortfall(calibrator.name, calibrator.inputs, available)
+    )
+
+
+def _impossible(curves: Mapping[str, FloatArray]) -> BoolArray:
+    """Rows that are no rock, or whose elastic values are beyond any rock's."""
+    possible = np.ones(len(next(iter(curves.values()))), bool)
+    for role in (VP, VS, RHO, IP, IS, VPVS):
+        if role.name in curves and role.possible:
+            low, high = role.possible
+            possible &= (curves[role.name] >= low) & (curves[role.name] <= high)
+    for p, s in (("vp", "vs"), ("ip", "is")):
+        if p in curves and s in curves:
+            possible &= is_rock(curves[p], curves[s])
+    if "vpvs" in curves:
+        possible &= curves["vpvs"] > LOWEST_VPVS
+    return ~possible
+
+
+def _bad(logs: WellLogs, depth: FloatArray, kinds: Collection[str]) -> Mapping[str, BoolArray]:
+    if not kinds:
+        return {}
+    from rpcore.quality import exclusions
+
+    return exclusions(logs, depth, kinds)

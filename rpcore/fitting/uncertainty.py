@@ -1,0 +1,172 @@
+"""How far a constant could move: the bootstrap interval, and the range where r hardly falls."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rpcore.arrays import FloatArray
+from rpcore.calibrator import Domain, Samples
+from rpcore.errors import MissingDataError
+from rpcore.fitting.correlation import varies
+from rpcore.fitting.filters import detrend
+from rpcore.fitting.study import Study
+
+CONFIDENCE = 0.90
+_FEWEST_BLOCKS = 5
+_CIRCLE = Domain(-90, 90, "periodic")
+
+
+@dataclass(frozen=True)
+class Span:
+    """A range of a constant. `low` exceeds `high` if it passes where the domain's ends join.
+
+    For a ratio that place is infinity, and `unbounded` is then set.
+    """
+
+    low: float
+    high: float
+    unbounded: bool = False
+
+    def __contains__(self, value: float) -> bool:
+        if self.low <= self.high:
+            return self.low <= value <= self.high
+        return value >= self.low or value <= self.high
+
+    def ends(self, value: float) -> tuple[float | None, float | None]:
+        """The ends as stored: of the branch that holds `value`, with None for an infinite one."""
+        if not self.unbounded:
+            return self.low, self.high
+        if self.low <= self.high:
+            return None, None
+        return (self.low, None) if value >= self.low else (None, self.high)
+
+
+@dataclass(frozen=True)
+class _Offsets:
+    """Distances from the best value, measured so that the domain has no seam near it."""
+
+    domain: Domain
+    best: float
+
+    def of(self, values: FloatArray) -> FloatArray:
+        if self.domain.kind == "projective":
+            return _CIRCLE.difference(np.degrees(np.arctan(values)), self._angle)
+        return self.domain.difference(values, self.best)
+
+    def values(self, offsets: FloatArray) -> FloatArray:
+        if self.domain.kind == "projective":
+            return np.tan(np.radians(self._angle + offsets))
+        return np.array([self.domain.wrap(self.best + float(offset)) for offset in offsets])
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        low, high, kind = self.domain.low, self.domain.high, self.domain.kind
+        if kind in ("periodic", "projective"):
+            half = 90 if kind == "projective" else (high - low) / 2
+            return -half, half
+        return min(low - self.best, 0), max(high - self.best, 0)
+
+    def span(self, below: float, above: float) -> Span:
+        low, high = map(float, self.values(np.array([below, above])))
+        whole = (below, above) == self.limits
+        if self.domain.kind == "projective":
+            return Span(-math.inf, math.inf, True) if whole else Span(low, high, low > high)
+        if self.domain.kind == "periodic" and whole:
+            return Span(self.domain.low, self.domain.high)
+        return Span(low, high)
+
+    @property
+    def _angle(self) -> float:
+        return math.degrees(math.atan(self.best))
+
+
+def block_length(samples: Samples) -> int:
+    """Rows in a bootstrap block, from the log whose autocorrelation reaches furthest.
+
+    This is the rule of Politis and White (2004) for the circular bootstrap, with the sums taken
+    until the autocorrelation first fades. There are always at least five blocks.
+    """
+    # Rows at one depth are scenarios of one rock: they are averaged here and drawn together.
+    depth, level = np.unique(samples.depth, return_inverse=True)
+    count, longest = len(depth), 1.0
+    for values in samples.curves.values():
+        if count < 2 * _FEWEST_BLOCKS or not np.isfinite(values).all():
+            continue
+        log = detrend(depth, np.bincount(level, values) / np.bincount(level))
+        if not varies(log):
+            continue
+        power = np.abs(np.fft.rfft(log - log.mean(), 2 * count)) ** 2
+        covariance = np.fft.irfft(power)[:count]
+        rho = covariance[1:] / covariance[0]
+        rho = rho[: np.argmax(rho < 0.05)]
+        reach = 2 * (rho @ np.arange(1, rho.size + 1)) / (1 + 2 * rho.sum())
+        longest = max(longest, (1.5 * reach**2 * count) ** (1 / 3))
+    return max(1, min(round(longest * len(samples) / count), len(samples) // _FEWEST_BLOCKS))
+
+
+def _draw(count: int, length: int, random: np.random.Generator) -> NDArray[Any]:
+    starts = random.integers(count, size=-(-count // length))
+    return np.sort(((starts[:, None] + np.arange(length)) % count).ravel()[:count])
+
+
+def bootstrap_interval(study: Study, *, resamples: int, seed: int = 0) -> Span | None:
+    """The 90% interval of the study's constant, or None if too few resamples give an answer.
+
+    Blocks of rows are drawn from each well, and for a field the wells are drawn first, so that
+    their disagreement counts. The percentiles are widened for the small number of blocks, as
+    Student's t widens a normal interval (Hesterberg 2015).
+    """
+    from scipy.special import ndtr, stdtrit
+
+    random, wells = np.random.default_rng(seed), study.samples
+    lengths = [block_length(samples) for samples in wells]
+    values = []
+    for _ in range(resamples):
+        drawn = [
+            wells[i].take(_draw(len(wells[i]), lengths[i], random))
+            for i in random.integers(len(wells), size=len(wells))
+        ]
+        # A draw that misses the only pay says nothing about the constant.
+        drawn = [w for w in drawn if "target" not in w.curves or varies(w["target"])]
+        try:
+            values.append(study.refit(drawn).value if drawn else math.nan)
+        except MissingDataError:
+            values.append(math.nan)
+    offsets = _Offsets(study.domain, study.fit().value)
+    found = offsets.of(np.array(values))
+    found = found[np.isfinite(found)]
+    if found.size < max(20, resamples / 4):
+        return None
+    blocks = sum(len(samples) / length for samples, length in zip(wells, lengths, strict=True))
+    tail = ndtr(math.sqrt(blocks / (blocks - 1)) * stdtrit(blocks - 1, (1 - CONFIDENCE) / 2))
+    below, above = np.quantile(found, [tail, 1 - tail])
+    return offsets.span(min(below, 0.0), max(above, 0.0))
+
+
+def plateau(study: Study, fraction: float = 0.01) -> Span:
+    """The range around the constant over which |r| stays within `fraction` of its value there."""
+    offsets = _Offsets(study.domain, study.fit().value)
+    floor = (1 - fraction) * abs(study.score(offsets.best)[0])
+
+    def holds(trials: FloatArray) -> NDArray[np.bool_]:
+        return np.abs(study.score(offsets.values(trials))) >= floor
+
+    below, above = (_reach(holds, limit) for limit in offsets.limits)
+    return offsets.span(below, above)
+
+
+def _reach(holds: Callable[[FloatArray], NDArray[np.bool_]], limit: float) -> float:
+    """How far towards `limit` a condition that holds at zero goes on holding."""
+    trials = np.linspace(0.0, limit, 61)
+    for _ in range(3):
+        failing = np.flatnonzero(~holds(trials[1:]))
+        if failing.size == 0:
+            return float(trials[-1])
+        trials = np.linspace(trials[failing[0]], trials[failing[0] + 1], 11)
+    return float(trials[0])
