@@ -1,0 +1,252 @@
+"""All that differs between SQLite and PostgreSQL: connecting, locking and backing up.
+
+Writers take one lock for the whole project, and so run one after another. Readers see one state.
+"""
+
+import itertools
+import sqlite3
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import ClassVar, Literal, TypeAlias
+
+from sqlalchemy import URL, Connection, Engine, NullPool, Table, create_engine, func, select
+from sqlalchemy.exc import DBAPIError, OperationalError
+
+from rpcore.errors import RpcoreError, note
+from rpcore_db.location import MALFORMED, Location
+
+Purpose: TypeAlias = Literal["read", "write", "migrate"]
+
+LOCK_WAIT_SECONDS = 3600.0
+_SECONDS_BEFORE_NOTE = 5.0
+
+
+class Backend(ABC):
+    """A database, and the transactions on it."""
+
+    name: ClassVar[str]
+
+    def __init__(self, location: Location, engine: Engine) -> None:
+        self.location = location
+        self.engine = engine
+
+    @contextmanager
+    def begin(self, purpose: Purpose) -> Iterator[Connection]:
+        """A transaction, which is committed if the block succeeds."""
+        with self.explaining_errors(), self._connect() as connection:
+            self._wait_for_lock(connection, purpose)
+            yield connection
+            connection.commit()
+
+    @contextmanager
+    def explaining_errors(self) -> Iterator[None]:
+        """Turn what the driver raises into a message for the user."""
+        try:
+            yield
+        except (DBAPIError, sqlite3.Error) as error:
+            raise RpcoreError(self._explain(error)) from None
+
+    @abstractmethod
+    def peek_at_tables(self) -> list[str]:
+        """The tables that show without opening the database, where opening could change it."""
+
+    @abstractmethod
+    def back_up(self, revision: str) -> Path | None:
+        """Copy the database aside, if that can be done from here. The write lock is held."""
+
+    @abstractmethod
+    def continue_ids(self, connection: Connection, table: Table) -> None:
+        """Have new rows numbered after those that were inserted with ids of their own."""
+
+    @abstractmethod
+    def _try_lock(self, connection: Connection, purpose: Purpose) -> bool:
+        """Begin the transaction, or give up within a second so that Ctrl-C is heard."""
+
+    @abstractmethod
+    def _advice(self, cause: BaseException) -> str:
+        """What the user can do about an error of the driver."""
+
+    def _connect(self) -> Connection:
+        try:
+            return self.engine.connect()
+        except DBAPIError as error:
+            message = self._explain(error)
+        # Raised outside the handler, since the driver's exception holds the password.
+        raise RpcoreError(message)
+
+    def _wait_for_lock(self, connection: Connection, purpose: Purpose) -> None:
+        start, noted = time.monotonic(), False
+        while not self._try_lock(connection, purpose):
+            connection.rollback()
+            waited = time.monotonic() - start
+            if waited > LOCK_WAIT_SECONDS:
+                raise RpcoreError(
+                    f"Another program has been writing to {self.location.text} for "
+                    f"{waited / 60:.0f} minutes. Let it finish or close it, then try again."
+                )
+            if waited > _SECONDS_BEFORE_NOTE and not noted:
+                note(f"Waiting for another program to finish writing to {self.location.text}.")
+                noted = True
+
+    def _explain(self, error: Exception) -> str:
+        cause = getattr(error, "orig", None) or error
+        reason = self.location.conceal(str(cause).strip().partition("\n")[0].rstrip("."))
+        return f"Cannot use {self.location.text}: {reason}. {self._advice(cause)}".strip()
+
+
+class SQLite(Backend):
+    """One file, in SQLite's rollback mode: its write-ahead log does not work on a network share."""
+
+    name = "SQLite"
+
+    def __init__(self, location: Location, path: Path, *, create: bool) -> None:
+        self.path = path
+        if path.is_dir():
+            raise RpcoreError(f"{location.text} is a folder. Give --db a file, such as rpcore.db.")
+        if not path.exists():
+            if not create:
+                raise no_project(location)
+            if not path.parent.is_dir():
+                raise RpcoreError(f"The folder {path.parent} does not exist. Create it first.")
+        # A connection for each transaction suits any thread, and never holds the file open.
+        engine = create_engine("sqlite://", creator=lambda: self._open("rw"), poolclass=NullPool)
+        super().__init__(location, engine)
+        if create:
+            with self.explaining_errors():
+                self._open("rwc").close()
+
+    def peek_at_tables(self) -> list[str]:
+        # Opening in earnest would replay another program's journal into its file.
+        try:
+            with closing(self._open("ro&immutable=1")) as connection:
+                rows = connection.execute("SELECT name FROM sqlite_master WHERE type = 'table'")
+                names = [name for (name,) in rows]
+        except sqlite3.DatabaseError:
+            return []  # damaged, or in mid-write: reading under a lock will tell which
+        journal = Path(f"{self.path}-wal")
+        return names or ([journal.name] if journal.exists() else [])
+
+    def back_up(self, revision: str) -> Path:
+        suffixes = itertools.chain([""], (f".{number}" for number in itertools.count(2)))
+        names = (Path(f"{self.path}-{revision}{suffix}.bak") for suffix in suffixes)
+        target = next(name for name in names if not name.exists())
+        partial = Path(f"{target}.partial")
+        try:
+            partial.unlink(missing_ok=True)
+            with closing(self._open("ro")) as source, closing(sqlite3.connect(partial)) as copy:
+                if source.execute("PRAGMA quick_check").fetchone() != ("ok",):
+                    raise RpcoreError(f"{self.location.text} is damaged. Restore it from a copy.")
+                source.backup(copy)
+            partial.chmod(self.path.stat().st_mode)
+            return partial.replace(target)
+        finally:
+            partial.unlink(missing_ok=True)
+
+    def continue_ids(self, connection: Connection, table: Table) -> None:
+        """SQLite does so by itself."""
+
+    def _open(self, mode: str) -> sqlite3.Connection:
+        # The empty authority lets a Windows share, //server/folder, through as a path.
+        uri = self.path.as_uri()
+        uri = uri if uri.startswith("file:///") else uri.replace("file://", "file:////", 1)
+        return sqlite3.connect(f"{uri}?mode={mode}", uri=True, timeout=1, isolation_level=None)
+
+    def _try_lock(self, connection: Connection, purpose: Purpose) -> bool:
+        run = connection.exec_driver_sql
+        try:
+            # A migration rebuilds a table by dropping it, which must not cascade to its children.
+            run(f"PRAGMA foreign_keys = {purpose != 'migrate'}")
+            run("BEGIN" if purpose == "read" else "BEGIN IMMEDIATE")
+            run("PRAGMA schema_version").all()  # a reader has no lock until it reads
+        except OperationalError as error:
+            if _sqlite_code(error.orig) != sqlite3.SQLITE_BUSY:
+                raise
+            return False
+        run(f"PRAGMA busy_timeout = {LOCK_WAIT_SECONDS * 1000:.0f}")  # a commit waits for readers
+        return True
+
+    def _advice(self, cause: BaseException) -> str:
+        return {
+            sqlite3.SQLITE_NOTADB: "It was left as it is. Give --db an rpcore project or a new name.",
+            sqlite3.SQLITE_CORRUPT: "The file is damaged. Restore it from a copy.",
+            sqlite3.SQLITE_FULL: "Nothing was changed. Free some space and try again.",
+            sqlite3.SQLITE_READONLY: "Both the file and its folder must be writable.",
+            sqlite3.SQLITE_CANTOPEN: "Check that it is there, and that you may use its folder.",
+        }.get(_sqlite_code(cause), "")
+
+
+class PostgreSQL(Backend):
+    """The default schema of a database on a server, through psycopg 3."""
+
+    name = "PostgreSQL"
+    _LOCK = int.from_bytes(b"rpcore")
+
+    def __init__(self, location: Location, url: URL) -> None:
+        try:
+            from psycopg import pq
+        except ImportError:
+            raise RpcoreError(
+                f"{location.text} needs the PostgreSQL driver: pip install 'rpcore[postgres]'."
+            ) from None
+        # An unknown option may be the tail of a password, and the driver would quote it.
+        if not set(url.query) <= {option.keyword.decode() for option in pq.Conninfo.get_defaults()}:
+            raise RpcoreError(f"{MALFORMED} Its options must be those of libpq.")
+        defaults = {"connect_timeout": "10", "client_encoding": "utf8"}
+        url = url.set(query={**defaults, **url.query})
+        # A writer must see what was committed while it waited for the lock.
+        engine = create_engine(
+            url, pool_pre_ping=True, max_overflow=-1, isolation_level="READ COMMITTED"
+        )
+        super().__init__(location, engine)
+
+    def peek_at_tables(self) -> list[str]:
+        return []
+
+    def back_up(self, revision: str) -> None:
+        """That is for the server's own tools."""
+
+    def continue_ids(self, connection: Connection, table: Table) -> None:
+        sequence = func.pg_get_serial_sequence(table.name, "id")
+        connection.execute(select(func.setval(sequence, func.max(table.c.id))))
+
+    def _try_lock(self, connection: Connection, purpose: Purpose) -> bool:
+        run = connection.exec_driver_sql
+        if purpose == "read":
+            run("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
+            return True
+        try:
+            run("SET LOCAL lock_timeout = '1s'")
+            connection.execute(select(func.pg_advisory_xact_lock(self._LOCK)))
+        except OperationalError as error:
+            if getattr(error.orig, "sqlstate", None) != "55P03":  # lock_not_available
+                raise
+            return False
+        run("SET LOCAL lock_timeout = DEFAULT")
+        return True
+
+    def _advice(self, cause: BaseException) -> str:
+        if getattr(cause, "sqlstate", None):
+            return "Nothing was changed."
+        return "Check the URL, that the server is running, and that the database exists."
+
+
+def open_backend(location: Location, *, create: bool) -> Backend:
+    if location.url is not None:
+        return PostgreSQL(location, location.url)
+    assert location.path is not None
+    return SQLite(location, location.path, create=create)
+
+
+def no_project(location: Location) -> RpcoreError:
+    return RpcoreError(
+        f"There is no project at {location.text}. Start one with `rpcore wells add FILE...`, "
+        "or name another with --db."
+    )
+
+
+def _sqlite_code(error: BaseException | None) -> int:
+    """The primary result code, without its extension."""
+    return int(getattr(error, "sqlite_errorcode", 0)) & 0xFF

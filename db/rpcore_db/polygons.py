@@ -1,0 +1,60 @@
+"""Versions of polygon sets to and from their rows. The store does not look inside a document."""
+
+from collections.abc import Mapping
+from datetime import UTC, datetime
+from typing import Any
+
+from sqlalchemy import exists, select
+from sqlalchemy.orm import Session, aliased
+
+from rpcore.errors import RpcoreError, unknown
+from rpcore.well import name_key
+from rpcore_db.columns import check_name, plain_json
+from rpcore_db.models import PolygonSetRow
+from rpcore_db.records import PolygonRecord
+
+
+def add(
+    session: Session, name: str, document: Mapping[str, Any], well: str | None
+) -> PolygonRecord:
+    check_name("polygon set", name)
+    row = PolygonSetRow(
+        key=name_key(name),
+        name=name,
+        well=well,
+        version=_latest_version(session, name) + 1,
+        document=plain_json(document, f"The polygon set '{name}'"),
+        created=datetime.now(UTC),
+    )
+    session.add(row)
+    session.flush()
+    return _record(row)
+
+
+def every(session: Session, *, history: bool) -> list[PolygonRecord]:
+    query = select(PolygonSetRow).order_by(PolygonSetRow.id)
+    if not history:
+        later = aliased(PolygonSetRow)
+        replaced = exists().where(later.key == PolygonSetRow.key, later.id > PolygonSetRow.id)
+        query = query.where(~replaced)
+    return [_record(row) for row in session.scalars(query)]
+
+
+def one(session: Session, name: str, version: int | None) -> PolygonRecord:
+    latest = _latest_version(session, name)
+    if not latest:
+        known = (record.name for record in every(session, history=False))
+        raise RpcoreError(unknown("polygon set", name, known))
+    if version is not None and not 1 <= version <= latest:
+        raise RpcoreError(f"The polygon set '{name}' has versions 1 to {latest}, not {version}.")
+    query = select(PolygonSetRow).filter_by(key=name_key(name), version=version or latest)
+    return _record(session.scalars(query).one())
+
+
+def _latest_version(session: Session, name: str) -> int:
+    query = select(PolygonSetRow.version).filter_by(key=name_key(name))
+    return max(session.scalars(query), default=0)
+
+
+def _record(row: PolygonSetRow) -> PolygonRecord:
+    return PolygonRecord(row.id, row.name, row.well, row.version, row.document, row.created)

@@ -1,0 +1,245 @@
+"""The store: the one way in to a project's database."""
+
+from __future__ import annotations
+
+import os
+import threading
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, Self
+
+from sqlalchemy import Connection, delete, func, insert, select
+from sqlalchemy.orm import Session
+
+from rpcore.calibration import Calibration
+from rpcore.errors import RpcoreError
+from rpcore.well import WellData
+from rpcore_db import calibrations, polygons, schema, wells
+from rpcore_db.backends import open_backend
+from rpcore_db.location import parse_location
+from rpcore_db.models import Base, WellRow
+from rpcore_db.records import PolygonRecord, StoreInfo, WellSummary
+
+_COUNTED = ("wells", "logs", "zones", "calibrations", "polygon_sets")
+_ROWS_COPIED_AT_ONCE = 32
+
+
+class _Writing(threading.local):
+    """The connection of the transaction that a thread has open."""
+
+    connection: Connection | None = None
+
+
+class Store:
+    """A project in a SQLite file, or on PostgreSQL by URL. Threads and processes can share it.
+
+    Opening creates the project if `create` allows, and upgrades one from an earlier release.
+    Each method is one transaction. Names of wells and polygon sets match whatever their case,
+    spaces and underscores.
+    """
+
+    def __init__(self, location: str | os.PathLike[str], *, create: bool = True) -> None:
+        self._backend = open_backend(parse_location(location), create=create)
+        self._writing = _Writing()
+        try:
+            self._revision = schema.prepare(self._backend, create=create)
+        except BaseException:
+            self.close()
+            raise
+
+    @property
+    def location(self) -> str:
+        """The file name or the URL, without any password."""
+        return self._backend.location.text
+
+    @property
+    def path(self) -> Path | None:
+        """The SQLite file, or None on a server."""
+        return self._backend.location.path
+
+    def close(self) -> None:
+        """Let go of the connections to the server."""
+        self._backend.engine.dispose()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"Store({self.location!r})"
+
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        """Keep all of this thread's changes in the block, or none if it raises.
+
+        Other writers wait, so what is read here stays true until the block ends. A block inside
+        another is undone alone if it raises, and is kept only when the outermost one ends.
+        """
+        with self._write():
+            yield
+
+    # Wells
+
+    def well_names(self) -> list[str]:
+        """In the order in which the wells were added."""
+        with self._reading() as session:
+            return wells.names(session)
+
+    def has_well(self, name: str) -> bool:
+        with self._reading() as session:
+            return wells.find(session, name) is not None
+
+    def well(self, name: str) -> WellData:
+        """A well with all its curves. The arrays are read-only."""
+        with self._reading() as session:
+            return wells.load(session, wells.require(session, name))
+
+    def wells(self, names: Iterable[str] | None = None) -> Iterator[WellData]:
+        """These wells, or all, loaded one at a time. An unknown name is refused at once."""
+        with self._reading() as session:
+            if names is None:
+                return map(self.well, wells.names(session))
+            asked = [names] if isinstance(names, str) else names
+            return map(self.well, [wells.require(session, name).name for name in asked])
+
+    def well_summaries(self) -> list[WellSummary]:
+        """What each well has, without loading any curve."""
+        with self._reading() as session:
+            return wells.summaries(session)
+
+    def save_well(self, well: WellData) -> None:
+        """Add the well, or put it in place of the one of that name."""
+        with self._changing() as session:
+            wells.save(session, well)
+
+    def remove_well(self, name: str) -> None:
+        """Remove a well. Its calibrations and polygon sets stay, and the calibrations go stale."""
+        with self._changing() as session:
+            session.execute(delete(WellRow).filter_by(id=wells.require(session, name).id))
+
+    # Calibrations
+
+    def add_calibrations(self, records: Iterable[Calibration]) -> list[Calibration]:
+        """Store the records, and return them with their ids."""
+        ready = list(records)  # before the lock is taken, as a generator may compute for long
+        with self._changing() as session:
+            return calibrations.add(session, ready)
+
+    def calibrations(
+        self, *, name: str | None = None, well: str | None = None, current: bool = False
+    ) -> list[Calibration]:
+        """Oldest first, without loading any curve. `current` leaves out the superseded."""
+        with self._reading() as session:
+            return calibrations.matching(session, name=name, well=well, current=current)
+
+    def calibration(self, name_or_id: str | int) -> Calibration:
+        """The latest record of a name, or the record of an id."""
+        with self._reading() as session:
+            return calibrations.one(session, name_or_id)
+
+    # Polygon sets
+
+    def add_polygon_set(
+        self, name: str, document: Mapping[str, Any], *, well: str | None = None
+    ) -> PolygonRecord:
+        """Store JSON data as the next version of that name, for one stored well or the field."""
+        with self._changing() as session:
+            owner = None if well is None else wells.require(session, well).name
+            return polygons.add(session, name, document, owner)
+
+    def polygon_sets(self, *, history: bool = False) -> list[PolygonRecord]:
+        """The latest version of each set, or every version, oldest first."""
+        with self._reading() as session:
+            return polygons.every(session, history=history)
+
+    def polygon_set(self, name: str, *, version: int | None = None) -> PolygonRecord:
+        """That version of a set, or its latest."""
+        with self._reading() as session:
+            return polygons.one(session, name, version)
+
+    # The project as a whole
+
+    def info(self) -> StoreInfo:
+        """Where the project is and how much it holds."""
+        with self._read() as connection:
+            counts = _counts(connection)
+        return StoreInfo(
+            location=self.location, backend=self._backend.name, revision=self._revision, **counts
+        )
+
+    def copy_to(self, destination: str | os.PathLike[str]) -> StoreInfo:
+        """Copy everything, with its ids and history, to a new file or an empty database."""
+        with Store(destination) as copy:
+            with copy._write() as target:
+                if any(_counts(target).values()):
+                    raise RpcoreError(
+                        f"{copy.location} holds a project already, and was left as it is. "
+                        "Copy to a new file or an empty database."
+                    )
+                with self._read() as source:
+                    copy._fill(target, source)
+            return copy.info()
+
+    def _fill(self, target: Connection, source: Connection) -> None:
+        for table in Base.metadata.sorted_tables:
+            query = select(table).execution_options(yield_per=_ROWS_COPIED_AT_ONCE)
+            for rows in source.execute(query).mappings().partitions():
+                with self._backend.explaining_errors():  # or the source would take the blame
+                    target.execute(insert(table), [dict(row) for row in rows])
+            if "id" in table.c:
+                self._backend.continue_ids(target, table)
+
+    @contextmanager
+    def _read(self) -> Iterator[Connection]:
+        if self._writing.connection is not None:
+            with self._backend.explaining_errors():
+                yield self._writing.connection
+            return
+        with self._backend.begin("read") as connection:
+            self._check_revision(connection)
+            yield connection
+
+    @contextmanager
+    def _write(self) -> Iterator[Connection]:
+        if (outer := self._writing.connection) is not None:
+            with self._backend.explaining_errors(), outer.begin_nested():
+                yield outer
+            return
+        with self._backend.begin("write") as connection:
+            self._check_revision(connection)
+            self._writing.connection = connection
+            try:
+                yield connection
+            finally:
+                self._writing.connection = None
+
+    @contextmanager
+    def _reading(self) -> Iterator[Session]:
+        with self._read() as connection, _session(connection) as session:
+            yield session
+
+    @contextmanager
+    def _changing(self) -> Iterator[Session]:
+        with self._write() as connection, _session(connection) as session:
+            yield session
+
+    def _check_revision(self, connection: Connection) -> None:
+        """A colleague's newer release may have upgraded the project since it was opened."""
+        if (found := schema.stored_revision(connection)) != self._revision:
+            raise schema.newer_release(self._backend, found)
+
+
+def _session(connection: Connection) -> Session:
+    """A session that leaves it to the store to commit."""
+    return Session(connection, join_transaction_mode="rollback_only")
+
+
+def _counts(connection: Connection) -> dict[str, int]:
+    count = select(func.count())
+    return {
+        name: connection.execute(count.select_from(Base.metadata.tables[name])).scalar_one()
+        for name in _COUNTED
+    }
