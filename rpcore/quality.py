@@ -47,7 +47,7 @@ def impossible_samples(log: Log) -> BoolArray:
 
 
 def impossible_ratios(curves: Mapping[str, FloatArray]) -> BoolArray:
-    """Rows, of curves by role on common depths, whose Vp/Vs would make the bulk modulus negative."""
+    """Rows, of curves by role on common depths, whose Vp/Vs gives a negative bulk modulus."""
     bad = np.zeros(len(next(iter(curves.values()))), bool)
     for p, s in (("vp", "vs"), ("ip", "is")):
         if p in curves and s in curves:
@@ -112,7 +112,7 @@ def exclusions(logs: WellLogs, depth: FloatArray, kinds: Collection[str]) -> dic
         if kind not in EXCLUSIONS:
             raise RpcoreError(unknown("exclusion", kind, EXCLUSIONS))
     elastic = [logs.roles[role.name] for role in ELASTIC_ROLES if role.name in logs.roles]
-    in_use = list(logs.used.values()) or elastic
+    in_use = [log for log in logs.used.values() if log.role not in _NOT_OF_THE_ROCK] or elastic
     judges = {"spikes": _spiky, "washouts": _washed_out}
     return {kind: judges[kind](logs, in_use, depth) for kind in kinds}
 
@@ -148,15 +148,16 @@ def _touches(log: Log, bad: BoolArray, depth: FloatArray) -> BoolArray:
 
 
 def _local_gauge(depth: FloatArray, width: FloatArray) -> FloatArray:
-    """A morphological opening, with a low percentile for the minimum so that mud cake is ignored."""
+    """A morphological opening, with a low percentile for its minimum to ignore mud cake."""
     from scipy.ndimage import maximum_filter1d, percentile_filter
 
     half = _samples_in(_GAUGE_LENGTH / 2, depth)
     if width.size <= half:
         return np.full(width.shape, np.percentile(width, _GAUGE_PERCENTILE))
     narrow = percentile_filter(width, _GAUGE_PERCENTILE, size=2 * half + 1)
-    # The percentile reaches this far into the wider hole above a change of bit: take that back.
-    reach = half - (2 * half + 1) * _GAUGE_PERCENTILE // 100
+    # The percentile reaches this far into the wider hole above a change of bit. Take that back,
+    # and 2% more, since narrow readings nearby carry it further.
+    reach = half - 2 * half * (_GAUGE_PERCENTILE - 2) // 100
     return np.asarray(maximum_filter1d(narrow, 2 * reach + 1))
 
 

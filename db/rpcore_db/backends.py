@@ -8,12 +8,12 @@ import sqlite3
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import ClassVar, Literal, TypeAlias
 
 from sqlalchemy import URL, Connection, Engine, NullPool, Table, create_engine, func, select
-from sqlalchemy.exc import DBAPIError, OperationalError
+from sqlalchemy.exc import ArgumentError, DBAPIError, OperationalError
 
 from rpcore.errors import RpcoreError, note
 from rpcore_db.location import MALFORMED, Location
@@ -22,6 +22,7 @@ Purpose: TypeAlias = Literal["read", "write", "migrate"]
 
 LOCK_WAIT_SECONDS = 3600.0
 _SECONDS_BEFORE_NOTE = 5.0
+_NOT_OURS = "It was left as it is. Give --db an rpcore project or a new name."
 
 
 class Backend(ABC):
@@ -111,6 +112,9 @@ class SQLite(Backend):
                 raise no_project(location)
             if not path.parent.is_dir():
                 raise RpcoreError(f"The folder {path.parent} does not exist. Create it first.")
+        # SQLite takes any file of one byte for empty, since it leaves an S in new ones on FAT.
+        elif path.stat().st_size == 1 and path.read_bytes() != b"S":
+            raise RpcoreError(f"{location.text} is not a database. {_NOT_OURS}")
         # A connection for each transaction suits any thread, and never holds the file open.
         engine = create_engine("sqlite://", creator=lambda: self._open("rw"), poolclass=NullPool)
         super().__init__(location, engine)
@@ -170,7 +174,7 @@ class SQLite(Backend):
 
     def _advice(self, cause: BaseException) -> str:
         return {
-            sqlite3.SQLITE_NOTADB: "It was left as it is. Give --db an rpcore project or a new name.",
+            sqlite3.SQLITE_NOTADB: _NOT_OURS,
             sqlite3.SQLITE_CORRUPT: "The file is damaged. Restore it from a copy.",
             sqlite3.SQLITE_FULL: "Nothing was changed. Free some space and try again.",
             sqlite3.SQLITE_READONLY: "Both the file and its folder must be writable.",
@@ -196,10 +200,14 @@ class PostgreSQL(Backend):
             raise RpcoreError(f"{MALFORMED} Its options must be those of libpq.")
         defaults = {"connect_timeout": "10", "client_encoding": "utf8"}
         url = url.set(query={**defaults, **url.query})
-        # A writer must see what was committed while it waited for the lock.
-        engine = create_engine(
-            url, pool_pre_ping=True, max_overflow=-1, isolation_level="READ COMMITTED"
-        )
+        engine = None
+        with suppress(ArgumentError):  # which quotes the options
+            # At this level a writer sees what was committed while it waited for the lock.
+            engine = create_engine(
+                url, isolation_level="READ COMMITTED", pool_pre_ping=True, max_overflow=-1
+            )
+        if engine is None:
+            raise RpcoreError(MALFORMED)
         super().__init__(location, engine)
 
     def peek_at_tables(self) -> list[str]:

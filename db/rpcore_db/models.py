@@ -1,4 +1,4 @@
-"""The tables. A change here needs a revision in `rpcore_migrations`, and a test says if it lacks one.
+"""The tables. A change here needs a revision in `rpcore_migrations`, or a test fails.
 
 A `key` is `name_key` of a name. Depths are measured depth in metres.
 """

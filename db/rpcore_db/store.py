@@ -195,8 +195,8 @@ class Store:
     @contextmanager
     def _read(self) -> Iterator[Connection]:
         if self._writing.connection is not None:
-            with self._backend.explaining_errors():
-                yield self._writing.connection
+            with self._write() as connection:  # to see this thread's own changes
+                yield connection
             return
         with self._backend.begin("read") as connection:
             self._check_revision(connection)
