@@ -1,0 +1,141 @@
+"""Polygon sets in the store. Every change is a new version."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from rpcore.classification.axes import input_sets, same_axis
+from rpcore.classification.polygons import PolygonSet
+from rpcore.curves import CurveRef
+from rpcore.errors import RpcoreError, unknown, warn
+from rpcore.registry import get_registry
+from rpcore.well import name_key
+from rpcore_adapters.files import PathLike
+from rpcore_adapters.polygons.documents import read_document
+from rpcore_adapters.recipes import resolve_curve
+
+if TYPE_CHECKING:
+    from rpcore_db import PolygonRecord, Store
+
+
+def load_polygon_set(
+    store: Store | None, name_or_path: PathLike, *, version: int | None = None
+) -> PolygonSet:
+    """A stored set, at its latest version unless one is given, or the set in a .json file."""
+    path = Path(name_or_path)
+    if store is None or (path.suffix.lower() == ".json" and path.is_file()):
+        return read_document(path)
+    return PolygonSet.from_json(store.polygon_set(str(name_or_path), version=version).document)
+
+
+def latest_record(store: Store, name: str) -> PolygonRecord | None:
+    return next((r for r in store.polygon_sets() if name_key(r.name) == name_key(name)), None)
+
+
+def save_polygon_set(
+    store: Store, polygon_set: PolygonSet, *, well: str | None = None
+) -> PolygonRecord:
+    """Store the next version. Without `well`, a set stays its well's, or the field's."""
+    input_sets(polygon_set.x, polygon_set.y)  # refuses axes that `classify` could not compute
+    with store.transaction():
+        latest = latest_record(store, polygon_set.name)
+        if well is not None:
+            polygon_set = polygon_set.seen_on([store.well(well).name])
+        elif latest is not None and latest.well is not None and store.has_well(latest.well):
+            well = latest.well
+        return store.add_polygon_set(polygon_set.name, polygon_set.to_json(), well=well)
+
+
+def edit_polygon_set(
+    store: Store, name: str, edit: Callable[[PolygonSet], PolygonSet]
+) -> PolygonRecord:
+    """Change the latest version and store the result, with no other writer in between."""
+    with store.transaction():
+        return save_polygon_set(store, edit(PolygonSet.from_json(store.polygon_set(name).document)))
+
+
+def save_new_polygon_set(
+    store: Store, polygon_set: PolygonSet, *, well: str | None = None, supersede: bool = False
+) -> PolygonRecord:
+    """Store a set that owes nothing to any other of its name, which it follows only if asked."""
+    with store.transaction():
+        if not supersede and latest_record(store, polygon_set.name) is not None:
+            raise RpcoreError(
+                f"There is a polygon set '{polygon_set.name}' already. Choose another name, or "
+                "add --replace to store this as its next version."
+            )
+        return save_polygon_set(store, polygon_set, well=well)
+
+
+def add_polygon(
+    store: Store,
+    name: str,
+    class_name: str,
+    vertices: Sequence[Sequence[float]],
+    *,
+    x: str | CurveRef | None = None,
+    y: str | CurveRef | None = None,
+    colour: str | None = None,
+    well: str | None = None,
+) -> PolygonRecord:
+    """Add a polygon to a class, making the class and the set if they are new."""
+    with store.transaction():
+        if (latest := latest_record(store, name)) is not None:
+            polygon_set = PolygonSet.from_json(latest.document)
+            _check_axes(store, polygon_set, x, y)
+        elif x is None or y is None:
+            raise RpcoreError(f"'{name}' is a new set. Give its axes with --x and --y.")
+        else:
+            polygon_set = PolygonSet(name, resolve_axis(store, x), resolve_axis(store, y))
+        polygon_set = polygon_set.with_polygon(class_name, vertices)
+        if colour is not None:
+            polygon_set = polygon_set.with_class(class_name, colour=colour)
+        _check_scale(polygon_set, vertices)
+        return save_polygon_set(store, polygon_set, well=well)
+
+
+def resolve_axis(store: Store, text: str | CurveRef) -> CurveRef:
+    """A curve, or a calibration's name, with every parameter frozen in."""
+    axis = resolve_curve(text, store)
+    if axis.attribute is not None or axis.name in get_registry().roles:
+        return axis
+    if not axis.name:
+        raise RpcoreError("An axis needs a name, such as ip, NPHI or fluid-term(c=2.2).")
+    summaries = store.well_summaries()
+    for summary in summaries:
+        if axis.name.casefold() in map(str.casefold, summary.curves):
+            log = store.well(summary.name).log(axis.name)
+            return replace(axis, unit=log.unit if log else "")
+    known = [*get_registry().roles, *(curve for s in summaries for curve in s.curves)]
+    message = unknown("curve", axis.name, dict.fromkeys(known))
+    if summaries:
+        raise RpcoreError(message)
+    warn(f"'{axis.name}' is no role or attribute output, and is taken for a log's mnemonic.")
+    return axis
+
+
+def _check_axes(
+    store: Store, polygon_set: PolygonSet, x: str | CurveRef | None, y: str | CurveRef | None
+) -> None:
+    for flag, own, text in (("--x", polygon_set.x, x), ("--y", polygon_set.y, y)):
+        if text is not None and not same_axis(own, given := resolve_curve(text, store)):
+            raise RpcoreError(
+                f"'{polygon_set.name}' has {flag} {own}, and not {given}. A polygon holds only on "
+                "the axes that it was drawn on: leave out --x and --y, or start another set."
+            )
+
+
+def _check_scale(polygon_set: PolygonSet, vertices: Sequence[Sequence[float]]) -> None:
+    """Swapped axes and other units give a polygon that would silently hold nothing."""
+    for place, axis in enumerate((polygon_set.x, polygon_set.y)):
+        role, values = get_registry().roles.get(axis.name), [v[place] for v in vertices]
+        if role is not None and role.possible is not None:
+            low, high = role.possible
+            if max(values) < low or min(values) > high:
+                warn(
+                    f"No rock has {axis.title} from {min(values):g} to {max(values):g}. "
+                    "Check the unit, and that each vertex is X,Y."
+                )
