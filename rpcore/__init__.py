@@ -13,8 +13,10 @@ __version__ = "0.1.0"
 if TYPE_CHECKING:
     from rpcore.attribute import (
         Attribute,
+        Block,
         Gather,
         InputSet,
+        Kernel,
         Output,
         Sample,
         Sampling,
@@ -26,7 +28,8 @@ if TYPE_CHECKING:
     from rpcore.calibrator import Calibrator, Domain, Fit, Samples
     from rpcore.errors import MissingDataError, RpcoreError, RpcoreWarning
     from rpcore.hookspecs import hookimpl
-    from rpcore.parameters import Choice, Number, PolygonSetParameter, WaveletParameter
+    from rpcore.logs import Interval
+    from rpcore.parameters import Choice, Number, PolygonSetParameter, Values, WaveletParameter
     from rpcore.recipe import Recipe
     from rpcore.registry import get_registry
     from rpcore.rock_model import DryRock, RockModel
@@ -34,6 +37,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Attribute",
+    "Block",
     "Calibration",
     "Calibrator",
     "Choice",
@@ -42,6 +46,8 @@ __all__ = [
     "Fit",
     "Gather",
     "InputSet",
+    "Interval",
+    "Kernel",
     "MissingDataError",
     "Number",
     "Output",
@@ -56,6 +62,7 @@ __all__ = [
     "Sampling",
     "Setup",
     "Trace",
+    "Values",
     "WaveletParameter",
     "Window",
     "get_registry",
@@ -64,12 +71,13 @@ __all__ = [
 
 __getattr__ = lazy_exports(
     __name__,
-    attribute="Attribute Gather InputSet Output Sample Sampling Setup Trace Window",
+    attribute="Attribute Block Gather InputSet Kernel Output Sample Sampling Setup Trace Window",
     calibration="Calibration",
     calibrator="Calibrator Domain Fit Samples",
     errors="MissingDataError RpcoreError RpcoreWarning",
     hookspecs="hookimpl",
-    parameters="Choice Number PolygonSetParameter WaveletParameter",
+    logs="Interval",
+    parameters="Choice Number PolygonSetParameter Values WaveletParameter",
     recipe="Recipe",
     registry="get_registry",
     rock_model="DryRock RockModel",
