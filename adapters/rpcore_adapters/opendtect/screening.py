@@ -1,0 +1,79 @@
+"""Inputs as a kernel takes them, refused where their values contradict their unit.
+
+A volume job can look at the whole cube before it starts. A script sees one request at a time,
+and that may be a single sample, which is no evidence. So a short request is judged together with
+those before it.
+"""
+
+from collections import deque
+
+import numpy as np
+
+from rpcore.arrays import FloatArray, undefined_unless
+from rpcore.errors import RpcoreError
+from rpcore.roles import Role
+from rpcore.units import Unit
+from rpcore_adapters.opendtect.script import UNDEFINED
+
+_ENOUGH = 24  # samples, to judge by
+_REMEMBERED = 256
+# Even one sample shows a wrong unit if it is this many times beyond the possible.
+_GROSS = 10.0
+_LARGEST = UNDEFINED / 10
+
+
+class Screen:
+    """The way in for one input. `field` is the label of its choice of unit, if it has one."""
+
+    def __init__(self, role: Role, unit: Unit, field: str | None) -> None:
+        self._role, self._unit, self._field = role, unit, field
+        self._is_judged = role.positive or role.possible is not None
+        self._recent: deque[float] = deque(maxlen=_REMEMBERED)
+        self._in_doubt = False
+        low, high = role.possible or (-_LARGEST, _LARGEST)
+        ends = np.array([max(low, 1 / _LARGEST) if role.positive else low, high])
+        raw = unit.factor / ends if unit.reciprocal else ends / unit.factor
+        self._low, self._high = sorted(raw.tolist())
+        self._as_given = unit.factor == 1 and not unit.reciprocal
+
+    def __call__(self, values: FloatArray, lowest: float, highest: float) -> FloatArray:
+        """The values in rpcore's unit, with NaN where undefined, given the extremes among them."""
+        if self._low <= lowest and highest <= self._high and not self._in_doubt:
+            if self._is_judged and (values.size < _ENOUGH or len(self._recent) < _REMEMBERED):
+                self._remember(values[values != 0])
+            return values if self._as_given else self._unit.convert(values)
+        if not (lowest > -_LARGEST and highest < _LARGEST):
+            values = undefined_unless(np.abs(values) < _LARGEST, values)
+        if self._is_judged:
+            self._judge(values[np.abs(values) > 0])
+        return self._role.convert(values, self._unit)
+
+    def _remember(self, live: FloatArray) -> None:
+        self._recent.extend(live[:: 1 + live.size // _ENOUGH].tolist())
+
+    def _judge(self, live: FloatArray) -> None:
+        if not live.size:
+            return
+        self._remember(live)
+        evidence = live if live.size >= _ENOUGH else np.array(self._recent)
+        problem = self._contradiction(evidence)
+        # While in doubt, even a sample that looks right is judged with the rest.
+        self._in_doubt = problem is not None
+        if problem is not None:
+            can_choose = self._field and "negative" not in problem
+            fix = f" Choose its unit in '{self._field}'." if can_choose else ""
+            raise RpcoreError(f"Input {self._role.label}: {problem}.{fix}")
+
+    def _contradiction(self, live: FloatArray) -> str | None:
+        if np.count_nonzero((live >= self._low) & (live <= self._high)) > 0.8 * live.size:
+            return None
+        if self._role.positive:
+            negative = live[live < 0]
+            # One negative value throughout is a null, such as -999.25, and is simply undefined.
+            if live.size < _ENOUGH or (negative == negative[:1]).all():
+                live = live[live > 0]
+        if live.size < _ENOUGH:
+            gross = (live > self._high * _GROSS) | (np.abs(live) < self._low / _GROSS)
+            if not (live.size and gross.all() and self._role.likely_units(live)):
+                return None
+        return self._role.contradiction(live, self._unit)
