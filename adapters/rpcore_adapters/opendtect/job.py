@@ -32,8 +32,6 @@ from rpcore_adapters.opendtect.stream import Header
 from rpcore_adapters.opendtect.text import plain_text
 from rpcore_adapters.recipes import make_recipe
 
-_UNDEFINED = np.array(UNDEFINED, np.float32)
-
 
 class Job:
     """Answers requests. It runs once for every trace on screen, so each array call counts."""
@@ -41,20 +39,15 @@ class Job:
     def __init__(
         self, computation: Computation, script: Script, form: FilledForm, header: Header
     ) -> None:
-        self._computation, self._header = computation, header
+        self._computation, self._script, self._header = computation, script, header
         self._context = computation.setup.inputs.context
+        self._is_flat = isinstance(self._context, Sample) and header.traces == 1
         self._margin = int(form.values.get("ZSampMargin", [0])[0])
-        self._inputs = []
+        self._screens = {}
         for role in computation.setup.inputs.roles:
             field = script.units.get(role.name)
             unit = role.find_unit(str(form.values[field]) if field else None)
-            self._inputs.append(
-                (role.name, script.roles.index(role.name), Screen(role, unit, field))
-            )
-        self._rows = [(name, script.outputs.index(name)) for name in computation.setup.outputs]
-        self._reply = np.empty((header.outputs, 0), np.float32)
-        self._reply_bytes = memoryview(b"")
-
+            self._screens[role.name] = Screen(role, unit, field)
         reach = computation.half_widths[1]
         inlines, crosslines = (
             slice(max(count // 2 - reach, 0), count // 2 + reach + 1)
@@ -62,28 +55,37 @@ class Job:
         )
         is_window = isinstance(self._context, Window)
         self._traces = (None, inlines, crosslines) if is_window else (inlines.start, crosslines)
+        self._lay_out(1)
 
     def __call__(self, samples: int, first: int, request: memoryview) -> memoryview:
-        header = self._header
-        data: FloatArray = np.ndarray((header.inputs, header.traces * samples), np.float32, request)
-        lowest = np.minimum.reduce(data, 1).tolist()
-        highest = np.maximum.reduce(data, 1).tolist()
-        block = {name: screen(data[i], lowest[i], highest[i]) for name, i, screen in self._inputs}
-        if header.traces > 1 or not isinstance(self._context, Sample):
-            block = self._in_context(block, samples, first)
-        results = self._computation(block)
-
-        if samples != self._reply.shape[1]:
-            self._reply = np.full((header.outputs, samples), _UNDEFINED)
-            self._reply_bytes = self._reply.data.cast("B")
-        reply = self._reply
-        for name, row in self._rows:
-            reply[row] = results[name]
+        if samples != self._samples:
+            self._lay_out(samples)
+        self._request[:] = request
+        block = {name: screen(values) for name, screen, values in self._inputs}
+        results = self._computation(
+            block if self._is_flat else self._in_context(block, samples, first)
+        )
+        for name, row in self._outputs:
+            row[...] = results[name]
         # Hosts before 7.0.5 would show NaN and infinity as numbers.
-        finite = np.isfinite(reply)
-        if np.count_nonzero(finite) < finite.size:
-            reply[~finite] = _UNDEFINED
-        return self._reply_bytes
+        finite = np.isfinite(self._answers)
+        if not finite.item(finite.argmin()):
+            self._answers[~finite] = UNDEFINED
+        return self._reply
+
+    def _lay_out(self, samples: int) -> None:
+        """Make the arrays for requests of this length. An output that is not given is undefined."""
+        header, script = self._header, self._script
+        data = np.empty((header.inputs, header.traces * samples), np.float32)
+        answers = np.full((header.outputs, samples), UNDEFINED, np.float32)
+        self._samples, self._answers = samples, answers.reshape(-1)
+        self._request, self._reply = data.data.cast("B"), answers.data.cast("B")
+        self._inputs = [
+            (name, screen, data[script.roles.index(name)]) for name, screen in self._screens.items()
+        ]
+        self._outputs = [
+            (name, answers[script.outputs.index(name)]) for name in self._computation.setup.outputs
+        ]
 
     def _in_context(
         self, block: dict[str, FloatArray], samples: int, first: int

@@ -20,6 +20,8 @@ _REMEMBERED = 256
 # Even one sample shows a wrong unit if it is this many times beyond the possible.
 _GROSS = 10.0
 _LARGEST = UNDEFINED / 10
+# Nulls that an import may have left in a cube. They say nothing about its unit or its band.
+_NULLS = (-999.0, -999.25, -9999.0, -99999.0)
 
 
 class Screen:
@@ -36,16 +38,22 @@ class Screen:
         self._low, self._high = sorted(raw.tolist())
         self._as_given = unit.factor == 1 and not unit.reciprocal
 
-    def __call__(self, values: FloatArray, lowest: float, highest: float) -> FloatArray:
-        """The values in rpcore's unit, with NaN where undefined, given the extremes among them."""
-        if self._low <= lowest and highest <= self._high and not self._in_doubt:
-            if self._is_judged and (values.size < _ENOUGH or len(self._recent) < _REMEMBERED):
-                self._remember(values[values != 0])
-            return values if self._as_given else self._unit.convert(values)
+    def __call__(self, values: FloatArray) -> FloatArray:
+        """A flat array's values in rpcore's unit, with NaN where undefined."""
+        # On one trace, this takes a third of the time of min and max.
+        lowest, highest = values.item(values.argmin()), values.item(values.argmax())
+        if self._low <= highest <= self._high and not self._in_doubt:
+            is_settled = values.size >= _ENOUGH and len(self._recent) == _REMEMBERED
+            if lowest >= self._low:
+                if self._is_judged and not is_settled:
+                    self._remember(values[values != 0])
+                return values if self._as_given else self._unit.convert(values)
+            if lowest == 0 and is_settled:  # a muted trace
+                return self._role.convert(values, self._unit)
         if not (lowest > -_LARGEST and highest < _LARGEST):
             values = undefined_unless(np.abs(values) < _LARGEST, values)
         if self._is_judged:
-            self._judge(values[np.abs(values) > 0])
+            self._judge(values[(np.abs(values) > 0) & ~np.isin(values, _NULLS)])
         return self._role.convert(values, self._unit)
 
     def _remember(self, live: FloatArray) -> None:
@@ -67,13 +75,9 @@ class Screen:
     def _contradiction(self, live: FloatArray) -> str | None:
         if np.count_nonzero((live >= self._low) & (live <= self._high)) > 0.8 * live.size:
             return None
-        if self._role.positive:
-            negative = live[live < 0]
-            # One negative value throughout is a null, such as -999.25, and is simply undefined.
-            if live.size < _ENOUGH or (negative == negative[:1]).all():
-                live = live[live > 0]
         if live.size < _ENOUGH:
-            gross = (live > self._high * _GROSS) | (np.abs(live) < self._low / _GROSS)
+            live = live[live > 0]
+            gross = (live > self._high * _GROSS) | (live < self._low / _GROSS)
             if not (live.size and gross.all() and self._role.likely_units(live)):
                 return None
         return self._role.contradiction(live, self._unit)
