@@ -13,6 +13,7 @@ from rpcore.physics.elastic import (
     is_rock,
     poisson_impedance,
     poisson_ratio,
+    russell_terms,
     skeleton_term,
     young_rho,
 )
@@ -89,14 +90,11 @@ ELASTIC = Attribute(
 
 
 def _prepare_fluid_term(setup: Setup) -> Kernel:
-    c, with_skeleton = setup.values["c"], "skeleton_term" in setup.outputs
+    c = setup.values["c"]
 
     def kernel(block: Block) -> Block:
-        p, s = impedances(block)
-        results = {"fluid_term": fluid_term(p, s, c=c)}
-        if with_skeleton:
-            results["skeleton_term"] = skeleton_term(p, s)
-        return results
+        terms = russell_terms(*impedances(block), c=c)
+        return {"fluid_term": terms.fluid, "skeleton_term": terms.skeleton}
 
     return kernel
 

@@ -15,10 +15,9 @@ from rpcore.curves import parse_curve
 from rpcore.errors import MissingDataError
 from rpcore.logs import Interval, WellLogs
 from rpcore.parameters import Values
-from rpcore.physics.elastic import LOWEST_VPVS, is_rock
+from rpcore.quality import ELASTIC_ROLES, exclusions, impossible_ratios, impossible_samples
 from rpcore.recipe import shortfall
-from rpcore.roles import IP, IS, RHO, VP, VPVS, VS
-from rpcore.well import WellData
+from rpcore.well import Log, WellData
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,10 +63,8 @@ def select(
             needed = ", ".join([*roles, *([target] if target else [])])
             where = f" in {interval}" if str(interval) else ""
             raise MissingDataError(f"No sample{where} has all of {needed}.")
-        for reason, bad in {
-            "impossible": _impossible(curves),
-            **_bad(logs, depth, exclude),
-        }.items():
+        reasons = {"impossible": _impossible(depth, curves), **exclusions(logs, depth, exclude)}
+        for reason, bad in reasons.items():
             excluded[reason] += int((keep & bad).sum())
             keep &= ~bad
         for role in calibrator.optional:
@@ -93,24 +90,9 @@ def _choose_inputs(calibrator: Calibrator, available: Collection[str], options: 
     )
 
 
-def _impossible(curves: Mapping[str, FloatArray]) -> BoolArray:
+def _impossible(depth: FloatArray, curves: Mapping[str, FloatArray]) -> BoolArray:
     """Rows that are no rock, or whose elastic values are beyond any rock's."""
-    possible = np.ones(len(next(iter(curves.values()))), bool)
-    for role in (VP, VS, RHO, IP, IS, VPVS):
-        if role.name in curves and role.possible:
-            low, high = role.possible
-            possible &= (curves[role.name] >= low) & (curves[role.name] <= high)
-    for p, s in (("vp", "vs"), ("ip", "is")):
-        if p in curves and s in curves:
-            possible &= is_rock(curves[p], curves[s])
-    if "vpvs" in curves:
-        possible &= curves["vpvs"] > LOWEST_VPVS
-    return ~possible
-
-
-def _bad(logs: WellLogs, depth: FloatArray, kinds: Collection[str]) -> Mapping[str, BoolArray]:
-    if not kinds:
-        return {}
-    from rpcore.quality import exclusions
-
-    return exclusions(logs, depth, kinds)
+    bad = impossible_ratios(curves)
+    for name in curves.keys() & {role.name for role in ELASTIC_ROLES}:
+        bad |= impossible_samples(Log(name, depth, curves[name], role=name))
+    return bad

@@ -5,6 +5,7 @@ of those by density gives the modulus in GPa.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,6 +24,19 @@ def is_rock(p: ArrayLike, s: ArrayLike) -> BoolArray:
     return (as_float(p) > LOWEST_VPVS * shear) & (shear > 0)
 
 
+class RussellTerms(NamedTuple):
+    """ρf and ρs, in GPa·g/cm³."""
+
+    fluid: FloatArray
+    skeleton: FloatArray
+
+
+def russell_terms(p_impedance: ArrayLike, s_impedance: ArrayLike, *, c: float) -> RussellTerms:
+    """`fluid_term` and `skeleton_term` together, for the price of one."""
+    p, skeleton = as_float(p_impedance), skeleton_term(p_impedance, s_impedance)
+    return RussellTerms(p * p * TO_GPA - c * skeleton, skeleton)
+
+
 def fluid_term(p_impedance: ArrayLike, s_impedance: ArrayLike, *, c: float) -> FloatArray:
     """The fluid term of Russell et al. (2003), ρf = Ip² − c·Is², in GPa·g/cm³.
 
@@ -31,8 +45,7 @@ def fluid_term(p_impedance: ArrayLike, s_impedance: ArrayLike, *, c: float) -> F
     >>> float(fluid_term(7000.0, 4000.0, c=2.0))
     17.0
     """
-    p, s = as_float(p_impedance), as_float(s_impedance)
-    return undefined_unless(is_rock(p, s), (p * p - c * (s * s)) * TO_GPA)
+    return russell_terms(p_impedance, s_impedance, c=c).fluid
 
 
 def skeleton_term(p_impedance: ArrayLike, s_impedance: ArrayLike) -> FloatArray:
