@@ -31,12 +31,18 @@ class Terms(NamedTuple):
 
 
 class AngleFit(NamedTuple):
-    """A fit of A + B·sin²θ: the share of the energy that it explains, and the live samples."""
+    """A fit of A + B·sin²θ to the live samples at each time, with their count and their mean.
+
+    `fit` is 1 − Σresidual²/Σamplitude². Unlike R², it is high for a clean event whose amplitude
+    does not change with angle. `noise_correlation` is that of A and B in white noise alone.
+    """
 
     intercept: FloatArray
     gradient: FloatArray
     fit: FloatArray
     fold: FloatArray
+    stack: FloatArray
+    noise_correlation: FloatArray
 
 
 def sin2(angle: ArrayLike) -> FloatArray:
@@ -108,8 +114,7 @@ def fit_angles(amplitudes: FloatArray, x: FloatArray, *, axis: int = 0) -> Angle
     """Least squares of A + B·x along `axis`, where x = sin²θ broadcasts with the amplitudes.
 
     Zeros are mutes and, like NaN, are left out. A and B are undefined without two distinct
-    angles, and the fit without three samples. The fit is 1 − Σresidual²/Σamplitude²: unlike R²,
-    it is high for a clean event whose amplitude does not change with angle.
+    angles, and the fit without three samples.
     """
     live = np.isfinite(amplitudes) & (amplitudes != 0) & np.isfinite(x)
     y = np.where(live, amplitudes, 0).astype(float)
@@ -118,7 +123,8 @@ def fit_angles(amplitudes: FloatArray, x: FloatArray, *, axis: int = 0) -> Angle
         mean_x = np.where(live, x, 0).sum(axis, float, keepdims=True) / fold
         offset = np.where(live, x - mean_x, 0)
         spread = (offset * offset).sum(axis, keepdims=True)
-        gradient = (offset * y).sum(axis, keepdims=True) / np.where(spread > 1e-12, spread, np.nan)
+        spread[spread < 1e-12] = np.nan
+        gradient = (offset * y).sum(axis, keepdims=True) / spread
         mean_y = y.sum(axis, keepdims=True) / fold
         explained = (fold * mean_y**2 + spread * gradient**2) / (y * y).sum(axis, keepdims=True)
     parts = (
@@ -126,8 +132,17 @@ def fit_angles(amplitudes: FloatArray, x: FloatArray, *, axis: int = 0) -> Angle
         gradient,
         np.where(fold > 2, np.minimum(explained, 1), np.nan),
         np.where(fold > 0, fold, np.nan),
+        mean_y,
+        -mean_x / np.sqrt(mean_x**2 + spread / fold),
     )
     return AngleFit(*(part.squeeze(axis).astype(amplitudes.dtype) for part in parts))
+
+
+def stack_weights(angles: ArrayLike) -> FloatArray:
+    """The square matrix that takes stacks at distinct angles to A, B and orthonormal residuals."""
+    x = sin2(np.asarray(angles, float))
+    design = np.column_stack([np.ones_like(x), x])
+    return np.vstack([np.linalg.pinv(design), np.linalg.svd(design.T).Vh[2:]])
 
 
 def noise_correlation(angles: ArrayLike) -> float:

@@ -1,4 +1,16 @@
-"""Seismic."""
+"""The attributes that work on seismic traces, and the calibrator of the fluid factor."""
 
-ATTRIBUTES = ()
-CALIBRATORS = ()
+from rpcore_builtin.seismic import angles, background, inversion, pore_fluid
+
+ATTRIBUTES = (
+    angles.INTERCEPT_GRADIENT,
+    angles.REFLECTIVITY,
+    angles.PROJECTION,
+    background.CROSSPLOT_ANGLE,
+    background.FLUID_FACTOR,
+    inversion.RECURSIVE_INVERSION,
+    inversion.MODEL_INVERSION,
+    inversion.DIX,
+    pore_fluid.PORE_FLUID,
+)
+CALIBRATORS = (background.FLUID_ANGLE,)

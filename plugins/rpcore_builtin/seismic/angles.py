@@ -1,0 +1,222 @@
+"""The attributes of angle stacks and gathers: `intercept-gradient`, `reflectivity`, `projection`."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from rpcore import units
+from rpcore.arrays import undefined_unless
+from rpcore.attribute import Attribute, Block, Gather, InputSet, Kernel, Output, Setup
+from rpcore.errors import RpcoreError, note
+from rpcore.parameters import Number, Values
+from rpcore.physics import avo
+from rpcore.roles import GRADIENT, INTERCEPT, Role
+
+_STEEPEST = 70.0
+_STACKS = tuple(Role(f"stack{n}", f"Stack {n}") for n in range(1, 7))
+_GATHER = Role("gather", "Angle gathers")
+_ANGLE = Role("angle", "Angle of incidence", "°", units.ANGLE, possible=(0, 90))
+_CHI = Role("chi", "Chi", "°", units.ANGLE, possible=(-90, 90))
+
+
+def _incidence(name: str, label: str, default: float | None, help: str = "") -> Number:
+    return Number(
+        name, f"{label} (degrees)", default, unit="°", minimum=0, maximum=_STEEPEST, help=help
+    )
+
+
+_STACK_ANGLES = tuple(
+    _incidence(f"angle{n}", f"Angle of stack {n}", default, "Its mean angle of incidence.")
+    for n, default in enumerate((10.0, 20.0, 30.0, 35.0, 40.0, 45.0), 1)
+)
+_GATHER_RANGE = (
+    _incidence("min_angle", "Least angle", 0.0),
+    _incidence("max_angle", "Greatest angle", 35.0, "Two terms hold to about 35°."),
+    Number(
+        "offset_scale",
+        "Degrees per unit of offset",
+        1.0,
+        minimum=1e-6,
+        maximum=10,
+        help="0.01 if the offset field holds hundredths of a degree.",
+    ),
+)
+
+
+def _angles(values: Values, count: int) -> list[float]:
+    return [values[parameter.name] for parameter in _STACK_ANGLES[:count]]
+
+
+def _angle_sets(own: tuple[str, ...]) -> tuple[InputSet, ...]:
+    """Sets of three, two, four, five and six stacks and of gathers, which also read `own`."""
+
+    def distinct(count: int) -> Callable[[Values], str | None]:
+        problem = f"each stack needs an angle of its own: set angle1 to angle{count}"
+        return lambda v: problem if np.diff(np.sort(_angles(v, count))).min() < 0.1 else None
+
+    stacks = (
+        InputSet(
+            _STACKS[:count],
+            name=f"{count_name}-stacks",
+            parameters=(*own, *(parameter.name for parameter in _STACK_ANGLES[:count])),
+            check=distinct(count),
+        )
+        for count, count_name in ((3, "three"), (2, "two"), (4, "four"), (5, "five"), (6, "six"))
+    )
+    gather = InputSet(
+        (_GATHER,),
+        context=Gather(),
+        parameters=(*own, *(parameter.name for parameter in _GATHER_RANGE)),
+        check=lambda v: "min_angle exceeds max_angle" if v["min_angle"] > v["max_angle"] else None,
+    )
+    return (*stacks, gather)
+
+
+def _fit_gathers(setup: Setup) -> Kernel:
+    low, high, scale = (setup.values[parameter.name] for parameter in _GATHER_RANGE)
+
+    def kernel(block: Block) -> Block:
+        angles = np.abs(block["offset"].astype(float) * scale).round(6)
+        if (angles > 90).any():
+            raise RpcoreError(
+                f"The offset field reaches {np.nanmax(angles) / scale:g}, which is no angle. "
+                "Give angle gathers, or --set offset_scale to the degrees in one unit."
+            )
+        x = avo.sin2(undefined_unless((angles >= low) & (angles <= high), angles))
+        return avo.fit_angles(block["gather"], x[..., None], axis=1)._asdict()
+
+    return kernel
+
+
+def _fit_stacks(setup: Setup) -> Kernel:
+    names = setup.inputs.role_names
+    angles = _angles(setup.values, len(names))
+    note(
+        f"The stacks are taken to be at {', '.join(f'{angle:g}°' for angle in angles)}, where "
+        f"noise alone correlates intercept and gradient by {avo.noise_correlation(angles):.2f}."
+    )
+    x, wants_fit = avo.sin2(angles)[:, None], "fit" in setup.outputs
+    weights = {precision: avo.stack_weights(angles).astype(precision) for precision in "fd"}
+
+    def kernel(block: Block) -> Block:
+        # OpendTect waits on this for every trace: one product serves all but the muted samples.
+        stacks = np.array([block[name] for name in names])
+        shape = stacks.shape[1:]
+        stacks = stacks.reshape(len(names), -1)
+        rows, energy = weights[stacks.dtype.char] @ stacks, stacks * stacks
+        if wants_fit:
+            residual = np.square(rows[2]) if len(rows) == 3 else np.square(rows[2:]).sum(axis=0)
+            rows[2] = 1 - residual / np.add.reduce(energy)
+        if not np.minimum.reduce(energy, None, initial=1) > 0:
+            muted = np.flatnonzero(~(energy.min(axis=0) > 0))
+            rows[:3, muted] = avo.fit_angles(stacks[:, muted], x)[:3][: len(rows)]
+        return dict(zip(("intercept", "gradient", "fit"), rows.reshape(-1, *shape), strict=False))
+
+    return kernel
+
+
+def _intercept_and_gradient(setup: Setup) -> Kernel:
+    """The kernel that gives at least A and B, from any of the sets."""
+    if INTERCEPT in setup.inputs.roles:
+        return lambda block: block
+    return _fit_gathers(setup) if _GATHER in setup.inputs.roles else _fit_stacks(setup)
+
+
+def _with_outputs(inputs: InputSet) -> InputSet:
+    if _GATHER in inputs.roles:
+        return inputs
+    # Two stacks are always fitted exactly.
+    return replace(inputs, outputs=("intercept", "gradient", "fit")[: len(inputs.roles)])
+
+
+INTERCEPT_GRADIENT = Attribute(
+    name="intercept-gradient",
+    label="Intercept and gradient",
+    description="A and B of A + B·sin²θ, from two to six angle stacks or from angle gathers.",
+    inputs=tuple(_with_outputs(inputs) for inputs in _angle_sets(())),
+    parameters=(*_STACK_ANGLES, *_GATHER_RANGE),
+    outputs=(
+        Output("intercept", "Intercept"),
+        Output("gradient", "Gradient"),
+        Output("fit", "Share of energy fitted"),
+        Output("fold", "Live traces"),
+        Output("stack", "Angle stack"),
+        Output("noise_correlation", "Correlation of noise alone"),
+    ),
+    prepare=_intercept_and_gradient,
+)
+
+
+def _prepare_reflectivity(setup: Setup) -> Kernel:
+    terms = _intercept_and_gradient(setup)
+
+    def kernel(block: Block) -> Block:
+        found = terms(block)
+        a, b = found["intercept"], found["gradient"]
+        shear = avo.shear_reflectivity(a, b, k=setup.values["k"])
+        return {"p_reflectivity": a, "s_reflectivity": shear}
+
+    return kernel
+
+
+REFLECTIVITY = Attribute(
+    name="reflectivity",
+    label="P and S reflectivity",
+    description="Two-term reflectivities of Ip and Is. Density follows Gardner unless K = 0.25.",
+    inputs=(InputSet((INTERCEPT, GRADIENT), parameters=("k",)), *_angle_sets(("k",))),
+    parameters=(
+        Number("k", "K", 0.25, minimum=0.01, maximum=0.75, help="(Vs/Vp)² of the background."),
+        *_STACK_ANGLES,
+        *_GATHER_RANGE,
+    ),
+    outputs=(
+        Output("p_reflectivity", "P reflectivity"),
+        Output("s_reflectivity", "S reflectivity"),
+    ),
+    prepare=_prepare_reflectivity,
+)
+
+
+def _prepare_projection(setup: Setup) -> Kernel:
+    terms = _intercept_and_gradient(setup)
+    chi, angle = math.radians(setup.values.get("chi", 0.0)), setup.values.get("angle")
+    if angle is not None and chi:
+        raise RpcoreError("A projection is to one of chi and angle. Leave the other out.")
+    fixed = (math.cos(chi), math.sin(chi)) if angle is None else (1.0, float(avo.sin2(angle)))
+
+    def kernel(block: Block) -> Block:
+        found = terms(block)
+        a, b = found["intercept"], found["gradient"]
+        if _CHI in setup.inputs.roles:
+            radians = np.radians(undefined_unless(np.abs(block["chi"]) <= 90, block["chi"]))
+            return {"projection": a * np.cos(radians) + b * np.sin(radians)}
+        if _ANGLE in setup.inputs.roles:
+            usable = (block["angle"] >= 0) & (block["angle"] <= _STEEPEST)
+            return {"projection": a + b * avo.sin2(undefined_unless(usable, block["angle"]))}
+        return {"projection": a * fixed[0] + b * fixed[1]}
+
+    return kernel
+
+
+PROJECTION = Attribute(
+    name="projection",
+    label="Projection",
+    description="The weighted stack A·cos χ + B·sin χ, the reflectivity of EEI; or A + B·sin²θ.",
+    inputs=(
+        InputSet((INTERCEPT, GRADIENT), parameters=("chi", "angle")),
+        InputSet((INTERCEPT, GRADIENT, _CHI), name="chi-volume", parameters=()),
+        InputSet((INTERCEPT, GRADIENT, _ANGLE), name="angle-volume", parameters=()),
+        *_angle_sets(("chi", "angle")),
+    ),
+    parameters=(
+        Number("chi", "Chi (degrees)", 0.0, unit="°", minimum=-90, maximum=90),
+        _incidence("angle", "Angle of incidence", None, "Project to this angle, and not to χ."),
+        *_STACK_ANGLES,
+        *_GATHER_RANGE,
+    ),
+    outputs=(Output("projection", "Projection"),),
+    prepare=_prepare_projection,
+    accepts=("eei",),
+)

@@ -1,0 +1,192 @@
+"""The attributes `crossplot-angle` and `fluid-factor`, and the calibrator `fluid-angle`."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from rpcore import units
+from rpcore.attribute import Attribute, Block, InputSet, Kernel, Output, Setup, Window
+from rpcore.calibrator import Calibrator, Domain, Fit, Samples
+from rpcore.errors import MissingDataError
+from rpcore.fitting.filters import band_limited_reflectivity
+from rpcore.parameters import Choice, Number, Values, WaveletParameter
+from rpcore.physics.avo import Layer, shuey_terms
+from rpcore.physics.background import (
+    ANGLE_RANGE,
+    Scatter,
+    fluid_factor,
+    fluid_factor_angle,
+    local_scatter,
+)
+from rpcore.roles import GRADIENT, INTERCEPT, SW, TVD, Role
+from rpcore_builtin.elastic_inputs import DENSITY_SETS, velocities_and_density
+
+_ANGLE = Role("angle", "Crossplot angle", "°", units.ANGLE, possible=(-180, 180))
+_WINDOW = Window(
+    Number(
+        "window_samples",
+        "Samples either side",
+        50,
+        minimum=2,
+        maximum=2000,
+        integer=True,
+        help="An anomaly should fill under a quarter of the window.",
+    ),
+    Number("window_traces", "Traces either side", 1, minimum=0, maximum=10, integer=True),
+)
+_ESTIMATE = Choice(
+    "estimate",
+    "Estimate",
+    ("robust", "least-squares"),
+    help="`least-squares` is the plain principal axis, which bright events dominate.",
+)
+_TREND_OUTPUTS = (
+    Output("crossplot_angle", "Crossplot angle", "°"),
+    Output("fluid_factor_angle", "Fluid factor angle", "°"),
+    Output("anomaly_score", "Anomaly score"),
+    Output("trend_correlation", "Correlation of the trend"),
+)
+# Beyond this, the wet interfaces form more of a cloud than a line.
+_WIDEST_TREND = 0.5
+
+
+def _prepare_local(setup: Setup) -> Kernel:
+    reach, robust = setup.values[_WINDOW.samples.name], setup.values["estimate"] == "robust"
+
+    def kernel(block: Block) -> Block:
+        traces, inlines, crosslines, samples = block["intercept"].shape
+        shape = traces, inlines * crosslines, samples
+        around = block["intercept"].reshape(shape), block["gradient"].reshape(shape)
+        a, b = (part[:, shape[1] // 2] for part in around)
+        scatter = local_scatter(*around, reach=reach, robust=robust)
+        angle = scatter.angle
+        results = {
+            "fluid_factor": fluid_factor(a, b, angle),
+            "crossplot_angle": angle,
+            "fluid_factor_angle": fluid_factor_angle(angle),
+            "anomaly_score": scatter.distance(a, b),
+            "trend_correlation": scatter.correlation,
+        }
+        return {name: results[name].astype(a.dtype) for name in setup.outputs}
+
+    return kernel
+
+
+def _prepare_fluid_factor(setup: Setup) -> Kernel:
+    if setup.inputs.context is _WINDOW:
+        return _prepare_local(setup)
+
+    def kernel(block: Block) -> Block:
+        angle = setup.values["angle"] if "angle" in setup.values else block["angle"]
+        return {"fluid_factor": fluid_factor(block["intercept"], block["gradient"], angle)}
+
+    return kernel
+
+
+CROSSPLOT_ANGLE = Attribute(
+    name="crossplot-angle",
+    label="Crossplot angle",
+    description="The angle φ of the background trend of A and B, in a window about each sample.",
+    inputs=(InputSet((INTERCEPT, GRADIENT), context=_WINDOW),),
+    parameters=(_ESTIMATE,),
+    outputs=_TREND_OUTPUTS,
+    prepare=_prepare_local,
+)
+
+FLUID_FACTOR = Attribute(
+    name="fluid-factor",
+    label="Fluid factor",
+    description="A·sin φ + B·cos φ, with φ constant, from a volume, or estimated in a window.",
+    inputs=(
+        InputSet((INTERCEPT, GRADIENT), parameters=("angle",), outputs=("fluid_factor",)),
+        InputSet(
+            (INTERCEPT, GRADIENT, _ANGLE),
+            name="angle-volume",
+            parameters=(),
+            outputs=("fluid_factor",),
+        ),
+        InputSet((INTERCEPT, GRADIENT), name="local", context=_WINDOW, parameters=("estimate",)),
+    ),
+    parameters=(
+        Number(
+            "angle",
+            "Crossplot angle (degrees)",
+            60.0,
+            unit="°",
+            minimum=-180,
+            maximum=180,
+            help="φ, with tan φ = −B/A on the background.",
+        ),
+        _ESTIMATE,
+    ),
+    outputs=(Output("fluid_factor", "Fluid factor"), *_TREND_OUTPUTS),
+    prepare=_prepare_fluid_factor,
+)
+
+
+def _wet_interfaces(samples: Samples, options: Values) -> Samples:
+    """Band-limited A and B of the well, with all but its wet rock taken out."""
+    if options["sw_min"] > 0:
+        if "sw" not in samples.curves:
+            raise MissingDataError(
+                "No water saturation (sw) tells which interfaces are wet. "
+                "If the whole interval is wet, say so with --set sw_min=0."
+            )
+        samples = samples.take(samples["sw"] >= options["sw_min"])
+    if len(samples) < 2:
+        raise MissingDataError("No interface lies between wet rocks. Lower --set sw_min.")
+    logs = velocities_and_density(samples.curves)
+    upper, lower = (Layer(*(log[rows] for log in logs)) for rows in (slice(-1), slice(1, None)))
+    terms = np.array(shuey_terms(upper, lower, k=options["k"])[:2])
+    if not terms.any():
+        raise MissingDataError("The wet rock is uniform, so it has no interfaces.")
+    # Summed, the terms become the logarithms of impedances that reflect as they do.
+    impedances = 2 * np.cumsum(np.pad(terms, [(0, 0), (1, 0)]), axis=1)
+    tvd = samples.curves.get("tvd", samples.depth)
+    vertical = tvd if np.isfinite(tvd).all() else samples.depth
+    depth, (a, b) = band_limited_reflectivity(
+        samples.depth, vertical, logs[0], impedances, options["wavelet"]
+    )
+    return Samples(samples.well, depth, {"intercept": a, "gradient": b})
+
+
+def _fit(wells: Sequence[Samples], options: Values) -> Fit:
+    moments = np.array([Scatter.of(well["intercept"], well["gradient"]) for well in wells])
+    energy = moments[:, :1] + moments[:, 2:]
+    if not energy.all():
+        raise MissingDataError("The wet rock reflects nothing here. Widen the interval.")
+    scatter = Scatter(*(moments / energy).mean(axis=0))  # every well weighs alike
+    angle, width = float(scatter.angle), float(scatter.width)
+    doubt = f"The wet trend is weak: it is {width:.0%} as wide as it is long."
+    return Fit(
+        angle,
+        float(scatter.correlation),
+        warnings=(doubt,) if width > _WIDEST_TREND else (),
+        details={
+            "fluid_factor_angle": float(fluid_factor_angle(angle)),
+            "chi": (180 - angle) % 180 - 90,
+            "trend_width": width,
+        },
+    )
+
+
+FLUID_ANGLE = Calibrator(
+    name="fluid-angle",
+    label="Fluid factor",
+    description="The crossplot angle φ of a well's wet interfaces, with θf and χ = 90° − φ.",
+    attribute="fluid-factor",
+    parameter="angle",
+    inputs=DENSITY_SETS,
+    target=False,
+    optional=(SW, TVD),
+    options=(
+        Number("sw_min", "Least Sw of wet rock", 0.9, minimum=0, maximum=1),
+        Number("k", "K", None, minimum=0, maximum=0.75, help="(Vs/Vp)²; the logs' own if not set."),
+        WaveletParameter("wavelet", "Wavelet", help="The band of the seismic data."),
+    ),
+    domain=Domain(*ANGLE_RANGE, "periodic"),
+    fluid=True,
+    prepare=_wet_interfaces,
+    fit=lambda samples, options: _fit([samples], options),
+    fit_field=_fit,
+)

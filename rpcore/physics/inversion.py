@@ -1,0 +1,151 @@
+"""From post-stack traces to impedance, and from stacking velocities to interval velocities.
+
+Arrays have shape (traces, samples). Amplitudes are scaled to reflection coefficients of normal
+polarity, and impedance comes out in the unit that it is given in.
+"""
+
+from __future__ import annotations
+
+import threading
+from functools import lru_cache
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from rpcore.arrays import BoolArray, FloatArray
+from rpcore.physics.wavelets import Wavelet
+
+# A shorter stretch of trace holds too little of a wavelet to invert.
+FEWEST_SAMPLES = 32
+# Up to this length, a product with the whole inverse is quicker than a banded solution.
+_LONGEST_DENSE = 1200
+
+
+def recursive_inversion(reflectivity: FloatArray, *, impedance: float, at: int = 0) -> FloatArray:
+    """AIᵢ₊₁ = AIᵢ·(1 + rᵢ)/(1 − rᵢ), upwards and downwards from `impedance` at the sample `at`.
+
+    AIᵢ is the layer just above sample i. It is exact for full-band reflectivity; band-limited data
+    give relative changes only. Nothing is known beyond an undefined coefficient.
+
+    >>> recursive_inversion(np.array([[0.0, 0.2, 0.0]]), impedance=4000).round().tolist()
+    [[4000.0, 4000.0, 6000.0]]
+    """
+    r = reflectivity.astype(float)
+    steps = 2 * np.arctanh(np.where(np.abs(r) < 1, r, np.nan))
+    change = np.zeros(r.shape)
+    change[:, at + 1 :] = np.cumsum(steps[:, at:-1], axis=1)
+    change[:, :at] = -np.cumsum(steps[:, :at][:, ::-1], axis=1)[:, ::-1]
+    return np.where(np.isnan(steps), np.nan, impedance * np.exp(change)).astype(reflectivity.dtype)
+
+
+def dix(stacking_velocity: FloatArray, time: FloatArray, *, span: int = 1) -> FloatArray:
+    """Interval velocity, √[(V₂²t₂ − V₁²t₁)/(t₂ − t₁)], over `span` steps of two-way time (Dix 1955).
+
+    With a span of 1, a sample holds the layer just above it; longer spans are centred there.
+    It takes stacking velocities for RMS velocities, which holds for flat layers and short offsets.
+    It is undefined where they fall too quickly for any layer to explain.
+    """
+    moment = stacking_velocity.astype(float) ** 2 * np.where(time >= 0, time, np.nan)
+    square = np.full(moment.shape, np.nan)
+    first, count = (span + 1) // 2, max(time.size - span, 0)
+    square[:, first : first + count] = (moment[:, span:] - moment[:, :count]) / (
+        time[span:] - time[:count]
+    )
+    velocity = np.sqrt(np.where(square > 0, square, np.nan))
+    velocity[:, time == 0] = stacking_velocity[:, time == 0]
+    return np.asarray(velocity, stacking_velocity.dtype)
+
+
+class ModelInversion:
+    """Damped least squares for m = ln AI: the least |G·m − d|² + λ²·|m − m₀|².
+
+    G convolves ½Δm with the wavelet, which holds for coefficients below about 0.3. Each Δm lies
+    midway between its samples, so that the result is not shifted. λ is `damping` times G's peak
+    gain: at frequencies where the gain falls below that share, the model m₀ prevails.
+
+    The earth is free to go on beyond the ends of a trace. Then m = m₀ + Gᵀ(GGᵀ + λ²)⁻¹(d − G·m₀),
+    and the matrix to invert is banded and Toeplitz. One instance serves several threads.
+    """
+
+    def __init__(self, wavelet: Wavelet, step: float, *, damping: float) -> None:
+        pulse = wavelet.resampled(step)
+        half = max(pulse.centre, pulse.amplitudes.size - 1 - pulse.centre) + 2
+        before = half - pulse.centre
+        padded = np.pad(pulse.amplitudes, (before, 2 * half + 1 - before - pulse.amplitudes.size))
+        midway = Wavelet(padded, step, half).resampled(step / 2).amplitudes[1::2]
+        # The trace of one sample of m that is raised by 1, centred on that sample.
+        self._response = np.diff(midway, prepend=0, append=0) / 2
+        self._half = half
+        self._bands = np.correlate(self._response, self._response, "full")[2 * half :]
+        gain = np.abs(np.fft.rfft(self._response, 16 * self._response.size)).max()
+        self.weight = float(damping * gain)
+        self._bands[0] += self.weight**2
+        self._lock = threading.Lock()
+        self._factor = lru_cache(maxsize=2)(self._cholesky)
+        self._matrices = lru_cache(maxsize=2)(self._dense)
+
+    def __call__(self, seismic: FloatArray, model: FloatArray) -> FloatArray:
+        """Impedance. Each defined stretch is inverted alone, and short ones are undefined."""
+        samples = seismic.shape[1]
+        defined = np.isfinite(seismic) & np.isfinite(model)
+        whole = defined.all(axis=1) & (FEWEST_SAMPLES <= samples <= _LONGEST_DENSE)
+        if whole.all():
+            return self._whole(seismic, model)
+        impedance = np.full_like(seismic, np.nan)
+        if whole.any():
+            impedance[whole] = self._whole(seismic[whole], model[whole])
+        for trace in np.flatnonzero(~whole):
+            for run in _runs(defined[trace]):
+                impedance[trace, run] = self._part(seismic[trace, run], model[trace, run], samples)
+        return impedance
+
+    def synthetic(self, impedance: FloatArray) -> FloatArray:
+        """G·ln AI for one trace, with the impedance held constant beyond its ends."""
+        logarithm = np.pad(np.log(impedance, dtype=float), self._half, mode="edge")
+        return np.convolve(logarithm, self._response, "valid")
+
+    def _whole(self, seismic: FloatArray, model: FloatArray) -> FloatArray:
+        with self._lock:
+            forward, inverse = self._matrices(seismic.shape[1], seismic.dtype.char)
+        # G takes no notice of a constant, and without it float32 keeps its precision.
+        work = model / model[:, :1]
+        misfit = np.log(work, out=work) @ forward
+        np.matmul(np.subtract(seismic, misfit, out=misfit), inverse, out=work)
+        return np.multiply(np.exp(work, out=work), model, out=work)
+
+    def _part(self, seismic: FloatArray, model: FloatArray, longest: int) -> FloatArray:
+        from scipy.linalg import cho_solve_banded
+
+        with self._lock:
+            # The factor of a Toeplitz matrix begins with that of every smaller one.
+            factor = self._factor(longest)[:, : seismic.size]
+        misfit = seismic - self.synthetic(model)
+        solved = cho_solve_banded((factor, True), misfit, check_finite=False)
+        update = np.correlate(np.pad(solved, self._half), self._response, "valid")
+        return np.asarray(model * np.exp(update))
+
+    def _cholesky(self, samples: int) -> FloatArray:
+        from scipy.linalg import cholesky_banded
+
+        bands = np.repeat(self._bands[:, None], samples, axis=1)
+        return np.asarray(cholesky_banded(bands, lower=True))
+
+    def _dense(self, samples: int, precision: str) -> tuple[FloatArray, FloatArray]:
+        """Gᵀ and (GGᵀ + λ²)⁻¹G, to multiply rows of traces by."""
+        from scipy.linalg import cho_solve_banded
+
+        half = self._half
+        # Row j is the trace of sample j − half, which may lie beyond the ends.
+        rows = sliding_window_view(np.pad(self._response, samples - 1), samples)[::-1]
+        inner = rows[half:-half]
+        inverse = cho_solve_banded((self._factor(samples), True), inner.T, check_finite=False)
+        inverse[np.abs(inverse) < 1e-20] = 0  # subnormal numbers would slow every product
+        forward = inner.copy()
+        forward[0] += rows[:half].sum(axis=0)
+        forward[-1] += rows[-half:].sum(axis=0)
+        return forward.astype(precision), inverse.astype(precision)
+
+
+def _runs(defined: BoolArray) -> list[slice]:
+    edges = np.flatnonzero(np.diff(defined, prepend=False, append=False)).reshape(-1, 2)
+    return [slice(start, stop) for start, stop in edges if stop - start >= FEWEST_SAMPLES]
