@@ -104,11 +104,18 @@ class PolygonSet:
             raise RpcoreError(unknown("class", name, (item.name for item in self.classes)))
         return found
 
-    def with_class(self, name: str, **changes: Any) -> PolygonSet:
-        """The set with these fields of a class changed. A new class comes last."""
+    def with_class(self, name: str, /, **changes: Any) -> PolygonSet:
+        """The set with these fields of a class changed. A new class comes last.
+
+        Without labels, a class's statistics describe what its polygons held, and go with them.
+        """
         if (old := self.find(name)) is not None:
+            if "polygons" in changes and not self.labels:
+                changes.setdefault("statistics", None)
             new = replace(old, **changes)
-            return replace(self, classes=tuple(new if c is old else c for c in self.classes))
+            labels = {new.name if self.find(k) is old else k: v for k, v in self.labels.items()}
+            classes = tuple(new if item is old else item for item in self.classes)
+            return replace(self, classes=classes, labels=labels)
         code = max((item.code for item in self.classes), default=0) + 1
         fields = {"code": code, "colour": COLOURS[(code - 1) % len(COLOURS)]} | changes
         return replace(self, classes=(*self.classes, PolygonClass(name.strip(), **fields)))

@@ -15,9 +15,13 @@ def example_set(name="pay"):
     """Gas (1) before brine (2) on Ip and Vp/Vs, with the statistics that probabilities need."""
     return (
         PolygonSet(name, parse_curve("ip"), parse_curve("vpvs"))
-        .with_class("gas", polygons=[GAS], statistics=ClassStatistics(50, 1, 5400, 1.55, 400, 0.06, 0))
         .with_class(
-            "brine", polygons=[BRINE], statistics=ClassStatistics(150, 3, 7000, 1.8, 400, 0.06, -0.3)
+            "gas", polygons=[GAS], statistics=ClassStatistics(50, 1, 5400, 1.55, 400, 0.06, 0)
+        )
+        .with_class(
+            "brine",
+            polygons=[BRINE],
+            statistics=ClassStatistics(150, 3, 7000, 1.8, 400, 0.06, -0.3),
         )
     )
 

@@ -93,7 +93,7 @@ def add_polygon(
         polygon_set = polygon_set.with_polygon(class_name, vertices)
         if colour is not None:
             polygon_set = polygon_set.with_class(class_name, colour=colour)
-        _check_scale(polygon_set, vertices)
+        check_scale(polygon_set, vertices)
         return save_polygon_set(store, polygon_set, well=well)
 
 
@@ -128,11 +128,11 @@ def _check_axes(
             )
 
 
-def _check_scale(polygon_set: PolygonSet, vertices: Sequence[Sequence[float]]) -> None:
-    """Swapped axes and other units give a polygon that would silently hold nothing."""
+def check_scale(polygon_set: PolygonSet, vertices: Sequence[Sequence[float]]) -> None:
+    """Warn of swapped axes and other units, with which a polygon would silently hold nothing."""
     for place, axis in enumerate((polygon_set.x, polygon_set.y)):
         role, values = get_registry().roles.get(axis.name), [v[place] for v in vertices]
-        if role is not None and role.possible is not None:
+        if values and role is not None and role.possible is not None:
             low, high = role.possible
             if max(values) < low or min(values) > high:
                 warn(

@@ -1,0 +1,149 @@
+"""Polygon sets to and from files: rpcore's JSON, GeoJSON and OpendTect's selections."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from pathlib import Path
+from typing import TypeAlias
+
+from rpcore.classification.axes import same_axis
+from rpcore.classification.geometry import Polygon
+from rpcore.classification.polygons import PolygonSet
+from rpcore.curves import CurveRef, parse_curve
+from rpcore.errors import RpcoreError, note, unknown, warn
+from rpcore_adapters.files import PathLike, atomic_output
+from rpcore_adapters.formats import read_text
+from rpcore_adapters.polygons import geojson, opendtect_selections
+from rpcore_adapters.polygons.documents import parse_json, reading
+from rpcore_adapters.polygons.storage import check_scale
+
+Pair: TypeAlias = tuple[float, float]
+
+FORMATS = {".json": "rpcore", ".geojson": "geojson", ".txt": "opendtect"}
+_UNSCALED = (1.0, 1.0)
+
+
+def read_polygon_set(
+    path: PathLike,
+    *,
+    name: str | None = None,
+    x: str | CurveRef | None = None,
+    y: str | CurveRef | None = None,
+    scale: Pair = _UNSCALED,
+) -> PolygonSet:
+    """Read any of the formats. `x` and `y` say what the axes are, where the file does not.
+
+    The file's numbers are `scale` times rpcore's, as impedance in SI units is 1000 times.
+    """
+    file, axes = Path(path), [None if axis is None else parse_curve(axis) for axis in (x, y)]
+    _check_factors(scale)
+    with reading(file):
+        text = read_text(file).lstrip()
+        if text.lower().startswith("dtect"):
+            names = " and ".join(f"'{n}'" for n in opendtect_selections.selection_axes(text))
+            empty = _on_axes(None, file, axes, f"names its axes {names}, without units")
+            found = opendtect_selections.parse_selections(text, empty)
+        elif not text.startswith("{"):
+            raise RpcoreError("It starts neither with '{' as JSON nor with 'dTect' as OpendTect's.")
+        elif "type" in (data := parse_json(text)):
+            empty = _on_axes(geojson.geojson_axes(data), file, axes, "does not name its axes")
+            found = geojson.parse_geojson(data, empty)
+        else:
+            found = _on_axes(PolygonSet.from_json(data), file, axes, "")
+        if not found.classes:
+            raise RpcoreError("It holds no classes.")
+    if scale != _UNSCALED:
+        found = _reshaped(found, lambda p: [tuple((a / scale[0], b / scale[1]) for a, b in p)])
+    check_scale(found, [v for item in found.classes for p in item.polygons for v in p])
+    return replace(found, name=name or found.name)
+
+
+def write_polygon_set(
+    polygon_set: PolygonSet,
+    path: PathLike,
+    *,
+    format: str | None = None,
+    names: tuple[str | None, str | None] = (None, None),
+    scale: Pair = _UNSCALED,
+    clip: tuple[Pair, Pair] | None = None,
+    overwrite: bool = False,
+    inputs: Iterable[PathLike] = (),
+) -> None:
+    """Write a set in the format given, or that of the file's suffix.
+
+    For OpendTect, `names` are those of its crossplot's axes, `scale` is as in `read_polygon_set`,
+    and `clip` holds two opposite corners of the plot in its own numbers.
+    """
+    format = format or FORMATS.get(Path(path).suffix.lower())
+    if format is None:
+        raise RpcoreError(f"End the name {path} with {', '.join(FORMATS)}, or give --format.")
+    if format not in FORMATS.values():
+        raise RpcoreError(unknown("format", format, FORMATS.values()))
+    if format == "opendtect":
+        x_name, y_name = names[0] or str(polygon_set.x), names[1] or str(polygon_set.y)
+        fitted = _for_opendtect(polygon_set, scale, clip)
+        text = opendtect_selections.format_selections(fitted, x_name, y_name)
+    elif any(names) or scale != _UNSCALED or clip is not None:
+        raise RpcoreError("--x-name, --y-name, --scale and --clip are only for OpendTect's format.")
+    else:
+        data = geojson.to_geojson(polygon_set) if format == "geojson" else polygon_set.to_json()
+        text = json.dumps(data, indent=1) + "\n"
+    with atomic_output(path, overwrite=overwrite, inputs=inputs) as partial:
+        partial.write_text(text, encoding="utf-8")
+
+
+def _on_axes(
+    own: PolygonSet | None, file: Path, given: list[CurveRef | None], lack: str
+) -> PolygonSet:
+    x, y = given
+    if own is None:
+        if x is None or y is None:
+            raise RpcoreError(
+                f"It {lack}. Say what they are with --x and --y, such as --x ip --y vpvs, and add "
+                "--scale if its units are not rpcore's."
+            )
+        return PolygonSet(file.stem, x, y)
+    for flag, stated, axis in (("--x", own.x, x), ("--y", own.y, y)):
+        if axis is not None and not same_axis(stated, axis):
+            raise RpcoreError(f"It was drawn on {stated}, and not on {axis}. Leave out {flag}.")
+    return own
+
+
+def _check_factors(scale: Pair) -> None:
+    if not all(math.isfinite(factor) and factor > 0 for factor in scale):
+        raise RpcoreError("--scale takes two factors above zero, such as 1000,1.")
+
+
+def _reshaped(polygon_set: PolygonSet, change: Callable[[Polygon], list[Polygon]]) -> PolygonSet:
+    """The set with other polygons, and without the statistics, which no longer fit them."""
+    classes = (
+        replace(c, polygons=tuple(new for p in c.polygons for new in change(p)), statistics=None)
+        for c in polygon_set.classes
+    )
+    return replace(polygon_set, classes=tuple(classes))
+
+
+def _for_opendtect(
+    polygon_set: PolygonSet, scale: Pair, clip: tuple[Pair, Pair] | None
+) -> PolygonSet:
+    import shapely
+
+    _check_factors(scale)
+    scaled = _reshaped(polygon_set, lambda p: [tuple((x * scale[0], y * scale[1]) for x, y in p)])
+    if clip is None:
+        note("OpendTect drops an area that reaches outside its plot. --clip trims them to it.")
+        return scaled
+    plot = shapely.box(*clip[0], *clip[1])
+
+    def trimmed(polygon: Polygon) -> list[Polygon]:
+        parts = shapely.get_parts(shapely.Polygon(polygon).intersection(plot))
+        return [tuple(part.exterior.coords) for part in parts if part.area > 0]
+
+    clipped = _reshaped(scaled, trimmed)
+    for before, after in zip(scaled.classes, clipped.classes, strict=True):
+        if before.polygons and not after.polygons:
+            warn(f"All of '{before.name}' lies outside --clip, so its group is empty.")
+    return clipped

@@ -1,0 +1,193 @@
+"""Learning a polygon set from labelled samples of the stored wells, and scoring one on others."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from rpcore.classification.axes import axes_recipe
+from rpcore.classification.bayes import ClassStatistics
+from rpcore.classification.labels import Labelled, Rule, labelled_samples
+from rpcore.classification.polygons import PolygonSet
+from rpcore.classification.proposal import propose_polygons
+from rpcore.classification.scores import Scores
+from rpcore.curves import CurveRef
+from rpcore.errors import MissingDataError, RpcoreError, note, warn
+from rpcore.logs import Interval, WellLogs
+from rpcore.recipe import Recipe
+from rpcore.registry import get_registry
+from rpcore.well import WellData, name_key
+from rpcore_adapters.polygons.storage import resolve_axis
+from rpcore_adapters.polygons.wells import for_each_well
+from rpcore_db import Store
+
+COVERAGE = 0.99
+_WHOLE_WELL = Interval()
+
+
+@dataclass(frozen=True)
+class WellScores:
+    """Scores over `wells` together. `seen` names those that the set was made from."""
+
+    wells: tuple[str, ...]
+    seen: tuple[str, ...]
+    scores: Scores
+
+    def to_json(self) -> dict[str, Any]:
+        return {"wells": list(self.wells), "seen": list(self.seen)} | self.scores.to_json()
+
+
+def propose_polygon_set(
+    store: Store,
+    name: str,
+    *,
+    x: str | CurveRef,
+    y: str | CurveRef,
+    labels: Mapping[str, str],
+    wells: Sequence[str] | None = None,
+    interval: Interval = _WHOLE_WELL,
+    priors: Mapping[str, float] | None = None,
+    coverage: float = COVERAGE,
+) -> PolygonSet:
+    """A set, not yet saved, with polygons and statistics for the classes that `labels` has rules for.
+
+    Codes follow the order of `labels`. Classes without a prior share what is left in proportion
+    to their samples. `coverage` is how much of a class its polygons may reach out to.
+    """
+    if not labels:
+        raise RpcoreError("Say what the classes are with --label, such as --label 'gas=sw<0.5'.")
+    if not 0.5 <= coverage <= 0.9999:
+        raise RpcoreError("--coverage is a fraction from 0.5 to 0.9999.")
+    result = PolygonSet(name, resolve_axis(store, x), resolve_axis(store, y))
+    for class_name in labels:
+        result = result.with_class(class_name)
+    found = for_each_well(store, wells, _labeller(result, labels, interval))
+    samples = Labelled.joined(list(found.values()))
+    result = _with_statistics(result, samples, priors or {})
+    weights = {c.code: c.statistics.prior for c in result.classes if c.statistics}
+    by_code = {item.code: item for item in result.classes}
+    polygons = propose_polygons(samples, weights, coverage=coverage)
+    classes = tuple(replace(by_code[code], polygons=tuple(own)) for code, own in polygons.items())
+    for item in classes:
+        if not item.polygons:
+            warn(
+                f"'{item.name}' is nowhere the likeliest class, so it has no polygon. "
+                "Try other axes, or raise its --prior."
+            )
+    return replace(result, classes=classes, labels=dict(labels)).seen_on(found)
+
+
+def learn_statistics(
+    store: Store,
+    polygon_set: PolygonSet,
+    *,
+    labels: Mapping[str, str] | None = None,
+    wells: Sequence[str] | None = None,
+    interval: Interval = _WHOLE_WELL,
+    priors: Mapping[str, float] | None = None,
+) -> PolygonSet:
+    """The set, not yet saved, with the statistics that `class-probability` needs.
+
+    They come from `labels`, or else the set's own, or else the samples in its polygons. The wells
+    are by default those that it was made from, so that the others stay fit for scoring.
+    """
+
+    def in_polygons(well: WellData) -> Labelled:
+        table = WellLogs(well).compute(axes_recipe(polygon_set.x, polygon_set.y))
+        rows = interval.contains(well, table.depth)
+        x, y = table["x"][rows], table["y"][rows]
+        return Labelled(x, y, polygon_set.classify(x, y))
+
+    rules = labels or polygon_set.labels
+    if not rules:
+        note("There are no labels, so each class is learnt from the samples in its polygons.")
+    wells = wells or [name for name in polygon_set.made_from if store.has_well(name)]
+    label = _labeller(polygon_set, rules, interval) if rules else in_polygons
+    found = for_each_well(store, wells, label)
+    learnt = _with_statistics(polygon_set, Labelled.joined(list(found.values())), priors or {})
+    return replace(learnt, labels=dict(rules)).seen_on(found)
+
+
+def score_polygon_set(
+    store: Store,
+    polygon_set: PolygonSet,
+    *,
+    labels: Mapping[str, str] | None = None,
+    wells: Sequence[str] | None = None,
+    interval: Interval = _WHOLE_WELL,
+    bayes: bool = False,
+) -> WellScores:
+    """Score the polygons, or the most likely class, against `labels` or else the set's own.
+
+    The wells are by default all those that the set was not made from. A label that is no class of
+    the set, such as `other=rest`, adds its samples as ones that no class should take.
+    """
+    if not (labels := labels or polygon_set.labels):
+        raise RpcoreError(f"'{polygon_set.name}' has no labels. Give --label CLASS=RULE for each.")
+    seen = {name_key(name) for name in polygon_set.made_from}
+    wells = wells or [name for name in store.well_names() if name_key(name) not in seen]
+    if not wells:
+        raise RpcoreError(
+            f"There is no well that '{polygon_set.name}' was not made from, so none can test it. "
+            "Add one, or propose the set from fewer with --well."
+        )
+    if not seen:
+        note(f"'{polygon_set.name}' names no well that it was made from; all are taken as new.")
+    named = polygon_set
+    for class_name in labels:
+        named = named.with_class(class_name)
+    found = for_each_well(store, wells, _labeller(named, labels, interval))
+    if familiar := tuple(name for name in found if name_key(name) in seen):
+        warn(f"The set was made from {', '.join(familiar)}, so these scores flatter it.")
+    samples = Labelled.joined(list(found.values()))
+    names = {named.named(name).code: named.named(name).name for name in labels}
+    classes = (
+        _most_likely(polygon_set, samples) if bayes else polygon_set.classify(samples.x, samples.y)
+    )
+    return WellScores(tuple(found), familiar, Scores.of(samples.codes, classes, names))
+
+
+def _most_likely(polygon_set: PolygonSet, samples: Labelled) -> Any:
+    """The attribute itself, run on axes that are computed already."""
+    plain = replace(polygon_set, x=CurveRef("x"), y=CurveRef("y"))
+    recipe = Recipe(get_registry().attribute("class-probability"), {"polygons": plain})
+    computation = recipe.prepare(recipe.choose(["x", "y"]), ["most_likely"])
+    return computation.on_arrays({"x": samples.x, "y": samples.y})["most_likely"]
+
+
+def _labeller(
+    polygon_set: PolygonSet, labels: Mapping[str, str], interval: Interval
+) -> Callable[[WellData], Labelled]:
+    rules = {polygon_set.named(name).code: Rule.parse(text) for name, text in labels.items()}
+    if len(rules) < len(labels):
+        raise RpcoreError("Two labels name the same class. Keep one.")
+    return lambda well: labelled_samples(well, polygon_set.x, polygon_set.y, rules, interval)
+
+
+def _with_statistics(
+    polygon_set: PolygonSet, samples: Labelled, priors: Mapping[str, float]
+) -> PolygonSet:
+    given = {polygon_set.named(name).code: prior for name, prior in priors.items()}
+    others = [item.code for item in polygon_set.classes if item.code not in given]
+    left = 1 - sum(given.values())
+    adds_up = left > 0 if others else math.isclose(left, 0, abs_tol=0.02)
+    if not (adds_up and all(prior > 0 for prior in given.values())):
+        raise RpcoreError(
+            "Priors are fractions above 0. They add up to 1, or to less if some class has none."
+        )
+    each = left / max(int(np.isin(samples.codes, others).sum()), 1)
+    for item in polygon_set.classes:
+        rows = samples.codes == item.code
+        prior = given.get(item.code, each * int(rows.sum()))
+        try:
+            statistics = ClassStatistics.of(samples.x[rows], samples.y[rows], prior=prior)
+        except RpcoreError as error:
+            raise MissingDataError(
+                f"Cannot learn '{item.name}': {error}. Widen its --label, or add wells."
+            ) from None
+        polygon_set = polygon_set.with_class(item.name, statistics=statistics)
+    return polygon_set
