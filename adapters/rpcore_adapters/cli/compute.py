@@ -1,0 +1,202 @@
+"""`rpcore attributes` and `rpcore compute`."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from rpcore.errors import RpcoreError
+from rpcore_adapters.cli import common, volumes
+
+if TYPE_CHECKING:
+    from rpcore.attribute import Attribute
+
+app = typer.Typer()
+app.add_typer(volumes.app)
+
+
+@app.command()
+def attributes(
+    name: Annotated[
+        str | None, typer.Argument(metavar="[ATTRIBUTE]", help="Show this one in full.")
+    ] = None,
+    json: common.Json = False,
+) -> None:
+    """List the attributes, or show the inputs, parameters and outputs of one."""
+    from rpcore.registry import get_registry
+    from rpcore_adapters.recipes import describe_attribute
+
+    registry = get_registry()
+    chosen = [registry.attribute(name)] if name else list(registry.attributes.values())
+    if json:
+        common.print_json([describe_attribute(attribute) for attribute in chosen])
+    elif name:
+        _show(chosen[0])
+    else:
+        rows = [(a.name, " + ".join(a.inputs[0].role_names), a.description) for a in chosen]
+        common.print_table(["Attribute", "Default inputs", "Description"], rows)
+
+
+def _show(attribute: Attribute) -> None:
+    print(f"{attribute.name}: {attribute.description}\n")
+    sets = [
+        (s.name, " + ".join(s.role_names), type(s.context).__name__.lower())
+        for s in attribute.inputs
+    ]
+    common.print_table(["Input set", "Roles", "Context"], sets)
+    settings = [
+        (p.name, p.label, p.default, ", ".join(getattr(p, "options", ())), p.help)
+        for p in attribute.settings()
+    ]
+    if settings:
+        print()
+        common.print_table(["Parameter", "Label", "Default", "Choices", "Notes"], settings)
+    print()
+    common.print_table(
+        ["Output", "Label", "Unit"], [(o.name, o.label, o.unit) for o in attribute.outputs]
+    )
+
+
+def _option(flag: str, metavar: str, text: str, **more: Any) -> Any:
+    return typer.Option(flag, metavar=metavar, help=text, **more)
+
+
+@app.command()
+def compute(
+    context: typer.Context,
+    attribute: Annotated[str, typer.Argument(metavar="ATTRIBUTE", help="See `rpcore attributes`.")],
+    output: Annotated[
+        list[str], _option("--output", "[OUTPUT=]PATH", "A .sgy, .csv or .las file. Repeatable.")
+    ],
+    well: Annotated[str | None, _option("--well", "WELL", "Compute on this well's logs.")] = None,
+    inputs: common.Inputs = None,
+    unit: common.Units = None,
+    calibration: Annotated[
+        str | None, _option("--calibration", "NAME", "Take the parameters from a calibration.")
+    ] = None,
+    settings: common.Settings = None,
+    target_units: Annotated[
+        bool, typer.Option("--target-units", help="Give the calibration's estimate of its target.")
+    ] = False,
+    input_set: Annotated[
+        str | None, _option("--input-set", "NAME", "Use this set of inputs, such as ip-is.")
+    ] = None,
+    scenario: Annotated[
+        str | None, _option("--scenario", "NAME", "Use the well's logs of this scenario.")
+    ] = None,
+    overwrite: common.Overwrite = False,
+    null: Annotated[
+        float | None, _option("--null", "VALUE", "Undefined in SEG-Y output (0; -1 for classes).")
+    ] = None,
+    input_null: volumes.InputNull = None,
+    inline_byte: volumes.InlineByte = None,
+    crossline_byte: volumes.CrosslineByte = None,
+    sample_interval: volumes.SampleInterval = None,
+    domain: volumes.ZDomain = None,
+    threads: Annotated[
+        int | None, _option("--threads", "N", "How many threads (one a core, up to 8).", min=1)
+    ] = None,
+    scheduler: Annotated[
+        str | None, _option("--scheduler", "ADDRESS", "Run on this Dask scheduler's workers.")
+    ] = None,
+    resume: Annotated[
+        bool, typer.Option("--resume", help="Go on with an interrupted job.")
+    ] = False,
+) -> None:
+    """Compute an attribute on a well's logs or on SEG-Y volumes."""
+    from rpcore_adapters.recipes import make_recipe
+
+    headers: dict[str, Any] = {
+        "input_null": input_null,
+        "inline_byte": inline_byte,
+        "crossline_byte": crossline_byte,
+        "sample_interval": sample_interval,
+        "domain": domain,
+    }
+    running = {"threads": threads, "scheduler": scheduler, "resume": resume or None}
+    if (well is None) == (not inputs):
+        raise RpcoreError("Give either --well WELL or --input ROLE=FILE.sgy, and not both.")
+    if well is None:
+        _refuse({"scenario": scenario}, "--well")
+    else:
+        _refuse({"unit": unit, "null": null, **headers, **running}, "--input")
+
+    store = cache(lambda: common.open_store(context))
+    recipe = make_recipe(
+        attribute,
+        common.pairs(settings, "--set"),
+        store=store,
+        calibration=calibration,
+        target_units=target_units,
+        input_set=input_set,
+    )
+    outputs = _outputs(output, recipe.attribute)
+    if well is not None:
+        from rpcore_adapters.wells import export_log
+
+        export_log(store(), recipe, well, outputs, scenario=scenario, overwrite=overwrite)
+    else:
+        from rpcore_adapters.seismic import compute_volume
+
+        files = {
+            role: Path(path).expanduser() for role, path in _by_role(inputs, "--input").items()
+        }
+        with volumes.progress_bar(recipe.attribute.name) as progress:
+            compute_volume(
+                recipe,
+                files,
+                outputs,
+                units=_by_role(unit, "--unit"),
+                layout=volumes.layouts(files, **headers),
+                null=null or 0.0,
+                overwrite=overwrite,
+                progress=progress,
+                threads=threads,
+                scheduler=scheduler,
+                resume=resume,
+            )
+    for path in dict.fromkeys(outputs.values()):
+        print(f"Wrote {path}")
+
+
+def _refuse(options: dict[str, Any], needs: str) -> None:
+    for name, value in options.items():
+        if value not in (None, []):
+            raise RpcoreError(f"--{name.replace('_', '-')} goes only with {needs}. Leave it out.")
+
+
+def _by_role(items: Sequence[str] | None, flag: str) -> dict[str, str]:
+    split = (item.partition("=") for item in items or ())
+    return common.pairs((role.lower() + equals + value for role, equals, value in split), flag)
+
+
+def _outputs(items: Sequence[str], attribute: Attribute) -> dict[str | None, Path]:
+    """Read `[OUTPUT=]PATH`. What precedes `=` is an output's name if it could be one."""
+    from rpcore.attribute import plain_name
+
+    parameters = {parameter.name for parameter in attribute.settings()}
+    parameters -= {plain_name(output.name) for output in attribute.outputs}
+    outputs: dict[str | None, Path] = {}
+    for item in items:
+        head, equals, path = item.partition("=")
+        name = None
+        # chi=20.sgy and eei_chi=20.sgy are file names, and a misspelt output is not.
+        names_value = any(f"_{plain_name(head)}".endswith(f"_{key}") for key in parameters)
+        is_output = plain_name(head) in (plain_name(output.name) for output in attribute.outputs)
+        if equals and re.fullmatch(r"[\w-]+", head) and (is_output or not names_value):
+            try:
+                name = attribute.output(head).name
+            except RpcoreError as error:
+                raise RpcoreError(f"{error} If that is all a file's name, write ./{item}") from None
+        if name in outputs:
+            raise RpcoreError(
+                f"--output gives {name or 'a path with no name'} twice. "
+                "Name each output once, as OUTPUT=PATH."
+            )
+        outputs[name] = Path(path if name else item).expanduser()
+    return outputs

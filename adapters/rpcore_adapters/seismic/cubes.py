@@ -1,0 +1,240 @@
+"""Looking at volumes: an attribute on some traces, a section or a slice, with nothing written."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, TypeAlias
+
+import numpy as np
+
+from rpcore.arrays import FloatArray
+from rpcore.attribute import Output
+from rpcore.curves import CurveRef, parse_curve
+from rpcore.errors import RpcoreError, unknown
+from rpcore.recipe import Recipe
+from rpcore.registry import get_registry
+from rpcore.roles import Role
+from rpcore_adapters.files import PathLike
+from rpcore_adapters.seismic.evaluation import Evaluation
+from rpcore_adapters.seismic.geometry import MISSING
+from rpcore_adapters.seismic.inputs import Inputs, Layouts, check_roles
+from rpcore_adapters.seismic.trace_headers import Integers, position_keys
+from rpcore_adapters.seismic.volume import BLOCK_SAMPLES, Traces
+
+if TYPE_CHECKING:
+    from rpcore_adapters.formats import Horizon
+
+What: TypeAlias = Recipe | CurveRef | str
+
+MAX_SLICE_CELLS = 200_000_000
+
+
+@dataclass(frozen=True)
+class Section:
+    """`values` is (traces, samples). `position` is the line number that varies along it."""
+
+    position: Integers
+    z: FloatArray
+    values: FloatArray
+    label: str
+    unit: str
+    traces: Integers
+
+
+@dataclass(frozen=True)
+class Slice:
+    """`values` is (inlines, crosslines), NaN where there is no trace or no horizon."""
+
+    inline: Integers
+    crossline: Integers
+    values: FloatArray
+    label: str
+    unit: str
+
+
+class Cubes:
+    """Stacks by role, checked, matched and converted as `compute_volume` does it.
+
+    What to show is a recipe, a curve such as `fluid-term(c=2.2)`, or the name of an input. An
+    input whose name is no role is taken as it is. Traces are numbered as in `volume`, the first.
+    """
+
+    def __init__(
+        self,
+        inputs: Mapping[str, PathLike],
+        *,
+        units: Mapping[str, str] | None = None,
+        layout: Layouts = None,
+    ) -> None:
+        check_roles(inputs, units, layout)
+        known = get_registry().roles
+        files = {known.get(name, Role(name, name)): path for name, path in inputs.items()}
+        self._inputs = Inputs(files, units, layout)
+        self.volume, self.roles = self._inputs.volume, tuple(inputs)
+        if self.volume.prestack:
+            raise RpcoreError(f"{self.volume.path} holds gathers. Give a stack. {self.volume.hint}")
+
+    def evaluate(
+        self, what: What, traces: Traces | None = None, *, output: str | None = None
+    ) -> FloatArray:
+        """The values on those traces, or on all, as (traces, samples)."""
+        chosen = self.volume.indices(slice(None) if traces is None else traces)
+        return self._source(what, output)[1](chosen)
+
+    def section(
+        self,
+        what: What,
+        *,
+        inline: int | None = None,
+        crossline: int | None = None,
+        output: str | None = None,
+    ) -> Section:
+        """One inline or one crossline. With neither: the middle inline, or all of a 2D line."""
+        position, traces = self._line(inline, crossline)
+        described, values = self._source(what, output)
+        return Section(
+            position, self.volume.z, values(traces), described.label, described.unit, traces
+        )
+
+    def slice(
+        self,
+        what: What,
+        *,
+        z: float | None = None,
+        horizon: Horizon | None = None,
+        window: float = 0.0,
+        output: str | None = None,
+    ) -> Slice:
+        """A map at `z`, or along a horizon, which `z` then shifts down.
+
+        It shows the nearest sample, or the mean of those within `window` (ms or m) above and below
+        that one. For class codes the commonest takes the place of the mean.
+        """
+        if z is None and horizon is None:
+            raise RpcoreError("A slice needs a time or depth, or a horizon.")
+        inline, crossline, traces = self._map()
+        level = np.full(traces.shape, z or 0.0)
+        if horizon is not None:
+            self._inputs.stating.settle_domain()
+            level += self._on_traces(horizon)[traces]
+        axis, step = self.volume.z, self.volume.sampling.step
+        centre = np.floor((level - axis[0]) / step + 0.5)
+        cells = np.flatnonzero((traces != MISSING) & (centre >= 0) & (centre < len(axis)))
+        if not cells.size:
+            raise RpcoreError(
+                f"The slice lies outside {self.volume.path}, which runs from {axis[0]:g} to "
+                f"{axis[-1]:g}. Check its level, its unit and the horizon's positions."
+            )
+        cells = cells[np.argsort(traces.flat[cells])]
+        described, evaluate = self._source(what, output)
+        values = np.full(traces.shape, np.nan, np.float32)
+        for part in np.array_split(cells, -(-len(cells) * len(axis) // BLOCK_SAMPLES)):
+            distance = abs(np.arange(len(axis)) - centre.flat[part][:, None])
+            near = np.where(
+                distance <= abs(window) / step + 1e-6, evaluate(traces.flat[part]), np.nan
+            )
+            values.flat[part] = _commonest(near) if described.categorical else _mean(near)
+        return Slice(inline, crossline, values, described.label, described.unit)
+
+    def nearest_trace(self, x: float, y: float) -> int:
+        """The number of the trace nearest to a point, however far that is."""
+        return int(np.argmin(np.hypot(*(self._coordinates() - [x, y]).T)))
+
+    def _coordinates(self) -> FloatArray:
+        if not (self.volume.x.any() or self.volume.y.any()):
+            raise RpcoreError(f"{self.volume.path} has no coordinates in bytes 181 or 73.")
+        return np.column_stack([self.volume.x, self.volume.y])
+
+    def _source(
+        self, what: What, output: str | None
+    ) -> tuple[Output, Callable[[Integers], FloatArray]]:
+        inputs, name = self._inputs, str(what) if not isinstance(what, Recipe) else None
+        if not isinstance(what, Recipe):
+            curve = (
+                CurveRef(what)
+                if isinstance(what, str) and name in self.roles
+                else parse_curve(what)
+            )
+            if curve.attribute is None and (item := inputs.by_role.get(curve.name)):
+                described = Output(curve.name, item.role.label, item.role.unit)
+                return described, lambda at: item.values(inputs.records(at)[curve.name])
+            if (recipe := curve.recipe()) is None:
+                raise RpcoreError(unknown("input or attribute", curve.name, self.roles))
+            what, output = recipe, output or curve.name
+        wanted = [output] if output else None
+        input_set = what.choose(self.roles, wanted, given=True)
+        described = what.outputs(input_set, wanted)[0]
+        evaluation = Evaluation(inputs, what, input_set, [described.name])
+        return described, lambda at: evaluation.arrays(at)[described.name]
+
+    def _lines(self) -> tuple[range, range]:
+        if not self.volume.numbered:
+            raise RpcoreError(f"{self.volume.path} has no line numbers. {self.volume.hint}")
+        inlines, crosslines = self._inputs.grid().lines
+        if len(inlines) * len(crosslines) > MAX_SLICE_CELLS:
+            raise RpcoreError(
+                f"{self.volume.path} spans {len(inlines)} by {len(crosslines)} lines, beyond the "
+                f"limit of {MAX_SLICE_CELLS} cells. {self.volume.hint}"
+            )
+        return inlines, crosslines
+
+    def _map(self) -> tuple[Integers, Integers, Integers]:
+        inline, crossline = map(np.array, self._lines())
+        return inline, crossline, self._find(inline[:, None], crossline)
+
+    def _find(self, inline: Integers, crossline: Integers) -> Integers:
+        return self._inputs.grid().find(position_keys(inline, crossline))
+
+    def _line(self, inline: int | None, crossline: int | None) -> tuple[Integers, Integers]:
+        if inline is not None and crossline is not None:
+            raise RpcoreError("A section is one inline or one crossline. Give only one of them.")
+        if inline is None and crossline is None:
+            if not self.volume.numbered or self._inputs.grid().is_arbitrary_line:
+                traces = np.arange(self.volume.trace_count)
+                return traces + 1, traces
+            inlines, crosslines = self._lines()
+            middle = inlines[len(inlines) // 2]
+            inline, crossline = (middle, None) if len(crosslines) > 1 else (None, crosslines[0])
+        inlines, crosslines = self._lines()
+        if inline is not None:
+            name, lines, position = f"inline {inline}", inlines, np.array(crosslines)
+            traces = self._find(np.array([inline], np.int64), position)
+        else:
+            name, lines, position = f"crossline {crossline}", crosslines, np.array(inlines)
+            traces = self._find(position, np.array([crossline], np.int64))
+        if not (present := traces != MISSING).any():
+            raise RpcoreError(
+                f"{self.volume.path} has no {name}. Those lines run from {lines[0]} to "
+                f"{lines[-1]} in steps of {lines.step}."
+            )
+        return position[present], traces[present]
+
+    def _on_traces(self, horizon: Horizon) -> FloatArray:
+        """The horizon at each trace: by line numbers, or else the nearest of its points."""
+        level = np.full(self.volume.trace_count, np.nan)
+        if horizon.inline is not None and horizon.crossline is not None:
+            numbers = (np.rint(n).astype(np.int64) for n in (horizon.inline, horizon.crossline))
+            traces = self._find(*numbers)
+            level[traces[traces != MISSING]] = horizon.z[traces != MISSING]
+            return level
+        from scipy.spatial import KDTree
+
+        points = np.column_stack([np.asarray(horizon.x), np.asarray(horizon.y)])
+        tree = KDTree(points)
+        # A point stands for the ground up to about the next one, and a hole stays a hole.
+        spacing = np.median(tree.query(points[:: len(points) // 1000 + 1], k=[2])[0])
+        distance, nearest = tree.query(self._coordinates())
+        return np.where(distance <= 0.75 * spacing, horizon.z[nearest], level)
+
+
+def _mean(values: FloatArray) -> FloatArray:
+    with np.errstate(invalid="ignore"):
+        return np.asarray(np.nansum(values, axis=1, dtype=float) / np.isfinite(values).sum(axis=1))
+
+
+def _commonest(values: FloatArray) -> FloatArray:
+    defined = np.isfinite(values)
+    codes = np.append(np.unique(values[defined]), np.nan)
+    counts = [(values == code).sum(axis=1) for code in codes]
+    return np.where(defined.any(axis=1), codes[np.argmax(counts, axis=0)], np.nan)

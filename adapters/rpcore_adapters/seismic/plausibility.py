@@ -1,0 +1,92 @@
+"""Volumes state no units, so a sample of their values is held against what rock can be."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from rpcore.arrays import FloatArray
+from rpcore.errors import RpcoreError, warn
+from rpcore.physics.elastic import LOWEST_VPVS
+from rpcore.roles import VPVS, Role
+from rpcore.units import Unit
+
+SAMPLE_SIZE = 50_000
+# Usual nulls, with the share of samples beyond which each cannot be chance.
+_USUAL_NULLS = {-999.25: 0.001, -999.0: 0.01, -9999.0: 0.01, -99999.0: 0.01}
+_NEARLY_ALL = 0.9
+
+
+@dataclass(frozen=True)
+class Specimen:
+    """Some values of an input, as stored. `source` names it in messages."""
+
+    source: str
+    role: Role
+    unit: Unit
+    values: FloatArray
+    null_stated: bool = False
+
+    def __str__(self) -> str:
+        return f"{self.source} (as {self.role.name})"
+
+
+def check(specimens: Mapping[str, Specimen]) -> None:
+    """Refuse values that contradict their role, their unit or each other. Keys are role names."""
+    for specimen in specimens.values():
+        _check_unit(specimen, _without_nulls(specimen))
+    for names in (("vp", "vs"), ("ip", "is"), ("vpvs",)):
+        if all(name in specimens for name in names):
+            _check_ratio(*(specimens[name] for name in names))
+
+
+def _without_nulls(specimen: Specimen) -> FloatArray:
+    values, name = specimen.values, specimen.role.name
+    if specimen.role.positive:  # a negative null is undefined anyway, and is no relative impedance
+        return values[~np.isin(values, list(_USUAL_NULLS))]
+    for null, chance in () if specimen.null_stated else _USUAL_NULLS.items():
+        if (share := np.count_nonzero(values == null) / max(values.size, 1)) > chance:
+            raise RpcoreError(
+                f"{specimen}: {share:.1%} of its samples are {null:g}, which looks like a null. "
+                f"Add --input-null {name}={null:g}, or {name}=nan if they are data."
+            )
+    return values
+
+
+def _check_unit(specimen: Specimen, values: FloatArray) -> None:
+    role, unit = specimen.role, specimen.unit
+    live = values[np.isfinite(values) & (values != 0)]
+    if not live.size:
+        warn(f"{specimen}: every trace that was sampled is empty.")
+        return
+    # Conversion keeps the order of the values, so the median alone tells their unit.
+    likely = role.likely_units(np.sort(abs(live))[live.size // 2])
+    flag = f'--unit "{role.name}={likely[0].name if likely else "UNIT"}"'
+    if (reason := role.contradiction(live, unit)) is not None:
+        fix = "Check that it is the right input" + (f", or add {flag}" if role.units else "")
+        if "negative" in reason:
+            fix = f"Give an absolute volume, or add --input-null {role.name}=VALUE"
+        raise RpcoreError(f"{specimen}: {reason}. {fix}.")
+    if likely and unit not in likely:
+        warn(
+            f"{specimen}: its values are unusual for {role.label} in {unit.name}. "
+            f"If they are in {likely[0].name}, add {flag}."
+        )
+
+
+def _check_ratio(*specimens: Specimen) -> None:
+    assert VPVS.possible is not None
+    above, *below = (s.role.convert(s.values, s.unit) for s in specimens)
+    with np.errstate(all="ignore"):
+        ratio = above / below[0] if below else above
+    ratio = ratio[np.isfinite(ratio)]
+    no_rock = (ratio <= LOWEST_VPVS) | (ratio > VPVS.possible[1])
+    if ratio.size and (share := float(no_rock.mean())) > 0.5:
+        message = (
+            f"From {' and '.join(map(str, specimens))}, Vp/Vs is about {np.median(ratio):.3g}, and "
+            f"{share:.0%} of it is no rock. Check that the inputs are not swapped, and state "
+            "their units with --unit."
+        )
+        if share > _NEARLY_ALL:
+            raise RpcoreError(message)
+        warn(message)

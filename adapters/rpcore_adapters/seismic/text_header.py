@@ -1,0 +1,98 @@
+"""The 40 lines of text that start a SEG-Y file: reading them, and recording how ours were made."""
+
+import re
+import textwrap
+import unicodedata
+from collections.abc import Sequence
+from typing import Literal, TypeAlias
+
+import rpcore
+
+Domain: TypeAlias = Literal["time", "depth"]
+
+_LINES, _WIDTH = 40, 80
+_OURS = "C 1 Written by rpcore "
+_INHERITED = "From the text header of the first input, which describes that file:"
+_SPELT = str.maketrans(
+    {"·": "*", "°": "deg", "−": "-", "χ": "chi", "ρ": "rho", "λ": "lambda", "μ": "mu", "φ": "phi"}
+    # EBCDIC's code pages disagree on these.
+    | {"[": "(", "]": ")", "|": "/", "!": ".", "^": "**"}
+)
+_STATES: dict[Domain, str] = {
+    "time": r"domain\W{1,4}(time|twt)\b|(?<!/)\b(time|twt)[ -]domain|interval\W+[\d.]+ *ms(ec)?\b",
+    "depth": r"domain\W{1,4}(depth|tvd)|(?<!/)\bdepth[ -]domain|\bdepth min:"
+    r"|sample interval\W+[\d.]+ *(m|ft|metres|meters|feet)\b",
+}
+
+
+def decode(raw: bytes) -> str:
+    """The lines of an EBCDIC or ASCII header, whichever reading gives more letters and spaces."""
+    text = max(
+        (raw.decode(encoding) for encoding in ("cp037", "latin-1")),
+        key=lambda reading: len(re.findall(r"[A-Za-z0-9 ]", reading)),
+    )
+    text = "".join(c if c.isprintable() else " " for c in text)
+    return "\n".join(text[at : at + _WIDTH].rstrip() for at in range(0, len(text), _WIDTH))
+
+
+def encode(
+    record: Sequence[str],
+    *,
+    null: float,
+    domain: Domain | None,
+    line_bytes: tuple[int, int] | None,
+    inherited: str = "",
+    revision: int = 1,
+) -> bytes:
+    """An EBCDIC header: what rpcore reads back, the `record`, and what fits of `inherited`."""
+    lines = [f"Written by rpcore {rpcore.__version__}. Samples are 4-byte IEEE floats."]
+    lines.append(f"Undefined value: {null:.9g}")
+    if domain:
+        lines.append(f"Domain: {domain}")
+    if line_bytes:
+        lines.append(f"Inline byte: {line_bytes[0]}, crossline byte: {line_bytes[1]}")
+    for entry in record:
+        # A user's text starts no line that could be taken for one of those above.
+        lines += textwrap.wrap(
+            _plain(entry), _WIDTH - 4, subsequent_indent="  ", break_on_hyphens=False
+        )
+    kept = [re.sub(r"^C ?\d* ?", "", line) for line in inherited.splitlines()]
+    kept = [line for line in kept if line.strip() and not re.match(r"END |SEG.Y.REV", line)]
+    if inherited.startswith(_OURS):
+        kept = [line for line in kept[1:] if not re.match("Undefined value|Domain|Inline b", line)]
+    if kept:
+        lines += [_INHERITED, *(_plain(line) for line in kept)]
+    lines = (lines + [""] * _LINES)[: _LINES - 2]
+    lines += ["SEG Y REV1" if revision == 1 else "SEG-Y_REV2.0", "END TEXTUAL HEADER"]
+    cards = (f"C{n:2} {line}"[:_WIDTH].ljust(_WIDTH) for n, line in enumerate(lines, 1))
+    return "".join(cards).encode("cp037")
+
+
+def _plain(text: str) -> str:
+    letters = unicodedata.normalize("NFKD", text.translate(_SPELT))
+    return "".join(c if " " <= c <= "~" else "?" for c in letters if not unicodedata.combining(c))
+
+
+def _own(text: str, pattern: str) -> re.Match[str] | None:
+    """A line among the first four of a header that rpcore wrote."""
+    if not text.startswith(_OURS):
+        return None
+    return re.search(rf"^C [2-4] {pattern}$", text, re.MULTILINE)
+
+
+def stated_null(text: str) -> float | None:
+    found = _own(text, r"Undefined value: (-?[\d.]+(?:e[+-]\d+)?)")
+    return float(found[1]) if found and found[1].count(".") < 2 else None
+
+
+def stated_line_bytes(text: str) -> tuple[int, int] | None:
+    found = _own(text, r"Inline byte: (\d+), crossline byte: (\d+)")
+    return (int(found[1]), int(found[2])) if found else None
+
+
+def stated_domain(text: str) -> Domain | None:
+    """Time or depth, if the text plainly says one and not the other. No binary field does."""
+    if text.startswith(_OURS):
+        return next((domain for domain in _STATES if _own(text, f"Domain: {domain}")), None)
+    said = [domain for domain, words in _STATES.items() if re.search(words, text, re.IGNORECASE)]
+    return said[0] if len(said) == 1 else None

@@ -1,0 +1,300 @@
+"""Reading one SEG-Y file. Opening reads about a thousand trace headers, however large it is."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property
+from pathlib import Path
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rpcore.arrays import FloatArray
+from rpcore.attribute import Sampling
+from rpcore.errors import RpcoreError, note, warn
+from rpcore.units import FOOT
+from rpcore_adapters.files import PathLike
+from rpcore_adapters.seismic import file_headers, text_header
+from rpcore_adapters.seismic import trace_headers as th
+from rpcore_adapters.seismic.layout import Layout
+from rpcore_adapters.seismic.sample_formats import Bytes, Floats, decode
+from rpcore_adapters.seismic.trace_headers import Field, Headers, Integers
+
+Traces: TypeAlias = slice | ArrayLike
+
+# Samples a block: enough that reading, writing and bookkeeping cost little for each.
+BLOCK_SAMPLES = 1 << 20
+# OpendTect's undefined value is 1e30, which an IBM float rounds down a little.
+_UNDEFINED = 0.999e30
+_PROBE_TRACES = 256
+_FEET = 2
+# Seismic in time is sampled more finely than this, in ms; in depth it seldom is, in m.
+_COARSE_STEP = 10
+
+
+def open_volume(path: PathLike, *, layout: Layout | None = None) -> Volume:
+    """Open a SEG-Y file: a cube, a 2D line or gathers."""
+    return Volume(Path(path), layout or Layout())
+
+
+class Volume:
+    """A SEG-Y file with traces of one length. It holds no open file, so threads can share it.
+
+    `z` is in ms two-way or in m. `domain` is None if nothing states it, and `sampling` then says
+    time. The per-trace `inline`, `crossline`, `x`, `y` and `offset` read every header once.
+    """
+
+    def __init__(self, path: Path, layout: Layout) -> None:
+        self.path, self.layout, self._location = path, layout, path.absolute()
+        if not path.is_file():
+            raise RpcoreError(f"There is no file {path}. Check the name.")
+        self.stamp = self.current_stamp()
+        with path.open("rb") as file:
+            self.structure = file_headers.read_structure(file, self.stamp[0], str(path))
+        self.trace_count = self.structure.trace_count
+        self.text = text_header.decode(self.structure.head[: file_headers.TEXT_SIZE])
+        self.domain = layout.domain or text_header.stated_domain(self.text)
+        # A zero that stands for undefined cannot be told from a zero that is data.
+        stated_null = text_header.stated_null(self.text) or None
+        self.null = stated_null if layout.null is None else layout.null
+
+        self.probe_traces = _spread(self.trace_count)
+        self.probe = self.headers(self.probe_traces)
+        self._find_positions()
+        live = Headers(self.probe.raw[[np.argmin(self.probe.dead)]], self.probe.order)
+        self.delay, self._stated_length = float(live.delay[0]), int(live[th.SAMPLE_COUNT][0])
+        self._check(self.probe, self.probe_traces)
+
+        in_feet = self.domain == "depth" and self.structure[file_headers.LENGTH_UNIT] == _FEET
+        scale = FOOT if in_feet else 1.0
+        step = layout.sample_interval or self._interval(int(live[th.SAMPLE_INTERVAL][0])) * scale
+        self.stored_interval = step / scale * 1000
+        self.sampling = Sampling(step, self.domain or "time")
+        self.z: FloatArray = self.delay * scale + step * np.arange(self.structure.sample_count)
+
+    def __repr__(self) -> str:
+        return f"<Volume {self.path}: {self.trace_count} traces of {len(self.z)} samples>"
+
+    def read(self, traces: Traces = slice(None)) -> Floats:
+        """Those traces, counted from 0, as (traces, samples). Nulls and dead traces are NaN."""
+        return self.samples(self.records(self.indices(traces)))
+
+    @property
+    def inline(self) -> Integers:
+        return self._columns[0].astype(np.int64)
+
+    @property
+    def crossline(self) -> Integers:
+        return self._columns[1].astype(np.int64)
+
+    @property
+    def offset(self) -> Integers:
+        return self._columns[2].astype(np.int64)
+
+    @property
+    def x(self) -> FloatArray:
+        return self._columns[3]
+
+    @property
+    def y(self) -> FloatArray:
+        return self._columns[4]
+
+    @cached_property
+    def _columns(self) -> tuple[FloatArray, ...]:
+        fields = (*map(Field, self.line_bytes), th.OFFSET)
+        columns = np.empty((5, self.trace_count))
+        for at, h in self.scan():
+            columns[:, at] = [*(h[field] for field in fields), *h.coordinates(self.xy_fields)]
+        columns.flags.writeable = False
+        return tuple(columns)
+
+    # Traces as they are stored
+
+    def indices(self, traces: Traces) -> Integers:
+        if isinstance(traces, slice):
+            return np.arange(*traces.indices(self.trace_count))
+        given = np.atleast_1d(traces).ravel()
+        chosen = np.flatnonzero(given) if given.dtype == bool else given.astype(np.int64)
+        if chosen.size and not -self.trace_count <= chosen.min() <= chosen.max() < self.trace_count:
+            raise RpcoreError(f"{self.path} has only the traces 0 to {self.trace_count - 1}.")
+        return chosen % self.trace_count
+
+    def records(self, traces: Integers) -> Bytes:
+        """The bytes of whole traces, a row each, once their headers are seen to fit the file's."""
+        records = self._bytes(traces, self.structure.trace_size)
+        self._check(self.headers_of(records), traces)
+        return records
+
+    def headers(self, traces: Integers) -> Headers:
+        return self.headers_of(self._bytes(traces, th.SIZE))
+
+    def headers_of(self, records: Bytes) -> Headers:
+        return Headers(records[:, : th.SIZE], self.structure.order)
+
+    def samples(self, records: Bytes) -> Floats:
+        structure = self.structure
+        values = decode(records[:, structure.header_size :], structure.format, structure.order)
+        if values.size and not (values.min() > -_UNDEFINED and values.max() < _UNDEFINED):
+            values[np.abs(values) >= _UNDEFINED] = np.nan
+        if self.null is not None:
+            # An IBM float may have lost the null's last three bits.
+            slack = abs(self.null) * 1e-6 if structure.format == 1 else 0
+            low, high = np.float32(self.null - slack), np.float32(self.null + slack)
+            values[(values >= low) & (values <= high)] = np.nan
+        if (dead := self.headers_of(records).dead).any():
+            values[dead] = np.nan
+        return values
+
+    def blocks(self) -> Iterator[Integers]:
+        """The numbers of all the traces, a block at a time."""
+        count = max(4 * BLOCK_SAMPLES // self.structure.trace_size, 1)
+        for start in range(0, self.trace_count, count):
+            yield np.arange(start, min(start + count, self.trace_count))
+
+    def scan(self) -> Iterator[tuple[Integers, Headers]]:
+        """Every header, with the numbers of its traces. Reading on is quicker than seeking."""
+        for traces in self.blocks():
+            yield traces, self.headers_of(self._bytes(traces, self.structure.trace_size))
+
+    def current_stamp(self) -> tuple[int, int]:
+        """Size and time of last change, by which a file is known to be the same."""
+        status = self._location.stat()
+        return status.st_size, status.st_mtime_ns
+
+    def _bytes(self, traces: Integers, width: int) -> Bytes:
+        """The first `width` bytes of each trace. Whole traces that adjoin take one read."""
+        size, rows = self.structure.trace_size, np.empty((len(traces), width), np.uint8)
+        starts = np.flatnonzero((np.diff(traces, prepend=-2) != 1) | (width != size)).tolist()
+        try:
+            with self._location.open("rb", buffering=th.SIZE) as file:
+                for start, stop in zip(starts, [*starts[1:], len(traces)], strict=False):
+                    file.seek(self.structure.first_trace + int(traces[start]) * size)
+                    if (got := file.readinto(rows[start:stop].data)) < (stop - start) * width:
+                        raise RpcoreError(
+                            f"{self.path} ends in trace {traces[start] + got // width + 1}: it was "
+                            "truncated while being read. Run again when it is whole."
+                        )
+        except OSError as error:
+            raise RpcoreError(f"Cannot read {self.path}: {error.strerror or error}.") from error
+        return rows
+
+    def _check(self, headers: Headers, traces: Integers) -> None:
+        lengths, delays = headers[th.SAMPLE_COUNT], headers.delay
+        right = (lengths == self._stated_length) | (lengths == self.structure.sample_count)
+        odd = ~right | (delays != self.delay)
+        if odd.any() and (odd := odd & ~headers.dead & headers.raw.any(axis=1)).any():
+            row = int(np.argmax(odd))
+            fault = (
+                f"starts at {delays[row]:g} (byte 109), and the first at {self.delay:g}"
+                if right[row]
+                else f"states {lengths[row]} samples (byte 115), the first {self._stated_length}"
+            )
+            raise RpcoreError(
+                f"{self.path}: trace {traces[row] + 1} {fault}. "
+                "Export it again with one Z range for all traces."
+            )
+
+    # Time or depth
+
+    def _interval(self, in_trace: int) -> float:
+        in_file = self.structure[file_headers.INTERVAL]
+        stated = {in_file, in_trace} - {0}
+        if len(stated) == 2:  # one of them may be a negative number
+            stated = {value for value in stated if value < 1 << 15}
+        if (exact := self.structure.exact_interval) is None and len(stated) != 1:
+            raise RpcoreError(
+                f"{self.path} gives its sample interval as {in_file / 1000:g} in the binary header "
+                f"and {in_trace / 1000:g} in the first trace. State it with --sample-interval."
+            )
+        return (exact or stated.pop()) / 1000
+
+    def settle_domain(self) -> None:
+        """Call this where time or depth matters: it says what is assumed, or refuses to guess."""
+        if self.domain is not None:
+            return
+        unsaid = f"{self.path} does not say whether it is in time or depth"
+        if "depth" in self.path.name.lower():
+            raise RpcoreError(f"{unsaid}, and its name suggests depth. State it with --domain.")
+        say = warn if self.sampling.step >= _COARSE_STEP else note
+        say(
+            f"{unsaid}. Taking time, every {self.sampling.step:g} ms; otherwise add --domain depth."
+        )
+
+    # Where traces lie
+
+    def _find_positions(self) -> None:
+        layout, probe = self.layout, self.probe
+        usual = text_header.stated_line_bytes(self.text) or (th.INLINE.byte, th.CROSSLINE.byte)
+        self.line_bytes = (layout.inline_byte or usual[0], layout.crossline_byte or usual[1])
+        Layout(inline_byte=self.line_bytes[0], crossline_byte=self.line_bytes[1])
+        lines = (Field(self.line_bytes[0]), Field(self.line_bytes[1]))
+        has_cdp_xy = not {th.CDP_X, th.CDP_Y} & {*lines} and probe[th.CDP_X].any()
+        self.xy_fields = (th.CDP_X, th.CDP_Y) if has_cdp_xy else (th.SOURCE_X, th.SOURCE_Y)
+
+        def varies(fields: tuple[Field, ...]) -> bool:
+            return any(np.ptp(probe[field]) for field in fields)
+
+        # Line numbers place a trace if they can. On a 2D line the CDP number does, or else X and Y.
+        one_place = not varies((th.CDP, th.CDP_X, th.CDP_Y))
+        self.numbered = varies(lines) or (one_place and any(probe[f].any() for f in lines))
+        self._place = (th.CDP, th.CDP) if varies((th.CDP,)) else self.xy_fields
+        self.likely_bytes = None
+        if self.numbered:
+            self._place = lines
+        if not self.numbered or len(np.unique(self.positions(probe))) < len(probe):
+            pairs = np.flatnonzero(np.diff(self.probe_traces) == 1)
+            found = th.likely_line_bytes(probe, pairs) if pairs.size else None
+            self.likely_bytes = None if found == self.line_bytes else found
+        if not self.numbered and (layout.inline_byte or layout.crossline_byte):
+            raise RpcoreError(f"{self.path} has no line numbers where stated. {self.hint}")
+
+    def positions(self, headers: Headers) -> Integers:
+        """A key for each trace, equal for traces at one place."""
+        return th.position_keys(headers[self._place[0]], headers[self._place[1]])
+
+    def describe_position(self, key: int) -> str:
+        first, second = (int(part[0]) for part in th.from_keys(np.array([key])))
+        if self.numbered:
+            return f"inline {first}, crossline {second}"
+        return f"CDP {first}" if self._place[0] == th.CDP else f"stored X {first}, Y {second}"
+
+    @property
+    def hint(self) -> str:
+        """What to do if the line numbers are not where they were sought."""
+        if self.likely_bytes is None:
+            return (
+                f"If its line numbers are not in bytes {self.line_bytes[0]} and "
+                f"{self.line_bytes[1]}, give --inline-byte and --crossline-byte."
+            )
+        inline, crossline = self.likely_bytes
+        return (
+            f"Its line numbers seem to be in bytes {inline} and {crossline}: if so, add "
+            f"--inline-byte {inline} --crossline-byte {crossline}."
+        )
+
+    @cached_property
+    def prestack(self) -> bool:
+        """Whether one place has traces of several offsets or angles."""
+        offsets, live = self.probe[th.OFFSET], ~self.probe.dead
+        if len(np.unique(offsets[live])) < 2:
+            return False
+        # In a file sorted by offset, the first place comes again where the offset first changes.
+        row = int(np.argmax(offsets != offsets[0]))
+        low, high = self.probe_traces[row - 1 : row + 1]
+        while high - low > 1:
+            middle = (low + high) // 2
+            same = self.headers(np.array([middle]))[th.OFFSET][0] == offsets[0]
+            low, high = (middle, high) if same else (low, middle)
+        turn = self.headers(np.arange(high, min(high + _PROBE_TRACES, self.trace_count)))
+        seen = Headers(np.vstack([self.probe.raw, turn.raw]), self.probe.order)
+        pairs = np.unique(np.c_[self.positions(seen), seen[th.OFFSET]][~seen.dead], axis=0)
+        return len(np.unique(pairs[:, 0])) < len(pairs)
+
+
+def _spread(count: int) -> Integers:
+    """The first traces, and pairs of neighbours from all over the file."""
+    # Multiples of the golden ratio fall evenly, and never in step with the length of a line.
+    spread = (np.arange(_PROBE_TRACES) * 0.6180339887498949 % 1 * count).astype(np.int64)
+    chosen = np.concatenate([np.arange(_PROBE_TRACES), spread, spread + 1, [count - 1]])
+    return np.unique(chosen[chosen < count])
