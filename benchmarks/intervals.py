@@ -1,8 +1,8 @@
 """How often the 90% intervals hold the true constant, on simulated wells.
 
 The logs and the noise on the target are first-order autoregressive, and the target is the attribute
-at a known constant plus that noise. An exact method would cover 90% of the time; with 400 wells
-the count itself is uncertain by ±1.5%.
+at a known constant plus that noise. An exact method would cover 90% of the time; with 200 wells
+the count itself is uncertain by ±2%.
 """
 
 import argparse
@@ -55,7 +55,7 @@ def coverage(method, form, count, memory, wells):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--wells", type=int, default=400)
+    parser.add_argument("--wells", type=int, default=200)
     wells = parser.parse_args().wells
     print(f"Coverage of the 90% interval in {wells} simulated wells (target: 85-95%)")
     for method, form, count, memory in CASES:

@@ -89,8 +89,9 @@ class _Offsets:
 def block_length(samples: Samples) -> int:
     """Rows in a bootstrap block, from the log whose autocorrelation reaches furthest.
 
-    This is the rule of Politis and White (2004) for the circular bootstrap, with the sums taken
-    until the autocorrelation first fades. There are always at least five blocks.
+    This is the rule of Politis and White (2004) for the circular bootstrap, on the size of the
+    autocorrelation: a correlation depends on products of logs, so the negative lobes of
+    band-limited data count as much as the positive. There are always at least five blocks.
     """
     # Rows at one depth are scenarios of one rock: they are averaged here and drawn together.
     depth, level = np.unique(samples.depth, return_inverse=True)
@@ -103,11 +104,18 @@ def block_length(samples: Samples) -> int:
             continue
         power = np.abs(np.fft.rfft(log - log.mean(), 2 * count)) ** 2
         covariance = np.fft.irfft(power)[:count]
-        rho = covariance[1:] / covariance[0]
-        rho = rho[: np.argmax(rho < 0.05)]
+        rho = _until_faded(np.abs(covariance[1:] / covariance[0]))
         reach = 2 * (rho @ np.arange(1, rho.size + 1)) / (1 + 2 * rho.sum())
         longest = max(longest, (1.5 * reach**2 * count) ** (1 / 3))
     return max(1, min(round(longest * len(samples) / count), len(samples) // _FEWEST_BLOCKS))
+
+
+def _until_faded(rho: FloatArray) -> FloatArray:
+    """Up to twice the first lag from which it stays small for as many lags again."""
+    large = np.concatenate([[0], np.cumsum(rho > 0.2)])
+    lags = np.arange(rho.size // 2)
+    faded = np.flatnonzero(large[2 * lags + 1] == large[lags])
+    return rho[: 2 * faded[0]] if faded.size else rho[: rho.size // 2]
 
 
 def _draw(count: int, length: int, random: np.random.Generator) -> NDArray[Any]:
