@@ -47,7 +47,7 @@ class Installation:
             f"Choose File > Import > From File, and in {self.folder / SETS_FOLDER} the set that is "
             f"named after your cubes. (OpendTect 8 also lists them under Open Default set, if it "
             f"starts with DTECT_APPL_SETUP={self.folder}.)",
-            "Choose a cube for each input, check the units on the form, and save the set.",
+            "Choose a cube for each input, check the units and any stack angles, and save the set.",
         )
 
 

@@ -32,6 +32,8 @@ from rpcore_adapters.opendtect.stream import Header
 from rpcore_adapters.opendtect.text import plain_text
 from rpcore_adapters.recipes import make_recipe
 
+_A_TRACE = 24  # samples: fewer may all be undefined by chance
+
 
 class Job:
     """Answers requests. It runs once for every trace on screen, so each array call counts."""
@@ -43,6 +45,7 @@ class Job:
         self._context = computation.setup.inputs.context
         self._is_flat = isinstance(self._context, Sample) and header.traces == 1
         self._margin = int(form.values.get("ZSampMargin", [0])[0])
+        self._is_explained = False
         self._screens = {}
         for role in computation.setup.inputs.roles:
             field = script.units.get(role.name)
@@ -70,8 +73,18 @@ class Job:
         # Hosts before 7.0.5 would show NaN and infinity as numbers.
         finite = np.isfinite(self._answers)
         if not finite.item(finite.argmin()):
+            if not self._is_explained:
+                self._explain_blank(block)
             self._answers[~finite] = UNDEFINED
         return self._reply
+
+    def _explain_blank(self, block: dict[str, FloatArray]) -> None:
+        """Swapped cubes can each pass for their role, and together be no rock."""
+        if np.isfinite(self._outputs[0][1]).any():
+            self._is_explained = True
+        elif np.count_nonzero(np.abs(np.prod(list(block.values()), 0, float)) > 0) >= _A_TRACE:
+            self._is_explained = True
+            warn("A trace with data gives nothing. Check the order of the inputs, and their units.")
 
     def _lay_out(self, samples: int) -> None:
         """Make the arrays for requests of this length. An output that is not given is undefined."""

@@ -10,7 +10,7 @@ from collections import deque
 import numpy as np
 
 from rpcore.arrays import FloatArray, undefined_unless
-from rpcore.errors import RpcoreError
+from rpcore.errors import RpcoreError, warn
 from rpcore.roles import Role
 from rpcore.units import Unit
 from rpcore_adapters.opendtect.script import UNDEFINED
@@ -57,7 +57,19 @@ class Screen:
         return self._role.convert(values, self._unit)
 
     def _remember(self, live: FloatArray) -> None:
-        self._recent.extend(live[:: 1 + live.size // _ENOUGH].tolist())
+        had_enough = len(self._recent) >= _ENOUGH
+        self._recent.extend(live[:: max(live.size // _ENOUGH, 1)].tolist())
+        if not had_enough and len(self._recent) >= _ENOUGH:
+            self._question_unit(np.array(self._recent))
+
+    def _question_unit(self, live: FloatArray) -> None:
+        """Warn of values that are possible in their unit, but typical only in another."""
+        likely = self._role.likely_units(live)
+        if likely and self._unit not in likely and not self._role.contradiction(live, self._unit):
+            warn(
+                f"Input {self._role.label} is unusual in {self._unit.name}. "
+                f"If it is in {likely[0].name}, choose that in '{self._field}'."
+            )
 
     def _judge(self, live: FloatArray) -> None:
         if not live.size:

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from rpcore import RpcoreError
+from rpcore import RpcoreError, RpcoreWarning
 from rpcore.roles import IP, SW, VP
 from rpcore_adapters.opendtect.screening import Screen
 
@@ -29,6 +29,11 @@ def test_a_unit_that_is_far_out_is_refused_from_the_first_sample_of_a_slice(role
 def test_a_unit_that_is_nearly_possible_is_refused_once_a_slice_shows_it():
     assert not accepted(VP, RANDOM.uniform(9500, 12000, 200))[24:].any()
     assert accepted(VP, RANDOM.uniform(9500, 12000, 200), "ft/s").all()
+
+
+def test_a_unit_that_is_possible_but_unlikely_is_questioned():
+    with pytest.warns(RpcoreWarning, match="If it is in ft/s"):
+        assert accepted(IP, [[7000 / 0.3048] * 100]).all()
 
 
 def test_a_band_limited_slice_is_refused_even_where_it_looks_absolute():

@@ -122,6 +122,7 @@ def test_cubes_in_other_units_are_converted(scripts, impedances):
         ({"P impedance unit": "furlongs"}, None, "not a unit"),
         ({}, lambda ip: ip * 1000, "look like m/s*kg/m3. Choose its unit in 'P impedance unit'"),
         ({}, lambda ip: ip - 7000, "band-limited"),
+        ({}, lambda ip: ip / 4, "Check the order of the inputs"),
     ],
 )
 def test_a_refusal_is_answered_in_full_with_one_line(scripts, impedances, values, change, reason):
