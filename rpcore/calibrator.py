@@ -14,6 +14,7 @@ from rpcore.arrays import FloatArray
 from rpcore.attribute import InputSet, check_name
 from rpcore.parameters import Parameter, Values
 from rpcore.roles import Role
+from rpcore.well import Zone
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,8 +102,9 @@ class Calibrator:
         One answer for several wells. Without it, the field gets the median of the wells' answers.
     `score(samples, values)`
         Signed r at each trial value. Without it, the attribute is correlated with the target.
-    `summarise(samples)`
-        Once per result for one well: further JSON data to keep, too costly for `fit`.
+    `survey(samples, zones)`
+        Once per result for one well, on its rows as they were before `prepare`: further JSON
+        data to keep. A list under "warnings" joins the result's warnings.
 
     `target` says whether a target curve is needed. `optional` roles are passed when the well has
     them, and may hold NaN. `titles` names the result by target, such as "Fluid impedance" for sw.
@@ -129,7 +131,7 @@ class Calibrator:
     constants: Callable[[Sequence[Samples], Values], Values] | None = None
     fit_field: Callable[[Sequence[Samples], Values], Fit] | None = None
     score: Callable[[Samples, Values, FloatArray], FloatArray] | None = None
-    summarise: Callable[[Samples, Values], Values] | None = None
+    survey: Callable[[Samples, Sequence[Zone], Values], Values] | None = None
     variations: Callable[[Values], Sequence[Values]] | None = None
 
     def __post_init__(self) -> None:

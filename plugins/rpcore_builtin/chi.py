@@ -16,7 +16,6 @@ from rpcore.fitting.correlation import (
     mean_curve,
     strongest,
     varies,
-    zero_crossing,
 )
 from rpcore.fitting.filters import band_limited_reflectivity, detrend
 from rpcore.parameters import Choice, Number, Values, WaveletParameter
@@ -153,6 +152,5 @@ CHI = Calibrator(
     fit=lambda samples, options: _fit(_curve(samples, options), options),
     fit_field=lambda wells, options: _fit(mean_curve([_curve(w, options) for w in wells]), options),
     score=_score,
-    summarise=lambda s, options: {"zero_crossing": zero_crossing(_curve(s, options), -90, 90)},
     variations=_variations,
 )

@@ -147,7 +147,7 @@ def zero_crossing(curve: Curve, low: float, high: float) -> float | None:
     """Where r changes sign most steeply, or None if it never does."""
     trials = np.linspace(low, high, 181)
     for _ in range(4):
-        r = curve(trials)
+        r = np.nan_to_num(curve(trials))
         jumps = np.abs(np.diff(r)) * (r[:-1] * r[1:] <= 0)
         if not jumps.any():
             return None

@@ -13,6 +13,8 @@ import numpy as np
 import rpcore
 from rpcore.calibration import Calibration
 from rpcore.fitting import verdict
+from rpcore.fitting.correlation import zero_crossing
+from rpcore.fitting.selection import stack
 from rpcore.fitting.sensitivity import sensitivity
 from rpcore.fitting.study import Study
 from rpcore.fitting.uncertainty import Span, block_length, bootstrap_interval, plateau
@@ -81,6 +83,8 @@ def _fitted(
             "block_samples": {samples.well: block_length(samples) for samples in study.samples},
         }
     if calibrator.target:
+        domain = study.domain
+        evidence["details"]["zero_crossing"] = zero_crossing(study.score, domain.low, domain.high)
         evidence["plateau"] = flat = plateau(study).ends(fit.value)
         sentences.append(
             f"r stays within 1% of its best over {verdict.format_range(flat, evidence['unit'])}."
@@ -91,8 +95,10 @@ def _fitted(
             sentences.append(sentence)
             warnings += [] if reassuring else [sentence]
     else:
-        if calibrator.summarise is not None:
-            evidence["details"] |= calibrator.summarise(study.samples[0], study.options)
+        if calibrator.survey is not None:
+            (well,) = study.selections
+            evidence["details"] |= calibrator.survey(stack(well.cases), well.zones, study.options)
+            warnings += evidence["details"].pop("warnings", [])
         if fit.r is not None and evidence.get("r_ip") is not None:
             sentences.append(verdict.beside_ip(abs(fit.r), evidence["r_ip"])[1])
     evidence["verdict"] = " ".join(sentences)

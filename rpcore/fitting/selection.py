@@ -17,7 +17,7 @@ from rpcore.logs import Interval, WellLogs
 from rpcore.parameters import Values
 from rpcore.quality import ELASTIC_ROLES, exclusions, impossible_ratios, impossible_samples
 from rpcore.recipe import shortfall
-from rpcore.well import Log, WellData
+from rpcore.well import Log, WellData, Zone
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +33,7 @@ class Selection:
     excluded: Mapping[str, int]
     sources: Mapping[str, str]
     predicted: bool
+    zones: tuple[Zone, ...]
 
 
 def select(
@@ -74,7 +75,17 @@ def select(
         sources |= logs.sources(interval)
         predicted |= logs.used_prediction
     counts = {reason: count for reason, count in excluded.items() if count or reason in exclude}
-    return Selection(well.name, tuple(cases), described, counts, sources, predicted)
+    return Selection(well.name, tuple(cases), described, counts, sources, predicted, well.zones)
+
+
+def stack(cases: Sequence[Samples]) -> Samples:
+    """Scenarios as one set of rows in depth order, so that a bootstrap block holds them all."""
+    if len(cases) == 1:
+        return cases[0]
+    names = [name for name in cases[0].curves if all(name in case.curves for case in cases)]
+    depth = np.concatenate([case.depth for case in cases])
+    curves = {name: np.concatenate([case[name] for case in cases]) for name in names}
+    return Samples(cases[0].well, depth, curves).take(np.argsort(depth, kind="stable"))
 
 
 def _choose_inputs(calibrator: Calibrator, available: Collection[str], options: Values) -> InputSet:

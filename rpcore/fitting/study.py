@@ -16,7 +16,7 @@ from rpcore.calibrator import Calibrator, Domain, Fit, Samples
 from rpcore.computation import Line
 from rpcore.errors import MissingDataError, RpcoreError
 from rpcore.fitting.correlation import pearson, varies
-from rpcore.fitting.selection import Selection, select
+from rpcore.fitting.selection import Selection, select, stack
 from rpcore.logs import Interval
 from rpcore.parameters import Values, parse_settings, with_defaults
 from rpcore.recipe import Recipe
@@ -140,7 +140,7 @@ class Study:
             return None
         moments = []
         for selection in self.selections:
-            logs = _stack(selection.cases)
+            logs = stack(selection.cases)
             x, y = self._attribute(logs, self.parameters(value)), logs["target"]
             x, y = x[np.isfinite(x)], y[np.isfinite(x)]
             if x.size < 2 or not varies(x):
@@ -175,7 +175,7 @@ class Study:
 
 def _prepare(calibrator: Calibrator, options: Values, selection: Selection) -> Samples:
     # Checked first as well, since a filter turns a constant log into rounding noise.
-    _check_usable(_stack(selection.cases))
+    _check_usable(stack(selection.cases))
     optional = {role.name for role in calibrator.optional}
     cases = []
     for case in selection.cases:
@@ -183,7 +183,7 @@ def _prepare(calibrator: Calibrator, options: Values, selection: Selection) -> S
             ready = calibrator.prepare(case, options) if calibrator.prepare else case
         needed = [np.isfinite(v) for name, v in ready.curves.items() if name not in optional]
         cases.append(ready.take(np.logical_and.reduce(needed)))
-    return _check_usable(_stack(cases))
+    return _check_usable(stack(cases))
 
 
 def _check_usable(samples: Samples) -> Samples:
@@ -195,16 +195,6 @@ def _check_usable(samples: Samples) -> Samples:
             "For a wet well, substitute a hydrocarbon and calibrate on both scenarios."
         )
     return samples
-
-
-def _stack(cases: Sequence[Samples]) -> Samples:
-    """Scenarios as one set of rows in depth order, so that a bootstrap block holds them all."""
-    if len(cases) == 1:
-        return cases[0]
-    names = [name for name in cases[0].curves if all(name in case.curves for case in cases)]
-    depth = np.concatenate([case.depth for case in cases])
-    curves = {name: np.concatenate([case[name] for case in cases]) for name in names}
-    return Samples(cases[0].well, depth, curves).take(np.argsort(depth, kind="stable"))
 
 
 def _median_fit(fits: Sequence[Fit], domain: Domain) -> Fit:

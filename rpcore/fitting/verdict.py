@@ -25,14 +25,14 @@ def format_range(ends: Sequence[float | None], unit: str) -> str:
     """A stored interval or plateau.
 
     >>> format_range((80.0, -70.0), "°")
-    '80.0° through ±90° to -70.0°'
+    '80.0° and up, wrapping round to -70.0°'
     """
     low, high = ends
     if low is None or high is None:
         if low is not None:
             return f"{format_value(low, unit)} and above"
         return "any value" if high is None else f"{format_value(high, unit)} and below"
-    join = "to" if low <= high else "through ±90° to" if unit == "°" else "round to"
+    join = "to" if low <= high else "and up, wrapping round to"
     return f"{format_value(low, unit)} {join} {format_value(high, unit)}"
 
 

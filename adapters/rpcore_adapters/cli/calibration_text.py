@@ -26,6 +26,8 @@ def print_results(records: Sequence[Calibration], *, as_json: bool) -> None:
     fields = [record for record in records if record.well is None]
     for record in [] if as_json else fields or records:
         print(f"\n{record.name}: {record.evidence['verdict']}")
+        for label, fact in _details(record).items():
+            print(f"  {label}: {fact}")
         _print_left_out(record)
     for record in records:
         for message in record.warnings:
@@ -40,7 +42,6 @@ def print_record(record: Calibration, *, as_json: bool) -> None:
     print(f"{record.name} (id {record.id})\n{evidence.get('verdict', '')}\n")
     for message in record.warnings:
         print(f"Warning: {message}")
-    scalars = {k: v for k, v in evidence.get("details", {}).items() if not isinstance(v, list)}
     facts = {
         "Stale": "; ".join(record.stale),
         "Superseded": "by a later record of this name" if record.superseded else "",
@@ -49,7 +50,7 @@ def print_record(record: Calibration, *, as_json: bool) -> None:
         "Target": line and f"{line.label} = {line.slope:.6g} × {line.output} {line.intercept:+.6g}",
         "Samples": record.samples,
         "Left out": describe(evidence.get("excluded", {})),
-        **{key.replace("_", " ").capitalize(): _detail(value) for key, value in scalars.items()},
+        **_details(record),
         "Made": f"{record.created:%Y-%m-%d %H:%M} UTC by rpcore {record.version}",
     }
     for label, fact in facts.items():
@@ -89,10 +90,28 @@ def _print_left_out(record: Calibration) -> None:
         print_table(headings, rows, title="Each well left out")
 
 
-def _detail(value: object) -> str:
+def _details(record: Calibration) -> dict[str, str]:
+    """A calibrator's own findings, a line each. Arrays are for figures, and are passed over."""
+    lines = {}
+    for key, value in record.evidence.get("details", {}).items():
+        label = key.replace("_", " ").capitalize()
+        if isinstance(value, list):
+            lines |= {
+                f"{label} {n}": _detail(row)
+                for n, row in enumerate(value, 1)
+                if isinstance(row, dict)
+            }
+        else:
+            lines[label] = _detail(value)
+    return {label: line for label, line in lines.items() if line}
+
+
+def _detail(value: object, nested: bool = False) -> str:
     if isinstance(value, dict):
-        return describe({k: _detail(v) for k, v in value.items() if not isinstance(v, list)})
-    return f"{value:.5g}" if isinstance(value, float) else "none" if value is None else str(value)
+        shown = {k: v for k, v in value.items() if v is not None and not isinstance(v, list)}
+        text = describe({key: _detail(item, nested=True) for key, item in shown.items()})
+        return f"({text})" if nested else text
+    return f"{value:.4g}" if isinstance(value, float) else "none" if value is None else str(value)
 
 
 def _value(record: Calibration, value: float | None) -> str | None:
