@@ -21,6 +21,16 @@ def as_float(values: ArrayLike) -> FloatArray:
 def undefined_unless(valid: ArrayLike, values: ArrayLike) -> FloatArray:
     """`values` where `valid`, and NaN elsewhere. The array itself if all are valid."""
     array, keep = as_float(values), np.asarray(valid)
-    if keep.shape == array.shape and keep.all():
+    if keep.shape == array.shape and np.count_nonzero(keep) == keep.size:
         return array
     return np.where(keep, array, array.dtype.type(np.nan))
+
+
+def reuse_freed_memory() -> None:
+    """Call this before a long run of blocks, so that their temporary arrays take no new pages.
+
+    glibc hands freed memory back to the system, and each page of it then faults when it is next
+    used. It raises its thresholds for doing so to the largest block yet freed, up to 32 MiB.
+    Elsewhere this does nothing, and costs nothing.
+    """
+    np.empty(30 << 20, np.uint8)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rpcore.arrays import FloatArray, as_float
+from rpcore.arrays import FloatArray, as_float, reuse_freed_memory
 from rpcore.attribute import Attribute, Block, Kernel, Output, Sample, Setup, Trace, Window
 from rpcore.errors import RpcoreError
 
@@ -54,6 +54,7 @@ class Computation:
             return 0, 0
         return values[context.samples.name], values[context.traces.name]
 
+    @np.errstate(all="ignore")
     def __call__(self, block: Block) -> dict[str, FloatArray]:
         """Run on one block, shaped as the context says and already passed through `Role.convert`.
 
@@ -66,10 +67,9 @@ class Computation:
                 f"{self.attribute.name} needs traces of at least {context.minimum_samples} "
                 f"samples, and these have {len(block['z'])}. Give a longer Z range."
             )
-        with np.errstate(all="ignore"):
-            results = self.kernel(block)
-            if (line := self.line) is not None:
-                return {line.output: results[line.output] * line.slope + line.intercept}
+        results = self.kernel(block)
+        if (line := self.line) is not None:
+            return {line.output: results[line.output] * line.slope + line.intercept}
         return {name: results[name] for name in self.setup.outputs}
 
     def on_arrays(
@@ -117,6 +117,7 @@ class Computation:
         if len(begins) > 16:
             from concurrent.futures import ThreadPoolExecutor
 
+            reuse_freed_memory()
             with ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) as pool:
                 list(pool.map(run, begins))
         else:

@@ -61,6 +61,7 @@ def ei_exponents(angle: ArrayLike, k: ArrayLike, *, three_term: bool = False) ->
     return Exponents(first, -8 * ratio * sin2, 1 - 4 * ratio * sin2)
 
 
+@np.errstate(all="ignore")
 def power_law(
     vp: ArrayLike,
     vs: ArrayLike,
@@ -76,18 +77,18 @@ def power_law(
     p, s = as_float(vp), as_float(vs)
     a, b, d = exponents
     valid = is_rock(p, s)
-    # One exponential of summed logarithms is several times quicker than three powers.
     scale = reference.density if density is None else 1.0
-    level = math.log(reference.vp * reference.density)
-    with np.errstate(all="ignore"):
-        total = a * np.log(p) + b * np.log(s)
-        shift = level - a * math.log(reference.vp * scale) - b * math.log(reference.vs * scale)
-        if density is not None:
-            rho = as_float(density)
-            valid = valid & (rho > 0)
-            total = total + d * np.log(rho)
-            shift = shift - d * math.log(reference.density)
-        return undefined_unless(valid, np.exp(total + shift))
+    shift = math.log(reference.vp * reference.density) - (
+        a * math.log(reference.vp * scale) + b * math.log(reference.vs * scale)
+    )
+    # One exponential of summed logarithms is several times quicker than three powers.
+    total = a * np.log(p) + b * np.log(s)
+    if density is not None:
+        rho = as_float(density)
+        valid = valid & (rho > 0)
+        total = total + d * np.log(rho)
+        shift = shift - d * math.log(reference.density)
+    return undefined_unless(valid, np.exp(total + shift))
 
 
 def eei(

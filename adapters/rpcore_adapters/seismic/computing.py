@@ -22,7 +22,9 @@ from rpcore_adapters.seismic.inputs import Inputs, Layouts, check_roles, warn_of
 from rpcore_adapters.seismic.job import Job, Target
 from rpcore_adapters.seismic.journal import Journal
 from rpcore_adapters.seismic.provenance import describe_output, fingerprint
-from rpcore_adapters.seismic.running import ClusterError, Finished, on_cluster, on_threads
+from rpcore_adapters.seismic.running import Finished, on_cluster, on_threads
+from rpcore_adapters.seismic.text_header import with_zero_as_data
+from rpcore_adapters.seismic.volume import PassingError
 from rpcore_adapters.seismic.writing import head_like
 
 # Called with the number of traces done, and of all.
@@ -71,7 +73,7 @@ def compute_volume(
     job, journal = _open_job(evaluation, targets, resume)
     with _cleaning_up(job, journal):
         _run(job, journal, progress, threads, scheduler)
-        _finish(job, overwrite)
+        _finish(job, journal, overwrite)
     return paths
 
 
@@ -159,8 +161,8 @@ def _cleaning_up(job: Job, journal: Journal) -> Iterator[None]:
         raise RpcoreError(
             f"Cannot write {names}: {error.strerror or error}. Nothing was replaced."
         ) from error
-    except (ClusterError, KeyboardInterrupt, SystemExit, MemoryError):
-        if keep := journal.path.is_file() and bool(journal.claims()):
+    except (PassingError, KeyboardInterrupt, SystemExit, MemoryError):
+        if keep := journal.path.is_file() and any(journal.receipts()):
             note("The job is unfinished. Run it again with --resume to go on from here.")
         raise
     finally:
@@ -182,8 +184,8 @@ def _run(
 
     def record(finished: Finished, left: int) -> None:
         with closing(finished):
-            for count, (block, checksum) in enumerate(finished, job.block_count - left + 1):
-                journal.add(block, checksum)
+            for count, receipt in enumerate(finished, job.block_count - left + 1):
+                journal.add(receipt)
                 if progress:
                     progress(min(count * size, total), total)
 
@@ -205,9 +207,8 @@ def _run(
 
 
 def _unwritten(job: Job, journal: Journal) -> list[int]:
-    claims = journal.claims()
-    blocks = range(job.block_count)
-    return [b for b in blocks if b not in claims or claims[b] != job.checksum_on_disk(b)]
+    written = {r.block for r in journal.receipts() if r.checksum == job.checksum_on_disk(r.block)}
+    return [block for block in range(job.block_count) if block not in written]
 
 
 def _check_room(job: Job) -> None:
@@ -223,14 +224,19 @@ def _check_room(job: Job) -> None:
             )
 
 
-def _finish(job: Job, overwrite: bool) -> None:
+def _finish(job: Job, journal: Journal, overwrite: bool) -> None:
     for volume in job.evaluation.inputs.volumes:
         if volume.current_stamp() != volume.stamp:
             raise RpcoreError(f"{volume.path} changed while it was being read. Run again.")
     # The headers go in last, so that no reader takes an unfinished file for SEG-Y.
-    for target in job.targets.values():
+    zeros = {receipt.zeros for receipt in journal.receipts()}
+    for bit, target in enumerate(job.targets.values()):
+        zero_is_data = any(bits >> bit & 1 for bits in zeros)
         check_output(target.path, overwrite=overwrite)
         with job.partial(target).open("r+b") as file:
-            file.write(target.head)
+            file.write(with_zero_as_data(target.head) if zero_is_data else target.head)
     for target in job.targets.values():
-        job.partial(target).replace(target.path)
+        try:
+            job.partial(target).replace(target.path)
+        except OSError as error:  # as when Windows has the old file open in a viewer
+            raise PassingError(f"Cannot replace {target.path}: {error.strerror}.") from error

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -19,7 +19,8 @@ from rpcore_adapters.files import PathLike
 from rpcore_adapters.seismic.evaluation import Evaluation
 from rpcore_adapters.seismic.geometry import MISSING
 from rpcore_adapters.seismic.inputs import Inputs, Layouts, check_roles
-from rpcore_adapters.seismic.trace_headers import Integers, position_keys
+from rpcore_adapters.seismic.places import position_keys
+from rpcore_adapters.seismic.trace_headers import Integers
 from rpcore_adapters.seismic.volume import BLOCK_SAMPLES, Traces
 
 if TYPE_CHECKING:
@@ -111,30 +112,29 @@ class Cubes:
         It shows the nearest sample, or the mean of those within `window` (ms or m) above and below
         that one. For class codes the commonest takes the place of the mean.
         """
-        if z is None and horizon is None:
-            raise RpcoreError("A slice needs a time or depth, or a horizon.")
-        inline, crossline, traces = self._map()
-        level = np.full(traces.shape, z or 0.0)
-        if horizon is not None:
-            self._inputs.stating.settle_domain()
-            level += self._on_traces(horizon)[traces]
-        axis, step = self.volume.z, self.volume.sampling.step
-        centre = np.floor((level - axis[0]) / step + 0.5)
-        cells = np.flatnonzero((traces != MISSING) & (centre >= 0) & (centre < len(axis)))
-        if not cells.size:
-            raise RpcoreError(
-                f"The slice lies outside {self.volume.path}, which runs from {axis[0]:g} to "
-                f"{axis[-1]:g}. Check its level, its unit and the horizon's positions."
-            )
-        cells = cells[np.argsort(traces.flat[cells])]
+        inline, crossline, centres = self._surface(z, horizon)
         described, evaluate = self._source(what, output)
-        values = np.full(traces.shape, np.nan, np.float32)
-        for part in np.array_split(cells, -(-len(cells) * len(axis) // BLOCK_SAMPLES)):
-            distance = abs(np.arange(len(axis)) - centre.flat[part][:, None])
-            near = np.where(
-                distance <= abs(window) / step + 1e-6, evaluate(traces.flat[part]), np.nan
-            )
-            values.flat[part] = _commonest(near) if described.categorical else _mean(near)
+        values = np.full((len(inline), len(crossline)), np.nan, np.float32)
+        for cells, near in self._about(centres, window, evaluate):
+            values.flat[cells] = _commonest(near) if described.categorical else _mean(near)
+        return Slice(inline, crossline, values, described.label, described.unit)
+
+    def layers(
+        self,
+        what: What,
+        *,
+        z: float | None = None,
+        horizon: Horizon | None = None,
+        window: float = 0.0,
+        output: str | None = None,
+    ) -> Slice:
+        """As `slice`, with every sample of the window kept: (layers, inlines, crosslines)."""
+        inline, crossline, centres = self._surface(z, horizon)
+        described, evaluate = self._source(what, output)
+        values = np.full((len(self._steps(window)), centres.size), np.nan, np.float32)
+        for cells, near in self._about(centres, window, evaluate):
+            values[:, cells] = near.T
+        values = values.reshape(-1, *centres.shape)
         return Slice(inline, crossline, values, described.label, described.unit)
 
     def nearest_trace(self, x: float, y: float) -> int:
@@ -149,13 +149,10 @@ class Cubes:
     def _source(
         self, what: What, output: str | None
     ) -> tuple[Output, Callable[[Integers], FloatArray]]:
-        inputs, name = self._inputs, str(what) if not isinstance(what, Recipe) else None
+        inputs = self._inputs
         if not isinstance(what, Recipe):
-            curve = (
-                CurveRef(what)
-                if isinstance(what, str) and name in self.roles
-                else parse_curve(what)
-            )
+            is_input = isinstance(what, str) and what in self.roles
+            curve = CurveRef(str(what)) if is_input else parse_curve(what)
             if curve.attribute is None and (item := inputs.by_role.get(curve.name)):
                 described = Output(curve.name, item.role.label, item.role.unit)
                 return described, lambda at: item.values(inputs.records(at)[curve.name])
@@ -179,9 +176,47 @@ class Cubes:
             )
         return inlines, crosslines
 
-    def _map(self) -> tuple[Integers, Integers, Integers]:
+    def _map(self) -> Integers:
+        """The trace in each cell, as (inlines, crosslines)."""
         inline, crossline = map(np.array, self._lines())
-        return inline, crossline, self._find(inline[:, None], crossline)
+        return self._find(inline[:, None], crossline)
+
+    def _surface(
+        self, z: float | None, horizon: Horizon | None
+    ) -> tuple[Integers, Integers, Integers]:
+        """The line numbers, and the sample nearest the surface in each cell, or MISSING."""
+        if z is None and horizon is None:
+            raise RpcoreError("A slice needs a time or depth, or a horizon.")
+        traces, axis = self._map(), self.volume.z
+        level = np.full(traces.shape, z or 0.0)
+        if horizon is not None:
+            self._inputs.stating.settle_domain()
+            level += self._on_traces(horizon)[traces]
+        centres = np.floor((level - axis[0]) / self.volume.sampling.step + 0.5)
+        inside = (traces != MISSING) & (centres >= 0) & (centres < len(axis))
+        if not inside.any():
+            raise RpcoreError(
+                f"The slice lies outside {self.volume.path}, which runs from {axis[0]:g} to "
+                f"{axis[-1]:g}. Check its level, its unit and the horizon's positions."
+            )
+        inline, crossline = map(np.array, self._lines())
+        return inline, crossline, np.where(inside, centres, MISSING).astype(np.int64)
+
+    def _steps(self, window: float) -> Integers:
+        reach = int(min(abs(window) / self.volume.sampling.step + 1e-6, len(self.volume.z)))
+        return np.arange(-reach, reach + 1)
+
+    def _about(
+        self, centres: Integers, window: float, evaluate: Callable[[Integers], FloatArray]
+    ) -> Iterator[tuple[Integers, FloatArray]]:
+        """Some cells at a time, in the file's order, with their samples about the surface."""
+        traces, count = self._map().ravel(), len(self.volume.z)
+        cells = np.flatnonzero(centres != MISSING)
+        cells = cells[np.argsort(traces[cells])]
+        for part in np.array_split(cells, -(-len(cells) * count // BLOCK_SAMPLES)):
+            samples = centres.ravel()[part, None] + self._steps(window)
+            near = np.take_along_axis(evaluate(traces[part]), samples % count, axis=1)
+            yield part, np.where((samples >= 0) & (samples < count), near, np.nan)
 
     def _find(self, inline: Integers, crossline: Integers) -> Integers:
         return self._inputs.grid().find(position_keys(inline, crossline))

@@ -11,7 +11,7 @@ import numpy as np
 from rpcore.arrays import FloatArray
 from rpcore.attribute import Block, Gather, InputSet, Sampling, Trace, Window
 from rpcore.computation import Computation
-from rpcore.errors import RpcoreError, note
+from rpcore.errors import RpcoreError, note, warn
 from rpcore.recipe import Recipe
 from rpcore_adapters.seismic import trace_headers as th
 from rpcore_adapters.seismic.geometry import MISSING, Gathers
@@ -106,7 +106,7 @@ class Evaluation:
             around = centre + np.arange(-self._reach, self._reach + 1)
             around[(around < 0) | (around >= volume.trace_count)] = MISSING
         else:
-            around = self.inputs.grid().around(volume.positions(headers), self._reach)
+            around = self.inputs.grid().around(volume.places.keys(headers), self._reach)
             around[:, around.shape[1] // 2, around.shape[2] // 2] = traces
         needed, rows = np.unique(np.where(around == MISSING, centre, around), return_inverse=True)
         values = self._values(self.inputs.records(needed), slice(None))
@@ -128,12 +128,23 @@ class Evaluation:
         # A gather's result takes the header of its first live trace, made that of a stack.
         row, live = np.zeros(members.shape, int), np.zeros(members.shape, bool)
         row[present], live[present] = np.arange(len(read)), ~read.dead
+        self._check_offsets(np.where(live, block["offset"], np.nan), members)
         headers = Headers(read.raw[row[np.arange(len(row)), live.argmax(axis=1)]], read.order)
         stacked = {th.SEQUENCE_IN_LINE: chosen + 1, th.SEQUENCE_IN_FILE: chosen + 1}
         for field, numbers in {**stacked, th.NUMBER_IN_GATHER: 1, th.OFFSET: 0}.items():
-            if field.byte not in self.inputs.volume.line_bytes:
+            if field.byte not in self.inputs.volume.places.line_bytes:
                 headers[field] = np.asarray(numbers)
         return headers, iter([(slice(0, len(chosen)), self.computation(block))])
+
+    def _check_offsets(self, offsets: FloatArray, members: Integers) -> None:
+        """An offset that comes twice is the sign of gathers that were run together."""
+        if (repeats := (np.diff(np.sort(offsets, axis=1)) == 0).any(axis=1)).any():
+            volume = self.inputs.volume
+            raise RpcoreError(
+                f"{volume.path}: the gather of trace {members[repeats][0, 0] + 1} has several "
+                f"traces of one offset (byte 37). {volume.hint} If they are azimuths, "
+                "stack them first."
+            )
 
     def _check_kind(self) -> None:
         volume, attribute = self.inputs.volume, self.recipe.attribute
@@ -157,12 +168,22 @@ class Evaluation:
         volume = self.inputs.volume
         if not self._reach or volume.trace_count == 1:
             return True
-        if not volume.numbered and volume.likely_bytes:
-            raise RpcoreError(
-                f"Neighbouring traces cannot be found in {volume.path}. {volume.hint}"
-            )
         if volume.numbered and not self.inputs.grid().is_arbitrary_line:
-            self.inputs.grid().check_unique()
+            self._warn_if_isolated()
             return False
+        if volume.places.likely_bytes:
+            raise RpcoreError(f"Cannot find neighbours in {volume.path}. {volume.hint}")
         note(f"Taking {volume.path} as a 2D line, with its traces in order along it.")
         return True
+
+    def _warn_if_isolated(self) -> None:
+        """One stray line number makes the step between lines seem smaller than it is."""
+        volume, grid = self.inputs.volume, self.inputs.grid()
+        found = grid.around(volume.places.keys(volume.probe), 1) != MISSING
+        beside = [found[:, len(found[0]) // 2, ::2], found[:, ::2, 1]]
+        if min(side.any(axis=1).mean() for side in beside) < 0.5:
+            warn(
+                f"Most traces of {volume.path} have no neighbour at its smallest steps, of "
+                f"{grid.lines[0].step} inlines and {grid.lines[1].step} crosslines, so the window "
+                "mostly repeats the centre trace. Export it on an even grid."
+            )

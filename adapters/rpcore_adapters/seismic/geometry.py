@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from rpcore.errors import RpcoreError
-from rpcore_adapters.seismic.trace_headers import Headers, Integers, from_keys, position_keys
+from rpcore_adapters.seismic.places import from_keys, position_keys
+from rpcore_adapters.seismic.trace_headers import Headers, Integers
 from rpcore_adapters.seismic.volume import Volume
 
 MISSING = -1
@@ -23,7 +24,9 @@ class Grid:
 
     def __init__(self, volume: Volume) -> None:
         self._volume = volume
-        changes = [np.count_nonzero(np.diff(n)) for n in from_keys(volume.positions(volume.probe))]
+        changes = [
+            np.count_nonzero(np.diff(n)) for n in from_keys(volume.places.keys(volume.probe))
+        ]
         self._by_crossline = changes[0] > changes[1]
         found = [self._runs(traces, headers) for traces, headers in volume.scan()]
         key, trace, count, stride = np.concatenate(found, axis=1)
@@ -53,7 +56,7 @@ class Grid:
 
     def _runs(self, traces: Integers, headers: Headers) -> Integers:
         """Rows of first key, first trace, length and stride."""
-        keys = self._volume.positions(headers)
+        keys = self._volume.places.keys(headers)
         placed = ~(headers.dead & (keys == _NOWHERE))  # padding lies nowhere
         keys, traces = self._ordered(keys[placed]), traces[placed]
         if not keys.size:
@@ -68,7 +71,7 @@ class Grid:
 
     def check_unique(self) -> None:
         if self.repeated.size:
-            volume, place = self._volume, self._volume.describe_position(self.repeated[0])
+            volume, place = self._volume, self._volume.places.describe(self.repeated[0])
             raise RpcoreError(
                 f"{volume.path} has several traces at {place}, "
                 f"so a trace cannot be found by its position. {volume.hint}"
@@ -125,7 +128,7 @@ class Gathers:
     def of(cls, volume: Volume) -> Gathers:
         found = []
         for traces, headers in volume.scan():
-            keys = volume.positions(headers)
+            keys = volume.places.keys(headers)
             new = np.r_[True, keys[1:] != keys[:-1]]
             found.append(np.stack([keys[new], traces[new]]))
         keys, starts = np.concatenate(found, axis=1)

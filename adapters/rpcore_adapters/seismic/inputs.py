@@ -78,8 +78,8 @@ class Inputs:
         for name in others:
             self._compare(name)
         self._check_values(stated=units or {})
-        if self.volume.likely_bytes and not self.volume.prestack:
-            warn(f"{self.volume.path} has no usable line numbers. {self.volume.hint}")
+        if self.volume.places.likely_bytes and not self.volume.prestack:
+            warn(f"{self.volume.path} lacks line numbers. {self.volume.hint}")
         for name in sorted(self._reordered):
             path = self.by_role[name].volume.path
             note(f"{path} is sorted unlike {self.volume.path}: traces are matched by position.")
@@ -107,18 +107,18 @@ class Inputs:
             theirs = other.headers_of(records)
             if theirs.order == headers.order and np.array_equal(theirs.raw, headers.raw):
                 return records
-            differs = first.positions(headers) != other.positions(theirs)
+            differs = first.places.keys(headers) != other.places.keys(theirs)
             if not (differs & ~(headers.dead & theirs.dead)).any():
                 self._compare_places(other, traces, headers, theirs)
                 return records
             self.grid().check_unique()
             self._reordered.add(name)
-        keys = first.positions(headers)
+        keys = first.places.keys(headers)
         matched = self.grid(name).find(keys)
         if (lacking := (matched == MISSING) & ~headers.dead).any():
             row = int(np.argmax(lacking))
             raise RpcoreError(
-                f"{other.path} has no trace at {first.describe_position(keys[row])}, which is "
+                f"{other.path} has no trace at {first.places.describe(keys[row])}, which is "
                 f"trace {traces[row] + 1} of {first.path}. {_ONE_SURVEY}"
             )
         records = other.records(np.maximum(matched, 0))
@@ -131,7 +131,7 @@ class Inputs:
     def _compare_places(self, other: Volume, at: Integers, ours: Headers, theirs: Headers) -> None:
         """Traces with equal numbers must agree in whatever else places them."""
         first, live = self.volume, ~(ours.dead | theirs.dead)
-        (x, y), (u, v) = ours.coordinates(first.xy_fields), theirs.coordinates(other.xy_fields)
+        (x, y), (u, v) = first.places.coordinates(ours), other.places.coordinates(theirs)
         located = ((x != 0) | (y != 0)) & ((u != 0) | (v != 0))
         if (apart := live & located & (np.hypot(x - u, y - v) > _SAME_PLACE)).any():
             row = int(np.argmax(apart))
@@ -139,7 +139,9 @@ class Inputs:
                 f"Trace {at[row] + 1} of {first.path} is at X {x[row]:.10g}, Y {y[row]:.10g}, and "
                 f"in {other.path} at X {u[row]:.10g}, Y {v[row]:.10g}. {_ONE_SURVEY}"
             )
-        fields = [th.OFFSET] if first.prestack else list(map(th.Field, first.likely_bytes or ()))
+        fields = (
+            [th.OFFSET] if first.prestack else list(map(th.Field, first.places.likely_bytes or ()))
+        )
         for field in fields:
             if (differs := live & (ours[field] != theirs[field])).any():
                 row = int(np.argmax(differs))
@@ -183,9 +185,9 @@ class Inputs:
         fewer, more = (self.by_role[role].volume for role in roles)
         grid = self.grid(roles[0])
         for _, headers in () if grid.repeated.size else more.scan():
-            keys = more.positions(headers)
+            keys = more.places.keys(headers)
             if (lacking := keys[grid.find(keys) == MISSING]).size:
-                place = more.describe_position(lacking[0])
+                place = more.places.describe(lacking[0])
                 return f": the first that {fewer.path} lacks is at {place}"
         return ""
 

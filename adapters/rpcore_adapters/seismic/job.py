@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,6 +23,14 @@ class Target:
     path: Path
     head: bytes
     null: float
+
+
+class Receipt(NamedTuple):
+    """A block that was written. Bit i of `zeros` is set if output i has a zero that is data."""
+
+    block: int
+    checksum: int
+    zeros: int
 
 
 @dataclass(frozen=True)
@@ -47,27 +56,31 @@ class Job:
         size = self.evaluation.block_traces
         return np.arange(block * size, min((block + 1) * size, self.evaluation.trace_count))
 
-    def run(self, block: int) -> int:
-        """Compute and write a block, and return its checksum. Running it twice does no harm."""
+    def _start(self, target: Target, block: int) -> int:
+        return len(target.head) + block * self.evaluation.block_traces * self.trace_size
+
+    def run(self, block: int) -> Receipt:
+        """Compute and write a block. Running it twice does no harm."""
         traces = self.traces(block)
         headers, pieces = self.evaluation.block(traces)
         template = self.evaluation.inputs.volume
         records = {name: records_like(template, headers) for name in self.targets}
+        zeros = 0
         for rows, results in pieces:
-            for name, target in self.targets.items():
-                put_samples(records[name][rows], results[name], target.null)
+            for bit, (name, target) in enumerate(self.targets.items()):
+                zeros |= put_samples(records[name][rows], results[name], target.null) << bit
         for name, target in self.targets.items():
             with self.partial(target).open("r+b") as file:
-                file.seek(len(target.head) + int(traces[0]) * self.trace_size)
+                file.seek(self._start(target, block))
                 file.write(records[name].data)
-        return sum(map(_checksum, records.values()))
+        return Receipt(block, sum(map(_checksum, records.values())), zeros)
 
     def checksum_on_disk(self, block: int) -> int:
         traces, total = self.traces(block), 0
         for target in self.targets.values():
             records = np.zeros((len(traces), self.trace_size), np.uint8)
             with self.partial(target).open("rb") as file:
-                file.seek(len(target.head) + int(traces[0]) * self.trace_size)
+                file.seek(self._start(target, block))
                 whole = file.readinto(records.data) == records.size
             if not whole:
                 return -1

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+
+from rpcore_adapters.seismic.job import Receipt
 
 
 @dataclass(frozen=True)
 class Journal:
-    """A line with the job's `fingerprint` and `token`, then one for each block and its checksum.
+    """A line with the job's `fingerprint` and `token`, then one for each block's receipt.
 
     Nothing is forced to disk, so a line is only a claim: the checksum tells whether it holds.
     """
@@ -29,13 +32,13 @@ class Journal:
     def start(self) -> None:
         self.path.write_text(f"rpcore job {self.fingerprint} {self.token}\n", encoding="ascii")
 
-    def add(self, block: int, checksum: int) -> None:
+    def add(self, receipt: Receipt) -> None:
         # The line break comes first, to part this entry from one that a crash cut short.
         with self.path.open("a", encoding="ascii") as file:
-            file.write(f"\n{block} {checksum}")
+            file.write("\n{} {} {};".format(*receipt))
 
-    def claims(self) -> dict[int, int]:
-        """The checksum of each block that was reported as written."""
+    def receipts(self) -> Iterator[Receipt]:
         with self.path.open(encoding="ascii", errors="replace") as file:
-            entries = (re.fullmatch(r"(\d{1,12}) (\d{1,30})\n?", line) for line in file)
-            return {int(entry[1]): int(entry[2]) for entry in entries if entry}
+            for line in file:
+                if entry := re.match(r"(\d{1,12}) (\d{1,30}) (\d{1,100});", line):
+                    yield Receipt(*map(int, entry.groups()))

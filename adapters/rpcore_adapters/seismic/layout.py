@@ -27,8 +27,6 @@ class Layout:
         for flag, byte in (("inline", self.inline_byte), ("crossline", self.crossline_byte)):
             if byte is not None and not 1 <= byte <= last:
                 raise RpcoreError(f"--{flag}-byte runs from 1 to {last}, and {byte} is outside.")
-        if self.inline_byte is not None and self.inline_byte == self.crossline_byte:
-            raise RpcoreError("--inline-byte and --crossline-byte must differ.")
         if self.domain not in (None, "time", "depth"):
             raise RpcoreError(f"--domain is time or depth, and not '{self.domain}'.")
         if self.sample_interval is not None and not 0 < self.sample_interval < math.inf:

@@ -6,6 +6,7 @@ import numpy as np
 
 from rpcore_adapters.seismic import trace_headers as th
 from rpcore_adapters.seismic.geometry import Grid
+from rpcore_adapters.seismic.places import from_keys
 from rpcore_adapters.seismic.sample_formats import FORMATS
 from rpcore_adapters.seismic.volume import Volume
 
@@ -20,8 +21,8 @@ def describe_volume(volume: Volume, *, scan: bool = False) -> dict[str, Any]:
         records = volume.records(block)
         headers, values = volume.headers_of(records), volume.samples(records)
         live = ~headers.dead
-        x, y = headers.coordinates(volume.xy_fields)
-        inline, crossline = (headers[th.Field(byte)] for byte in volume.line_bytes)
+        x, y = volume.places.coordinates(headers)
+        inline, crossline = (headers[th.Field(byte)] for byte in volume.places.line_bytes)
         found = {"x": x, "y": y, "offset": headers[th.OFFSET], "values": values}
         found |= {"inline": inline, "crossline": crossline} if volume.numbered else {}
         for name, column in found.items():
@@ -43,8 +44,10 @@ def describe_volume(volume: Volume, *, scan: bool = False) -> dict[str, Any]:
         "format": FORMATS[structure.format].name,
         "byte_order": "big" if structure.order == ">" else "little",
         "extended_text_headers": structure.extended_headers,
-        "line_bytes": list(volume.line_bytes) if volume.numbered else None,
-        "likely_line_bytes": list(volume.likely_bytes) if volume.likely_bytes else None,
+        "line_bytes": list(volume.places.line_bytes) if volume.numbered else None,
+        "likely_line_bytes": list(volume.places.likely_bytes)
+        if volume.places.likely_bytes
+        else None,
         "null": volume.null,
         "traces_read": traces,
         **{name: spans.get(name) for name in ("inline", "crossline", "x", "y", "offset", "values")},
@@ -60,7 +63,7 @@ def _kind(volume: Volume, whole: bool) -> str:
     if volume.trace_count == 1:
         return "one trace"
     if not volume.numbered:
-        return "unknown" if volume.likely_bytes else "2D line"
-    lines = th.from_keys(volume.positions(volume.probe))
+        return "unknown" if volume.places.likely_bytes else "2D line"
+    lines = from_keys(volume.places.keys(volume.probe))
     straight = not all(np.ptp(numbers) for numbers in lines)
     return "2D line" if straight or (whole and Grid(volume).is_arbitrary_line) else "3D stack"

@@ -12,6 +12,7 @@ Domain: TypeAlias = Literal["time", "depth"]
 
 _LINES, _WIDTH = 40, 80
 _OURS = "C 1 Written by rpcore "
+_UNDEFINED = "Undefined value: {:.9g}"
 _INHERITED = "From the text header of the first input, which describes that file:"
 _SPELT = str.maketrans(
     {"·": "*", "°": "deg", "−": "-", "χ": "chi", "ρ": "rho", "λ": "lambda", "μ": "mu", "φ": "phi"}
@@ -46,7 +47,7 @@ def encode(
 ) -> bytes:
     """An EBCDIC header: what rpcore reads back, the `record`, and what fits of `inherited`."""
     lines = [f"Written by rpcore {rpcore.__version__}. Samples are 4-byte IEEE floats."]
-    lines.append(f"Undefined value: {null:.9g}")
+    lines.append(_UNDEFINED.format(null))
     if domain:
         lines.append(f"Domain: {domain}")
     if line_bytes:
@@ -68,6 +69,12 @@ def encode(
     return "".join(cards).encode("cp037")
 
 
+def with_zero_as_data(head: bytes) -> bytes:
+    """Our header, amended for a file whose zeros are not all undefined. They read back as data."""
+    card = f"C 2 {_UNDEFINED.format(0)}, which is also the value of some defined samples"
+    return head[:_WIDTH] + card.ljust(_WIDTH).encode("cp037") + head[2 * _WIDTH :]
+
+
 def _plain(text: str) -> str:
     letters = unicodedata.normalize("NFKD", text.translate(_SPELT))
     return "".join(c if " " <= c <= "~" else "?" for c in letters if not unicodedata.combining(c))
@@ -81,8 +88,9 @@ def _own(text: str, pattern: str) -> re.Match[str] | None:
 
 
 def stated_null(text: str) -> float | None:
-    found = _own(text, r"Undefined value: (-?[\d.]+(?:e[+-]\d+)?)")
-    return float(found[1]) if found and found[1].count(".") < 2 else None
+    """The value that means undefined, and nothing else, in a file that rpcore wrote."""
+    found = _own(text, r"Undefined value: (-?\d+(?:\.\d+)?(?:e[+-]\d+)?)")
+    return float(found[1]) if found else None
 
 
 def stated_line_bytes(text: str) -> tuple[int, int] | None:

@@ -35,8 +35,6 @@ TIME_SCALAR = Field(215, "i2")
 # The first bytes of the four-byte fields. All the others have two bytes.
 _WIDE = (*range(1, 29, 4), *range(37, 69, 4), *range(73, 89, 4), *range(181, 201, 4))
 _WIDE += (205, 219, 225, 233, 237)
-# Where exporters put inline and crossline numbers, the most usual first.
-_USUAL_BYTES = ((189, 193), (9, 21), (5, 21), (9, 13), (17, 13), (17, 21), (221, 21), (181, 185))
 
 
 @dataclass(frozen=True)
@@ -91,33 +89,3 @@ class Headers:
 def _scaled(values: Integers, scalar: Integers) -> FloatArray:
     """A negative scalar divides, a positive one multiplies, and zero does nothing."""
     return values * np.maximum(scalar, 1) / np.maximum(-scalar, 1)
-
-
-def likely_line_bytes(headers: Headers, pairs: Integers) -> tuple[int, int] | None:
-    """Where 3D inline and crossline numbers seem to be.
-
-    `pairs` are the rows whose next row is the next trace in the file. In a survey, one number
-    stays while the other takes a small step, and both come round again.
-    """
-    lines = {byte: headers[Field(byte)] for byte in range(1, SIZE - 2, 4) if byte != OFFSET.byte}
-    lines = {byte: v for byte, v in lines.items() if 1 < len(np.unique(v)) < len(v)}
-    steps = {byte: abs(v[pairs + 1] - v[pairs]) for byte, v in lines.items()}
-    slow = [byte for byte, step in steps.items() if np.mean(step == 0) >= 0.5]
-    fast = [byte for byte, step in steps.items() if np.mean((step > 0) & (step <= 16)) >= 0.5]
-    found = [
-        (a, b)
-        for a in slow
-        for b in fast
-        if len(np.unique(position_keys(lines[a], lines[b]))) == len(headers)
-    ]
-    usual = (pair for pair in _USUAL_BYTES if pair in found or pair[::-1] in found)
-    return next(usual, found[0] if found else None)
-
-
-def position_keys(first: Integers, second: Integers) -> Integers:
-    """One number for each pair of 32-bit numbers, sorting as the pairs do."""
-    return (first << 32) + (second + (1 << 31))
-
-
-def from_keys(keys: Integers) -> tuple[Integers, Integers]:
-    return keys >> 32, (keys & 0xFFFFFFFF) - (1 << 31)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cached_property
+from io import BufferedReader, FileIO
 from pathlib import Path
 from typing import TypeAlias
 
@@ -18,7 +19,8 @@ from rpcore_adapters.files import PathLike
 from rpcore_adapters.seismic import file_headers, text_header
 from rpcore_adapters.seismic import trace_headers as th
 from rpcore_adapters.seismic.layout import Layout
-from rpcore_adapters.seismic.sample_formats import Bytes, Floats, decode
+from rpcore_adapters.seismic.places import Places
+from rpcore_adapters.seismic.sample_formats import IBM, Bytes, Floats, decode
 from rpcore_adapters.seismic.trace_headers import Field, Headers, Integers
 
 Traces: TypeAlias = slice | ArrayLike
@@ -31,6 +33,10 @@ _PROBE_TRACES = 256
 _FEET = 2
 # Seismic in time is sampled more finely than this, in ms; in depth it seldom is, in m.
 _COARSE_STEP = 10
+
+
+class PassingError(RpcoreError):
+    """A disk, a network or a cluster failed, and may not next time: work done is worth keeping."""
 
 
 def open_volume(path: PathLike, *, layout: Layout | None = None) -> Volume:
@@ -55,13 +61,14 @@ class Volume:
         self.trace_count = self.structure.trace_count
         self.text = text_header.decode(self.structure.head[: file_headers.TEXT_SIZE])
         self.domain = layout.domain or text_header.stated_domain(self.text)
-        # A zero that stands for undefined cannot be told from a zero that is data.
-        stated_null = text_header.stated_null(self.text) or None
-        self.null = stated_null if layout.null is None else layout.null
+        self.null = text_header.stated_null(self.text) if layout.null is None else layout.null
 
         self.probe_traces = _spread(self.trace_count)
         self.probe = self.headers(self.probe_traces)
-        self._find_positions()
+        own_bytes = text_header.stated_line_bytes(self.text)
+        self.places = Places(self.probe, self.probe_traces, layout, own_bytes)
+        if not self.numbered and (layout.inline_byte or layout.crossline_byte):
+            raise RpcoreError(f"{path} has no line numbers where stated. {self.hint}")
         live = Headers(self.probe.raw[[np.argmin(self.probe.dead)]], self.probe.order)
         self.delay, self._stated_length = float(live.delay[0]), int(live[th.SAMPLE_COUNT][0])
         self._check(self.probe, self.probe_traces)
@@ -102,10 +109,10 @@ class Volume:
 
     @cached_property
     def _columns(self) -> tuple[FloatArray, ...]:
-        fields = (*map(Field, self.line_bytes), th.OFFSET)
+        fields = (*map(Field, self.places.line_bytes), th.OFFSET)
         columns = np.empty((5, self.trace_count))
         for at, h in self.scan():
-            columns[:, at] = [*(h[field] for field in fields), *h.coordinates(self.xy_fields)]
+            columns[:, at] = [*(h[field] for field in fields), *self.places.coordinates(h)]
         columns.flags.writeable = False
         return tuple(columns)
 
@@ -137,11 +144,10 @@ class Volume:
         values = decode(records[:, structure.header_size :], structure.format, structure.order)
         if values.size and not (values.min() > -_UNDEFINED and values.max() < _UNDEFINED):
             values[np.abs(values) >= _UNDEFINED] = np.nan
-        if self.null is not None:
-            # An IBM float may have lost the null's last three bits.
-            slack = abs(self.null) * 1e-6 if structure.format == 1 else 0
-            low, high = np.float32(self.null - slack), np.float32(self.null + slack)
-            values[(values >= low) & (values <= high)] = np.nan
+        if self.null is not None and structure.format == IBM:  # which may have lost three bits
+            values[np.abs(values - self.null) <= 1e-6 * abs(self.null)] = np.nan
+        elif self.null is not None:
+            values[values == np.float32(self.null)] = np.nan
         if (dead := self.headers_of(records).dead).any():
             values[dead] = np.nan
         return values
@@ -167,7 +173,7 @@ class Volume:
         size, rows = self.structure.trace_size, np.empty((len(traces), width), np.uint8)
         starts = np.flatnonzero((np.diff(traces, prepend=-2) != 1) | (width != size)).tolist()
         try:
-            with self._location.open("rb", buffering=th.SIZE) as file:
+            with BufferedReader(FileIO(self._location), th.SIZE) as file:
                 for start, stop in zip(starts, [*starts[1:], len(traces)], strict=False):
                     file.seek(self.structure.first_trace + int(traces[start]) * size)
                     if (got := file.readinto(rows[start:stop].data)) < (stop - start) * width:
@@ -176,7 +182,7 @@ class Volume:
                             "truncated while being read. Run again when it is whole."
                         )
         except OSError as error:
-            raise RpcoreError(f"Cannot read {self.path}: {error.strerror or error}.") from error
+            raise PassingError(f"Cannot read {self.path}: {error.strerror or error}.") from error
         return rows
 
     def _check(self, headers: Headers, traces: Integers) -> None:
@@ -211,10 +217,15 @@ class Volume:
 
     def settle_domain(self) -> None:
         """Call this where time or depth matters: it says what is assumed, or refuses to guess."""
+        named_depth = "depth" in self.path.name.lower()
+        if named_depth and self.domain == "time" and not self.layout.domain:
+            warn(
+                f"Taking {self.path} as time, as its text header says. If not, add --domain depth."
+            )
         if self.domain is not None:
             return
         unsaid = f"{self.path} does not say whether it is in time or depth"
-        if "depth" in self.path.name.lower():
+        if named_depth:
             raise RpcoreError(f"{unsaid}, and its name suggests depth. State it with --domain.")
         say = warn if self.sampling.step >= _COARSE_STEP else note
         say(
@@ -222,56 +233,6 @@ class Volume:
         )
 
     # Where traces lie
-
-    def _find_positions(self) -> None:
-        layout, probe = self.layout, self.probe
-        usual = text_header.stated_line_bytes(self.text) or (th.INLINE.byte, th.CROSSLINE.byte)
-        self.line_bytes = (layout.inline_byte or usual[0], layout.crossline_byte or usual[1])
-        Layout(inline_byte=self.line_bytes[0], crossline_byte=self.line_bytes[1])
-        lines = (Field(self.line_bytes[0]), Field(self.line_bytes[1]))
-        has_cdp_xy = not {th.CDP_X, th.CDP_Y} & {*lines} and probe[th.CDP_X].any()
-        self.xy_fields = (th.CDP_X, th.CDP_Y) if has_cdp_xy else (th.SOURCE_X, th.SOURCE_Y)
-
-        def varies(fields: tuple[Field, ...]) -> bool:
-            return any(np.ptp(probe[field]) for field in fields)
-
-        # Line numbers place a trace if they can. On a 2D line the CDP number does, or else X and Y.
-        one_place = not varies((th.CDP, th.CDP_X, th.CDP_Y))
-        self.numbered = varies(lines) or (one_place and any(probe[f].any() for f in lines))
-        self._place = (th.CDP, th.CDP) if varies((th.CDP,)) else self.xy_fields
-        self.likely_bytes = None
-        if self.numbered:
-            self._place = lines
-        if not self.numbered or len(np.unique(self.positions(probe))) < len(probe):
-            pairs = np.flatnonzero(np.diff(self.probe_traces) == 1)
-            found = th.likely_line_bytes(probe, pairs) if pairs.size else None
-            self.likely_bytes = None if found == self.line_bytes else found
-        if not self.numbered and (layout.inline_byte or layout.crossline_byte):
-            raise RpcoreError(f"{self.path} has no line numbers where stated. {self.hint}")
-
-    def positions(self, headers: Headers) -> Integers:
-        """A key for each trace, equal for traces at one place."""
-        return th.position_keys(headers[self._place[0]], headers[self._place[1]])
-
-    def describe_position(self, key: int) -> str:
-        first, second = (int(part[0]) for part in th.from_keys(np.array([key])))
-        if self.numbered:
-            return f"inline {first}, crossline {second}"
-        return f"CDP {first}" if self._place[0] == th.CDP else f"stored X {first}, Y {second}"
-
-    @property
-    def hint(self) -> str:
-        """What to do if the line numbers are not where they were sought."""
-        if self.likely_bytes is None:
-            return (
-                f"If its line numbers are not in bytes {self.line_bytes[0]} and "
-                f"{self.line_bytes[1]}, give --inline-byte and --crossline-byte."
-            )
-        inline, crossline = self.likely_bytes
-        return (
-            f"Its line numbers seem to be in bytes {inline} and {crossline}: if so, add "
-            f"--inline-byte {inline} --crossline-byte {crossline}."
-        )
 
     @cached_property
     def prestack(self) -> bool:
@@ -288,8 +249,18 @@ class Volume:
             low, high = (middle, high) if same else (low, middle)
         turn = self.headers(np.arange(high, min(high + _PROBE_TRACES, self.trace_count)))
         seen = Headers(np.vstack([self.probe.raw, turn.raw]), self.probe.order)
-        pairs = np.unique(np.c_[self.positions(seen), seen[th.OFFSET]][~seen.dead], axis=0)
+        pairs = np.unique(np.c_[self.places.keys(seen), seen[th.OFFSET]][~seen.dead], axis=0)
         return len(np.unique(pairs[:, 0])) < len(pairs)
+
+    @property
+    def numbered(self) -> bool:
+        """Whether the traces have inline and crossline numbers."""
+        return self.places.numbered
+
+    @property
+    def hint(self) -> str:
+        """A sentence for messages, on where else the line numbers may be."""
+        return self.places.hint
 
 
 def _spread(count: int) -> Integers:

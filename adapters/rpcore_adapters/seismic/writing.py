@@ -65,9 +65,9 @@ def write_volume(
         text.splitlines(), null=null, domain=domain, line_bytes=(189, 193), revision=revision
     )
     records = new_records(headers.raw, len(axis), step * 1000)
-    put_samples(records, values, null)
+    zero_is_data = put_samples(records, values, null)
     with atomic_output(path, overwrite=overwrite) as partial, partial.open("wb") as file:
-        file.write(binary)
+        file.write(text_header.with_zero_as_data(bytes(binary)) if zero_is_data else binary)
         file.write(records.data)
 
 
@@ -85,11 +85,15 @@ def write_like(
         atomic_output(path, overwrite=overwrite, inputs=[template.path]) as partial,
         partial.open("wb") as file,
     ):
-        file.write(head_like(template, text.splitlines(), null, domain=template.domain))
+        head = head_like(template, text.splitlines(), null, domain=template.domain)
+        file.seek(len(head))
         for traces in template.blocks():
             records = records_like(template, template.headers_of(template.records(traces)))
-            put_samples(records, fill(slice(int(traces[0]), int(traces[-1]) + 1)), null)
+            if put_samples(records, fill(slice(int(traces[0]), int(traces[-1]) + 1)), null):
+                head = text_header.with_zero_as_data(head)
             file.write(records.data)
+        file.seek(0)
+        file.write(head)
 
 
 def head_like(
@@ -115,7 +119,7 @@ def head_like(
         record,
         null=null,
         domain=domain,
-        line_bytes=template.line_bytes if template.numbered else None,
+        line_bytes=template.places.line_bytes if template.numbered else None,
         inherited=template.text,
         revision=revision,
     )
@@ -126,7 +130,7 @@ def head_like(
 
 def records_like(template: Volume, headers: Headers) -> Bytes:
     """Output traces, yet to be filled, under some of the template's headers."""
-    raw = headers.big_endian(template.line_bytes)
+    raw = headers.big_endian(template.places.line_bytes)
     return new_records(raw, len(template.z), template.stored_interval)
 
 
@@ -138,15 +142,20 @@ def new_records(headers: Bytes, samples: int, interval: float) -> Bytes:
     return records
 
 
-def put_samples(records: Bytes, values: ArrayLike, null: float) -> None:
-    """Fill the traces. Whatever is not finite as float32 becomes `null`, and nothing else does."""
-    with np.errstate(over="ignore"):
-        samples = np.asarray(values, dtype=np.float32)
-    if null and (clash := samples == np.float32(null)).any():
+@np.errstate(over="ignore")
+def put_samples(records: Bytes, values: ArrayLike, null: float) -> bool:
+    """Fill the traces, with `null` for what is not finite. True if a defined sample equals it.
+
+    That is so only of zero. A sample that equals any other null is moved by its last bit.
+    """
+    samples = np.asarray(values, dtype=np.float32)
+    clash = samples == np.float32(null)
+    if null and clash.any():
         samples = np.where(clash, np.nextafter(samples, np.float32(0)), samples)
     if not (finite := np.isfinite(samples)).all():
         samples = np.where(finite, samples, np.float32(null))
     records[:, th.SIZE :].view(">f4")[...] = samples
+    return not null and bool(clash.any())
 
 
 def _describe_samples(head: bytearray, samples: int, interval: float) -> int:

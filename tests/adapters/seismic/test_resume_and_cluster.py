@@ -1,0 +1,138 @@
+import logging
+import os
+import subprocess
+import sys
+
+import psutil
+import pytest
+from distributed import LocalCluster
+
+from rpcore import RpcoreError
+from rpcore_adapters.recipes import make_recipe
+from rpcore_adapters.seismic import compute_volume, evaluation, open_volume, running
+from support.segy import make_cube, noise, rock, rock_files
+
+
+@pytest.fixture
+def files(tmp_path, monkeypatch):
+    monkeypatch.setattr(evaluation, "BLOCK_SAMPLES", 1000)  # 40 blocks of 10 traces
+    return rock_files(tmp_path, rock(20, 20, 40))
+
+
+def interrupt(files, output):
+    def stop(done, total):
+        if done >= total // 2:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        compute_volume(make_recipe("eei"), files, output, progress=stop)
+
+
+def resume(files, output):
+    """The traces done at each block that had to be computed. The result must be a clean run's."""
+    steps, clean = [], output.with_name("clean.sgy")
+    compute_volume(
+        make_recipe("eei"), files, output, resume=True, progress=lambda n, _: steps.append(n)
+    )
+    compute_volume(make_recipe("eei"), files, clean)
+    assert output.read_bytes() == clean.read_bytes()
+    assert [path.name for path in output.parent.glob("out*")] == ["out.sgy"]
+    return steps
+
+
+def test_a_killed_job_leaves_nothing_that_looks_complete_and_resumes(tmp_path, files):
+    script = """
+import os
+from rpcore_adapters.recipes import make_recipe
+from rpcore_adapters.seismic import compute_volume, evaluation
+evaluation.BLOCK_SAMPLES = 1000
+files = {role: f"{role}.sgy" for role in ("vp", "vs", "rho")}
+compute_volume(make_recipe("eei"), files, "out.sgy", progress=lambda n, _: n >= 200 and os._exit(9))
+"""
+    assert subprocess.run([sys.executable, "-c", script], cwd=tmp_path).returncode == 9
+    assert not (tmp_path / "out.sgy").exists()
+    with pytest.raises(RpcoreError, match="format code 0"):
+        open_volume(next(tmp_path.glob("*.partial")))
+    assert resume(files, tmp_path / "out.sgy") == list(range(210, 401, 10))
+
+
+def test_blocks_that_were_recorded_and_never_reached_the_disk_are_done_again(tmp_path, files):
+    interrupt(files, tmp_path / "out.sgy")
+    with next(tmp_path.glob("*.partial")).open("r+b") as file:
+        file.seek(3600 + 4000 * 3 + 512)
+        file.write(bytes(512))  # in the fourth block
+        file.truncate(3600 + 4000 * 18 + 100)  # the last two
+    with (tmp_path / "out.sgy.resume").open("a") as journal:
+        journal.write("\n20 1234")
+    assert len(resume(files, tmp_path / "out.sgy")) == 23
+
+
+@pytest.mark.parametrize("change", ["parameter", "input", "null"])
+def test_a_job_that_has_changed_is_not_resumed(tmp_path, files, change):
+    interrupt(files, tmp_path / "out.sgy")
+    if change == "input":
+        os.utime(files["rho"], (1, 1))
+    recipe = make_recipe("eei", {"chi": 1e-12} if change == "parameter" else {})
+    with pytest.raises(RpcoreError, match="cannot be resumed"):
+        compute_volume(recipe, files, tmp_path / "out.sgy", resume=True, null=-(change == "null"))
+    compute_volume(recipe, files, tmp_path / "out.sgy")
+    assert [path.name for path in tmp_path.glob("out*")] == ["out.sgy"]
+
+
+def loopback_cluster(workers):
+    return LocalCluster(
+        n_workers=workers,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+        silence_logs=logging.CRITICAL,
+    )
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    with loopback_cluster(2) as started:
+        yield started
+
+
+def test_a_cluster_writes_the_same_bytes_as_threads(cli, tmp_path, files, cluster):
+    make_cube(files["vs"], rock(20, 20, 40)["vs"], traces=slice(None, None, -1))
+    command = ["compute", "fluid-term", *(f"--input={r}={p.name}" for r, p in files.items())]
+    cli(*command, "--output", "here.sgy", "--output", "skeleton_term=here2.sgy")
+    remote = cli(
+        *command,
+        *("--output", "there.sgy", "--output", "skeleton_term=there2.sgy"),
+        *("--scheduler", cluster.scheduler_address),
+    )
+    assert "Warning" not in remote.err
+    assert (tmp_path / "there.sgy").read_bytes() == (tmp_path / "here.sgy").read_bytes()
+    assert (tmp_path / "there2.sgy").read_bytes() == (tmp_path / "here2.sgy").read_bytes()
+
+
+@pytest.mark.filterwarnings("error::rpcore.RpcoreWarning")  # so no block was redone locally
+def test_a_windowed_job_is_the_same_when_a_worker_is_killed_midway(tmp_path, cluster, monkeypatch):
+    monkeypatch.setattr(evaluation, "BLOCK_SAMPLES", 2000)
+    cubes = {"intercept": noise(20, 20, 40), "gradient": noise(20, 20, 40, seed=1)}
+    files, recipe = rock_files(tmp_path, cubes), make_recipe("crossplot-angle")
+    victim, killed_at = psutil.Process(cluster.workers[0].pid), []
+
+    def kill(done, total):
+        if done >= total // 4 and not killed_at:
+            victim.kill()
+            killed_at.append(done)
+
+    there, here = tmp_path / "there.sgy", tmp_path / "here.sgy"
+    compute_volume(recipe, files, there, scheduler=cluster.scheduler_address, progress=kill)
+    compute_volume(recipe, files, here)
+    assert killed_at == [100]
+    assert not victim.is_running()
+    assert there.read_bytes() == here.read_bytes()
+
+
+def test_a_scheduler_that_has_gone_is_named(tmp_path, files, monkeypatch):
+    monkeypatch.setattr(running, "_CONNECT_SECONDS", 0.3)
+    with loopback_cluster(0) as stopped:
+        address = stopped.scheduler_address
+    with pytest.raises(RpcoreError, match=f"Cannot reach a Dask scheduler at {address}"):
+        compute_volume(make_recipe("eei"), files, tmp_path / "out.sgy", scheduler=address)
+    assert not list(tmp_path.glob("out*"))
