@@ -89,7 +89,7 @@ CLASSIFY: Attribute = Attribute(
 CLASS_PROBABILITY: Attribute = Attribute(
     name="class-probability",
     label="Class probability",
-    description="Bayesian probabilities of a polygon set's classes, and samples unlike any of them.",
+    description="Bayesian probabilities of a polygon set's classes, and samples unlike any.",
     inputs=IMPEDANCE_SETS,
     parameters=(
         _POLYGONS,

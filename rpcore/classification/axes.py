@@ -12,7 +12,7 @@ import numpy as np
 from rpcore.arrays import FloatArray, undefined_unless
 from rpcore.attribute import Attribute, Block, InputSet, Kernel, Output, Sample, Setup
 from rpcore.curves import CurveRef
-from rpcore.errors import MissingDataError, RpcoreError
+from rpcore.errors import RpcoreError
 from rpcore.recipe import Recipe
 from rpcore.registry import get_registry
 from rpcore.roles import Role
@@ -32,14 +32,14 @@ def same_axis(one: CurveRef, other: CurveRef) -> bool:
 def input_sets(x: CurveRef, y: CurveRef) -> tuple[InputSet, ...]:
     """The sets that give both axes: those of either that do, then the smallest unions."""
     for_x, for_y = _sources(x), _sources(y)
-    unions = [tuple(dict.fromkeys(a + b)) for a, b in product(for_x, for_y)]
-    enough = {frozenset(roles) for roles in unions}
+    unions = [a | b for a, b in product(for_x, for_y)]
+    enough = set(map(frozenset, unions))
     own = [roles for roles in for_x + for_y if frozenset(roles) in enough]
-    smallest = [roles for roles in unions if not any(other < set(roles) for other in enough)]
-    found: dict[frozenset[Role], tuple[Role, ...]] = {}
+    smallest = [roles for roles in unions if not any(other < roles.keys() for other in enough)]
+    found: dict[frozenset[str], dict[str, Role]] = {}
     for roles in own + smallest:
         found.setdefault(frozenset(roles), roles)
-    return tuple(InputSet(roles, name=_set_name(roles)) for roles in found.values())
+    return tuple(InputSet((*roles.values(),), name=_set_name(roles)) for roles in found.values())
 
 
 def axes_kernel(x: CurveRef, y: CurveRef, inputs: InputSet) -> Kernel:
@@ -71,12 +71,12 @@ def axes_recipe(x: CurveRef, y: CurveRef) -> Recipe:
     )
 
 
-def _sources(axis: CurveRef) -> list[tuple[Role, ...]]:
-    """Each set of roles from which an axis follows sample by sample."""
+def _sources(axis: CurveRef) -> list[dict[str, Role]]:
+    """Each set of roles, by name, from which an axis follows sample by sample."""
     found = []
     if (recipe := axis.recipe()) is not None:
         for inputs in recipe.attribute.inputs:
-            if isinstance(inputs.context, Sample) and _chosen(recipe, axis, inputs.role_names):
+            if _gives(recipe, inputs, axis.name):
                 found.append(inputs.roles)
     if axis.attribute is None:
         found.append((_role(axis),))
@@ -85,15 +85,18 @@ def _sources(axis: CurveRef) -> list[tuple[Role, ...]]:
             f"{axis.name} cannot be computed sample by sample, so it cannot be an axis. Compute "
             "it first as a log or a volume, and give that curve a name of its own."
         )
-    return found
+    return [{role.name: role for role in roles} for roles in found]
 
 
-def _chosen(recipe: Recipe, axis: CurveRef, roles: Collection[str]) -> InputSet | None:
-    try:
-        inputs = recipe.choose(roles, [axis.name])
-    except MissingDataError:
-        return None
-    return inputs if isinstance(inputs.context, Sample) else None
+def _gives(recipe: Recipe, inputs: InputSet, output: str) -> bool:
+    """Whether a set gives the output sample by sample, at the recipe's parameters."""
+    declared, reads = recipe.attribute, recipe.values(inputs)
+    return (
+        isinstance(inputs.context, Sample)
+        and declared.output(output) in declared.outputs_of(inputs)
+        and recipe.settings.keys() <= reads.keys()
+        and (inputs.check is None or inputs.check(reads) is None)
+    )
 
 
 def _reader(axis: CurveRef, roles: Collection[str]) -> Callable[[Block], FloatArray]:
@@ -101,7 +104,9 @@ def _reader(axis: CurveRef, roles: Collection[str]) -> Callable[[Block], FloatAr
         return lambda block: block[role]
     recipe = axis.recipe()
     assert recipe is not None
-    computation = recipe.prepare(recipe.choose(roles, [axis.name]), [axis.name])
+    usable = (s for s in recipe.attribute.inputs if _gives(recipe, s, axis.name))
+    inputs = next(s for s in usable if set(s.role_names) <= set(roles))
+    computation = recipe.prepare(inputs, [axis.name])
     (output,) = computation.setup.outputs
 
     def read(block: Block) -> FloatArray:
@@ -117,6 +122,6 @@ def _role(axis: CurveRef) -> Role:
     return get_registry().roles.get(name) or Role(name, re.sub(r"[^A-Za-z0-9_.-]", "_", axis.name))
 
 
-def _set_name(roles: tuple[Role, ...]) -> str:
-    name = "-".join(re.findall(r"[a-z0-9]+", " ".join(role.name for role in roles)))
+def _set_name(roles: Collection[str]) -> str:
+    name = "-".join(re.findall(r"[a-z0-9]+", " ".join(roles)))
     return name if name[:1].isalpha() else f"curves-{name}".rstrip("-")

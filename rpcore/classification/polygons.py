@@ -117,7 +117,10 @@ class PolygonSet:
             classes = tuple(new if item is old else item for item in self.classes)
             return replace(self, classes=classes, labels=labels)
         code = max((item.code for item in self.classes), default=0) + 1
-        fields = {"code": code, "colour": COLOURS[(code - 1) % len(COLOURS)]} | changes
+        fields: dict[str, Any] = {
+            "code": code,
+            "colour": COLOURS[(code - 1) % len(COLOURS)],
+        } | changes
         return replace(self, classes=(*self.classes, PolygonClass(name.strip(), **fields)))
 
     def with_polygon(self, name: str, vertices: Sequence[Sequence[float]]) -> PolygonSet:

@@ -56,8 +56,7 @@ def _density(cells: FloatArray) -> FloatArray:
     """The share of the samples in each cell, smoothed. Samples off the grid are outliers."""
     from scipy.signal import fftconvolve
 
-    edges = np.arange(_CELLS + 1)
-    counts, _, _ = np.histogram2d(*cells.T, bins=[edges, edges])
+    counts, _ = np.histogramdd(cells, bins=_CELLS, range=[(0, _CELLS)] * 2)
     kept = cells[((cells >= 0) & (cells <= _CELLS)).all(axis=1)]
     width = _root(np.cov(kept.T) * len(kept) ** (-1 / 3) + np.eye(2))
     offsets = np.indices((_CELLS + 1, _CELLS + 1)).reshape(2, -1) - _CELLS // 2

@@ -45,3 +45,16 @@ def layered_well(name, seed=0, step=0.25):
     logs = [Log(role.upper(), depth, curve, role=role) for role, curve in curves.items()]
     logs.append(Log("LITH", depth, values(65000, 30000, 30000, 0)))
     return WellData(name, tuple(logs), zones=(Zone("Sand", 2040, 2100),))
+
+
+def write_layered_cubes(folder):
+    """Ip and Is of 9 by 30 traces, with gas at 1040-1056 ms under crosslines 210 to 219."""
+    from rpcore_adapters.seismic import write_volume
+
+    z, random = np.arange(1000, 1120, 4.0), np.random.default_rng(0)
+    inline, crossline = (np.indices((9, 30)).reshape(2, -1).T + np.array([100, 200])).T
+    gas = ((crossline >= 210) & (crossline < 220))[:, None] & (z >= 1040) & (z < 1060)
+    layer = np.where(gas, 1, np.where((z >= 1040) & (z < 1080), 2, 0))
+    for role, means in {"ip": (6960, 5330, 6975), "is": (3120, 3444, 3870)}.items():
+        data = np.array(means)[layer] * random.normal(1, 0.01, layer.shape)
+        write_volume(folder / f"{role}.sgy", data, z=z, inline=inline, crossline=crossline)

@@ -12,7 +12,7 @@ from rpcore.errors import RpcoreError
 
 
 def to_geojson(polygon_set: PolygonSet) -> dict[str, Any]:
-    """Features are in order of precedence. A class without polygons is a feature without geometry."""
+    """Features are in order of precedence. A class without polygons has no geometry."""
     document = polygon_set.to_json()
     features = [
         {

@@ -53,7 +53,7 @@ def propose_polygon_set(
     priors: Mapping[str, float] | None = None,
     coverage: float = COVERAGE,
 ) -> PolygonSet:
-    """A set, not yet saved, with polygons and statistics for the classes that `labels` has rules for.
+    """A set, not yet saved, with polygons and statistics for each class's rule in `labels`.
 
     Codes follow the order of `labels`. Classes without a prior share what is left in proportion
     to their samples. `coverage` is how much of a class its polygons may reach out to.

@@ -1,0 +1,60 @@
+"""`rpcore studio`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rpcore_adapters.cli.common import Inputs, Units, open_store, pairs
+from rpcore_adapters.cli.volumes import (
+    CrosslineByte,
+    InlineByte,
+    InputNull,
+    SampleInterval,
+    ZDomain,
+    layouts,
+)
+
+app = typer.Typer()
+
+
+@app.command()
+def studio(
+    context: typer.Context,
+    inputs: Inputs = None,
+    units: Units = None,
+    horizon: Annotated[
+        list[Path] | None, typer.Option(metavar="FILE", help="To cut the cubes along. Repeatable.")
+    ] = None,
+    port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")] = 0,
+    browser: Annotated[bool, typer.Option(help="Open the page in a browser.")] = True,
+    inline_byte: InlineByte = None,
+    crossline_byte: CrosslineByte = None,
+    input_null: InputNull = None,
+    sample_interval: SampleInterval = None,
+    domain: ZDomain = None,
+) -> None:
+    """Draw polygons on crossplots, and tune c or χ by eye, in a browser."""
+    from rpcore_adapters.seismic import Cubes
+    from rpcore_adapters.studio import Studio
+
+    files = {role.lower(): path for role, path in pairs(inputs, "--input").items()}
+    layout = layouts(
+        files,
+        inline_byte=inline_byte,
+        crossline_byte=crossline_byte,
+        input_null=input_null,
+        sample_interval=sample_interval,
+        domain=domain,
+    )
+    stated = {role.lower(): unit for role, unit in pairs(units, "--unit").items()}
+    cubes = Cubes(files, units=stated, layout=layout) if files or stated else None
+    horizons = []
+    if horizon:
+        from rpcore_adapters.formats import read_horizon
+
+        horizons = [read_horizon(path) for path in horizon]
+    store = open_store(context, create=cubes is not None)
+    server = Studio(store, cubes=cubes, horizons=horizons, port=port)
+    print(f"Open {server.url}\nThe address is the key to this project. Ctrl-C stops.", flush=True)
+    server.run(browser=browser)
