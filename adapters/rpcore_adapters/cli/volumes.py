@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import sys
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
@@ -90,11 +91,18 @@ def progress_bar(label: str) -> Iterator[Callable[[int, int], None] | None]:
 
     def show(done: int, total: int) -> None:
         bar.update(task, completed=done, total=total)
-        bar.start()  # not before now, so that the notes on the inputs come first
+        bar.start()  # it was stopped for a note, or has yet to begin
 
+    def make_way(_: logging.LogRecord) -> bool:
+        bar.stop()
+        return True
+
+    notes = logging.getLogger("rpcore")
+    notes.addFilter(make_way)
     try:
         yield show
     finally:
+        notes.removeFilter(make_way)
         bar.stop()
 
 

@@ -161,8 +161,9 @@ def _cleaning_up(job: Job, journal: Journal) -> Iterator[None]:
         raise RpcoreError(
             f"Cannot write {names}: {error.strerror or error}. Nothing was replaced."
         ) from error
-    except (PassingError, KeyboardInterrupt, SystemExit, MemoryError):
-        if keep := journal.path.is_file() and any(journal.receipts()):
+    except BaseException as error:
+        refused = isinstance(error, RpcoreError) and not isinstance(error, PassingError)
+        if keep := not refused and journal.path.is_file() and any(journal.receipts()):
             note("The job is unfinished. Run it again with --resume to go on from here.")
         raise
     finally:

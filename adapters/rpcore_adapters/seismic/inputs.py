@@ -79,7 +79,7 @@ class Inputs:
             self._compare(name)
         self._check_values(stated=units or {})
         if self.volume.places.likely_bytes and not self.volume.prestack:
-            warn(f"{self.volume.path} lacks line numbers. {self.volume.hint}")
+            warn(f"{self.volume.path} is read without 3D geometry. {self.volume.hint}")
         for name in sorted(self._reordered):
             path = self.by_role[name].volume.path
             note(f"{path} is sorted unlike {self.volume.path}: traces are matched by position.")

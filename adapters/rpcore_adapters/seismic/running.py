@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import logging
 import os
 import pickle
 from collections import deque
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from itertools import islice
 from typing import TypeAlias
 
@@ -55,7 +57,7 @@ def on_cluster(job: Job, blocks: Sequence[int], address: str) -> Finished:
     except (OSError, ValueError) as error:
         raise PassingError(f"Cannot reach a Dask scheduler at {address}: {error}.") from error
 
-    with client:
+    with _silenced("distributed.client"), client:
         if not (threads := sum(client.nthreads().values())):
             note(f"The scheduler at {address} has no workers yet. Waiting for them.")
         ahead = _TASKS_A_THREAD * max(threads, 16)
@@ -76,6 +78,18 @@ def on_cluster(job: Job, blocks: Sequence[int], address: str) -> Finished:
                 f"A worker of {address} failed: {str(error).rstrip('.')}. Every worker needs "
                 "rpcore, the same plugins, and the files under the same paths."
             ) from error
+
+
+@contextmanager
+def _silenced(name: str) -> Iterator[None]:
+    """Dask logs a traceback on losing its scheduler, which our own message covers."""
+    logger = logging.getLogger(name)
+    level = logger.level
+    logger.setLevel(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)
 
 
 def _run_batch(job: Job, blocks: list[int]) -> list[Receipt]:
