@@ -90,7 +90,7 @@ class Choices:
         self.wells = MultiChoice(
             title="Wells", options=_as_text(names), value=names[:_WELLS_AT_FIRST]
         )
-        self.zones = MultiChoice(title="Zones", options=_as_text(zones), placeholder="All depths")
+        self.zones = MultiChoice(title="Zones", options=_as_text(zones), placeholder="All")
         self.scenario = look.select(scenarios, title="Scenario", width=95)
         models = [(name, model.label) for name, model in get_registry().rock_models.items()]
         self.template = look.select([("", "None"), *models], title="Template", width=120)
@@ -103,6 +103,10 @@ class Choices:
         self._source.visible, self.scenario.visible = len(sources) > 1, len(scenarios) > 1
         self.wells.update(visible=bool(names), min_width=200, **look.WIDE)
         self.zones.update(visible=bool(zones), width=170)
+        for widget in (self.wells, self.zones):  # or the field for typing takes a line of its own
+            widget.stylesheets = [
+                ".choices__input--cloned { min-width: 1ch !important; width: 8ch !important }"
+            ]
 
         menu = self._menu(store)
         self.x = CurvePicker("X", menu, store, events)

@@ -133,11 +133,9 @@ class Crossplot:
     def show_template(self, template: Template | None) -> None:
         lines = [] if template is None else template.lines
         self._lines.data = {"xs": [line.x for line in lines], "ys": [line.y for line in lines]}
-        named = [line for line in lines if line.marks]
+        named = [_tag(line) for line in lines if line.marks]
         self._names.data = {
-            "x": [line.x[-1] for line in named],
-            "y": [line.y[-1] for line in named],
-            "text": [_short(line) for line in named],
+            key: [tag[i] for tag in named] for i, key in enumerate(("x", "y", "text"))
         }
 
     def _fit(self) -> None:
@@ -186,10 +184,12 @@ class Crossplot:
         look.fill(self._trail, {"x": x, "y": y})
 
 
-def _short(line: TemplateLine) -> str:
-    """The branches to hydrocarbon lie close together, and differ only in porosity."""
-    porosities = {mark.porosity for mark in line.marks}
-    return f"{line.kind}, φ {min(porosities):g}" if len(porosities) == 1 else line.label
+def _tag(line: TemplateLine) -> tuple[float, float, str]:
+    """A branch to hydrocarbon is named at its end, by its porosity, and any other in its middle."""
+    end, middle = line.marks[-1], line.marks[len(line.marks) // 2]
+    if line.marks[0].porosity == end.porosity:
+        return end.x, end.y, f"{line.kind}, φ {end.porosity:g}"
+    return middle.x, middle.y, line.label
 
 
 def _title(axis: CurveRef) -> str:

@@ -42,7 +42,7 @@ class Events:
         finally:
             self._busy = False
         self.status.text = " ".join(
-            f'<span style="color:{colour}">{escape(text)}</span>'
+            f'<span style="color:{colour}">{escape(text.replace("--set ", ""))}</span>'
             for colour, text in dict.fromkeys(said)
         )
 
@@ -74,9 +74,8 @@ class Events:
 def _listening(said: list[tuple[str, str]]) -> Iterator[None]:
     """Gather the error, notes and warnings of a block, each with the colour to show it in."""
     logger, notes = logging.getLogger("rpcore"), BufferingHandler(100)
-    level = logger.level
+    level, handlers, logger.handlers = logger.level, logger.handlers, [notes]
     logger.setLevel(logging.INFO)
-    logger.addHandler(notes)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", RpcoreWarning)
         try:
@@ -84,7 +83,7 @@ def _listening(said: list[tuple[str, str]]) -> Iterator[None]:
         except RpcoreError as error:
             said.append((_ERROR, str(error)))
         finally:
-            logger.removeHandler(notes)
+            logger.handlers = handlers
             logger.setLevel(level)
     said += [(_NOTE, record.getMessage()) for record in notes.buffer]
     said += [(_WARNING, str(w.message)) for w in caught if w.category is RpcoreWarning]

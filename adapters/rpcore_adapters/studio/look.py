@@ -80,7 +80,7 @@ def set_span(scale: Any, span: Span, *, downward: bool = False) -> None:
 
 
 def select(options: Iterable[str | tuple[str, str]], **others: Any) -> Select:
-    """A menu of names, or of (value, label), with the first chosen unless `value` says otherwise."""
+    """A menu of names, or of (value, label), with the first chosen unless `value` is given."""
     listed: list[str | tuple[Any, str]] = list(options)
     first = listed[0] if listed else ""
     others.setdefault("value", first if isinstance(first, str) else first[0])

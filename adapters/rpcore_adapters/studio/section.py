@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from bokeh.layouts import column, row
 from bokeh.models import ColumnDataSource
+from bokeh.models.annotations.labels import Title
 from bokeh.models.widgets import Slider, Spinner
 from bokeh.palettes import Greys256
 
@@ -51,7 +52,8 @@ class SectionView:
         self._cut: Cut | None = None
         self.scope: object = None
 
-        self._figure = look.plot(name="section")
+        self._title = Title(text_font=look.FONT, text_font_style="normal", text_font_size="11px")
+        self._figure = look.plot(name="section", title=self._title)
         self._figure.grid.visible = False
         self._images = ColumnDataSource(raster.pictures())
         self._figure.image_rgba("image", "x", "y", "dw", "dh", source=self._images)
@@ -74,13 +76,15 @@ class SectionView:
         if (cut := self._cut) is None:
             return Points.joined([])
         points, middle = cut.points(view), len(next(iter(cut.roles.values()))) // 2
-        backdrop = points.x[middle]
+        name, backdrop = view.x.label or view.x.name, points.x[middle]
         if not np.isfinite(backdrop).any():
-            backdrop = next(iter(cut.roles.values()))[middle]
+            name = self._cubes.roles[0]
+            backdrop = cut.roles[name][middle]
+        self._title.text = f"In grey: {name}, dark where low"
         grey = raster.by_value(backdrop, raster.extent(backdrop, margin=0, trim=0.01), _GREYS)
         classes = raster.by_class(_commonest(points.codes, view.polygons), view.polygons, alpha=210)
         across, up = _edges(cut.across), _edges(cut.down)
-        self._images.data = raster.pictures(grey, classes, across=across, up=up)
+        look.fill(self._images, raster.pictures(grey, classes, across=across, up=up))
         return Points.joined([points])
 
     def _set_range(self) -> None:
@@ -132,17 +136,12 @@ class SectionView:
         volume, horizon = self._cubes.volume, self._horizons.get(self._kind.value)
         reach = min(int((self._window.value or 0) / volume.sampling.step + 1e-6), _WIDEST)
         _check_size((2 * reach + 1) * volume.trace_count)
-        levels = self._place.value + volume.sampling.step * np.arange(-reach, reach + 1)
-        centre = self._cubes.slice(self._cubes.roles[0], z=self._place.value, horizon=horizon)
-
-        def layer(role: str, z: float) -> FloatArray:
-            try:
-                return self._cubes.slice(role, z=z, horizon=horizon).values
-            except RpcoreError:  # the window reaches beyond the traces
-                return np.full_like(centre.values, np.nan)
-
-        roles = {role: np.array([layer(role, z) for z in levels]) for role in self._cubes.roles}
-        across, down = centre.crossline.astype(float), centre.inline.astype(float)
+        z, window = self._place.value, reach * volume.sampling.step
+        found = [
+            self._cubes.layers(r, z=z, horizon=horizon, window=window) for r in self._cubes.roles
+        ]
+        roles = {role: each.values for role, each in zip(self._cubes.roles, found, strict=True)}
+        across, down = found[0].crossline.astype(float), found[0].inline.astype(float)
         return Cut(roles, across, down, "Crossline", "Inline", vertical=False)
 
 

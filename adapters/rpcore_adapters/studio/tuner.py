@@ -46,7 +46,7 @@ class Tuner:
         usual = next(
             (r for r in ("sw", "gr") if r in choices.roles), targets[0][0] if targets else ""
         )
-        self._method = look.select([("", "Nothing"), *methods], title="Tune", width=150)
+        self._method = look.select([("", "Nothing"), *methods], title="Tune", width=190)
         self._target = look.select(targets, title="Against", value=usual, width=150)
         for select in (self._method, self._target):
             events.changed(select)
@@ -56,7 +56,7 @@ class Tuner:
             start=-1e9, end=1e9, value=0, format="0[.]000", name="slider", **look.WIDE
         )
         events.dragged(self._slider, ["value"], lambda: events.run(self._to_axis))
-        self._name = TextInput(placeholder="Calibration's name", width=150)
+        self._name = TextInput(placeholder="Calibration's name", width=190)
         best = events.button("Best", self._to_best)
         save = events.button("Save value", self._save, button_type="primary")
         self._reading = look.words(css_classes=["reading"])
@@ -69,7 +69,7 @@ class Tuner:
         figure.scatter("value", "r", source=self._mark, color=look.ACCENT, size=9)
         look.label(figure.yaxis, "Correlation r")
         self._body = column(self._slider, self._reading, row(self._name, best, save), **look.WIDE)
-        controls = column(row(self._method, self._target), self._body, width=330)
+        controls = column(row(self._method, self._target), self._body, width=375)
         self.layout = row(controls, figure, styles=look.CARD, **look.WIDE)
 
     def prepare(self, wells: Sequence[WellData]) -> None:
@@ -159,7 +159,7 @@ class Tuner:
         self._mark.data = {"value": [value], "r": [here]}
         name = escape(study.calibrator.parameter)
         self._reading.text = (
-            f"<b>r = {here:.3f}</b> here. The fit has r = {there:.3f}, at {name} = {best:.4g}."
+            f"<b>r = {here:.3f}</b> here; {there:.3f} at the fit, {name} = {best:.4g}"
             if np.isfinite(here)
             else f"The fit has {name} = {best:.4g}."
         )

@@ -105,7 +105,13 @@ def test_a_drawn_polygon_lights_up_the_gas_and_can_be_reshaped_and_undone(open_t
     tab.press("Undo")
     expect(tab.counts("class 1")).to_have_text(["160", "50"])
 
-    tab.page.get_by_label("Cut", exact=True).select_option(label="Horizon top")
+    tab.press("Pan")
+    expect(tab.page.get_by_text("Drag to move the view")).to_be_visible()
+    before = tab.model("crossplot", "model.x_range.start")
+    tab.drag((6200, 2.2), (5700, 2.2))
+    assert tab.model("crossplot", "model.x_range.start") == pytest.approx(before + 500, abs=20)
+
+    tab.choose("Cut", "Horizon top")
     expect(tab.counts("class 1")).to_have_text(["160", str(9 * 5)])
     tab.type("± ms", "20")
     expect(tab.counts("class 1")).to_have_text(["160", str(9 * 5 * 5)])
@@ -124,7 +130,7 @@ def test_edits_are_guarded_from_leaving_switching_and_another_writer(open_tab, u
     tab.choose("Open", "A new set")
     expect(tab.status).to_contain_text("Save or discard")
     with tab.page.expect_event("dialog") as asked:
-        tab.page.close(run_before_unload=True)
+        tab.page.evaluate("setTimeout(() => location.reload())")
     asked.value.dismiss()
 
     save_polygon_set(store, example_set("<i>shared</i>").without("brine"))
