@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import threading
 from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -17,8 +18,10 @@ from rpcore.physics.wavelets import Wavelet
 
 # A shorter stretch of trace holds too little of a wavelet to invert.
 FEWEST_SAMPLES = 32
-# Up to this length, a product with the whole inverse is quicker than a banded solution.
-_LONGEST_DENSE = 1200
+# Traces up to this long are multiplied by the inverse, which takes 100 MB to make at the limit.
+_LONGEST_DENSE = 2100
+# Columns and traces at a time, to stay in the processor's cache.
+_STRIP, _PIECE = 64, 128
 
 
 def recursive_inversion(reflectivity: FloatArray, *, impedance: float, at: int = 0) -> FloatArray:
@@ -39,7 +42,7 @@ def recursive_inversion(reflectivity: FloatArray, *, impedance: float, at: int =
 
 
 def dix(stacking_velocity: FloatArray, time: FloatArray, *, span: int = 1) -> FloatArray:
-    """Interval velocity, √[(V₂²t₂ − V₁²t₁)/(t₂ − t₁)], over `span` steps of two-way time (Dix 1955).
+    """Interval velocity, √[(V₂²t₂ − V₁²t₁)/(t₂ − t₁)], over `span` steps of time (Dix 1955).
 
     With a span of 1, a sample holds the layer just above it; longer spans are centred there.
     It takes stacking velocities for RMS velocities, which holds for flat layers and short offsets.
@@ -107,11 +110,15 @@ class ModelInversion:
     def _whole(self, seismic: FloatArray, model: FloatArray) -> FloatArray:
         with self._lock:
             forward, inverse = self._matrices(seismic.shape[1], seismic.dtype.char)
-        # G takes no notice of a constant, and without it float32 keeps its precision.
-        work = model / model[:, :1]
-        misfit = np.log(work, out=work) @ forward
-        np.matmul(np.subtract(seismic, misfit, out=misfit), inverse, out=work)
-        return np.multiply(np.exp(work, out=work), model, out=work)
+        impedance = np.empty(seismic.shape, seismic.dtype)
+        for first in range(0, len(seismic), _PIECE):
+            at = slice(first, first + _PIECE)
+            # G takes no notice of a constant, and without it float32 keeps its precision.
+            work = np.divide(model[at], model[at, :1], out=impedance[at])
+            misfit = forward.after(np.log(work, out=work), np.empty_like(work))
+            inverse.after(np.subtract(seismic[at], misfit, out=misfit), work)
+            np.multiply(np.exp(work, out=work), model[at], out=work)
+        return impedance
 
     def _part(self, seismic: FloatArray, model: FloatArray, longest: int) -> FloatArray:
         from scipy.linalg import cho_solve_banded
@@ -130,7 +137,7 @@ class ModelInversion:
         bands = np.repeat(self._bands[:, None], samples, axis=1)
         return np.asarray(cholesky_banded(bands, lower=True))
 
-    def _dense(self, samples: int, precision: str) -> tuple[FloatArray, FloatArray]:
+    def _dense(self, samples: int, precision: str) -> tuple[_Band, _Band]:
         """Gᵀ and (GGᵀ + λ²)⁻¹G, to multiply rows of traces by."""
         from scipy.linalg import cho_solve_banded
 
@@ -138,12 +145,43 @@ class ModelInversion:
         # Row j is the trace of sample j − half, which may lie beyond the ends.
         rows = sliding_window_view(np.pad(self._response, samples - 1), samples)[::-1]
         inner = rows[half:-half]
-        inverse = cho_solve_banded((self._factor(samples), True), inner.T, check_finite=False)
-        inverse[np.abs(inverse) < 1e-20] = 0  # subnormal numbers would slow every product
+        first = cho_solve_banded((self._factor(samples), True), np.eye(samples, 1)[:, 0])
+        inverse = _Band(inner.T, "d").after(_toeplitz_inverse(first), np.empty(inner.shape))
         forward = inner.copy()
         forward[0] += rows[:half].sum(axis=0)
         forward[-1] += rows[-half:].sum(axis=0)
-        return forward.astype(precision), inverse.astype(precision)
+        return _Band(forward, precision), _Band(inverse, precision)
+
+
+class _Band:
+    """A square matrix as strips of columns, each without the rows too small to count."""
+
+    def __init__(self, matrix: FloatArray, precision: str) -> None:
+        negligible = np.finfo(precision).eps * np.abs(matrix[len(matrix) // 2]).max() / 16
+        self._strips = []
+        for first in range(0, len(matrix), _STRIP):
+            columns = slice(first, first + _STRIP)
+            counts = np.abs(matrix[:, columns]) > negligible
+            used = np.flatnonzero(counts.any(axis=1))
+            rows = slice(used[0], used[-1] + 1) if used.size else slice(0)
+            strip = (matrix[rows, columns] * counts[rows]).astype(precision)
+            self._strips.append((rows, columns, strip))
+
+    def after(self, left: FloatArray, out: FloatArray) -> FloatArray:
+        """`left` times the matrix, written to `out`."""
+        for rows, columns, strip in self._strips:
+            np.matmul(left[:, rows], strip, out=out[:, columns])
+        return out
+
+
+def _toeplitz_inverse(first: FloatArray) -> FloatArray:
+    """The inverse of a symmetric Toeplitz matrix, from its own first column (Trench 1964)."""
+    first = np.where(np.abs(first) > 1e-100, first, 0)  # subnormal products would be slow
+    ends = np.array([first, np.append(0.0, first[:0:-1])])
+    inverse: FloatArray = ends.T @ (ends * [[1], [-1]] / first[0])
+    for above, row in pairwise(inverse):
+        row[1:] += above[:-1]
+    return inverse
 
 
 def _runs(defined: BoolArray) -> list[slice]:

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rpcore.arrays import FloatArray
+from rpcore.arrays import BoolArray, FloatArray
 
 # A fluid is ruled out when it lies more than this many standard deviations away.
 CONFIDENCE = 2.0
@@ -35,6 +35,7 @@ class Contact(IntEnum):
     GAS_OIL = 1
     GAS_WATER = 2
     OIL_WATER = 3
+    UNNAMED = 4
 
 
 @dataclass(frozen=True)
@@ -59,8 +60,8 @@ class Errors:
 class PoreFluid(NamedTuple):
     """The fluid and its standard deviations, to first order.
 
-    A negative density or modulus is kept, for it shows that an assumption is wrong. `possible` is
-    1 where, within the errors, some fluid could give the rock its stiffness, and 0 elsewhere.
+    A negative density or modulus is kept, for it shows that an assumption is wrong. `possible`
+    marks where, within the errors, some fluid could give the rock its stiffness.
     """
 
     density: FloatArray
@@ -69,7 +70,7 @@ class PoreFluid(NamedTuple):
     density_error: FloatArray
     modulus_error: FloatArray
     velocity_error: FloatArray
-    possible: FloatArray
+    possible: BoolArray
 
 
 def _solve(vp: FloatArray, impedance: FloatArray, porosity: FloatArray, frame: Frame) -> FloatArray:
@@ -109,36 +110,49 @@ def pore_fluid(
             np.where((density > 0) & (modulus > 0), modulus / density, np.nan)
         )
         relative = np.linalg.norm(changes[:, 1] / modulus - changes[:, 0] / density, axis=0) / 2
-    possible = (found[2:] >= -CONFIDENCE * spread[2:]).all(axis=0).astype(float)
+    possible = (found[2:] >= -CONFIDENCE * spread[2:]).all(axis=0)
     return PoreFluid(
         density, modulus, velocity, spread[0], spread[1], velocity * relative, possible
     )
 
 
-def label_fluid(fluid: PoreFluid, densities: Sequence[float], *, spread: float) -> FloatArray:
-    """The one of gas, oil and brine whose density, give or take `spread`, lies in the error bar.
+class Candidates(NamedTuple):
+    """The `Label` of the lightest and of the heaviest fluid that fits. NaN where undefined."""
 
-    Only density chooses among them. The modulus is too fragile for that, and serves only to rule
-    out a rock that is not the one assumed.
-    """
-    reach = CONFIDENCE * np.hypot(fluid.density_error, spread)
-    fits = np.array([np.abs(fluid.density - density) <= reach for density in densities])
-    count = fits.sum(axis=0) * fluid.possible
-    return np.select(
-        [np.isnan(fluid.density), count == 0, count == 1],
-        [np.nan, float(Label.NO_FLUID_FITS), fits.argmax(axis=0) + float(Label.GAS)],
-        float(Label.CANNOT_TELL),
-    )
+    lightest: FloatArray
+    heaviest: FloatArray
 
+    @classmethod
+    def of(cls, fluid: PoreFluid, densities: Sequence[float], *, spread: float) -> Candidates:
+        """Those of gas, oil and brine whose `densities`, give or take `spread`, fit the error bar.
 
-def find_contacts(labels: FloatArray, *, reach: int) -> FloatArray:
-    """A `Contact` at the first sample of a fluid that has a lighter one within `reach` above it."""
-    named = (labels >= Label.GAS) & (labels <= Label.BRINE)
-    index = np.arange(labels.shape[-1])
-    latest = np.maximum.accumulate(np.where(named, index, -reach - 1), axis=-1)
-    previous = np.roll(latest, 1, axis=-1)
-    previous[..., 0] = -reach - 1
-    above = np.take_along_axis(labels, previous.clip(0), axis=-1)
-    changes = named & (index - previous <= reach) & (above < labels)
-    # The codes of the two fluids add up to that of their contact, plus 2.
-    return np.where(np.isnan(labels), np.nan, np.where(changes, above + labels - 2, 0.0))
+        Only density chooses among them. The modulus is too fragile for that, and serves only to
+        rule out a rock that is not the one assumed.
+        """
+        reach = CONFIDENCE * np.hypot(fluid.density_error, spread)
+        fits = np.array([np.abs(fluid.density - density) <= reach for density in densities])
+        some = fits.any(axis=0) & fluid.possible
+        otherwise = np.where(np.isnan(fluid.density), np.nan, Label.NO_FLUID_FITS)
+        return cls(
+            np.where(some, Label.GAS + fits.argmax(axis=0), otherwise),
+            np.where(some, Label.BRINE - fits[::-1].argmax(axis=0), otherwise),
+        )
+
+    def labels(self) -> FloatArray:
+        return np.where(self.lightest < self.heaviest, Label.CANNOT_TELL, self.lightest)
+
+    def contacts(self, *, reach: int) -> FloatArray:
+        """A `Contact` at each sample whose fluid is surely heavier than the last one above it.
+
+        That one must lie within `reach` samples along the last axis. Gas on what may be oil or
+        brine is a contact too, but `UNNAMED`.
+        """
+        fluid, labels = self.lightest <= Label.BRINE, self.labels()
+        index = np.arange(fluid.shape[-1])
+        last = np.roll(np.maximum.accumulate(np.where(fluid, index, -reach - 1), axis=-1), 1, -1)
+        last[..., 0] = -reach - 1
+        heaviest, above = (np.take_along_axis(x, last.clip(0), -1) for x in (self.heaviest, labels))
+        changes = fluid & (index - last <= reach) & (heaviest < self.lightest)
+        # The codes of two fluids add up to that of their contact, plus 2.
+        kind = np.where(above * labels == Label.CANNOT_TELL, Contact.UNNAMED, above + labels - 2)
+        return np.where(np.isnan(labels), np.nan, np.where(changes, kind, Contact.NONE))

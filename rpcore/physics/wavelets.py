@@ -20,7 +20,7 @@ _RICKER_RANGE = (1.0, 250.0)
 
 @dataclass(frozen=True, eq=False)
 class Wavelet:
-    """The response to a reflection coefficient of 1, every `step` ms, with time zero at `centre`."""
+    """The response to a reflection coefficient of 1, every `step` ms. Time zero is `centre`."""
 
     amplitudes: FloatArray
     step: float
@@ -72,7 +72,7 @@ class Wavelet:
         return replace(self, amplitudes=np.fft.irfft(spectrum)[:size])
 
     def convolve(self, reflectivity: ArrayLike) -> FloatArray:
-        """The synthetic of reflectivity at this wavelet's step, with Z last and of the same shape."""
+        """The synthetic of reflectivity at this wavelet's step, with Z last. It has the same shape."""
 
         def trace(spikes: FloatArray) -> FloatArray:
             return np.convolve(spikes, self.amplitudes)[self.centre :][: spikes.size]
@@ -98,7 +98,7 @@ def ricker(frequency: float, step: float) -> Wavelet:
     low, high = _RICKER_RANGE
     if not (low <= frequency <= high and step > 0):
         raise RpcoreError(
-            f"A Ricker wavelet needs a peak frequency of {low:g} to {high:g} Hz and a positive step."
+            f"A Ricker wavelet needs a frequency of {low:g} to {high:g} Hz, and a step above 0."
         )
     name = f"ricker:{frequency:g}"
     half = math.ceil(1500 / frequency / step)  # by 1.5 periods it has fallen to 1e-8

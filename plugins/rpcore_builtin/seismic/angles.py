@@ -1,4 +1,4 @@
-"""The attributes of angle stacks and gathers: `intercept-gradient`, `reflectivity`, `projection`."""
+"""Attributes of angle stacks and gathers: `intercept-gradient`, `reflectivity`, `projection`."""
 
 import math
 from collections.abc import Callable
@@ -97,22 +97,29 @@ def _fit_stacks(setup: Setup) -> Kernel:
         f"The stacks are taken to be at {', '.join(f'{angle:g}°' for angle in angles)}, where "
         f"noise alone correlates intercept and gradient by {avo.noise_correlation(angles):.2f}."
     )
-    x, wants_fit = avo.sin2(angles)[:, None], "fit" in setup.outputs
-    weights = {precision: avo.stack_weights(angles).astype(precision) for precision in "fd"}
+    count, x, solve = len(names), avo.sin2(angles)[:, None], avo.stack_weights(angles)
+    # The stacks come through the product too, so that one more turns all the squares into the fit.
+    weights = np.vstack([solve, np.eye(count)])
+    energies = np.array([[-1] * (count - 2) + [1] * count, [0] * (count - 2) + [1] * count])
+    matrices = {char: (weights.astype(char), energies.astype(char)) for char in "fd"}
 
     def kernel(block: Block) -> Block:
-        # OpendTect waits on this for every trace: one product serves all but the muted samples.
+        # OpendTect waits on this for every trace, so each array call counts.
         stacks = np.array([block[name] for name in names])
         shape = stacks.shape[1:]
-        stacks = stacks.reshape(len(names), -1)
-        rows, energy = weights[stacks.dtype.char] @ stacks, stacks * stacks
-        if wants_fit:
-            residual = np.square(rows[2]) if len(rows) == 3 else np.square(rows[2:]).sum(axis=0)
-            rows[2] = 1 - residual / np.add.reduce(energy)
-        if not np.minimum.reduce(energy, None, initial=1) > 0:
-            muted = np.flatnonzero(~(energy.min(axis=0) > 0))
-            rows[:3, muted] = avo.fit_angles(stacks[:, muted], x)[:3][: len(rows)]
-        return dict(zip(("intercept", "gradient", "fit"), rows.reshape(-1, *shape), strict=False))
+        if len(shape) != 1:
+            flat = kernel(dict(zip(names, stacks.reshape(count, -1), strict=True)))
+            return {name: values.reshape(shape) for name, values in flat.items()}
+        to_terms, to_energies = matrices[stacks.dtype.char]
+        rows = to_terms.dot(stacks)
+        squares = np.square(rows[2:])
+        energy = to_energies.dot(squares)
+        intercept, gradient, fit = rows[0], rows[1], energy[0] / energy[1]
+        live = squares[-count:] > 0
+        if np.count_nonzero(live) < live.size:
+            muted = ~live.all(axis=0)
+            intercept[muted], gradient[muted], fit[muted] = avo.fit_angles(stacks[:, muted], x)[:3]
+        return {"intercept": intercept, "gradient": gradient, "fit": fit}
 
     return kernel
 

@@ -3,7 +3,7 @@
 from rpcore.attribute import Attribute, Block, InputSet, Kernel, Output, Setup, Window
 from rpcore.errors import RpcoreError
 from rpcore.parameters import Number
-from rpcore.physics.pore_fluid import Errors, Frame, find_contacts, label_fluid, pore_fluid
+from rpcore.physics.pore_fluid import Candidates, Errors, Frame, pore_fluid
 from rpcore.roles import IP, PHI, RHO, VP
 
 _WINDOW = Window(
@@ -69,10 +69,10 @@ def _prepare(setup: Setup) -> Kernel:
         impedance = trace["ip"] if "ip" in trace else vp.astype(float) * trace["rho"]
         porosity = trace["phi"] if "phi" in trace else values["porosity"]
         fluid = pore_fluid(vp, impedance, porosity, frame=frame, errors=errors)
-        labels = label_fluid(fluid, densities, spread=values["reference_error"])
+        fitting = Candidates.of(fluid, densities, spread=values["reference_error"])
         results = {f"fluid_{name}": found for name, found in fluid._asdict().items()}
-        results["fluid_label"] = labels
-        results["contact"] = find_contacts(labels, reach=values[_WINDOW.samples.name])
+        results["fluid_label"] = fitting.labels()
+        results["contact"] = fitting.contacts(reach=values[_WINDOW.samples.name])
         return {name: results[name].astype(vp.dtype) for name in setup.outputs}
 
     return kernel
@@ -106,7 +106,9 @@ PORE_FLUID = Attribute(
             "Fluid (0 cannot tell, 1 gas, 2 oil, 3 brine, 4 none fits)",
             categorical=True,
         ),
-        Output("contact", "Contact (1 gas-oil, 2 gas-water, 3 oil-water)", categorical=True),
+        Output(
+            "contact", "Contact (1 gas-oil, 2 gas-water, 3 oil-water, 4 unnamed)", categorical=True
+        ),
     ),
     prepare=_prepare,
 )

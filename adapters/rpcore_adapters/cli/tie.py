@@ -1,0 +1,183 @@
+"""Wells against seismic: `rpcore tie`, `time-logs` and `along-well`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from rpcore_adapters.cli.common import Json, Overwrite, open_store, print_json, print_table
+from rpcore_adapters.cli.seismic import Curve, check_outputs, open_stated
+from rpcore_adapters.cli.volumes import (
+    CrosslineByte,
+    InlineByte,
+    InputNull,
+    SampleInterval,
+    ZDomain,
+)
+
+app = typer.Typer()
+
+
+def _option(flag: str, value: str, text: str) -> Any:
+    return typer.Option(flag, metavar=value, help=text)
+
+
+Well = Annotated[str, _option("--well", "WELL", "A stored well with a checkshot.")]
+Shift = Annotated[float, _option("--shift", "MS", "The bulk shift from `rpcore tie`.")]
+FigureFile = Annotated[Path | None, _option("--figure", "FILE.png", "Draw the result.")]
+At = Annotated[
+    tuple[int, int] | None,
+    _option("--at", "INLINE CROSSLINE", "Use this trace, and not those along the well's path."),
+]
+MaxDistance = Annotated[
+    float, _option("--max-distance", "M", "How far a trace may lie from the well's path.")
+]
+_TIE_COLUMNS = {
+    "wavelet": "Wavelet",
+    "phase": "Phase, degrees",
+    "shift": "Shift, ms",
+    "r": "r",
+    "chance": "r by chance",
+    "scale": "Scale",
+}
+
+
+@app.command()
+def tie(
+    context: typer.Context,
+    seismic: Annotated[Path, typer.Argument(metavar="FILE.sgy", help="A stack, or angle gathers.")],
+    well: Well,
+    wavelet: Annotated[str, _option("--wavelet", "ricker:HZ|FILE", "The wavelet.")] = "ricker:25",
+    polarity: Annotated[
+        str, _option("--polarity", "normal|reverse", "Normal is a peak where impedance increases.")
+    ] = "normal",
+    angles: Annotated[
+        tuple[float, float] | None, _option("--angles", "LOW HIGH", "Stack gathers over these.")
+    ] = None,
+    angle: Annotated[float, _option("--angle", "DEGREES", "The angle of the synthetic.")] = 0.0,
+    start: Annotated[float | None, _option("--start", "MS", "From this time of the well.")] = None,
+    end: Annotated[float | None, _option("--end", "MS", "To this time of the well.")] = None,
+    max_shift: Annotated[float, _option("--max-shift", "MS", "The largest shift to try.")] = 24.0,
+    extract: Annotated[
+        Path | None, _option("--extract-wavelet", "FILE.csv", "Write a wavelet of constant phase.")
+    ] = None,
+    wavelet_length: Annotated[float, _option("--wavelet-length", "MS", "Its length.")] = 128.0,
+    figure: FigureFile = None,
+    at: At = None,
+    max_distance: MaxDistance = 100.0,
+    inline_byte: InlineByte = None,
+    crossline_byte: CrosslineByte = None,
+    input_null: InputNull = None,
+    sample_interval: SampleInterval = None,
+    domain: ZDomain = None,
+    overwrite: Overwrite = False,
+    json: Json = False,
+) -> None:
+    """Tie a well to seismic: bulk shift, correlation, amplitude scale and a wavelet."""
+    from rpcore_adapters.seismic import TraceChoice, tie_well, write_wavelet
+
+    store = open_store(context)
+    check_outputs([extract, figure], [seismic, wavelet, store.path], overwrite=overwrite)
+    found = tie_well(
+        store.well(well),
+        open_stated(seismic, inline_byte, crossline_byte, input_null, sample_interval, domain),
+        {"wavelet": wavelet, "polarity": polarity, "angle": angle, "start": start, "end": end}
+        | {"max_shift": max_shift, "wavelet_length": wavelet_length},
+        choice=TraceChoice(position=at, max_distance=max_distance, angles=angles),
+        extract=extract is not None,
+    )
+    if figure is not None:
+        from rpcore_adapters.views.style import save_figure
+        from rpcore_adapters.views.tie import tie_figure
+
+        save_figure(tie_figure(found), figure, overwrite=overwrite)
+    if extract is not None and found.extracted is not None:
+        write_wavelet(found.extracted.wavelet, extract, overwrite=overwrite)
+    facts = found.to_json()
+    if json:
+        print_json(facts)
+        return
+    rows = [facts, *([facts["extracted"]] if extract else [])]
+    print_table(
+        list(_TIE_COLUMNS.values()),
+        [[row.get(key) for key in _TIE_COLUMNS] for row in rows],
+        "{well}, {start:g} to {end:g} ms, {samples} samples, {polarity} polarity".format(**facts),
+    )
+
+
+@app.command("time-logs")
+def time_logs(
+    context: typer.Context,
+    curves: Annotated[
+        list[str], typer.Argument(metavar="CURVE...", help="Curves or calibrations.")
+    ],
+    well: Well,
+    output: Annotated[Path, _option("--output", "FILE", "A .csv or .las file.")],
+    step: Annotated[float, _option("--step", "MS", "The sample interval.")] = 4.0,
+    shift: Shift = 0.0,
+    overwrite: Overwrite = False,
+) -> None:
+    """Write logs at even steps of two-way time, without aliasing."""
+    from rpcore_adapters.recipes import resolve_curve
+    from rpcore_adapters.seismic import logs_in_time
+    from rpcore_adapters.wells.writing import write_table
+
+    store = open_store(context)
+    check_outputs([output], [store.path], overwrite=overwrite)
+    wanted = [resolve_curve(curve, store) for curve in curves]
+    table = logs_in_time(store.well(well), wanted, step=step, shift=shift)
+    made = f"In two-way time every {step:g} ms, shifted by {shift:g} ms"
+    write_table(table, output, overwrite=overwrite, provenance=made)
+    print(f"Wrote {table.depth.size} samples to {output}.")
+
+
+@app.command("along-well")
+def along_well(
+    context: typer.Context,
+    volume: Annotated[Path, typer.Argument(metavar="FILE.sgy", help="An attribute volume.")],
+    curve: Curve,
+    well: Well,
+    shift: Shift = 0.0,
+    high_cut: Annotated[float | None, _option("--high-cut", "HZ", "Smooth the log.")] = None,
+    output: Annotated[Path | None, _option("--output", "FILE", "A .csv or .las file.")] = None,
+    figure: FigureFile = None,
+    at: At = None,
+    max_distance: MaxDistance = 100.0,
+    inline_byte: InlineByte = None,
+    crossline_byte: CrosslineByte = None,
+    input_null: InputNull = None,
+    sample_interval: SampleInterval = None,
+    domain: ZDomain = None,
+    overwrite: Overwrite = False,
+    json: Json = False,
+) -> None:
+    """Compare a volume along a well's path with the same curve from its logs."""
+    from rpcore_adapters.recipes import resolve_curve
+    from rpcore_adapters.seismic import TraceChoice, compare_along_well
+    from rpcore_adapters.wells.writing import write_table
+
+    store = open_store(context)
+    check_outputs([output, figure], [volume, store.path], overwrite=overwrite)
+    found = compare_along_well(
+        store.well(well),
+        open_stated(volume, inline_byte, crossline_byte, input_null, sample_interval, domain),
+        resolve_curve(curve, store),
+        shift=shift,
+        frequency=high_cut,
+        choice=TraceChoice(position=at, max_distance=max_distance),
+    )
+    if output is not None:
+        write_table(found.table, output, overwrite=overwrite, provenance=f"{volume.name}, {curve}")
+    if figure is not None:
+        from rpcore_adapters.views.style import save_figure
+        from rpcore_adapters.views.tie import along_well_figure
+
+        save_figure(along_well_figure(found), figure, overwrite=overwrite)
+    facts = {key: getattr(found, key) for key in ("samples", "r", "bias", "rms_difference")}
+    if json:
+        print_json({"well": found.table.well, "curve": curve, "unit": found.unit, **facts})
+    else:
+        title = f"{found.label} along {found.table.well}"
+        print_table(["Samples", "r", "Volume - log", "RMS difference"], [[*facts.values()]], title)

@@ -1,0 +1,87 @@
+"""Figures of a well tie, and of a volume along a well."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from rpcore_adapters.views.style import axes_or_new
+
+if TYPE_CHECKING:
+    from rpcore.tie import Match
+    from rpcore_adapters.seismic.along_well import AlongWell
+    from rpcore_adapters.seismic.tie import Tie
+
+_WELL, _SEISMIC, _EXTRACTED, _GUIDE = "#D55E00", "#000000", "#0072B2", "#999999"
+_TIME = "Two-way time [ms]"
+
+
+def plot_synthetic(match: Match, *, ax: Axes | None = None) -> Axes:
+    """The shifted synthetic over the trace, at normal polarity."""
+    ax, times = axes_or_new(ax), match.times + match.shift
+    ax.plot(match.seismic, times, color=_SEISMIC, label="Seismic")
+    sized = match.synthetic * match.seismic.std() / match.synthetic.std()
+    ax.plot(sized, times, color=_WELL, label="Synthetic, at equal RMS")
+    ax.set(xlabel="Amplitude", ylabel=_TIME, ylim=(times[-1], times[0]))
+    ax.set_title(f"r = {match.r:.2f} at {match.shift:+g} ms")
+    ax.legend(loc="upper left")
+    return ax
+
+
+def plot_shifts(match: Match, *, ax: Axes | None = None) -> Axes:
+    """r against the bulk shift. A trough is a tie at the other polarity."""
+    ax = axes_or_new(ax)
+    ax.axhspan(-match.chance, match.chance, color=_GUIDE, alpha=0.2, label="Within chance")
+    ax.plot(match.shifts, match.curve, color=_WELL)
+    ax.plot(match.shift, match.r, "o", color=_WELL)
+    ax.set(xlabel="Seismic later than the checkshot [ms]", ylabel="r", ylim=(-1, 1))
+    ax.legend(loc="lower right")
+    return ax
+
+
+def plot_wavelets(tie: Tie, *, ax: Axes | None = None) -> Axes:
+    """The stated wavelet at the scale of the data, and the extracted one if there is one."""
+    ax = axes_or_new(ax)
+    for match, colour in ((tie.given, _WELL), (tie.extracted, _EXTRACTED)):
+        if match is not None:
+            wavelet, label = match.wavelet, match.wavelet.name.replace("$", r"\$")
+            if match is tie.extracted:
+                label = f"Extracted, phase {match.phase:+g}°, r = {match.r:.2f}"
+            ax.plot(wavelet.times, wavelet.amplitudes * match.scale, color=colour, label=label)
+    ax.set(xlabel="Time [ms]", ylabel="Amplitude")
+    ax.margins(y=0.3)
+    ax.legend(loc="upper left")
+    return ax
+
+
+def tie_figure(tie: Tie) -> Figure:
+    """The impedance log, the synthetic, r against shift, and the wavelets."""
+    figure = Figure(figsize=(10, 6), layout="constrained")
+    axes = figure.subplot_mosaic("ABC;ABD", width_ratios=(2, 3, 4))
+    plot_synthetic(tie.given, ax=axes["B"]).set_ylabel("")
+    axes["A"].plot(tie.impedance.values, tie.impedance.times + tie.given.shift, color=_WELL, lw=0.8)
+    axes["A"].set(xlabel="Ip [(m/s)·(g/cm³)]", ylabel=_TIME, ylim=axes["B"].get_ylim())
+    plot_shifts(tie.given, ax=axes["C"])
+    plot_wavelets(tie, ax=axes["D"])
+    figure.suptitle(f"{tie.well}, {tie.polarity} polarity", parse_math=False)
+    return figure
+
+
+def plot_along_well(found: AlongWell, *, ax: Axes | None = None) -> Axes:
+    """A volume along a well, over the same curve from the logs."""
+    ax, table = axes_or_new(ax), found.table
+    ax.plot(table["log"], table["twt"], color=_WELL, label="Logs")
+    ax.plot(table["volume"], table["twt"], color=_SEISMIC, label="Volume")
+    ax.set(ylabel=_TIME, ylim=(table["twt"][-1], table["twt"][0]))
+    ax.set_xlabel(found.label + (f" [{found.unit}]" if found.unit else ""), parse_math=False)
+    ax.set_title(f"{table.well}: r = {found.r:.2f}", parse_math=False)
+    ax.legend()
+    return ax
+
+
+def along_well_figure(found: AlongWell) -> Figure:
+    figure = Figure(figsize=(4.5, 7), layout="constrained")
+    plot_along_well(found, ax=figure.subplots())
+    return figure
