@@ -19,7 +19,7 @@ FINE_STEP = 0.5  # of reflectivity, and of trial shifts
 FEWEST_SAMPLES = 16
 _SURROGATES = 500
 # A window in which unrelated traces can correlate this well cannot confirm an ordinary tie.
-_MOST_CHANCE = 0.5
+_MOST_CHANCE = 0.4
 _PHASES = np.arange(-90.0, 91.0)
 
 
@@ -120,10 +120,10 @@ class Comparison:
         if not 8 * self.step <= length <= 1000:
             raise RpcoreError(f"The wavelet's length must be {8 * self.step:g} to 1000 ms.")
         half = round(length / 2 / self.step)
-        spikes = np.nan_to_num(self.reflectivity.values)
-        in_band = resample_poly(spikes, 1, max(round(self.step / FINE_STEP), 1))
-        coarse = replace(self.reflectivity, step=FINE_STEP * max(round(self.step / FINE_STEP), 1))
-        earth = np.nan_to_num(replace(coarse, values=in_band).at(self.times))
+        every = max(round(self.step / FINE_STEP), 1)
+        in_band = resample_poly(np.nan_to_num(self.reflectivity.values), 1, every)
+        coarse = Series(self.reflectivity.start, every * FINE_STEP, in_band)
+        earth = np.nan_to_num(coarse.at(self.times))
         trace = self.shifted[np.abs(self.shifts - shift).argmin()]
         seen, reflected = _power(trace, 2 * half), _power(earth, 2 * half)
         spectrum = np.sqrt(seen / (reflected + 0.01 * reflected.max()))
@@ -207,6 +207,8 @@ def doubts(match: Match) -> Iterator[str]:
         yield f"r = {match.r:.2f} is no tie: unrelated traces reach {match.chance:.2f} by chance."
     if match.shifts.size > 1 and abs(match.shift) == match.shifts[-1]:
         yield f"The best shift, {match.shift:+g} ms, is the largest tried. Raise --max-shift."
+    if abs(match.phase) == _PHASES[-1]:
+        yield f"The phase, {match.phase:+g}°, is at its limit. The true one may lie beyond."
     shift, r = match.reversed
     if r > match.r - 0.1:
         yield (

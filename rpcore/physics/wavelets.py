@@ -72,7 +72,7 @@ class Wavelet:
         return replace(self, amplitudes=np.fft.irfft(spectrum)[:size])
 
     def convolve(self, reflectivity: ArrayLike) -> FloatArray:
-        """The synthetic of reflectivity at this wavelet's step, with Z last. It has the same shape."""
+        """The synthetic, of the same shape, of reflectivity at this step with Z last."""
 
         def trace(spikes: FloatArray) -> FloatArray:
             return np.convolve(spikes, self.amplitudes)[self.centre :][: spikes.size]

@@ -89,10 +89,9 @@ def tie(
         extract=extract is not None,
     )
     if figure is not None:
-        from rpcore_adapters.views.style import save_figure
-        from rpcore_adapters.views.tie import tie_figure
+        from rpcore_adapters.views.tie import draw_tie
 
-        save_figure(tie_figure(found), figure, overwrite=overwrite)
+        draw_tie(found, figure, overwrite=overwrite)
     if extract is not None and found.extracted is not None:
         write_wavelet(found.extracted.wavelet, extract, overwrite=overwrite)
     facts = found.to_json()
@@ -171,10 +170,9 @@ def along_well(
     if output is not None:
         write_table(found.table, output, overwrite=overwrite, provenance=f"{volume.name}, {curve}")
     if figure is not None:
-        from rpcore_adapters.views.style import save_figure
-        from rpcore_adapters.views.tie import along_well_figure
+        from rpcore_adapters.views.tie import draw_along_well
 
-        save_figure(along_well_figure(found), figure, overwrite=overwrite)
+        draw_along_well(found, figure, overwrite=overwrite)
     facts = {key: getattr(found, key) for key in ("samples", "r", "bias", "rms_difference")}
     if json:
         print_json({"well": found.table.well, "curve": curve, "unit": found.unit, **facts})

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from rpcore.errors import RpcoreError
+from rpcore_adapters.files import PathLike, atomic_output
 from rpcore_adapters.views.style import axes_or_new
 
 if TYPE_CHECKING:
@@ -19,14 +22,14 @@ _TIME = "Two-way time [ms]"
 
 
 def plot_synthetic(match: Match, *, ax: Axes | None = None) -> Axes:
-    """The shifted synthetic over the trace, at normal polarity."""
+    """The shifted synthetic over the trace, at normal polarity and equal RMS."""
     ax, times = axes_or_new(ax), match.times + match.shift
     ax.plot(match.seismic, times, color=_SEISMIC, label="Seismic")
     sized = match.synthetic * match.seismic.std() / match.synthetic.std()
-    ax.plot(sized, times, color=_WELL, label="Synthetic, at equal RMS")
+    ax.plot(sized, times, color=_WELL, label="Synthetic")
     ax.set(xlabel="Amplitude", ylabel=_TIME, ylim=(times[-1], times[0]))
     ax.set_title(f"r = {match.r:.2f} at {match.shift:+g} ms")
-    ax.legend(loc="upper left")
+    ax.legend(loc="lower left", fontsize="small")
     return ax
 
 
@@ -51,13 +54,13 @@ def plot_wavelets(tie: Tie, *, ax: Axes | None = None) -> Axes:
                 label = f"Extracted, phase {match.phase:+g}°, r = {match.r:.2f}"
             ax.plot(wavelet.times, wavelet.amplitudes * match.scale, color=colour, label=label)
     ax.set(xlabel="Time [ms]", ylabel="Amplitude")
-    ax.margins(y=0.3)
-    ax.legend(loc="upper left")
+    ax.margins(y=0.4)
+    ax.legend(loc="upper left", fontsize="small")
     return ax
 
 
-def tie_figure(tie: Tie) -> Figure:
-    """The impedance log, the synthetic, r against shift, and the wavelets."""
+def draw_tie(tie: Tie, path: PathLike, *, overwrite: bool = False) -> None:
+    """Write a picture of the impedance log, the synthetic, r against shift, and the wavelets."""
     figure = Figure(figsize=(10, 6), layout="constrained")
     axes = figure.subplot_mosaic("ABC;ABD", width_ratios=(2, 3, 4))
     plot_synthetic(tie.given, ax=axes["B"]).set_ylabel("")
@@ -66,7 +69,7 @@ def tie_figure(tie: Tie) -> Figure:
     plot_shifts(tie.given, ax=axes["C"])
     plot_wavelets(tie, ax=axes["D"])
     figure.suptitle(f"{tie.well}, {tie.polarity} polarity", parse_math=False)
-    return figure
+    _save(figure, path, overwrite=overwrite)
 
 
 def plot_along_well(found: AlongWell, *, ax: Axes | None = None) -> Axes:
@@ -81,7 +84,16 @@ def plot_along_well(found: AlongWell, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def along_well_figure(found: AlongWell) -> Figure:
+def draw_along_well(found: AlongWell, path: PathLike, *, overwrite: bool = False) -> None:
+    """Write `plot_along_well` as a picture."""
     figure = Figure(figsize=(4.5, 7), layout="constrained")
     plot_along_well(found, ax=figure.subplots())
-    return figure
+    _save(figure, path, overwrite=overwrite)
+
+
+def _save(figure: Figure, path: PathLike, *, overwrite: bool) -> None:
+    kind = Path(path).suffix.lower().removeprefix(".")
+    if kind not in ("png", "svg", "pdf"):
+        raise RpcoreError(f"A figure is written as .png, .svg or .pdf, and {path} is none of them.")
+    with atomic_output(path, overwrite=overwrite) as partial:
+        figure.savefig(partial, format=kind, dpi=90)
