@@ -188,7 +188,7 @@ class Cubes:
         if z is None and horizon is None:
             raise RpcoreError("A slice needs a time or depth, or a horizon.")
         traces, axis = self._map(), self.volume.z
-        level = np.full(traces.shape, z or 0.0)
+        level = np.full(traces.shape, float(z or 0))
         if horizon is not None:
             self._inputs.stating.settle_domain()
             level += self._on_traces(horizon)[traces]

@@ -2,6 +2,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from rpcore_db import Store
+from support.made_up import well_of
 from support.segy import flat, make_cube, make_segy, read_with_segyio, rock, rock_files
 
 ROCK = rock(3, 4, 10)
@@ -64,17 +66,16 @@ def test_each_input_can_have_its_own_bytes_and_unit(cli, tmp_path, inputs):
 def test_a_calibration_gives_the_same_numbers_on_a_log_and_on_a_volume(cli, tmp_path):
     logs = rock(1, 300)
     sw = np.clip((logs["vp"] / logs["vs"] - 1.4) / 1.3, 0, 1)
-    table = np.vstack([2000 + 0.5 * np.arange(300), *logs.values(), sw]).T
-    header = "DEPTH [m],VP [m/s],VS [m/s],RHOB [g/cm3],SW [v/v]"
-    np.savetxt(tmp_path / "A.csv", table, delimiter=",", header=header, comments="")
-    cli("wells", "add", "A.csv")
+    curves = {role: values[0].astype(float) for role, values in {**logs, "sw": sw}.items()}
+    with Store(tmp_path / "rpcore.db") as store:
+        store.save_well(well_of("A", curves | {"depth": 2000 + 0.5 * np.arange(300)}))
     cli("calibrate", "chi", "--target", "sw", "--name", "wet")
     command = ["compute", "eei", "--calibration", "wet", "--target-units"]
     cli(*command, "--well", "A", "--output", "log.csv")
     inputs = [f"--input={k}={make_segy(tmp_path / f'{k}.sgy', v)}" for k, v in logs.items()]
     cli(*command, *inputs, "--output", "cube.sgy")
     log = np.genfromtxt(tmp_path / "log.csv", delimiter=",", skip_header=1, encoding="utf-8")
-    assert_allclose(read_with_segyio("cube.sgy")[0], log[-300:, 1], atol=1e-5)
+    assert_allclose(read_with_segyio("cube.sgy")[0], log[:, 1], atol=1e-5)
 
 
 def test_attributes_are_listed_with_their_default_inputs(cli):
