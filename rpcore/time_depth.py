@@ -86,7 +86,8 @@ class TimeDepth:
 
         def within(parts: FloatArray) -> FloatArray:
             total = np.append(0.0, np.cumsum(parts))
-            return np.interp(times + step / 2, at, total) - np.interp(times - step / 2, at, total)
+            top, base = (np.interp(times + side, at, total) for side in (-step / 2, step / 2))
+            return np.asarray(base - top)
 
         logged = within(weight)
         return within(weight * np.nan_to_num(middle)) / np.where(logged > step / 2, logged, np.nan)

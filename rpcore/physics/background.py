@@ -158,4 +158,4 @@ def _tyler(a: FloatArray, b: FloatArray, total: FloatArray, reach: int) -> Float
 
 
 def _exact(values: FloatArray) -> FloatArray:
-    return np.rint(values / _QUANTUM) * _QUANTUM
+    return np.asarray(np.rint(values / _QUANTUM) * _QUANTUM)

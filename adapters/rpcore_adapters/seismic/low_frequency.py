@@ -133,10 +133,10 @@ def _meeting(
 ) -> tuple[FloatArray, float]:
     """Where a well crosses the horizon, and at what time. Without one, its middle and zero."""
     place, top = control.place(), 0.0
-    for _ in range(0 if levels is None else 3):
-        assert levels is not None
-        top = float(levels[np.square(traces - place).sum(axis=1).argmin()])
-        place = control.place(top)
+    if levels is not None:
+        for _ in range(3):  # a deviated well's place and the horizon's time depend on each other
+            top = float(levels[np.square(traces - place).sum(axis=1).argmin()])
+            place = control.place(top)
     distance = np.sqrt(np.square(traces - place).sum(axis=1).min())
     if distance > max(np.ptp(traces, axis=0).max() / 10, 100):
         warn(
@@ -158,7 +158,8 @@ def _on_traces(horizon: Horizon, volume: Volume, xy: FloatArray) -> FloatArray:
     else:
         raise RpcoreError(f"{volume.path} has no line numbers to place {horizon.name} by.")
     picks, z = picks[np.isfinite(horizon.z)], horizon.z[np.isfinite(horizon.z)]
-    over = ((picks >= wanted.min(axis=0) - 1) & (picks <= wanted.max(axis=0) + 1)).any(axis=1)
+    margin = max(np.ptp(wanted, axis=0).max() / 10, 1)
+    over = ((picks >= wanted.min(axis=0) - margin) & (picks <= wanted.max(axis=0) + margin)).all(1)
     if not (over & (z >= volume.z[0]) & (z <= volume.z[-1])).any():
         raise RpcoreError(
             f"No pick of {horizon.name} lies within {volume.path}, which runs from "

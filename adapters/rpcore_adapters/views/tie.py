@@ -10,7 +10,6 @@ from matplotlib.figure import Figure
 
 from rpcore.errors import RpcoreError
 from rpcore_adapters.files import PathLike, atomic_output
-from rpcore_adapters.views.style import axes_or_new
 
 if TYPE_CHECKING:
     from rpcore.tie import Match
@@ -23,7 +22,7 @@ _TIME = "Two-way time [ms]"
 
 def plot_synthetic(match: Match, *, ax: Axes | None = None) -> Axes:
     """The shifted synthetic over the trace, at normal polarity and equal RMS."""
-    ax, times = axes_or_new(ax), match.times + match.shift
+    ax, times = ax or Figure().subplots(), match.times + match.shift
     ax.plot(match.seismic, times, color=_SEISMIC, label="Seismic")
     sized = match.synthetic * match.seismic.std() / match.synthetic.std()
     ax.plot(sized, times, color=_WELL, label="Synthetic")
@@ -35,7 +34,7 @@ def plot_synthetic(match: Match, *, ax: Axes | None = None) -> Axes:
 
 def plot_shifts(match: Match, *, ax: Axes | None = None) -> Axes:
     """r against the bulk shift. A trough is a tie at the other polarity."""
-    ax = axes_or_new(ax)
+    ax = ax or Figure().subplots()
     ax.axhspan(-match.chance, match.chance, color=_GUIDE, alpha=0.2, label="Within chance")
     ax.plot(match.shifts, match.curve, color=_WELL)
     ax.plot(match.shift, match.r, "o", color=_WELL)
@@ -46,7 +45,7 @@ def plot_shifts(match: Match, *, ax: Axes | None = None) -> Axes:
 
 def plot_wavelets(tie: Tie, *, ax: Axes | None = None) -> Axes:
     """The stated wavelet at the scale of the data, and the extracted one if there is one."""
-    ax = axes_or_new(ax)
+    ax = ax or Figure().subplots()
     for match, colour in ((tie.given, _WELL), (tie.extracted, _EXTRACTED)):
         if match is not None:
             wavelet, label = match.wavelet, match.wavelet.name.replace("$", r"\$")
@@ -74,7 +73,7 @@ def draw_tie(tie: Tie, path: PathLike, *, overwrite: bool = False) -> None:
 
 def plot_along_well(found: AlongWell, *, ax: Axes | None = None) -> Axes:
     """A volume along a well, over the same curve from the logs."""
-    ax, table = axes_or_new(ax), found.table
+    ax, table = ax or Figure().subplots(), found.table
     ax.plot(table["log"], table["twt"], color=_WELL, label="Logs")
     ax.plot(table["volume"], table["twt"], color=_SEISMIC, label="Volume")
     ax.set(ylabel=_TIME, ylim=(table["twt"][-1], table["twt"][0]))
