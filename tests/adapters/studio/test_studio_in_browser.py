@@ -1,13 +1,16 @@
 import asyncio
 import io
 import json
+import pathlib
 import re
 from concurrent.futures import ThreadPoolExecutor
 from urllib.parse import urlsplit
 
 import numpy as np
 import pytest
+import segyio
 from matplotlib.image import imread
+from matplotlib.path import Path
 from playwright.sync_api import expect
 from tornado.httpclient import AsyncHTTPClient, HTTPClientError, HTTPRequest
 from tornado.websocket import websocket_connect
@@ -15,6 +18,7 @@ from tornado.websocket import websocket_connect
 from rpcore_adapters.polygons import load_polygon_set, save_polygon_set
 from rpcore_db import Store
 from support.browser import running_studio
+from support.host import find_entry, run_entry
 from support.polygons import example_set, layered_well, write_layered_cubes
 
 GAS = [(4880, 1.38), (6000, 1.38), (6000, 1.72), (4880, 1.72)]
@@ -27,14 +31,12 @@ def folder(tmp_path_factory):
         for seed, name in enumerate(["A", "<img src=x onerror=boom()>"]):
             store.save_well(layered_well(name, seed))
     write_layered_cubes(made)
-    rows = (f"{i},{j},1048" for i in range(100, 109) for j in range(200, 215))
-    (made / "top.csv").write_text("\n".join(["inline,crossline,twt (ms)", *rows]), encoding="utf-8")
     return made
 
 
 @pytest.fixture(scope="module")
 def url(folder):
-    cubes = "--input", "ip=ip.sgy", "--input", "is=is.sgy", "--horizon", "top.csv"
+    cubes = "--input", "ip=ip.sgy", "--input", "is=is.sgy"
     with running_studio(folder, *cubes) as studio:
         yield studio.url
     assert "Traceback" not in studio.log, studio.log
@@ -111,15 +113,58 @@ def test_a_drawn_polygon_lights_up_the_gas_and_can_be_reshaped_and_undone(open_t
     tab.drag((6200, 2.2), (5700, 2.2))
     assert tab.model("crossplot", "model.x_range.start") == pytest.approx(before + 500, abs=20)
 
-    tab.choose("Cut", "Horizon top")
-    expect(tab.counts("class 1")).to_have_text(["160", str(9 * 5)])
+    tab.choose("Cut", "Slice")
+    expect(tab.counts("class 1")).to_have_text(["160", "0"])
     tab.type("± ms", "20")
-    expect(tab.counts("class 1")).to_have_text(["160", str(9 * 5 * 5)])
+    expect(tab.counts("class 1")).to_have_text(["160", str(9 * 10 * 5)])
     tab.choose("Samples", "Cubes")
     tab.choose("Template", "Soft sand")
     tab.choose("X", "Lambda-rho")
     expect(tab.page.get_by_text("Its polygons lie on ip and vpvs")).to_be_visible()
-    expect(tab.counts("class 1")).to_have_text(["160", str(9 * 5 * 5)])
+    expect(tab.counts("class 1")).to_have_text(["160", str(9 * 10 * 5)])
+
+
+def test_a_saved_polygon_picks_the_same_samples_on_logs_cube_and_host(
+    open_tab, url, folder, store, cli
+):
+    tab = open_tab(url)
+    tab.choose("Open", "A new set")
+    # Concave, and through the middle of the gas, so that the least shift would show.
+    corners = [(5000, 1.42), (5700, 1.42), (5330, 1.55), (5700, 1.68), (5000, 1.68)]
+    tab.click_round(corners)
+    expect(tab.state).to_contain_text("Unsaved")
+    tab.type("Set name", "drawn")
+    tab.press("Save")
+    expect(tab.state).to_have_text("Saved as version 1.")
+    tab.page.reload()
+    tab.ready()
+    (ring,) = load_polygon_set(store, "drawn").classes[0].polygons
+    assert (np.abs(np.subtract(ring, corners)) < (10, 0.005)).all()
+    assert tab.model("polygons", "Array.from(model.data.xs[0])") == [x for x, _ in ring]
+
+    def inside(p, s):
+        p, s = np.asarray(p, float), np.asarray(s, float)
+        return Path(ring).contains_points(np.column_stack([p.ravel(), (p / s).ravel()]))
+
+    project, on_logs = ("--db", folder / "rpcore.db"), 0
+    classify = *project, "compute", "classify", "--set", "polygons=drawn", "--overwrite"
+    for well in store.wells():
+        vp, vs, rho = (well.log(name).values for name in ("VP", "VS", "RHO"))
+        cli(*classify, "--well", well.name, "--output", "log.csv")
+        codes = np.loadtxt("log.csv", delimiter=",", skiprows=1)[:, 1]
+        np.testing.assert_array_equal(codes, inside(vp * rho, vs * rho))
+        on_logs += int(codes.sum())
+
+    inputs = (f"--input={role}={folder / role}.sgy" for role in ("ip", "is"))
+    cli(*classify, *inputs, "--output", "classes.sgy")
+    p, s, on_cube = map(segyio.tools.cube, (folder / "ip.sgy", folder / "is.sgy", "classes.sgy"))
+    np.testing.assert_array_equal(on_cube.ravel(), inside(p, s))
+    cli(*project, "opendtect", "install", "host")
+    cubes = {"P impedance": p, "S impedance": s}
+    entry = find_entry(pathlib.Path("host"), "drawn", cubes)
+    np.testing.assert_array_equal(run_entry(entry, cubes), on_cube)
+    assert 0 < on_logs < 160
+    expect(tab.counts("class 1")).to_have_text([str(on_logs), str(int(on_cube[4].sum()))])
 
 
 def test_edits_are_guarded_from_leaving_switching_and_another_writer(open_tab, url, store):
