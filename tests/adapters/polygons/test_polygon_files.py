@@ -145,4 +145,4 @@ def test_any_damage_gives_a_working_set_or_a_refusal(
         found = read(
             tmp_path_factory.getbasetemp(), whole[:at] + filler + whole[at + length :], **AXES
         )
-        assert found.classify(5000, 1.5) in {0, *(item.code for item in found.classes)}
+        assert float(found.classify(5000, 1.5)) in {0, *(item.code for item in found.classes)}
