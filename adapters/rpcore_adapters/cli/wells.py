@@ -1,0 +1,305 @@
+"""`rpcore wells` and `rpcore zones`: what goes into a project."""
+
+from collections.abc import Iterable
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from rpcore.errors import RpcoreError
+from rpcore_adapters.cli import well_summary
+from rpcore_adapters.cli.common import Json, Wells, open_store, pairs, print_json, print_table
+
+if TYPE_CHECKING:
+    from rpcore.well import Zone
+    from rpcore_adapters.formats import Dialect
+    from rpcore_db import WellSummary
+
+app = typer.Typer()
+wells = typer.Typer(no_args_is_help=True, help="Import and inspect wells.")
+zones = typer.Typer(no_args_is_help=True, help="Name intervals of wells.")
+app.add_typer(wells, name="wells")
+app.add_typer(zones, name="zones")
+
+Well = Annotated[str, typer.Argument(metavar="WELL")]
+ZoneName = Annotated[str, typer.Argument(metavar="ZONE")]
+File = Annotated[Path, typer.Argument(metavar="FILE")]
+Curves = Annotated[
+    list[str] | None,
+    typer.Option("--curve", metavar="ROLE=MNEMONIC", help="The curve for a role; ROLE= for none."),
+]
+Units = Annotated[
+    list[str] | None, typer.Option("--unit", metavar="MNEMONIC=UNIT", help="A curve's true unit.")
+]
+FromWell = Annotated[str | None, typer.Option(metavar="NAME", help="The well's name in the file.")]
+DepthUnit = Annotated[str | None, typer.Option(metavar="m|ft", help="The unit of the depths.")]
+Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="A code page, such as cp1252.")]
+Decimal = Annotated[str | None, typer.Option(metavar=".|,", help="The decimal mark in 1,234.")]
+Nulls = Annotated[
+    list[str] | None, typer.Option("--null", metavar="VALUE", help="Means undefined. Repeatable.")
+]
+Sheet = Annotated[
+    str | None,
+    typer.Option("--sheet", "--frame", metavar="NAME|N", help="An xlsx sheet or a DLIS frame."),
+]
+Columns = Annotated[
+    str | None, typer.Option(metavar="A,B,...", help="Headings for a table's columns, in order.")
+]
+
+
+def _dialect(
+    encoding: str | None,
+    decimal: str | None,
+    nulls: list[str] | None,
+    sheet: str | None,
+    columns: str | None,
+) -> "Dialect":
+    from rpcore_adapters.formats import Dialect
+
+    names = columns.split(",") if columns else ()
+    return Dialect(
+        encoding=encoding, decimal=decimal, nulls=nulls or (), sheet=sheet, columns=names
+    )
+
+
+@wells.command("add")
+def add(
+    context: typer.Context,
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...")],
+    name: Annotated[
+        str | None, typer.Option("--name", metavar="NAME", help="Put every file in this well.")
+    ] = None,
+    curve: Curves = None,
+    unit: Units = None,
+    replace: Annotated[
+        bool, typer.Option("--replace", help="Replace stored curves that disagree.")
+    ] = False,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
+    null: Nulls = None,
+    sheet: Sheet = None,
+    columns: Columns = None,
+    json: Json = False,
+) -> None:
+    """Import logs from LAS, DLIS, xlsx, CSV or spaced text. Files of one well are merged."""
+    from rpcore_adapters.wells.choices import Choices
+    from rpcore_adapters.wells.importing import import_logs
+
+    choices = Choices(pairs(curve, "--curve"), pairs(unit, "--unit"))
+    dialect = _dialect(encoding, decimal, null, sheet, columns)
+    store = open_store(context, create=True)
+    added = set(import_logs(store, files, choices, name=name, replace=replace, dialect=dialect))
+    _print_wells((well for well in store.well_summaries() if well.name in added), json)
+
+
+@wells.command("list")
+def list_wells(context: typer.Context, json: Json = False) -> None:
+    """List the wells, with the curve that serves each role."""
+    _print_wells(open_store(context).well_summaries(), json)
+
+
+wells.command("show")(well_summary.show)
+
+
+@wells.command("set")
+def set_well(
+    context: typer.Context,
+    well: Well,
+    x: Annotated[
+        float | None, typer.Option("--x", help="Of the well head, as in the seismic.")
+    ] = None,
+    y: Annotated[
+        float | None, typer.Option("--y", help="Of the well head, as in the seismic.")
+    ] = None,
+    datum: Annotated[
+        float | None, typer.Option(metavar="M", help="Height of zero depth above sea level.")
+    ] = None,
+    curve: Curves = None,
+    unit: Units = None,
+) -> None:
+    """Set a well's location or datum, or the curve that serves a role."""
+    from rpcore_adapters.wells.importing import set_location, set_roles
+
+    if (x, y, datum) == (None, None, None) and not curve and not unit:
+        raise RpcoreError("Say what to set: --x, --y, --datum or --curve.")
+    store = open_store(context)
+    with store.transaction():
+        name = set_location(store, well, x=x, y=y, datum=datum).name
+        if curve or unit:
+            set_roles(store, well, pairs(curve, "--curve"), units=pairs(unit, "--unit"))
+    _print_wells((found for found in store.well_summaries() if found.name == name), json=False)
+
+
+@wells.command("remove")
+def remove(context: typer.Context, well: Well) -> None:
+    """Remove a well with its logs and zones. Its calibrations stay, marked as stale."""
+    open_store(context).remove_well(well)
+    print(f"Removed {well}.")
+
+
+@wells.command("deviation")
+def deviation(
+    context: typer.Context,
+    well: Well,
+    file: File,
+    from_well: FromWell = None,
+    depth_unit: DepthUnit = None,
+    angle_unit: Annotated[
+        str | None, typer.Option(metavar="degrees|radians", help="The unit of the angles.")
+    ] = None,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
+    null: Nulls = None,
+    sheet: Sheet = None,
+    columns: Columns = None,
+) -> None:
+    """Import a well's deviation survey."""
+    from rpcore_adapters.wells.importing import import_deviation
+
+    changed = import_deviation(
+        open_store(context),
+        well,
+        file,
+        from_well=from_well,
+        depth_unit=depth_unit,
+        angle_unit=angle_unit,
+        dialect=_dialect(encoding, decimal, null, sheet, columns),
+    )
+    if path := changed.deviation:
+        print(
+            f"{changed.name}: {path.md.size} stations to {path.md[-1]:.1f} m MD, "
+            f"{path.tvd[-1]:.1f} m TVD, inclined by up to {path.inclination.max():.1f}°."
+        )
+
+
+@wells.command("checkshot")
+def checkshot(
+    context: typer.Context,
+    well: Well,
+    file: File,
+    from_well: FromWell = None,
+    time: Annotated[
+        str | None, typer.Option(metavar="one-way|two-way", help="What the times are.")
+    ] = None,
+    reference: Annotated[
+        str | None, typer.Option(metavar="md|tvd|tvdss", help="What the depths are.")
+    ] = None,
+    depth_unit: DepthUnit = None,
+    time_unit: Annotated[str | None, typer.Option(metavar="ms|s", help="The unit of time.")] = None,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
+    null: Nulls = None,
+    sheet: Sheet = None,
+    columns: Columns = None,
+) -> None:
+    """Import a well's checkshot, or another table of time against depth."""
+    from rpcore_adapters.wells.importing import import_checkshot
+
+    changed = import_checkshot(
+        open_store(context),
+        well,
+        file,
+        from_well=from_well,
+        time=time,
+        reference=reference,
+        depth_unit=depth_unit,
+        time_unit=time_unit,
+        dialect=_dialect(encoding, decimal, null, sheet, columns),
+    )
+    if shot := changed.checkshot:
+        print(
+            f"{changed.name}: {shot.depth.size} levels from {shot.depth[0]:.1f} to "
+            f"{shot.depth[-1]:.1f} m {shot.reference.upper()}, "
+            f"{shot.time[0]:.1f} to {shot.time[-1]:.1f} ms two-way."
+        )
+
+
+@zones.command("add")
+def add_zone(
+    context: typer.Context,
+    well: Well,
+    zone: ZoneName,
+    top: Annotated[float, typer.Argument(metavar="TOP")],
+    base: Annotated[float, typer.Argument(metavar="BASE")],
+) -> None:
+    """Add or replace a zone, in metres of measured depth. It holds its top but not its base."""
+    from rpcore_adapters.wells import importing
+
+    changed = importing.add_zone(open_store(context), well, zone, top, base)
+    _print_zones({changed.name: [changed.zone(zone)]}, json=False)
+
+
+@zones.command("import")
+def import_zones(
+    context: typer.Context,
+    file: File,
+    well: Annotated[
+        str | None, typer.Option("--well", metavar="WELL", help="Only for this well.")
+    ] = None,
+    from_well: FromWell = None,
+    depth_unit: DepthUnit = None,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
+    null: Nulls = None,
+    sheet: Sheet = None,
+    columns: Columns = None,
+    json: Json = False,
+) -> None:
+    """Import tops or zones, for one well or for many."""
+    from rpcore_adapters.wells import importing
+
+    found = importing.import_zones(
+        open_store(context),
+        file,
+        well=well,
+        from_well=from_well,
+        depth_unit=depth_unit,
+        dialect=_dialect(encoding, decimal, null, sheet, columns),
+    )
+    _print_zones(found, json)
+
+
+@zones.command("list")
+def list_zones(context: typer.Context, well: Wells = None, json: Json = False) -> None:
+    """List the zones, in metres of measured depth."""
+    store = open_store(context)
+    found = store.wells(well) if well else store.well_summaries()
+    _print_zones({each.name: list(each.zones) for each in found}, json)
+
+
+@zones.command("remove")
+def remove_zone(context: typer.Context, well: Well, zone: ZoneName) -> None:
+    """Remove a zone from a well."""
+    from rpcore_adapters.wells import importing
+
+    print(f"Removed {zone} from {importing.remove_zone(open_store(context), well, zone).name}.")
+
+
+def _print_wells(summaries: Iterable["WellSummary"], json: bool) -> None:
+    if json:
+        print_json([asdict(well) for well in summaries])
+        return
+    rows = [
+        [
+            well.name,
+            None if well.top is None else f"{well.top:.1f}-{well.base:.1f}",
+            len(well.curves),
+            len(well.zones),
+            " ".join(f"{role}={mnemonic}" for role, mnemonic in well.roles.items()),
+        ]
+        for well in summaries
+    ]
+    print_table(["Well", "Depth (m)", "Curves", "Zones", "Roles"], rows)
+
+
+def _print_zones(by_well: dict[str, list["Zone"]], json: bool) -> None:
+    listed = [(well, zone) for well, own in by_well.items() for zone in own]
+    if json:
+        print_json([{"well": well, **asdict(zone)} for well, zone in listed])
+        return
+    rows = [
+        [well, zone.name, f"{zone.top:.2f}", None if zone.base is None else f"{zone.base:.2f}"]
+        for well, zone in listed
+    ]
+    print_table(["Well", "Zone", "Top (m)", "Base (m)"], rows)

@@ -1,0 +1,128 @@
+"""Checkshots and other tables of time against depth."""
+
+import re
+
+import numpy as np
+
+from rpcore import units as u
+from rpcore.arrays import FloatArray
+from rpcore.errors import RpcoreError, note, warn
+from rpcore.well import Checkshot
+from rpcore_adapters.formats import columns
+from rpcore_adapters.formats.table import Table
+
+_DEPTHS = {"md": columns.MD, "tvd": columns.TVD, "tvdss": columns.TVDSS}
+_TIMES = {
+    "two-way": ("twt", "twowaytime", "twtpicked", "twtt", "timetwt", "twowaytraveltime", "2wt"),
+    "one-way": ("owt", "onewaytime", "owtpicked", "owtt", "timeowt", "onewaytraveltime", "1wt"),
+}
+_WORDS = {"two-way": r"\btwt\b|two.way", "one-way": r"\bowt\b|one.way"}
+# The average velocity down to the deepest level, in m/s. Twice or half of it is seldom within.
+_VELOCITIES = (1300, 6500)
+
+
+def parse_checkshot(
+    table: Table,
+    *,
+    time: str | None = None,
+    reference: str | None = None,
+    depth_unit: str | None = None,
+    time_unit: str | None = None,
+) -> tuple[Checkshot, float | None]:
+    """One well's checkshot, and its datum if the table has both TVD and TVDSS."""
+    for flag, value, choices in (("--time", time, _TIMES), ("--reference", reference, _DEPTHS)):
+        if value is not None and value not in choices:
+            raise RpcoreError(f"{flag} takes {' or '.join(choices)}, and not '{value}'.")
+    table = table.unfolded()
+    reference, along = _depth_column(table, reference)
+    time, clock = _time_column(table, time)
+    depth, times = columns.depths(table, along, depth_unit), table.numbers(clock.index)
+    known = np.isfinite(depth + times)
+    if known.sum() < 2:
+        raise table.source.error("a checkshot needs two levels or more.")
+    depth, times = _downwards(depth[known]), _downwards(times[known])
+
+    deepest = np.argmax(depth)
+    unit = time_unit or clock.unit
+    if not unit:
+        unit = "s" if times[deepest] < depth[deepest] / 100 else "ms"
+        note(f"{table.source.path.name}: the times have no unit, and are taken as {unit}.")
+    times = columns.known_unit(table, unit, u.TIME, "--time-unit").convert(times)
+    times = times * (2 if time == "one-way" else 1)
+    _check_velocity(table, depth[deepest], times[deepest], along_hole=reference == "md")
+    return Checkshot(*_increasing(table, depth, times), reference), _datum(table, depth_unit)
+
+
+def _depth_column(table: Table, reference: str | None) -> tuple[str, columns.Column]:
+    for name in [reference] if reference else _DEPTHS:
+        if column := columns.find_column(table, _DEPTHS[name], u.LENGTH):
+            if column.meaning == "depth" and reference is None:
+                note(f"{table.source.path.name}: Depth is taken as measured depth (--reference).")
+            return name, column
+    if reference and (column := columns.find_column(table, ("depth", "z"), u.LENGTH)):
+        return reference, column
+    raise columns.missing(table, reference or "depth", "md,twt")
+
+
+def _time_column(table: Table, time: str | None) -> tuple[str, columns.Column]:
+    for kind in sorted(_TIMES, key=lambda kind: kind != time):
+        if column := columns.find_column(table, _TIMES[kind], u.TIME):
+            return time or kind, column
+    column = columns.find_column(table, ("time", "t", "traveltime", "tt"), u.TIME)
+    if column is None:
+        raise columns.missing(table, "time", "md,twt")
+    said = [kind for kind, words in _WORDS.items() if re.search(words, table.preamble, re.I)]
+    if time is None and len(said) != 1:
+        raise table.source.error(
+            f"'{table.heading(column.index)}' could be one-way or two-way time. "
+            "State it with --time one-way or --time two-way."
+        )
+    return time or said[0], column
+
+
+def _downwards(values: FloatArray) -> FloatArray:
+    """Petrel writes depth and time as elevations."""
+    return 0.0 - values if -np.nanmin(values) > np.nanmax(values) else values
+
+
+def _check_velocity(table: Table, depth: float, time: float, *, along_hole: bool) -> None:
+    velocity = 2000 * depth / time if time > 0 else np.inf
+    # A hole that runs level gains length and no time.
+    if not _VELOCITIES[0] <= velocity <= _VELOCITIES[1] * (2 if along_hole else 1):
+        raise table.source.error(
+            f"{depth:g} m in {time:g} ms two-way is an average of {velocity:.0f} m/s, which no "
+            "rock gives. State --depth-unit, --time-unit or --time."
+        )
+    if velocity > _VELOCITIES[1]:
+        warn(
+            f"{table.source.path.name}: {velocity:.0f} m/s on average. Check --time and the units."
+        )
+
+
+def _increasing(table: Table, depth: FloatArray, time: FloatArray) -> tuple[FloatArray, FloatArray]:
+    file = table.source.path.name
+    levels, level, shots = np.unique(depth, return_inverse=True, return_counts=True)
+    times = np.bincount(level, time) / shots
+    if (shots > 1).any():
+        note(f"{file}: the times are averaged at {(shots > 1).sum()} levels that are repeated.")
+    # Of two levels out of order either could be the wrong one, so both go.
+    after = np.append(True, times[1:] > np.maximum.accumulate(times)[:-1])
+    before = np.append(times[:-1] < np.minimum.accumulate(times[::-1])[::-1][1:], True)
+    keep = after & before
+    if not keep.all():
+        where = f"time does not increase with depth at {levels[~after][0]:g} m"
+        if keep.mean() < 0.8:
+            raise table.source.error(f"{where}. Correct or remove that level.")
+        warn(f"{file}: {where}. {(~keep).sum()} levels that are out of order are left out.")
+    return levels[keep], times[keep]
+
+
+def _datum(table: Table, depth_unit: str | None) -> float | None:
+    tvd, subsea = (columns.find_column(table, _DEPTHS[name], u.LENGTH) for name in ("tvd", "tvdss"))
+    if tvd is None or subsea is None:
+        return None
+    below_datum, below_sea = (columns.depths(table, c, depth_unit) for c in (tvd, subsea))
+    if not (known := np.isfinite(below_datum + below_sea)).any():
+        return None
+    heights = _downwards(below_datum[known]) - _downwards(below_sea[known])
+    return round(float(np.median(heights)), 3) if np.ptp(heights) < 1 else None

@@ -1,0 +1,138 @@
+"""Finding a table's columns by what their headings mean."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from rpcore import units as u
+from rpcore.arrays import FloatArray
+from rpcore.errors import RpcoreError, note
+from rpcore_adapters.formats.table import Table
+
+# Headings as `meaning` gives them, the plainest first.
+MD = ("md", "measureddepth", "depthmd", "mddepth", "mdepth", "dept", "depth", "tdep", "ahd")
+TVD = ("tvd", "depthtvd", "trueverticaldepth", "verticaldepth")
+TVDSS = ("tvdss", "depthtvdss", "ztvdss", "tvdmsl", "sstvd", "depthss", "subsea", "z")
+WELL = ("well", "wellname", "wellbore", "wellborename", "wellidentifier", "wellid", "borehole")
+UWI = ("uwi", "uniquewellid")
+X = ("x", "easting", "xcoord", "xcoordinate", "utmx", "cdpx")
+Y = ("y", "northing", "ycoord", "ycoordinate", "utmy", "cdpy")
+
+# No well is this long in metres, but for a handful.
+_DEEPEST = 12_000
+_NO_UNIT = ("", "_", "-", "--", "?", "none", "unitless", "unknown", "n/a", "na", "nan", "null")
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column's place, the meaning that it was found by, and the unit that it states."""
+
+    index: int
+    meaning: str
+    unit: str
+
+
+def stated(unit: str) -> str:
+    """A unit, or "" for the ways of saying that there is none."""
+    return "" if unit.strip().lower() in _NO_UNIT else unit.strip()
+
+
+def meaning(name: str, unit: str, units: Sequence[u.Unit] = ()) -> tuple[str, str]:
+    """What a heading measures, and in which unit: `Depth_ft (MDRT)` gives depthmd and ft."""
+    words = re.findall(r"[^\W_]+", name.lower())
+    extra = re.sub(r"\b(m|ft)(?=md|b?rt|r?kb|tvd|ss)", r"\1 ", stated(unit).lower()).split()
+    qualifiers = [word for word in extra if re.fullmatch(r"md\w*|b?rt|r?kb|tvd\w*|ss|[ot]wt", word)]
+    unit = " ".join(word for word in extra if word not in qualifiers).strip(" ,")
+    if len(words) > 1 and u.find_unit(words[-1], units):
+        suffix = words.pop()
+        unit = unit or suffix
+        words = words[:-1] if words[-1] == "in" else words
+    kept = "".join(words + [word for word in qualifiers if word not in words])
+    return re.sub(r"(?<=md|vd|th)(b?rt|r?kb|df)$", "", kept), unit
+
+
+def find_column(
+    table: Table, meanings: Iterable[str], units: Sequence[u.Unit] = ()
+) -> Column | None:
+    """The column of the first of these meanings that the table has."""
+    return find_heading(table.names, table.units, meanings, units)
+
+
+def find_heading(
+    names: Sequence[str], written: Sequence[str], meanings: Iterable[str], units: Sequence[u.Unit]
+) -> Column | None:
+    found = [meaning(name, unit, units) for name, unit in zip(names, written, strict=True)]
+    for wanted in meanings:
+        for index, (key, unit) in enumerate(found):
+            if key == wanted:
+                return Column(index, key, unit)
+    return None
+
+
+def missing(table: Table, what: str, example: str) -> RpcoreError:
+    there = ", ".join(table.names[:30]) if any(table.names) else "none"
+    return table.source.error(
+        f"no column holds {what} (headings: {there}). "
+        f"Name the columns in order, as in --columns {example}."
+    )
+
+
+def known_unit(table: Table, text: str, units: Sequence[u.Unit], flag: str) -> u.Unit:
+    unit = u.find_unit(text, units)
+    if unit is None:
+        choices = ", ".join(choice.name for choice in units)
+        raise table.source.error(f"the unit '{text}' is none of {choices}. State it with {flag}.")
+    return unit
+
+
+def preamble_length_unit(preamble: str) -> str:
+    """The unit of depth that a table's title lines give, if they give just one."""
+    pattern = r"(?:depths?|\bmd\b)[^\n]{0,30}?\b(m|metres|meters|ft|feet)\b"
+    found = (u.find_unit(text, u.LENGTH) for text in re.findall(pattern, preamble, re.IGNORECASE))
+    names = {unit.name for unit in found if unit}
+    return names.pop() if len(names) == 1 else ""
+
+
+def assume_metres(name: str, depth: FloatArray, flag: str) -> None:
+    """Say that depths without a unit are taken as metres, or refuse those that cannot be."""
+    deepest = np.abs(depth[np.isfinite(depth)]).max(initial=0)
+    if deepest > _DEEPEST:
+        raise RpcoreError(
+            f"{name}: the depths have no unit, and {deepest:g} is too deep for metres. "
+            f"State it, as in {flag}ft."
+        )
+    note(f"{name}: the depths have no unit, and are taken as metres ({flag}ft if they are not).")
+
+
+def depths(table: Table, column: Column, unit: str | None) -> FloatArray:
+    """A column of depths in metres. Without a unit, it has that of the table's other depths."""
+    values = table.numbers(column.index)
+    others = (find_column(table, names, u.LENGTH) for names in (MD, TVD, TVDSS))
+    shared = next((other.unit for other in others if other and other.unit), "")
+    text = unit or column.unit or shared or preamble_length_unit(table.preamble)
+    if not text:
+        assume_metres(table.source.path.name, values, "--depth-unit ")
+    return known_unit(table, text or "m", u.LENGTH, "--depth-unit").convert(values)
+
+
+def by_well(table: Table) -> dict[str, Table]:
+    """The rows of each well that the table names. A table that names none has them under ""."""
+    column = find_column(table, (*WELL, *UWI))
+    if column is None or not (table.cells[:, column.index] != "").any():
+        named = re.search(
+            r"^\W*well(?: ?name)?\s*[:=][ \t,;]*([^,;\t\n]*)", table.preamble, re.I | re.M
+        )
+        return {named[1].strip(' "') if named and named[1].isascii() else "": table}
+    names = table.text(column.index)
+    if "" in names:
+        raise table.source.error(
+            f"the {table.heading(column.index)} cell is empty, so the row could be of any well. "
+            "Fill it in.",
+            table.lines[names.index("")],
+        )
+    rows: dict[str, list[int]] = {}
+    for row, name in enumerate(names):
+        rows.setdefault(name, []).append(row)
+    return {name: table.take(np.array(own)) for name, own in rows.items()}

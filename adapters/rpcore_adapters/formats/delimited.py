@@ -1,0 +1,181 @@
+"""Tables in text: CSV with any separator, and columns between spaces."""
+
+import csv
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import groupby, islice
+
+from rpcore_adapters.formats.cells import is_number, is_text
+from rpcore_adapters.formats.headings import ROWS_EXAMINED, Head, find_head, make_table
+from rpcore_adapters.formats.table import Dialect, Row, Table, check_width
+from rpcore_adapters.formats.text import Source
+
+Line = tuple[int, str]
+Splitter = Callable[[str], list[str]]
+
+_SEPARATORS = "\t;|,"
+_COMMENT = re.compile(r"\s*(#(?!N/A|DIV/|VALUE!|REF!|NUM!)|//|%(?![,;\t]))[ \t]*")
+_RULE = re.compile(r"[-=_#*+|:\s]*")
+_WORD = re.compile(r'"([^"]*)"|(\S+)')
+_OPEN_QUOTE = re.compile(r'(^|[,;\t|])"([^"]|"")*$')
+_LONGEST_QUOTE = 20  # lines
+
+
+def parse_table(source: Source, text: str, dialect: Dialect) -> Table:
+    """The table in a text, whatever separates its cells and whatever stands above it."""
+    lines = list(_lines(text))
+    if all(_COMMENT.match(line) for _, line in lines):  # a table pasted from a report's header
+        lines = [(n, _uncommented(line)) for n, line in lines]
+    listed, end = _listed_names(lines[:ROWS_EXAMINED])
+    body = [(n, line) for n, line in lines if n > end and not _COMMENT.match(line)]
+    sample = body[:ROWS_EXAMINED]
+    last = sample[-1][0] if sample else 0
+    above = [(n, line) for n, line in lines[: 10 * ROWS_EXAMINED] if n <= last]
+    comments = [(n, _uncommented(line)) for n, line in above if _COMMENT.match(line)]
+
+    separator = _separator(source, [line for _, line in sample])
+    layouts = list(_layouts(separator, sample, [] if listed else comments))
+    if not layouts:
+        raise source.error("it has no rows of numbers, so it is not a table that can be read.")
+    head, split, separator = min(layouts, key=lambda layout: _misfit(layout[0], layout[1], sample))
+    if listed:
+        head = _with_names(head, listed)
+    rows = ((n, split(line)) for n, line in body if n >= head.start)
+    preamble = "\n".join(line for n, line in above if n < head.line)
+    return make_table(
+        source,
+        head,
+        rows,
+        dialect,
+        preamble=preamble,
+        ragged=bool(separator),
+        continental=separator == ";",
+    )
+
+
+def _lines(text: str) -> Iterator[Line]:
+    """The lines that hold something. A quoted cell that runs over several is put on one."""
+    physical = text.split("\n")
+    numbered = enumerate(physical, 1)
+    for number, line in numbered:
+        if line.count('"') % 2 and _OPEN_QUOTE.search(line) and not _COMMENT.match(line):
+            ahead = physical[number : number + _LONGEST_QUOTE]
+            count = next((i for i, more in enumerate(ahead, 1) if more.count('"') % 2), 0)
+            line = " ".join([line, *(more for _, more in islice(numbered, count))])
+        if not _RULE.fullmatch(line):
+            yield number, line
+
+
+def _uncommented(line: str) -> str:
+    return _COMMENT.sub("", line, count=1)
+
+
+def _listed_names(lines: Sequence[Line]) -> tuple[list[str], int]:
+    """Headings given one a line, as by Petrel and OpendTect, and the line that ends Petrel's."""
+    plain = [line.strip().upper() for _, line in lines]
+    if "BEGIN HEADER" in plain and "END HEADER" in plain:
+        begin, end = plain.index("BEGIN HEADER"), plain.index("END HEADER")
+        return [line.split(",")[-1].strip() for _, line in lines[begin + 1 : end]], lines[end][0]
+    found = [re.fullmatch(r"#\s*(?:column\s*)?(\d+)\s*:(.*)", line, re.I) for _, line in lines]
+    names = {match[1]: match[2].strip(' "\t') for match in found if match}
+    in_order = len(names) > 1 and list(names) == [str(n + 1) for n in range(len(names))]
+    return list(names.values()) if in_order else [], 0
+
+
+def _with_names(head: Head, names: list[str]) -> Head:
+    fault = f"there are {len(names)} headings over {head.width} columns"
+    return replace(head, names=names, fault="" if len(names) == head.width else fault)
+
+
+def _separator(source: Source, lines: Sequence[str]) -> str:
+    """The separator that sets most numbers apart in the last lines, or "" if none does."""
+    for line in lines:
+        check_width(source, max(*map(line.count, _SEPARATORS), len(line.split()) - 1) + 1)
+    last = [line for line in lines if any(map(str.isdigit, line))][-5:]
+
+    def numbers(separator: str) -> int:
+        rows = (_separated(separator, line) for line in last if separator in line.strip(" "))
+        return sum(is_number(cell.strip()) for row in rows for cell in row)
+
+    best = max(_SEPARATORS, key=numbers)
+    return best if numbers(best) else ""
+
+
+def _layouts(
+    separator: str, sample: Sequence[Line], comments: Sequence[Line]
+) -> Iterator[tuple[Head, Splitter, str]]:
+    """The ways in which the lines could be cut, the likeliest first."""
+
+    def cut(lines: Sequence[Line], split: Splitter, titles: Splitter) -> list[Row]:
+        rows = ((n, line, [cell.strip() for cell in split(line)]) for n, line in lines)
+        return [(n, row if any(map(is_number, row)) else titles(line)) for n, line, row in rows]
+
+    if separator:
+        split = partial(_separated, separator)
+        last = next(line for _, line in reversed(sample) if separator in line)
+
+        def stripped(line: str) -> list[str]:
+            return [cell.strip() for cell in split(line)]
+
+        head = find_head(cut(sample, split, stripped), cut(comments, split, stripped), spaced=False)
+        may_be_spaced = separator == "\t" or (separator == "," and _has_decimal_commas(last))
+        if head and (not may_be_spaced or (head.names and not head.fault)):
+            yield head, split, separator
+            return
+        if head and separator == "\t" and not _mixes_tabs_and_spaces(last):
+            yield head, split, separator
+    for words in (_words, _wide_apart, _phrases):
+        for titles in (_headings, _wide_apart):
+            if head := find_head(
+                cut(sample, words, titles), cut(comments, words, titles), spaced=True
+            ):
+                yield head, words, ""
+
+
+def _mixes_tabs_and_spaces(line: str) -> bool:
+    cells = (cell.split() for cell in line.split("\t"))
+    return any(len(words) > 1 and all(map(is_number, words)) for words in cells)
+
+
+def _misfit(head: Head, split: Splitter, sample: Sequence[Line]) -> tuple[bool, bool, bool]:
+    rows = [split(line) for n, line in sample if n >= head.start]
+    uneven = any(len(row) != head.width for row in rows if any(map(is_number, row)))
+    return bool(head.fault), not head.names, uneven and not isinstance(split, partial)
+
+
+def _has_decimal_commas(line: str) -> bool:
+    words = line.split()
+    return len(words) > 1 and all(is_number(w) and w[-1] != "," for w in words if "," in w)
+
+
+def _separated(separator: str, line: str) -> list[str]:
+    if '"' not in line or len(line) > csv.field_size_limit():
+        return line.split(separator)
+    return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+
+
+def _words(line: str) -> list[str]:
+    return [quoted or bare for quoted, bare in _WORD.findall(line)] if '"' in line else line.split()
+
+
+def _wide_apart(line: str) -> list[str]:
+    return [cell.strip('"') for cell in re.split(r"\s{2,}|\t", line.strip())]
+
+
+def _phrases(line: str) -> list[str]:
+    """Words, with those that follow one another taken as one name."""
+    runs = ((text, list(run)) for text, run in groupby(_words(line), is_text))
+    return [cell for text, run in runs for cell in ([" ".join(run)] if text else run)]
+
+
+def _headings(line: str) -> list[str]:
+    """Words, each with the unit in brackets that follows it."""
+    headings: list[str] = []
+    for word in _words(line):
+        if headings and word[:1] in ("(", "[") and not set(headings[-1]) & set("(["):
+            headings[-1] += f" {word}"
+        else:
+            headings.append(word)
+    return headings

@@ -1,0 +1,185 @@
+"""Telling a table's headings and units from the titles above them and the data below."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import zip_longest
+
+from rpcore import units as u
+from rpcore.errors import note, warn
+from rpcore_adapters.formats.cells import is_number, is_text
+from rpcore_adapters.formats.table import Dialect, Row, Table, check_width, gather, split_heading
+from rpcore_adapters.formats.text import Source
+
+# The headings must lie within this many rows of the top, with some data after them.
+ROWS_EXAMINED = 400
+_UNITS = (
+    *(*u.LENGTH, *u.TIME, *u.VELOCITY, *u.DENSITY, *u.IMPEDANCE, *u.FRACTION, *u.ANGLE),
+    u.Unit("API", spellings=("gapi", "ohmm", "mpa", "gpa", "mmd", "mmdrt", "mrt", "ftmd")),
+)
+
+
+@dataclass(frozen=True)
+class Head:
+    """The headings and units, if any, and the line on which each of them and the data start.
+
+    `width` is that of the data. Where the headings do not fit it, `fault` says so.
+    """
+
+    names: list[str]
+    units: list[str]
+    line: int
+    start: int
+    width: int
+    fault: str = ""
+
+
+def find_head(rows: Sequence[Row], comments: Sequence[Row] = (), *, spaced: bool) -> Head | None:
+    """The head of a table from its first rows, or None if they have no numbers.
+
+    A comment can hold the headings. `spaced` rows have no empty cells, so all are equally long.
+    """
+    last = [cells for _, cells in rows if any(map(is_number, cells))][-5:]
+    if not last:
+        return None
+    model = max(reversed(last), key=lambda cells: sum(map(is_number, cells)))
+    numeric = [i for i, cell in enumerate(model) if is_number(cell)]
+    width, start = len(trimmed(model)), _first_data(rows, numeric)
+
+    def fits(cells: list[str]) -> bool:
+        return len(cells) == width if spaced else len(cells) >= width
+
+    above = [row for row in rows if row[0] < start and any(map(is_text, row[1]))][-3:]
+    if not any(_is_heading(cells, numeric) for _, cells in above):
+        above = sorted(above + [row for row in comments if row[0] < start][-3:])
+        # OpendTect leaves out the heading of a first column that holds names.
+        unnamed = is_text(model[0]) and not spaced
+        above = [(n, ["", *r] if unnamed and len(r) == width - 1 else r) for n, r in above]
+        above = [(n, cells) for n, cells in above if fits(cells) or _is_units(cells)]
+    headings = [row for row in above if _is_heading(row[1], numeric)]
+    if len(headings) > 1 and _is_units(headings[-1][1], under=headings[-2][1]):
+        headings.pop()
+    if not headings or (_filled(headings[-1][1]) == 1 and not fits(headings[-1][1])):
+        return Head([], [], start, start, width)
+
+    line, names = headings[-1]
+    below = [row for row in (*above, *comments) if line < row[0] < start]
+    end, units = next((row for row in below if _is_units(row[1], under=names)), (line, []))
+    fault = ""
+    if not fits(names):
+        fault = f"there are {len(names)} headings over {width} columns"
+    elif spaced and units and len(units) != width:
+        fault = f"there are {len(units)} units under {width} headings"
+    return Head(names, units, line, end + 1, max(width, len(trimmed(names))), fault)
+
+
+def _first_data(rows: Sequence[Row], numeric: list[int]) -> int:
+    """The first line of data. What precedes a heading is not, unless it is wholly numbers."""
+    first, headed = 0, False
+    for line, cells in rows:
+        mine = [cells[i] for i in numeric if i < len(cells)]
+        if sum(map(is_number, mine)) > sum(map(is_text, mine)):
+            if headed or (_filled(cells) > 1 and not any(map(is_text, cells))):
+                return line if headed else first or line
+            first = first or line
+        headed = headed or (_is_heading(cells, numeric) and _filled(cells) >= min(2, len(cells)))
+        headed = headed and (_filled(cells) > 1 or len(numeric) == 1 or not first)
+    return first
+
+
+def _is_heading(cells: list[str], numeric: list[int]) -> bool:
+    return 2 * sum(is_text(cells[i]) for i in numeric if i < len(cells)) > len(numeric)
+
+
+def _is_units(cells: list[str], under: list[str] | None = None) -> bool:
+    if under is not None and _filled(cells) > _filled(under) + 1:
+        return False
+    words = [cell for cell in cells if is_text(cell)]
+    known = sum(cell[0] in "([" or u.find_unit(cell, _UNITS) is not None for cell in words)
+    return known > 0 and (3 * known >= len(words) or cells[0] in ("m", "M", "ft", "FT"))
+
+
+def _filled(cells: list[str]) -> int:
+    return sum(map(bool, cells))
+
+
+def trimmed(cells: list[str]) -> list[str]:
+    """Without the empty cells at the end."""
+    end = len(cells)
+    while end and not cells[end - 1].strip():
+        end -= 1
+    return cells[:end]
+
+
+def make_table(
+    source: Source,
+    head: Head,
+    rows: Iterable[Row],
+    dialect: Dialect,
+    *,
+    preamble: str,
+    ragged: bool,
+    continental: bool = False,
+) -> Table:
+    """The table of the rows from `head.start` on. Only `ragged` rows may stop short."""
+    width, headings, units = head.width, head.names, head.units
+    check_width(source, width)
+    if dialect.columns:
+        if len(dialect.columns) != width:
+            raise source.error(f"it has {width} columns; --columns names {len(dialect.columns)}.")
+        headings, units = list(dialect.columns), [] if head.fault else units
+    elif head.fault:
+        raise source.error(f"{head.fault}. Name the columns with --columns.", head.line)
+    pairs = list(zip_longest(range(width), headings[:width], units[:width], fillvalue=""))
+    named = [(*split_heading(str(heading)), str(unit)) for _, heading, unit in pairs]
+    cells, lines = gather(source, _data(source, head, rows, ragged), width)
+    return Table(
+        source,
+        tuple(name for name, _, _ in named),
+        tuple(_bare(below) or beside for _, beside, below in named),
+        cells,
+        lines,
+        dialect,
+        preamble,
+        continental,
+    )
+
+
+def _bare(unit: str) -> str:
+    inner = unit[1:-1]
+    bracketed = unit[:1] + unit[-1:] in ("()", "[]") and not set(inner) & set("()[]")
+    return inner.strip() if bracketed else unit
+
+
+def _data(source: Source, head: Head, rows: Iterable[Row], ragged: bool) -> Iterator[Row]:
+    """The rows at full width, without repeated headings or the remarks under the table."""
+    repeated = [cells[:2] for cells in (head.names, head.units) if any(map(is_text, cells[:2]))]
+    remarks: list[Row] = []
+    short: list[int] = []
+
+    def fitted(line: int, cells: list[str]) -> Row:
+        if len(cells) == head.width:
+            return line, cells
+        if len(trimmed(cells)) > head.width or not ragged:
+            raise source.error(
+                f"there are {len(cells)} values for {head.width} columns. Look for a missing "
+                "value, or for a name or number that holds the separator and needs quotes.",
+                line,
+            )
+        if len(cells) < head.width:
+            short.append(line)
+        return line, (cells + [""] * head.width)[: head.width]
+
+    for line, cells in rows:
+        if cells[0].replace(".", "", 1).isdigit() or any(is_number(c.strip()) for c in cells):
+            yield from (fitted(*row) for row in remarks)
+            remarks.clear()
+            yield fitted(line, cells)
+        elif [c.strip() for c in cells[:2]] not in repeated and any(map(is_text, trimmed(cells))):
+            remarks.append((line, cells))
+    if remarks:
+        note(f"{source.path.name}: the text from line {remarks[0][0]} on is left out.")
+    if short:
+        warn(
+            f"{source.path.name}: {len(short)} of the rows stop short, the first on line "
+            f"{short[0]}. Their last columns are taken as undefined."
+        )

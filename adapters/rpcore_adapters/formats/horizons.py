@@ -1,0 +1,120 @@
+"""Horizons as columns of text: OpendTect's and Petrel's exports, and spreadsheets."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rpcore import units as u
+from rpcore.arrays import FloatArray
+from rpcore.errors import note, unknown
+from rpcore_adapters.files import PathLike
+from rpcore_adapters.formats import columns
+from rpcore_adapters.formats.table import Dialect, Table
+from rpcore_adapters.formats.tables import read_table
+
+_Z = ("z", "twt", "time", "twtauto", "twtpicked", "depth", "tvdss", "elevation")
+_PAIRS = (
+    (("inline", "il", "inl", "iline"), ("crossline", "xl", "crl", "xline")),
+    (columns.X, columns.Y),
+)
+_Z_UNITS = (*u.TIME, *u.LENGTH)
+_HIGHEST_LINE = 100_000
+# A horizon that nowhere reaches this is in seconds or kilometres.
+_SHALLOWEST = 15
+
+
+@dataclass(frozen=True, eq=False)
+class Horizon:
+    """Picks, placed by line numbers, by coordinates or by both.
+
+    `z` is positive downwards, in ms or metres, and NaN where it is undefined.
+    """
+
+    name: str
+    z: FloatArray
+    inline: FloatArray | None = None
+    crossline: FloatArray | None = None
+    x: FloatArray | None = None
+    y: FloatArray | None = None
+
+
+def read_horizon(
+    path: PathLike,
+    *,
+    name: str | None = None,
+    z_unit: str | None = None,
+    dialect: Dialect | None = None,
+) -> Horizon:
+    """The horizon in a file. `name` chooses among several, or names the only one."""
+    name, table = _chosen(read_table(path, dialect), name)
+    if not any(table.names):
+        table = _with_headings(table)
+    z = columns.find_column(table, _Z, _Z_UNITS)
+    places: list[FloatArray | None] = []
+    for pair in _PAIRS:
+        first, second = (columns.find_column(table, names, u.LENGTH) for names in pair)
+        both = first and second and [table.numbers(first.index), table.numbers(second.index)]
+        places += both or [None, None]
+    given = [place for place in places if place is not None]
+    if z is None or not given:
+        raise table.source.error(
+            "a horizon needs the columns Z, and Inline and Crossline or X and Y. "
+            f"Its headings are: {', '.join(table.names)}."
+        )
+    placed = np.isfinite(given).all(axis=0)
+    levels = _levels(table, table.numbers(z.index)[placed], z_unit or z.unit)
+    return Horizon(name, levels, *(None if place is None else place[placed] for place in places))
+
+
+def _chosen(table: Table, name: str | None) -> tuple[str, Table]:
+    text = [i for i in range(len(table.names)) if table.is_text(i)]
+    named = columns.find_column(table, ("horizon", "horizonname", "name", "surface"))
+    if named is None and (text != [0] or table.names[0]):
+        return name or table.source.path.stem, table
+    labels = np.array(table.text(named.index if named else 0))
+    names = list(dict.fromkeys(labels.tolist()))
+    if len(names) == 1:
+        return name or names[0], table
+    if name is None:
+        raise table.source.error(
+            f"it holds several horizons ({', '.join(names[:10])}). Export the one that you want."
+        )
+    if name not in names:
+        raise table.source.error(unknown("horizon", name, names))
+    return name, table.take(labels == name)
+
+
+def _with_headings(table: Table) -> Table:
+    """Line numbers are small and whole; coordinates are not. Z follows them."""
+    numeric = [i for i in range(len(table.names)) if not table.is_text(i)]
+    if len(numeric) < 3:
+        raise table.source.error("a horizon needs three columns: two for the place, and Z.")
+
+    def kind(pair: list[int]) -> list[str]:
+        values = np.nan_to_num([table.numbers(i) for i in pair])
+        lines = (values == np.round(values)).all() and np.abs(values).max() < _HIGHEST_LINE
+        return ["Inline", "Crossline"] if lines else ["X", "Y"]
+
+    headings = kind(numeric[:2])
+    if len(numeric) >= 5 and (second := kind(numeric[2:4])) != headings:
+        # After line numbers, Z and an attribute would look like coordinates, but for their size.
+        size = min(np.abs(np.nan_to_num(table.numbers(i))).max() for i in numeric[2:4])
+        headings += second if second[0] == "Inline" or size >= _HIGHEST_LINE else []
+    names = dict(zip(numeric, [*headings, "Z"], strict=False))
+    listed = ", ".join(names.values())
+    note(f"{table.source.path.name} has no headings. Its columns are taken as {listed}.")
+    return replace(table, names=tuple(names.get(i, "") for i in range(len(table.names))))
+
+
+def _levels(table: Table, z: FloatArray, unit: str) -> FloatArray:
+    if not np.isfinite(z).any():
+        raise table.source.error("every pick is undefined.")
+    file = table.source.path.name
+    if np.nanmedian(z) < 0:
+        note(f"{file}: Z is negative, and is taken as an elevation.")
+        z = -z
+    if unit:
+        return columns.known_unit(table, unit, _Z_UNITS, "the heading 'Z (ms)'").convert(z)
+    small = np.nanmax(z) < _SHALLOWEST
+    note(f"{file}: Z has no unit, and is taken as {'seconds or km' if small else 'ms or metres'}.")
+    return z * 1000 if small else z

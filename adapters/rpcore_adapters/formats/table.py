@@ -1,0 +1,213 @@
+"""A table of cells under headings, whichever kind of file it came from."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import islice
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rpcore import units as u
+from rpcore.arrays import FloatArray
+from rpcore.errors import RpcoreError, unknown
+from rpcore_adapters.formats import cells as c
+from rpcore_adapters.formats.text import Source
+
+MAX_COLUMNS = 5000
+MAX_CELLS = 200_000_000
+_ROWS_AT_ONCE = 10_000
+_ROWS_JUDGED = 2000
+
+Row: TypeAlias = tuple[int, list[str]]  # the number of a line, and its cells
+Strings: TypeAlias = np.ndarray[Any, Any]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Dialect:
+    """What a file may leave unsaid about how it is written.
+
+    `decimal` is "." or ",". `nulls` are more numbers or words that mean undefined. `sheet` is the
+    name or number of a workbook's sheet or a DLIS frame. `columns` replace a table's headings.
+    """
+
+    encoding: str | None = None
+    decimal: str | None = None
+    nulls: Sequence[str | float] = ()
+    sheet: str | None = None
+    columns: Sequence[str] = ()
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, ".", ","):
+            raise RpcoreError(f"--decimal takes '.' or ',', and not '{self.decimal}'.")
+
+    @property
+    def null_values(self) -> list[float]:
+        return [c.number(str(null)) for null in self.nulls if c.is_number(str(null))]
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Columns by name or position. `units` has "" for a column that states none.
+
+    A file without headings has blank `names`. `preamble` is the text above the headings.
+    """
+
+    source: Source
+    names: tuple[str, ...]
+    units: tuple[str, ...]
+    cells: Strings
+    lines: NDArray[np.int64]
+    dialect: Dialect
+    preamble: str = ""
+    # Semicolons between cells suggest a country in which 1.234 is over a thousand.
+    continental: bool = False
+
+    def __len__(self) -> int:
+        return len(self.cells)
+
+    def text(self, column: str | int) -> list[str]:
+        """A column of names."""
+        cells = self.cells[:, self._position(column)].tolist()
+        names = {cell: self.source.name(cell) for cell in dict.fromkeys(cells)}
+        return [names[cell] for cell in cells]
+
+    def numbers(self, column: str | int) -> FloatArray:
+        """A column of numbers, with NaN for blanks and for the stated and the usual nulls."""
+        values = self.written(column)
+        nulls = np.isin(values, (*c.COMMON_NULLS, *self.dialect.null_values))
+        return np.where(nulls, np.nan, values)
+
+    def written(self, column: str | int) -> FloatArray:
+        """A column of numbers, with those that may stand for undefined left as they are."""
+        index = self._position(column)
+        values = self._plain(index)
+        if values is None:
+            cells = self.cells[:, index].tolist()
+            known = {cell: self._value(cell, index) for cell in dict.fromkeys(cells)}
+            values = np.array([known[cell] for cell in cells], float)
+        return np.where(np.abs(values) < c.HUGE, values, np.nan)
+
+    def is_text(self, index: int) -> bool:
+        """Whether a column holds more words than numbers."""
+        filled = self.cells[self.cells[:, index] != "", index]
+        some = filled[:: len(filled) // 100 + 1].tolist()
+        words = sum(c.is_text(cell) and cell not in self.dialect.nulls for cell in some)
+        return words > sum(map(c.is_number, some))
+
+    def heading(self, index: int) -> str:
+        return self.names[index] or f"column {index + 1}"
+
+    def take(self, rows: NDArray[Any]) -> Table:
+        """These rows, with their numbers read as they are in the whole table."""
+        dialect = replace(self.dialect, decimal=self.dialect.decimal or self._decimal or None)
+        return replace(self, cells=self.cells[rows], lines=self.lines[rows], dialect=dialect)
+
+    def unfolded(self) -> Table:
+        """With one record a row, where the headings repeat across the page."""
+        count = len(self.names)
+        for width in range(2, count // 2 + 1):
+            if all(self.names) and self.names == self.names[:width] * (count // width):
+                return replace(
+                    self,
+                    names=self.names[:width],
+                    units=self.units[:width],
+                    cells=self.cells.reshape(-1, width),
+                    lines=np.repeat(self.lines, count // width),
+                )
+        return self
+
+    def _position(self, column: str | int) -> int:
+        if isinstance(column, int):
+            return column
+        if self.names.count(column) > 1:
+            raise self.source.error(f"two columns are called '{column}'. Rename one.")
+        if column not in self.names:
+            raise self.source.error(unknown("column", column, self.names))
+        return self.names.index(column)
+
+    def _plain(self, index: int) -> FloatArray | None:
+        """The quick way, for a column that has only blanks and numbers with a decimal point."""
+        column = self.cells[:, index]
+        if (self.continental or self._has_commas) and self._decimal_of(index) != ".":
+            return None
+        values, filled = np.full(len(column), np.nan), column != ""
+        with suppress(ValueError), np.errstate(over="ignore"):
+            values[filled] = column[filled].astype(float)
+            # Python alone takes 15_9 for a number.
+            return None if (np.strings.find(column, "_") >= 0).any() else values
+        return None
+
+    def _value(self, cell: str, index: int) -> float:
+        if c.is_undefined(cell) or (cell in self.dialect.nulls and not c.is_number(cell)):
+            return np.nan
+        decimal = self._decimal_of(index) if c.is_ambiguous(cell) else "."
+        if not decimal and "." in cell and not (self.continental or self._has_commas):
+            decimal = "."
+        if not decimal or not c.is_number(cell):
+            fault = (
+                f"could be {c.number(cell, '.'):g} or {c.number(cell, ','):g}. "
+                "State the decimal mark with --decimal . or --decimal ,"
+                if c.is_number(cell)
+                else "is not a number. Correct it or, if it means undefined, give it as --null."
+            )
+            line = self.lines[np.argmax(self.cells[:, index] == cell)]
+            raise self.source.error(f"'{cell[:40]}' under {self.heading(index)} {fault}", line)
+        in_percent = u.find_unit(self.units[index], u.FRACTION[1:]) if "%" in cell else True
+        return c.number(cell, decimal) / (1 if in_percent else 100)
+
+    def _decimal_of(self, index: int) -> str:
+        """The mark that was stated, or that the column shows, or the table; else ""."""
+        shown = self._marks[index]
+        return self.dialect.decimal or (shown if len(shown) == 1 else self._decimal)
+
+    @cached_property
+    def _decimal(self) -> str:
+        shown = set("".join(self._marks))
+        return shown.pop() if len(shown) == 1 else ""
+
+    @cached_property
+    def _marks(self) -> list[str]:
+        """For each column, the decimal marks of those cells that can be read in only one way."""
+        if not (self.continental or self._has_commas):
+            return ["."] * len(self.names)
+        some = self.cells[:: len(self) // _ROWS_JUDGED + 1]
+        found = ({c.marks(cell) for cell in set(column.tolist())} for column in some.T)
+        return ["".join(marks & {".", ","}) for marks in found]
+
+    @cached_property
+    def _has_commas(self) -> bool:
+        """Whether any number has a comma in it."""
+        return any(map(c.is_number, self.cells[np.strings.find(self.cells, ",") >= 0].tolist()))
+
+
+def gather(source: Source, rows: Iterable[Row], width: int) -> tuple[Strings, NDArray[np.int64]]:
+    """Rows of that width as one compact array, and their line numbers."""
+    check_width(source, width)
+    blocks, lines, remaining = [], [], iter(rows)
+    while block := list(islice(remaining, _ROWS_AT_ONCE)):
+        lines += [line for line, _ in block]
+        if len(lines) * width > MAX_CELLS:
+            raise source.error(f"it has over {MAX_CELLS:,} cells, which is the limit. Split it.")
+        cells = np.array([row for _, row in block], np.dtypes.StringDType())
+        blocks.append(np.strings.strip(cells))
+    if not blocks:
+        raise source.error("it has no rows of data.")
+    return np.concatenate(blocks), np.array(lines)
+
+
+def check_width(source: Source, width: int) -> None:
+    if width > MAX_COLUMNS:
+        raise source.error(f"it has {width:,} columns or curves, and the limit is {MAX_COLUMNS:,}.")
+
+
+def split_heading(heading: str) -> tuple[str, str]:
+    """The name and the unit of a heading such as `Vp (m/s)` or `Vp [m/s]`."""
+    text = " ".join(heading.strip(" #*").split())
+    found = re.fullmatch(r"([^(\[{]*)[(\[{](.*)[)\]}]", text)
+    return (found[1].strip(" _,"), found[2].strip()) if found and found[1] else (text, "")

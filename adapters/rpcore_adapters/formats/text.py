@@ -1,0 +1,103 @@
+"""From a file to its text: the one place that opens an input and decides its encoding."""
+
+import codecs
+import unicodedata
+from dataclasses import dataclass
+from pathlib import Path
+
+from rpcore.errors import RpcoreError
+from rpcore_adapters.files import PathLike
+
+MAX_FILE_BYTES = 1_000_000_000
+
+# UTF-32's mark begins with UTF-16's, so it comes first.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+# Byte-order marks (also those of joined files), zero-width spaces and the end-of-file mark of DOS.
+_INVISIBLE = "\ufeff\u200b\x1a"
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where text came from. `guessed` says that it is in a code page that nothing named."""
+
+    path: Path
+    guessed: bool = False
+
+    def error(self, message: str, line: int | None = None) -> RpcoreError:
+        return RpcoreError(f"{self.path}{'' if line is None else f', line {line}'}: {message}")
+
+    def name(self, text: str) -> str:
+        """Text that is to be stored as a name, unless its letters depend on the guess."""
+        if self.guessed and not text.isascii():
+            raise self.error(
+                f"it is not UTF-8, and the name '{text}' depends on its code page. State that, "
+                "as in --encoding cp1252 (Western), cp1250 (Central European) or cp1251 (Cyrillic)."
+            )
+        return " ".join(text.split())
+
+
+def first_bytes(path: Path, count: int = 80) -> bytes:
+    """The start of a file, which must be on this machine, hold something and not be too large."""
+    try:
+        if not path.is_file():
+            raise RpcoreError(
+                f"{path} is not a file." if path.exists() else f"There is no file {path}."
+            )
+        check_size(path, path.stat().st_size)
+        with path.open("rb") as file:
+            start = file.read(count)
+    except OSError as error:
+        raise RpcoreError(f"Cannot read {path}: {error.strerror}.") from error
+    if not start:
+        raise RpcoreError(f"{path} is empty.")
+    return start
+
+
+def check_size(path: Path, size: int) -> None:
+    if size > MAX_FILE_BYTES:
+        raise RpcoreError(
+            f"{path} holds {size:,} bytes, and the limit is {MAX_FILE_BYTES:,}. Split it."
+        )
+
+
+def read_text(path: PathLike, *, encoding: str | None = None) -> str:
+    """A file's text, with newlines for its line ends. An unmarked code page is read as Western."""
+    return read_source(Path(path), encoding)[1]
+
+
+def read_source(path: Path, encoding: str | None = None) -> tuple[Source, str]:
+    start = first_bytes(path)
+    stated = next((name for mark, name in _MARKS.items() if start.startswith(mark)), encoding)
+    stated = stated or _unmarked_utf16(start)
+    data, guessed = path.read_bytes(), False
+    try:
+        text = data.decode(stated or "utf-8")
+    except LookupError:
+        raise RpcoreError(f"--encoding: '{stated}' is not an encoding. Try cp1252.") from None
+    except UnicodeError as error:
+        if stated:
+            raise RpcoreError(
+                f"{path} is not in {stated} ({error}). It is damaged, or needs another --encoding."
+            ) from None
+        text, guessed = data.decode("cp1252", "replace"), True
+    text = text.rstrip("\0")
+    if "\0" in text:
+        raise RpcoreError(f"{path} is not text. Unpack it, or export it as LAS, CSV or xlsx.")
+    for mark in _INVISIBLE:
+        text = text.replace(mark, "")
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return Source(path, guessed), unicodedata.normalize("NFC", text)
+
+
+def _unmarked_utf16(start: bytes) -> str | None:
+    """Mostly Latin text in UTF-16 has a zero in every other byte."""
+    even, odd = start[0::2].count(0), start[1::2].count(0)
+    if min(even, odd) > len(start) / 20 or max(even, odd) < len(start) / 4:
+        return None
+    return "utf-16-be" if even > odd else "utf-16-le"

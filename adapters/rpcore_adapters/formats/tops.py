@@ -1,0 +1,120 @@
+"""Formation tops and zones."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rpcore import units as u
+from rpcore.errors import RpcoreError, note, warn
+from rpcore.well import Zone, name_key
+from rpcore_adapters.formats import columns
+from rpcore_adapters.formats.table import Table
+
+_NAME = (
+    *("zone", "zonename", "formation", "formationname", "surface", "surfacename", "marker"),
+    *("markername", "pick", "picks", "pickname", "topname", "horizon", "name", "unit", "fm"),
+    *("stratigraphicunit", "interval", "layer", "member", "top", "tops", "color"),
+)
+_TOP = ("topmd", "mdtop", "topdepth", "depthtop", "topdepthmd", "top", "from", *columns.MD)
+_BASE = (
+    *("basemd", "mdbase", "basedepth", "depthbase", "basedepthmd", "bottommd", "mdbottom"),
+    *("bottomdepth", "base", "bottom", "bot", "to"),
+)
+_EDGE = re.compile(r"(top|base|bottom)(?: of)?[ _]+(.+)|(.+?)[ _]+(top|base|bottom)", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class _Pick:
+    zone: str
+    depth: float
+    is_base: bool = False
+    base: float | None = None
+
+
+def parse_zones(table: Table, *, depth_unit: str | None = None, label: str = "") -> list[Zone]:
+    """The zones in one well's rows. `label` names that well in warnings."""
+    if not any(table.names):
+        table = _with_headings(table)
+    names, top, base = _columns(table)
+    label = ", ".join(filter(None, [table.source.path.name, label]))
+    tops = columns.depths(table, top, depth_unit)
+    bases = np.full(len(table), np.nan)
+    if base is not None:
+        bases = columns.depths(table, base, depth_unit or base.unit or top.unit or None)
+
+    picks, unpicked = [], []
+    for name, depth, end, line in zip(table.text(names), tops, bases, table.lines, strict=True):
+        if np.isnan(depth):
+            unpicked.append(name or f"line {line}")
+        elif not name or end < depth:
+            fault = f"the base of {name} is above its top." if name else "the pick has no name."
+            raise table.source.error(fault, line)
+        else:
+            picks.append(_pick(name, float(depth), None if np.isnan(end) else float(end)))
+    if unpicked:
+        warn(f"{label}: these have no depth, and are left out: {', '.join(unpicked)}.")
+    if picks and max(pick.depth for pick in picks) < 0:
+        raise table.source.error("its depths are negative, so they are not measured depths.")
+    return _zones(picks, label)
+
+
+def _with_headings(table: Table) -> Table:
+    text = [table.is_text(i) for i in range(len(table.names))]
+    if sorted(text) != [False, True]:
+        raise columns.missing(table, "the zones' names and depths", "zone,top,base")
+    return replace(table, names=tuple("zone" if words else "top" for words in text))
+
+
+def _columns(table: Table) -> tuple[int, columns.Column, columns.Column | None]:
+    """Top can head the names or the depths, so what a column holds counts too."""
+    text = [table.is_text(i) for i in range(len(table.names))]
+    words, numbers = (
+        [name if is_text == wanted else "" for name, is_text in zip(table.names, text, strict=True)]
+        for wanted in (True, False)
+    )
+    top, base = (columns.find_heading(numbers, table.units, m, u.LENGTH) for m in (_TOP, _BASE))
+    name = columns.find_heading(words, table.units, _NAME, ())
+    name = name or columns.find_column(table, _NAME[:4])  # zones that are numbered
+    if top is None:
+        raise columns.missing(table, "measured depths as numbers", "zone,md")
+    if name is None:
+        raise columns.missing(table, "the zones' names", "zone,md")
+    return name.index, top, base
+
+
+def _pick(name: str, depth: float, base: float | None) -> _Pick:
+    edge = _EDGE.fullmatch(name)
+    if edge is None or base is not None:
+        return _Pick(name, depth, base=base)
+    return _Pick(edge[2] or edge[3], depth, (edge[1] or edge[4]).lower() != "top")
+
+
+def _zones(listed: Sequence[_Pick], label: str) -> list[Zone]:
+    """A zone runs from its top to its own base if it has one, or else to the next pick."""
+    upwards = bool(listed) and listed[0].depth > listed[-1].depth
+    picks = list(dict.fromkeys(sorted(listed[:: -1 if upwards else 1], key=lambda p: p.depth)))
+    zones: list[Zone] = []
+    entries: Counter[str] = Counter()
+    for i, pick in enumerate(picks):
+        if pick.is_base:
+            continue
+        key, below = name_key(pick.zone), picks[i + 1 :]
+        own = next((other for other in below if name_key(other.zone) == key), None)
+        end = own if own and own.is_base else next(iter(below), None)
+        base = pick.base if pick.base is not None else end.depth if end else None
+        entries[key] += 1
+        name = pick.zone if entries[key] == 1 else f"{pick.zone} ({entries[key]})"
+        zones.append(Zone(name, pick.depth, base))
+    if not zones:
+        raise RpcoreError(f"{label}: there is no top with a depth.")
+    if again := sorted({pick.zone for pick in picks if entries[name_key(pick.zone)] > 1}):
+        warn(
+            f"{label}: picked more than once, and numbered from the second on: {', '.join(again)}. "
+            "Where the well climbs, a top is where it leaves a zone: check them in `zones list`."
+        )
+    if thin := [zone.name for zone in zones if zone.top == zone.base]:
+        note(f"{label}: these have no thickness, and so hold no sample: {', '.join(thin)}.")
+    return zones

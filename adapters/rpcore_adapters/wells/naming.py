@@ -1,0 +1,82 @@
+"""Which well a name in a file means."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from rpcore.errors import note, unknown, warn
+from rpcore.well import WellData, name_key
+from rpcore_adapters.formats.columns import by_well
+from rpcore_adapters.formats.table import Table
+from rpcore_db import WellSummary
+
+_PLACEHOLDER = re.compile(
+    r"|well|wellname|name|uwi|uniquewellid\w*|api(number)?|unknown|unnamed|noname|untitled|none"
+    r"|null|nan|na|tbd|default|x{2,}|0+|9{3,}(25)?0*"
+)
+
+
+def real_name(name: str) -> str:
+    """The name or UWI, or "" if it only holds the place of one."""
+    return "" if _PLACEHOLDER.fullmatch(re.sub(r"[\W_]", "", name.casefold())) else name.strip()
+
+
+def same_well(name: str, other: str) -> bool:
+    """Whether two names differ only in punctuation, case or Norway's prefix NO."""
+    return name_key(name) == name_key(other) or _parts(name) == _parts(other)
+
+
+def _parts(name: str) -> list[str]:
+    # Numbers stay apart, or 15/9-19 would be 15/91-9.
+    return re.findall(r"\d+|[^\W\d_]+", re.sub(r"^no[ _](?=\d)", "", name.casefold())) or [name]
+
+
+def _match(name: str, stored: Sequence[WellSummary]) -> str | None:
+    """The one stored well that a file means by this name or UWI."""
+    exact = [well.name for well in stored if name_key(well.name) == name_key(name)]
+    loose = [well.name for well in stored if same_well(name, well.name)]
+    by_uwi = [well.name for well in stored if well.uwi and same_well(name, well.uwi)]
+    found = exact or loose or by_uwi
+    return found[0] if len(found) == 1 else None
+
+
+def rows_by_well(table: Table, stored: Sequence[WellSummary]) -> dict[str, Table]:
+    """A table's rows by the stored well that they are of. Wells that match none are listed."""
+    parts, file = by_well(table), table.source.path.name
+    if "" in parts:
+        if len(stored) != 1:
+            raise table.source.error("it does not name its well. Say which with --well.")
+        note(f"{file} names no well, and is taken to be of {stored[0].name}, the only one.")
+        return {stored[0].name: table}
+    matches = {name: _match(name, stored) for name in parts}
+    unmatched = ", ".join(name for name, well in matches.items() if well is None)
+    fix = "`--well WELL --from-well NAME` pairs a stored well with one of them."
+    if not any(matches.values()):
+        raise table.source.error(f"none of its wells is in the project: {unmatched}. {fix}")
+    if unmatched:
+        warn(f"{file}: these wells are not in the project, and are left out: {unmatched}. {fix}")
+    return {
+        well: _together(table, [parts[name] for name in parts if matches[name] == well])
+        for well in dict.fromkeys(matches.values())
+        if well
+    }
+
+
+def rows_of(table: Table, well: WellData, from_well: str | None) -> Table:
+    """The rows of one well, which the file may know by the name `from_well`."""
+    parts = by_well(table)
+    for wanted in [from_well] if from_well else filter(None, [well.name, well.uwi]):
+        if own := [rows for name, rows in parts.items() if same_well(name, wanted)]:
+            return _together(table, own)
+    if from_well or len(parts) > 1:
+        fault = unknown("well", from_well or well.name, parts)
+        raise table.source.error(f"{fault} Give the name that the file uses with --from-well.")
+    if named := real_name(next(iter(parts))):
+        warn(f"{table.source.path.name} is of the well {named}, and is used for {well.name}.")
+    return table
+
+
+def _together(table: Table, parts: Sequence[Table]) -> Table:
+    """The rows of one well, which the table spells in several ways."""
+    return table.take(np.isin(table.lines, np.concatenate([part.lines for part in parts])))
