@@ -6,6 +6,7 @@ Each tuple starts with the unit used inside rpcore.
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,6 +24,10 @@ class Unit:
     factor: float = 1.0
     spellings: tuple[str, ...] = ()
     reciprocal: bool = False
+
+    @cached_property
+    def _known_as(self) -> frozenset[str]:
+        return frozenset(map(_plain, (self.name, *self.spellings)))
 
     def convert(self, values: ArrayLike) -> FloatArray:
         """The values in rpcore's unit. Never changes the array given, but may return it."""
@@ -67,7 +72,7 @@ VELOCITY = (
 )
 DENSITY = (
     Unit("g/cm3", 1.0, (*_ratios("g gm gr gram", "cm3 cc c3"), "gcc", "gcm3", "gcm-3", "t/m3")),
-    Unit("kg/m3", 1e-3, (*_ratios("kg k", "m3"), "kgm3", "kgm-3")),
+    Unit("kg/m3", 1e-3, (*_ratios("kg k", "m3"), "kgm3", "kgm-3", "k/m")),
 )
 IMPEDANCE = (
     Unit("m/s*g/cm3", 1.0, (*_products(VELOCITY[0], DENSITY[0]), "kpas/m")),
@@ -112,7 +117,4 @@ def find_unit(text: str, units: Sequence[Unit]) -> Unit | None:
     'us/ft'
     """
     wanted = _plain(text)
-    for unit in units:
-        if wanted == _plain(unit.name) or wanted in map(_plain, unit.spellings):
-            return unit
-    return None
+    return next((unit for unit in units if wanted in unit._known_as), None)

@@ -286,11 +286,18 @@ def _print_wells(summaries: Iterable["WellSummary"], json: bool) -> None:
             None if well.top is None else f"{well.top:.1f}-{well.base:.1f}",
             len(well.curves),
             len(well.zones),
-            " ".join(f"{role}={mnemonic}" for role, mnemonic in well.roles.items()),
+            " ".join(f"{role}={mnemonic}" for role, mnemonic in _in_order(well.roles)),
         ]
         for well in summaries
     ]
     print_table(["Well", "Depth (m)", "Curves", "Zones", "Roles"], rows)
+
+
+def _in_order(roles: dict[str, str]) -> list[tuple[str, str]]:
+    from rpcore.roles import LOG_ROLES
+
+    usual = {role.name: roles[role.name] for role in LOG_ROLES if role.name in roles}
+    return list((usual | roles).items())
 
 
 def _print_zones(by_well: dict[str, list["Zone"]], json: bool) -> None:

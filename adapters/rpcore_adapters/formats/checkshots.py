@@ -36,7 +36,8 @@ def parse_checkshot(
     table = table.unfolded()
     reference, along = _depth_column(table, reference)
     time, clock = _time_column(table, time)
-    depth, times = columns.depths(table, along, depth_unit), table.numbers(clock.index)
+    length = columns.length_unit(table, along, depth_unit)
+    depth, times = length.convert(table.numbers(along.index)), table.numbers(clock.index)
     known = np.isfinite(depth + times)
     if known.sum() < 2:
         raise table.source.error("a checkshot needs two levels or more.")
@@ -50,7 +51,7 @@ def parse_checkshot(
     times = columns.known_unit(table, unit, u.TIME, "--time-unit").convert(times)
     times = times * (2 if time == "one-way" else 1)
     _check_velocity(table, depth[deepest], times[deepest], along_hole=reference == "md")
-    return Checkshot(*_increasing(table, depth, times), reference), _datum(table, depth_unit)
+    return Checkshot(*_increasing(table, depth, times), reference), _datum(table, length)
 
 
 def _depth_column(table: Table, reference: str | None) -> tuple[str, columns.Column]:
@@ -117,11 +118,10 @@ def _increasing(table: Table, depth: FloatArray, time: FloatArray) -> tuple[Floa
     return levels[keep], times[keep]
 
 
-def _datum(table: Table, depth_unit: str | None) -> float | None:
-    tvd, subsea = (columns.find_column(table, _DEPTHS[name], u.LENGTH) for name in ("tvd", "tvdss"))
-    if tvd is None or subsea is None:
+def _datum(table: Table, unit: u.Unit) -> float | None:
+    below_datum, below_sea = (columns.lengths(table, _DEPTHS[n], unit) for n in ("tvd", "tvdss"))
+    if below_datum is None or below_sea is None:
         return None
-    below_datum, below_sea = (columns.depths(table, c, depth_unit) for c in (tvd, subsea))
     if not (known := np.isfinite(below_datum + below_sea)).any():
         return None
     heights = _downwards(below_datum[known]) - _downwards(below_sea[known])

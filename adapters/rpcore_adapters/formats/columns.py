@@ -106,15 +106,22 @@ def assume_metres(name: str, depth: FloatArray, flag: str) -> None:
     note(f"{name}: the depths have no unit, and are taken as metres ({flag}ft if they are not).")
 
 
-def depths(table: Table, column: Column, unit: str | None) -> FloatArray:
-    """A column of depths in metres. Without a unit, it has that of the table's other depths."""
-    values = table.numbers(column.index)
+def length_unit(table: Table, column: Column, chosen: str | None) -> u.Unit:
+    """The unit of a column of depths: as chosen, or its own, or that of the other depths."""
     others = (find_column(table, names, u.LENGTH) for names in (MD, TVD, TVDSS))
     shared = next((other.unit for other in others if other and other.unit), "")
-    text = unit or column.unit or shared or preamble_length_unit(table.preamble)
+    text = chosen or column.unit or shared or preamble_length_unit(table.preamble)
     if not text:
-        assume_metres(table.source.path.name, values, "--depth-unit ")
-    return known_unit(table, text or "m", u.LENGTH, "--depth-unit").convert(values)
+        assume_metres(table.source.path.name, table.numbers(column.index), "--depth-unit ")
+    return known_unit(table, text or "m", u.LENGTH, "--depth-unit")
+
+
+def lengths(table: Table, meanings: Iterable[str], usual: u.Unit) -> FloatArray | None:
+    """A further column of depths in metres, if there is one. Without a unit it has the usual."""
+    column = find_column(table, meanings, u.LENGTH)
+    if column is None:
+        return None
+    return (u.find_unit(column.unit, u.LENGTH) or usual).convert(table.numbers(column.index))
 
 
 def by_well(table: Table) -> dict[str, Table]:

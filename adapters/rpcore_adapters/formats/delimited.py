@@ -14,6 +14,7 @@ from rpcore_adapters.formats.text import Source
 
 Line = tuple[int, str]
 Splitter = Callable[[str], list[str]]
+Layout = tuple[Head, Splitter, str]  # the last is the separator, or "" for spaces
 
 _SEPARATORS = "\t;|,"
 _COMMENT = re.compile(r"\s*(#(?!N/A|DIV/|VALUE!|REF!|NUM!)|//|%(?![,;\t]))[ \t]*")
@@ -39,7 +40,7 @@ def parse_table(source: Source, text: str, dialect: Dialect) -> Table:
     layouts = list(_layouts(separator, sample, [] if listed else comments))
     if not layouts:
         raise source.error("it has no rows of numbers, so it is not a table that can be read.")
-    head, split, separator = min(layouts, key=lambda layout: _misfit(layout[0], layout[1], sample))
+    head, split, separator = min(layouts, key=lambda layout: _misfit(layout, sample))
     if listed:
         head = _with_names(head, listed)
     rows = ((n, split(line)) for n, line in body if n >= head.start)
@@ -103,9 +104,7 @@ def _separator(source: Source, lines: Sequence[str]) -> str:
     return best if numbers(best) else ""
 
 
-def _layouts(
-    separator: str, sample: Sequence[Line], comments: Sequence[Line]
-) -> Iterator[tuple[Head, Splitter, str]]:
+def _layouts(separator: str, sample: Sequence[Line], comments: Sequence[Line]) -> Iterator[Layout]:
     """The ways in which the lines could be cut, the likeliest first."""
 
     def cut(lines: Sequence[Line], split: Splitter, titles: Splitter) -> list[Row]:
@@ -139,10 +138,12 @@ def _mixes_tabs_and_spaces(line: str) -> bool:
     return any(len(words) > 1 and all(map(is_number, words)) for words in cells)
 
 
-def _misfit(head: Head, split: Splitter, sample: Sequence[Line]) -> tuple[bool, bool, bool]:
-    rows = [split(line) for n, line in sample if n >= head.start]
-    uneven = any(len(row) != head.width for row in rows if any(map(is_number, row)))
-    return bool(head.fault), not head.names, uneven and not isinstance(split, partial)
+def _misfit(layout: Layout, sample: Sequence[Line]) -> tuple[bool, bool, bool]:
+    """What is wrong with a layout, the worst first. Only separators allow rows to stop short."""
+    head, split, separator = layout
+    data = (line for n, line in sample if n >= head.start and any(map(is_number, line.split())))
+    uneven = not separator and any(len(split(line)) != head.width for line in data)
+    return bool(head.fault), not head.names, uneven
 
 
 def _has_decimal_commas(line: str) -> bool:

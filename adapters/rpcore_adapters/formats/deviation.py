@@ -40,18 +40,16 @@ def parse_survey(
     along = columns.find_column(table, columns.MD, u.LENGTH)
     if along is None:
         raise columns.missing(table, "measured depth", "md,inclination,azimuth")
-    md = columns.depths(table, along, depth_unit)
-    table, md = _stations(table, md)
-    # The other lengths are in the unit that measured depth was found to be in.
-    scale = float(md[-1] / table.numbers(along.index)[-1])
+    unit = columns.length_unit(table, along, depth_unit)
+    table, md = _stations(table, unit.convert(table.numbers(along.index)))
 
     inclination = columns.find_column(table, _INCLINATION, u.ANGLE)
     azimuth = columns.find_column(table, (*_AZIMUTH, *_OTHER_AZIMUTHS), u.ANGLE)
-    tvd = _lengths(table, columns.TVD, scale)
+    tvd = columns.lengths(table, columns.TVD, unit)
     if inclination is None or azimuth is None:
-        return _track(table, md, tvd, scale)
+        return _track(table, md, tvd, unit)
     angles = _angles(table, inclination, azimuth, angle_unit)
-    return Survey(_path(table, md, *angles, tvd), *_well_head(table.preamble, scale))
+    return Survey(_path(table, md, *angles, tvd), *_well_head(table.preamble, unit))
 
 
 def _stations(table: Table, md: FloatArray) -> tuple[Table, FloatArray]:
@@ -67,14 +65,6 @@ def _stations(table: Table, md: FloatArray) -> tuple[Table, FloatArray]:
     if rows.size < 2 or md[rows[0]] < 0:
         raise table.source.error("a survey needs two stations or more, at depths from zero down.")
     return table.take(rows), md[rows]
-
-
-def _lengths(table: Table, meanings: tuple[str, ...], scale: float) -> FloatArray | None:
-    column = columns.find_column(table, meanings, u.LENGTH)
-    if column is None:
-        return None
-    unit = u.find_unit(column.unit, u.LENGTH)
-    return table.numbers(column.index) * (unit.factor if unit else scale)
 
 
 def _angles(
@@ -123,24 +113,23 @@ def _path(
     return Deviation(md, inclination, azimuth, tvd, north, east)
 
 
-def _well_head(preamble: str, scale: float) -> list[float | None]:
+def _well_head(preamble: str, unit: u.Unit) -> list[float | None]:
     """X, Y and the datum, from the comments of a Petrel export."""
     found: list[float | None] = []
     for label in ("WELL HEAD X", "WELL HEAD Y", "WELL (?:DATUM|KB)"):
         match = re.search(rf"{label}[^:\n]*:[ \t]*(\S+)[ \t]*(\(\w+\))?", preamble, re.IGNORECASE)
         value = cells.number(match[1]) if match else np.nan
         if match and "DATUM" in label:
-            unit = u.find_unit(match[2] or "", u.LENGTH)
-            value *= unit.factor if unit else scale
+            value *= (u.find_unit(match[2] or "", u.LENGTH) or unit).factor
         found.append(value if np.isfinite(value) else None)
     return found
 
 
-def _track(table: Table, md: FloatArray, tvd: FloatArray | None, scale: float) -> Survey:
+def _track(table: Table, md: FloatArray, tvd: FloatArray | None, unit: u.Unit) -> Survey:
     """A path from positions, as OpendTect exports it. Its angles are those of its segments."""
     places = (columns.find_column(table, names, u.LENGTH) for names in (columns.X, columns.Y))
-    x, y = (column and table.numbers(column.index) for column in places)
-    subsea = _lengths(table, columns.TVDSS, scale)
+    x, y = (table.numbers(column.index) if column else None for column in places)
+    subsea = columns.lengths(table, columns.TVDSS, unit)
     if subsea is not None and subsea[-1] < subsea[0]:
         subsea = -subsea
     if tvd is None and subsea is not None:

@@ -1,5 +1,6 @@
 """Telling a table's headings and units from the titles above them and the data below."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
@@ -12,6 +13,7 @@ from rpcore_adapters.formats.text import Source
 
 # The headings must lie within this many rows of the top, with some data after them.
 ROWS_EXAMINED = 400
+_SPOILT_NUMBER = re.compile(r"\d[.,]\d|^\W*\d{3}|^\d[\d\W]*$")
 _UNITS = (
     *(*u.LENGTH, *u.TIME, *u.VELOCITY, *u.DENSITY, *u.IMPEDANCE, *u.FRACTION, *u.ANGLE),
     u.Unit("API", spellings=("gapi", "ohmm", "mpa", "gpa", "mmd", "mmdrt", "mrt", "ftmd")),
@@ -50,10 +52,10 @@ def find_head(rows: Sequence[Row], comments: Sequence[Row] = (), *, spaced: bool
 
     above = [row for row in rows if row[0] < start and any(map(is_text, row[1]))][-3:]
     if not any(_is_heading(cells, numeric) for _, cells in above):
-        above = sorted(above + [row for row in comments if row[0] < start][-3:])
-        # OpendTect leaves out the heading of a first column that holds names.
-        unnamed = is_text(model[0]) and not spaced
-        above = [(n, ["", *r] if unnamed and len(r) == width - 1 else r) for n, r in above]
+        notes = [row for row in comments if row[0] < start][-3:]
+        if is_text(model[0]) and not spaced:  # OpendTect gives its column of names no heading
+            notes = [(n, ["", *cells] if len(cells) == width - 1 else cells) for n, cells in notes]
+        above = sorted(above + notes)
         above = [(n, cells) for n, cells in above if fits(cells) or _is_units(cells)]
     headings = [row for row in above if _is_heading(row[1], numeric)]
     if len(headings) > 1 and _is_units(headings[-1][1], under=headings[-2][1]):
@@ -87,7 +89,9 @@ def _first_data(rows: Sequence[Row], numeric: list[int]) -> int:
 
 
 def _is_heading(cells: list[str], numeric: list[int]) -> bool:
-    return 2 * sum(is_text(cells[i]) for i in numeric if i < len(cells)) > len(numeric)
+    """Whether a row has words where the data have numbers. "about 2000.5" is bad data."""
+    words = [cells[i] for i in numeric if i < len(cells) and is_text(cells[i])]
+    return 2 * sum(not _SPOILT_NUMBER.search(word) for word in words) > len(numeric)
 
 
 def _is_units(cells: list[str], under: list[str] | None = None) -> bool:
@@ -170,9 +174,10 @@ def _data(source: Source, head: Head, rows: Iterable[Row], ragged: bool) -> Iter
         return line, (cells + [""] * head.width)[: head.width]
 
     for line, cells in rows:
-        if cells[0].replace(".", "", 1).isdigit() or any(is_number(c.strip()) for c in cells):
-            yield from (fitted(*row) for row in remarks)
-            remarks.clear()
+        if cells[0][:1].isdigit() or any(is_number(c.strip()) for c in cells):
+            if remarks:  # they were not under the table after all
+                yield from (fitted(*row) for row in remarks)
+                remarks.clear()
             yield fitted(line, cells)
         elif [c.strip() for c in cells[:2]] not in repeated and any(map(is_text, trimmed(cells))):
             remarks.append((line, cells))

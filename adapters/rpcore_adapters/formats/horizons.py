@@ -53,8 +53,10 @@ def read_horizon(
     places: list[FloatArray | None] = []
     for pair in _PAIRS:
         first, second = (columns.find_column(table, names, u.LENGTH) for names in pair)
-        both = first and second and [table.numbers(first.index), table.numbers(second.index)]
-        places += both or [None, None]
+        if first and second:
+            places += [table.numbers(first.index), table.numbers(second.index)]
+        else:
+            places += [None, None]
     given = [place for place in places if place is not None]
     if z is None or not given:
         raise table.source.error(

@@ -7,7 +7,7 @@ import numpy as np
 
 from rpcore import units as u
 from rpcore.arrays import BoolArray, FloatArray
-from rpcore.errors import note
+from rpcore.errors import note, warn
 from rpcore_adapters.formats import cells as c
 from rpcore_adapters.formats import columns
 from rpcore_adapters.formats.las import LasTable
@@ -60,6 +60,9 @@ def table_runs(table: Table) -> Iterator[Run]:
     well, uwi = (columns.find_column(table, names) for names in (columns.WELL, columns.UWI))
     labels = [column.index for column in (well, uwi) if column]
     # A first column without a heading is the row number that pandas and R write.
+    for i in range(1, len(table.names)):
+        if not table.names[i] and (table.cells[:, i] != "").any():
+            note(f"{table.source.path.name}: {table.heading(i)} has no heading, and is left out.")
     wanted = _numeric(table, [i for i, name in enumerate(table.names) if name and i not in labels])
     unit = columns.preamble_length_unit(table.preamble)
     for name, rows in columns.by_well(table).items():
@@ -98,6 +101,7 @@ def _las_run(las: LasTable) -> Run:
                 return value if default else value * unit.factor
         return None
 
+    _check_complete(las)
     ends = (las.items[m].unit for m in ("STRT", "STOP", "STEP") if m in las.items)
     return Run(
         source=las.source,
@@ -115,6 +119,19 @@ def _las_run(las: LasTable) -> Run:
         y=length("Y", "YCOORD", "YWELL", default="m"),
         datum=length("EREF", "EKB", "KB"),
     )
+
+
+def _check_complete(las: LasTable) -> None:
+    if not {"STRT", "STOP"} <= las.items.keys():
+        return
+    start, stop = (c.number(las.items[mnemonic].value) for mnemonic in ("STRT", "STOP"))
+    first, last = (c.number(cell) for cell in las.cells[[0, -1], 0])
+    # Headers often round their depths to the metre.
+    if min(start, stop) >= 0 and abs(stop - start) - abs(last - first) > 2:
+        warn(
+            f"{las.source.path.name}: its header says {start:g} to {stop:g}, but its data run from "
+            f"{first:g} to {last:g}. It may be cut short."
+        )
 
 
 def without_nulls(run: Run, curves: Sequence[Curve]) -> list[Curve]:

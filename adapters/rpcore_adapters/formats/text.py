@@ -1,6 +1,7 @@
 """From a file to its text: the one place that opens an input and decides its encoding."""
 
 import codecs
+import re
 import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
@@ -20,6 +21,8 @@ _MARKS = {
 }
 # Byte-order marks (also those of joined files), zero-width spaces and the end-of-file mark of DOS.
 _INVISIBLE = "\ufeff\u200b\x1a"
+_TERMINAL_COLOUR = re.compile(r"\x1b\[[\d;]*m")
+_SPOILT = "\ufffd"
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,8 @@ class Source:
 
     def name(self, text: str) -> str:
         """Text that is to be stored as a name, unless its letters depend on the guess."""
+        if _SPOILT in text and not self.guessed:
+            raise self.error(f"the name '{text}' has a damaged character. Retype it.")
         if self.guessed and not text.isascii():
             raise self.error(
                 f"it is not UTF-8, and the name '{text}' depends on its code page. State that, "
@@ -85,14 +90,17 @@ def read_source(path: Path, encoding: str | None = None) -> tuple[Source, str]:
             raise RpcoreError(
                 f"{path} is not in {stated} ({error}). It is damaged, or needs another --encoding."
             ) from None
-        text, guessed = data.decode("cp1252", "replace"), True
+        text = data.decode("utf-8", "replace")
+        # A stray byte in UTF-8 spoils one character. In a code page, it spoils nearly all.
+        guessed = 2 * text.count(_SPOILT) >= len(re.findall(r"[^\0-\x7f]", text))
+        text = data.decode("cp1252", "replace") if guessed else text
     text = text.rstrip("\0")
     if "\0" in text:
         raise RpcoreError(f"{path} is not text. Unpack it, or export it as LAS, CSV or xlsx.")
     for mark in _INVISIBLE:
         text = text.replace(mark, "")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return Source(path, guessed), unicodedata.normalize("NFC", text)
+    return Source(path, guessed), unicodedata.normalize("NFC", _TERMINAL_COLOUR.sub("", text))
 
 
 def _unmarked_utf16(start: bytes) -> str | None:

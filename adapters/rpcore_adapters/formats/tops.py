@@ -2,12 +2,13 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from rpcore import units as u
+from rpcore.arrays import FloatArray
 from rpcore.errors import RpcoreError, note, warn
 from rpcore.well import Zone, name_key
 from rpcore_adapters.formats import columns
@@ -34,19 +35,29 @@ class _Pick:
     base: float | None = None
 
 
-def parse_zones(table: Table, *, depth_unit: str | None = None, label: str = "") -> list[Zone]:
-    """The zones in one well's rows. `label` names that well in warnings."""
+def parse_zones(
+    table: Table, rows_by_well: Mapping[str, Table], *, depth_unit: str | None = None
+) -> dict[str, list[Zone]]:
+    """The zones of each well, from its own rows of the table."""
     if not any(table.names):
         table = _with_headings(table)
     names, top, base = _columns(table)
-    label = ", ".join(filter(None, [table.source.path.name, label]))
-    tops = columns.depths(table, top, depth_unit)
-    bases = np.full(len(table), np.nan)
-    if base is not None:
-        bases = columns.depths(table, base, depth_unit or base.unit or top.unit or None)
+    unit = columns.length_unit(table, top, depth_unit)
+    zones = {}
+    for well, rows in rows_by_well.items():
+        tops = unit.convert(rows.numbers(top.index))
+        bases = columns.lengths(rows, [base.meaning], unit) if base else None
+        label = f"{table.source.path.name} ({well})"
+        zones[well] = _zones(_picks(rows, rows.text(names), tops, bases, label), label)
+    return zones
 
+
+def _picks(
+    table: Table, names: Sequence[str], tops: FloatArray, bases: FloatArray | None, label: str
+) -> list[_Pick]:
+    ends = np.full(tops.shape, np.nan) if bases is None else bases
     picks, unpicked = [], []
-    for name, depth, end, line in zip(table.text(names), tops, bases, table.lines, strict=True):
+    for name, depth, end, line in zip(names, tops, ends, table.lines, strict=True):
         if np.isnan(depth):
             unpicked.append(name or f"line {line}")
         elif not name or end < depth:
@@ -55,10 +66,10 @@ def parse_zones(table: Table, *, depth_unit: str | None = None, label: str = "")
         else:
             picks.append(_pick(name, float(depth), None if np.isnan(end) else float(end)))
     if unpicked:
-        warn(f"{label}: these have no depth, and are left out: {', '.join(unpicked)}.")
+        warn(f"{label}: these have no depth, and are left out: {_listed(unpicked)}.")
     if picks and max(pick.depth for pick in picks) < 0:
         raise table.source.error("its depths are negative, so they are not measured depths.")
-    return _zones(picks, label)
+    return picks
 
 
 def _with_headings(table: Table) -> Table:
@@ -83,6 +94,10 @@ def _columns(table: Table) -> tuple[int, columns.Column, columns.Column | None]:
     if name is None:
         raise columns.missing(table, "the zones' names", "zone,md")
     return name.index, top, base
+
+
+def _listed(names: Sequence[str]) -> str:
+    return ", ".join(f"'{name}'" for name in names)
 
 
 def _pick(name: str, depth: float, base: float | None) -> _Pick:
@@ -112,9 +127,9 @@ def _zones(listed: Sequence[_Pick], label: str) -> list[Zone]:
         raise RpcoreError(f"{label}: there is no top with a depth.")
     if again := sorted({pick.zone for pick in picks if entries[name_key(pick.zone)] > 1}):
         warn(
-            f"{label}: picked more than once, and numbered from the second on: {', '.join(again)}. "
+            f"{label}: picked more than once, and numbered from the second on: {_listed(again)}. "
             "Where the well climbs, a top is where it leaves a zone: check them in `zones list`."
         )
     if thin := [zone.name for zone in zones if zone.top == zone.base]:
-        note(f"{label}: these have no thickness, and so hold no sample: {', '.join(thin)}.")
+        note(f"{label}: these have no thickness, and so hold no sample: {_listed(thin)}.")
     return zones

@@ -28,6 +28,12 @@ class Choices:
     def roles(self) -> list[str]:
         return [role for role in self._curves if role != DEPTH]
 
+    @property
+    def has_loose_units(self) -> bool:
+        """Whether a unit is given for a curve that is not also given a role."""
+        named = {text.casefold() for pair in self._curves.items() for text in pair}
+        return bool(self._units.keys() - named)
+
     def curve(self, role: str, mnemonics: Iterable[str]) -> str | None:
         """The one of these that was chosen for a role, "" if none is to serve it, or else None."""
         present = dict.fromkeys(mnemonics)

@@ -21,6 +21,8 @@ _ONLY_UNITS = {"API": ("gapi", "apiunits"), "ohm·m": ("ohm-m", "ohms", "ohm", "
 # Only mud has a Vp/Vs above this, and mud is slower than these in Vp and in Ip.
 _HIGHEST_VPVS = 4.0
 _MUD = {"vp": 2300.0, "ip": 5000.0}
+# In g/cm³. Feet for metres takes the ratio of impedance to velocity beyond these.
+_DENSITIES = (1.0, 5.0)
 
 
 def with_roles(
@@ -84,7 +86,7 @@ def _unit(log: Log, role: Role, stated: str, partner: u.Unit | None, label: str)
     """The unit of a log. `partner` is that of the P log, for an S log."""
     fix = (
         f"State its unit with --unit {log.mnemonic}=UNIT, name another curve with "
-        f"--curve {role.name}=MNEMONIC, or none with --curve {role.name}="
+        f"--curve {role.name}=MNEMONIC, or none with `--curve {role.name}=`."
     )
     try:
         if not role.units:
@@ -137,9 +139,9 @@ def _converted(log: Log, role: Role, unit: u.Unit, taken: Sequence[str], label: 
     if dropped := int((np.isnan(values) & np.isfinite(log.values)).sum()):
         note(f"{label}: {log.mnemonic} is zero or less in {dropped} samples, taken as undefined.")
     read_as = unit.name if role.units else log.unit
-    origin = ", ".join(
-        filter(None, [log.origin, f"{log.mnemonic} in {read_as}" if read_as else log.mnemonic])
-    )
+    origin = log.origin
+    if f", {log.mnemonic}" not in origin:  # or else it has had a role before
+        origin += f", {log.mnemonic} in {read_as}" if read_as else f", {log.mnemonic}"
     served = replace(log, values=values, unit=role.unit, role=role.name, origin=origin)
     if not unit.reciprocal:
         return [served]
@@ -151,21 +153,27 @@ def _converted(log: Log, role: Role, unit: u.Unit, taken: Sequence[str], label: 
 
 
 def check_ratios(well: WellData, label: str) -> None:
-    """Refuse P and S logs that are each possible alone, but not together."""
-    roles = well.roles()
-    for s_role, p_role in _P_OF.items():
-        p, s = roles.get(p_role), roles.get(s_role)
-        if p is None or s is None or p.derivation or s.derivation:
+    """Refuse logs that are each possible alone, but not together."""
+    roles = {role: log for role, log in well.roles().items() if log.derivation is None}
+    for upper, lower in (("vp", "vs"), ("ip", "is"), ("ip", "vp"), ("is", "vs")):
+        if upper not in roles or lower not in roles:
             continue
-        ratio = p.values / s.at(p.depth)
+        over, under = roles[upper], roles[lower]
+        ratio = over.values / under.at(over.depth)
         if not (both := np.isfinite(ratio)).any():
             continue
-        median = float(np.median(ratio[both]))
-        too_high = median > _HIGHEST_VPVS and np.median(p.values[both]) > _MUD[p_role]
-        if median <= LOWEST_VPVS or too_high:
-            swap = f"If they are swapped, say so with --curve {p_role}=... --curve {s_role}=... "
+        median, fix = float(np.median(ratio[both])), ""
+        if _P_OF.get(lower) != upper:
+            what, possible = "density", _DENSITIES[0] <= median <= _DENSITIES[1]
+        elif median <= LOWEST_VPVS:
+            what, possible = "Vp/Vs", False
+            fix = f"If they are swapped, say so with --curve {upper}=... --curve {lower}=... "
+        else:
+            mud = bool(np.median(over.values[both]) <= _MUD[upper])
+            what, possible = "Vp/Vs", median <= _HIGHEST_VPVS or mud
+        if not possible:
             raise RpcoreError(
-                f"{label}: {p_role} ({p.origin}) and {s_role} ({s.origin}) give a median Vp/Vs of "
-                f"{median:.3g}, which no such rock has. {'' if too_high else swap}"
+                f"{label}: {upper} ({over.origin}) and {lower} ({under.origin}) give a median "
+                f"{what} of {median:.3g}, which no such rock has. {fix}"
                 "If a unit is wrong, state it with --unit MNEMONIC=UNIT."
             )

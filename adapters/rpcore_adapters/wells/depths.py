@@ -18,12 +18,14 @@ from rpcore_adapters.wells.choices import DEPTH, Choices
 
 # Rows that change direction more often than once in this many are shuffled, and not passes.
 _SHORTEST_PASS = 20
+# Slowness is per foot in metric wells too, but a length in feet is a sign of a well in feet.
+_IN_FEET = [unit for unit in u.LENGTH if unit.name == "ft"]
 
 
 def run_logs(run: Run, choices: Choices) -> list[Log]:
     """The run's curves that have data, in the units that it states and as yet without roles."""
     index = _index(run, choices)
-    depth = _metres(run, index, choices)
+    depth, unit = _metres(run, index, choices)
     curves = without_nulls(run, [curve for curve in run.curves if curve is not index])
     file, placed = run.source.path.name, np.isfinite(depth)
     empty = [curve for curve in curves if not np.isfinite(curve.values[placed]).any()]
@@ -38,9 +40,15 @@ def run_logs(run: Run, choices: Choices) -> list[Log]:
 
     depth, values = _in_order(run, depth[placed], values[:, placed])
     return [
-        Log(name, depth, row, unit=columns.stated(c.unit), description=c.description)
+        Log(name, depth, row, unit=_unit(c, unit), description=c.description)
         for name, c, row in zip(_mnemonics(run, curves), curves, values, strict=True)
     ]
+
+
+def _unit(curve: Curve, of_depth: u.Unit) -> str:
+    """A curve's unit. A vertical depth that states none has that of measured depth."""
+    meaning, unit = columns.meaning(curve.mnemonic, curve.unit, u.LENGTH)
+    return (unit or of_depth.name) if meaning in columns.TVD else columns.stated(curve.unit)
 
 
 def _index(run: Run, choices: Choices) -> Curve:
@@ -58,7 +66,7 @@ def _index(run: Run, choices: Choices) -> Curve:
     return run.curves[found.index]
 
 
-def _metres(run: Run, index: Curve, choices: Choices) -> FloatArray:
+def _metres(run: Run, index: Curve, choices: Choices) -> tuple[FloatArray, u.Unit]:
     # A depth is not undefined for being 999.25, even if that is the declared null.
     nulls = [null for null in (*run.nulls, *COMMON_NULLS) if null < 0]
     depth = np.where(np.isin(index.values, nulls), np.nan, index.values)
@@ -67,19 +75,25 @@ def _metres(run: Run, index: Curve, choices: Choices) -> FloatArray:
     chosen = choices.unit(index.mnemonic, DEPTH)
     texts = [chosen] if chosen else [text for text in (own, *run.depth_units) if text]
     if not texts:
+        for curve in run.curves:
+            if u.find_unit(curve.unit, _IN_FEET):
+                raise run.source.error(
+                    f"{index.mnemonic} has no unit, and {curve.mnemonic} is in {curve.unit}. "
+                    f"State it with {flag}m or {flag}ft."
+                )
         columns.assume_metres(run.source.path.name, depth, flag)
     units = {u.find_unit(text, u.LENGTH) for text in texts or ["m"]}
     if len(units) > 1 or (unit := units.pop()) is None:
+        given = " and as ".join(dict.fromkeys(map(str.lower, texts)))
         raise run.source.error(
-            f"it gives the unit of depth as {' and as '.join(dict.fromkeys(texts))}. "
-            f"State it with {flag}m or {flag}ft."
+            f"it gives the unit of depth as {given}. State it with {flag}m or {flag}ft."
         )
     if (depth < 0).sum() > (depth > 0).sum():
         raise run.source.error(
             f"{index.mnemonic} is negative, so it is an elevation. Logs need measured depth: "
             "name that curve with --curve depth=MNEMONIC."
         )
-    return unit.convert(depth)
+    return unit.convert(depth), unit
 
 
 def _in_order(run: Run, depth: FloatArray, values: FloatArray) -> tuple[FloatArray, FloatArray]:

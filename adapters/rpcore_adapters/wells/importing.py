@@ -59,16 +59,24 @@ def import_logs(
 ) -> list[str]:
     """`add_wells`, with one well in memory at a time. It returns only their names."""
     added: dict[str, None] = {}
+    unnamed: dict[str, Path] = {}
     with store.transaction():
         for path in map(Path, files):
             seen: set[str] = set()
             for run in read_runs(path, dialect or Dialect()):
-                if name is not None and seen - {name_key(run.well)}:
+                own = name_key(real_name(run.well))
+                if name is not None and seen - {own}:
                     raise run.source.error("it holds several wells, so --name cannot apply.")
-                # The frames of one file that names no well are of one well.
-                given = name or (path.stem if seen == {""} and not run.well else name)
+                if name is None and not own:
+                    other = unnamed.setdefault(path.name, path)
+                    if not other.samefile(path):
+                        raise run.source.error(
+                            f"neither it nor {other} names its well. Add each with a --name."
+                        )
+                # The frames of a file that names no well are all of the well that the first made.
+                given = path.stem if name is None and not own and own in seen else name
                 well = _with_run(store, run, choices, given, replace)
-                seen.add(name_key(run.well))
+                seen.add(own)
                 store.save_well(well)
                 added[well.name] = None
         choices.check_all_used()
@@ -151,19 +159,26 @@ def set_roles(
 ) -> WellData:
     """Choose the stored curve that serves each of these roles; "" leaves a role without one."""
     choices = Choices(curves, units)
+    if choices.has_loose_units:
+        raise RpcoreError(
+            "Here --unit goes with --curve, for the same curve. To correct a unit that was "
+            "misread, add the file again with --unit and --replace."
+        )
     with store.transaction():
         stored = store.well(well)
-        measured = [log for log in stored.logs if log.derivation is None]
-        named = {choices.curve(role, (g.mnemonic for g in measured)) for role in choices.roles}
+        named = {choices.curve(role, (g.mnemonic for g in stored.logs)) for role in choices.roles}
         logs = [
             dataclasses.replace(log, role=None)
-            if log in measured and (log.role in choices.roles or log.mnemonic in named)
+            if log.derivation is None and (log.role in choices.roles or log.mnemonic in named)
             else log
             for log in stored.logs
         ]
         made = with_roles(logs, choices, stored.name, by_alias=False)
         choices.check_all_used()
-        changed = dataclasses.replace(stored, logs=tuple(made))
+        # A velocity that is made again from its slowness takes the place of the earlier one.
+        serving = {log.mnemonic for log in made if log.role}
+        kept = tuple(log for log in made if log.role or log.mnemonic not in serving)
+        changed = dataclasses.replace(stored, logs=kept)
         check_ratios(changed, stored.name)
         warn_of_derived(stored)
         store.save_well(changed)
@@ -206,7 +221,7 @@ def import_zones(
             parts = rows_by_well(table, store.well_summaries())
         else:
             parts = {store.well(well).name: rows_of(table, store.well(well), from_well)}
-        zones = {n: parse_zones(rows, depth_unit=depth_unit, label=n) for n, rows in parts.items()}
+        zones = parse_zones(table, parts, depth_unit=depth_unit)
         for name, own in zones.items():
             _save_zones(store, name, own)
     return zones

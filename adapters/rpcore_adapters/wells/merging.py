@@ -30,6 +30,7 @@ def merged(
         rival = next((g for g in result.values() if g is not old and _serves(g, log.role)), None)
         if rival is not None and (overwrite or log.role in chosen):
             result[rival.mnemonic.casefold()] = replace(rival, role=None)
+            note(f"{label}: {log.mnemonic} serves as {log.role} in place of {rival.mnemonic}.")
             changed = True
         elif rival is not None:
             warn(
