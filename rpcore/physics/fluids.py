@@ -150,9 +150,9 @@ def live_oil(
 def maximum_gor(
     temperature: ArrayLike, pressure: ArrayLike, *, api: ArrayLike, gas_gravity: ArrayLike
 ) -> FloatArray:
-    """The most gas that an oil can dissolve, in L/L: equation 21b."""
-    solubility = np.exp(0.02878 * as_float(api) - 0.00377 * as_float(temperature))
-    return 2.03 * as_float(gas_gravity) * (as_float(pressure) * solubility) ** 1.205
+    """The most gas that an oil can dissolve, in L/L: equation 21a."""
+    solubility = np.exp(4.072 / _surface_density(api) - 0.00377 * as_float(temperature))
+    return 0.02123 * as_float(gas_gravity) * (as_float(pressure) * solubility) ** 1.205
 
 
 def hydrostatic_pressure(vertical_depth: ArrayLike) -> FloatArray:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from rpcore.arrays import FloatArray
+from rpcore.arrays import FloatArray, reuse_freed_memory
 from rpcore.attribute import Attribute, Sample, Sampling, Trace, Window
 from rpcore.computation import Computation, Line
 from rpcore.errors import RpcoreError, warn
@@ -119,6 +119,7 @@ def start_job(script: Script, folder: Path, argument: str, header: Header) -> Jo
             f"OpendTect expects {header.inputs} inputs and {header.outputs} outputs, and this "
             f"has {len(script.roles)} and {len(script.outputs)}. Load it again in the editor."
         )
+    reuse_freed_memory()
     form = FilledForm.parse(argument, script.form)
     attribute = get_registry().attribute(script.attribute)
     settings = _settings(attribute, script, form, folder)

@@ -40,21 +40,21 @@ class Screen:
 
     def __call__(self, values: FloatArray) -> FloatArray:
         """A flat array's values in rpcore's unit, with NaN where undefined."""
-        # On one trace, this takes a third of the time of min and max.
-        lowest, highest = values.item(values.argmin()), values.item(values.argmax())
-        if self._low <= highest <= self._high and not self._in_doubt:
-            is_settled = values.size >= _ENOUGH and len(self._recent) == _REMEMBERED
-            if lowest >= self._low:
-                if self._is_judged and not is_settled:
-                    self._remember(values[values != 0])
-                return values if self._as_given else self._unit.convert(values)
-            if lowest == 0 and is_settled:  # a muted trace
-                return self._role.convert(values, self._unit)
-        if not (lowest > -_LARGEST and highest < _LARGEST):
-            values = undefined_unless(np.abs(values) < _LARGEST, values)
+        highest = values.item(values.argmax())  # on one trace, a third of the time of max()
+        if not highest < _LARGEST:
+            values = undefined_unless(values < _LARGEST, values)
         if self._is_judged:
-            self._judge(values[(np.abs(values) > 0) & ~np.isin(values, _NULLS)])
-        return self._role.convert(values, self._unit)
+            is_possible = self._low <= highest <= self._high and not self._in_doubt
+            is_settled = values.size >= _ENOUGH and len(self._recent) == _REMEMBERED
+            lowest = values.item(values.argmin())
+            if not (is_possible and lowest >= self._low):
+                is_only_muted = is_possible and is_settled and lowest == 0
+                if not is_only_muted:
+                    self._judge(values[(np.abs(values) > 0) & ~np.isin(values, _NULLS)])
+                return self._role.convert(values, self._unit)
+            if not is_settled:
+                self._remember(values[values != 0])
+        return values if self._as_given else self._unit.convert(values)
 
     def _remember(self, live: FloatArray) -> None:
         had_enough = len(self._recent) >= _ENOUGH

@@ -11,6 +11,7 @@ import struct
 import sys
 import threading
 from collections.abc import Iterator
+from functools import lru_cache
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import NamedTuple
@@ -100,9 +101,10 @@ class Stream:
 
     def requests(self, header: Header) -> Iterator[tuple[int, int, memoryview]]:
         """The sample count, first index and data of each request. The data last until the next."""
+        request_bytes = lru_cache(header.request_bytes)
         while self._fill(_REQUEST.size):
             samples, first, _, _ = _REQUEST.unpack_from(self._buffer)
-            size = header.request_bytes(samples)
+            size = request_bytes(samples)
             if size is None:
                 raise RpcoreError(
                     f"A request for {samples} samples of {header.inputs * header.traces} traces is "

@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from rpcore.quality import EXCLUSIONS
-
 from rpcore.calibration import Calibration
 from rpcore.calibrator import Calibrator
 from rpcore.errors import MissingDataError, RpcoreError, note, unknown, warn
@@ -14,6 +12,7 @@ from rpcore.fitting.records import Request, calibrations, chosen, place_name
 from rpcore.fitting.study import Study
 from rpcore.logs import Interval
 from rpcore.parameters import Values
+from rpcore.quality import EXCLUSIONS
 from rpcore.registry import get_registry
 from rpcore.well import WellData
 from rpcore_adapters.recipes import resolve_settings

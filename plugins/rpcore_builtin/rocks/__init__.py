@@ -1,5 +1,10 @@
-"""Rock physics."""
+"""Rock physics: fluid substitution, the dry-rock c and the rock models."""
 
-ATTRIBUTES = ()
-CALIBRATORS = ()
-ROCK_MODELS = ()
+from rpcore_builtin.rocks.dry_c import DRY_C
+from rpcore_builtin.rocks.fluid_substitution import FLUID_SUBSTITUTION
+from rpcore_builtin.rocks.models import ROCK_MODELS
+
+__all__ = ["ATTRIBUTES", "CALIBRATORS", "ROCK_MODELS"]
+
+ATTRIBUTES = (FLUID_SUBSTITUTION,)
+CALIBRATORS = (DRY_C,)

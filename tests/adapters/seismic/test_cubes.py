@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from rpcore_adapters.formats import Horizon
 
 from rpcore import Recipe, RpcoreError
+from rpcore_adapters.formats import Horizon
 from rpcore_adapters.recipes import make_recipe
 from rpcore_adapters.seismic import Cubes, compute_volume
 from support.polygons import example_set

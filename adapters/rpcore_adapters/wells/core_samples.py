@@ -1,0 +1,189 @@
+"""The dry-rock c from a table of velocities measured on dry core."""
+
+from __future__ import annotations
+
+import hashlib
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import rpcore
+from rpcore.arrays import FloatArray
+from rpcore.calibration import Calibration
+from rpcore.dry_rock import median_interval, spread, thinned, trend
+from rpcore.errors import RpcoreError, note, unknown
+from rpcore.fitting.verdict import format_range
+from rpcore.parameters import describe
+from rpcore.physics.elastic import is_rock
+from rpcore.roles import PHI, VP, VS, VSH, Role
+from rpcore.units import Unit
+from rpcore_adapters.files import PathLike
+from rpcore_adapters.formats import Table, read_table
+from rpcore_db import Store
+
+_PRESSURE = Role(
+    "pressure",
+    "Pressure",
+    "MPa",
+    (Unit("MPa"), Unit("bar", 0.1), Unit("psi", 0.006894757), Unit("GPa", 1e3), Unit("Pa", 1e-6)),
+    possible=(0.1, 200),
+    typical=(2, 100),
+)
+# For each quantity: its role, and its usual headings in lower case without punctuation.
+_COLUMNS = {
+    "vp": (VP, ("vpdry", "dryvp", "vp")),
+    "vs": (VS, ("vsdry", "dryvs", "vs")),
+    "clay": (VSH, ("clay", "vclay", "vcl", "vsh")),
+    "porosity": (PHI, ("porosity", "phi", "por", "phit")),
+    "pressure": (_PRESSURE, ("pressure", "pmpa", "pressurempa", "peff", "p")),
+}
+_FEWEST_PLUGS = 5
+
+
+def calibrate_on_core(
+    store: Store,
+    file: PathLike,
+    *,
+    columns: Mapping[str, str] | None = None,
+    units: Mapping[str, str] | None = None,
+    pressure: float | None = None,
+    clay_max: float | None = None,
+    name: str | None = None,
+) -> Calibration:
+    """Store the median (Vp/Vs)² of dry measurements as a calibration of `fluid-term`.
+
+    `columns` and `units` are by quantity: vp, vs and, if there are any, clay, porosity and pressure.
+    Only rows at `pressure` (MPa) and with clay up to `clay_max` count, if those are given.
+    """
+    path = Path(file)
+    if name is not None and (not name.strip() or name.strip().isdigit()):
+        raise RpcoreError(f"'{name}' cannot name a calibration: numbers are their ids. Use a word.")
+    table = read_table(path)
+    headings = _headings(path, table, columns or {}, units or {})
+    note(f"{path.name}: {describe(headings)}; the velocities are taken as those of dry rock.")
+    data = {q: _column(path, table, q, h, (units or {}).get(q)) for q, h in headings.items()}
+    limits = {"pressure": pressure, "clay_max": clay_max}
+    data, impossible = _selected(path, data, pressure, clay_max)
+
+    c = np.square(data.pop("vp") / data.pop("vs"))
+    plug = _plugs(data, c.size)
+    few = np.unique(plug).size < _FEWEST_PLUGS
+    value, interval = float(np.median(c)), None if few else median_interval(c, plug)
+    verdict = f"c = {value:.4f}"
+    verdict += f" (90% interval: {format_range(interval, '')})" if interval else ""
+    parts = ["Dry-rock c", describe(limits), f"core {path.stem}"]
+    checksum = hashlib.sha256(path.read_bytes()).hexdigest()[:24]
+    record = Calibration(
+        name=name.strip() if name else ", ".join(part for part in parts if part),
+        method="core-c",
+        attribute="fluid-term",
+        parameter="c",
+        parameters={"c": value},
+        value=value,
+        samples=c.size,
+        interval=interval,
+        warnings=(f"Fewer than {_FEWEST_PLUGS} plugs: there is no interval.",) if few else (),
+        options={"file": path.name, "checksum": checksum, **headings, **limits},
+        evidence={
+            "unit": "",
+            "verdict": f"{verdict} is the median of {c.size} dry measurements.",
+            "excluded": {"impossible": impossible} if impossible else {},
+            "details": {
+                "groups": _groups(c, data),
+                "trend": trend(c, data),
+                "points": thinned({"c": c, **data}, np.isfinite(c)),
+            },
+        },
+        version=rpcore.__version__,
+    )
+    return store.add_calibrations([record])[0]
+
+
+def _headings(
+    path: Path, table: Table, chosen: Mapping[str, str], units: Mapping[str, str]
+) -> dict[str, str]:
+    plain = {re.sub(r"[\W_]", "", heading.lower()): heading for heading in table.names}
+    for quantity in (*chosen, *units):
+        if quantity not in _COLUMNS:
+            raise RpcoreError(unknown("core quantity", quantity, _COLUMNS))
+    for heading in chosen.values():
+        if heading not in table.names:
+            raise RpcoreError(f"{path}: {unknown('column', heading, table.names)}")
+    found = {}
+    for quantity, (_, usual) in _COLUMNS.items():
+        heading = chosen.get(quantity) or next((plain[x] for x in usual if x in plain), None)
+        if heading is not None:
+            found[quantity] = heading
+        elif quantity in ("vp", "vs"):
+            raise RpcoreError(
+                f"{path} has no column of dry {quantity}. Name it with --column {quantity}=HEADING; "
+                f"there are {', '.join(table.names)}."
+            )
+    return found
+
+
+def _column(path: Path, table: Table, quantity: str, heading: str, unit: str | None) -> FloatArray:
+    role, values = _COLUMNS[quantity][0], table.numbers(heading)
+    stated = unit or dict(zip(table.names, table.units, strict=True))[heading] or None
+    try:
+        found = role.find_unit(stated)
+    except RpcoreError as error:
+        raise RpcoreError(f"{path}, {heading}: {error} (--unit {quantity}=UNIT)") from None
+    if stated is None and role in (VP, VS) and role.contradiction(values, found):
+        found = role.find_unit("km/s")  # as laboratories quote them
+    if objection := role.contradiction(values, found):
+        raise RpcoreError(f"{path}, {heading}: {objection}. State it with --unit {quantity}=UNIT.")
+    converted = role.convert(values, found)
+    return np.where(converted >= 0, converted, np.nan)
+
+
+def _selected(
+    path: Path, data: dict[str, FloatArray], pressure: float | None, clay_max: float | None
+) -> tuple[dict[str, FloatArray], int]:
+    """The rows that were asked for and are rock, and how many were not rock."""
+    keep = np.isfinite(data["vp"] + data["vs"])
+    for quantity, limit in (("pressure", pressure), ("clay", clay_max)):
+        if limit is None:
+            continue
+        if quantity not in data:
+            raise RpcoreError(
+                f"{path} has no {quantity}. Name it with --column {quantity}=HEADING."
+            )
+        column = data[quantity]
+        keep &= column <= limit if quantity == "clay" else np.isclose(column, limit, rtol=0.02)
+    rock = keep & is_rock(data["vp"], data["vs"])
+    if rock.sum() <= keep.sum() / 2:
+        raise RpcoreError(
+            f"{path}: {keep.sum()} rows were selected, and {rock.sum()} have a possible Vp/Vs. "
+            "Check the columns, their units, --pressure and --clay-max."
+        )
+    return {quantity: values[rock] for quantity, values in data.items()}, int((keep & ~rock).sum())
+
+
+def _plugs(data: Mapping[str, FloatArray], count: int) -> np.ndarray:
+    """A number for each plug. Rows of one porosity and clay are one plug at several pressures."""
+    if "pressure" not in data or "porosity" not in data:
+        return np.arange(count)
+    marks = np.column_stack([data[name] for name in ("porosity", "clay") if name in data])
+    return np.unique(marks, axis=0, return_inverse=True)[1].ravel()
+
+
+def _groups(c: FloatArray, data: Mapping[str, FloatArray]) -> list[dict[str, Any]]:
+    groups = {"all": np.ones(c.size, bool)}
+    if (clay := data.get("clay")) is not None:
+        groups |= {"clean (no clay)": clay == 0, "shaly": clay > 0}
+    for quantity, unit in (("porosity", ""), ("pressure", " MPa")):
+        values = data.get(quantity, np.empty(0))
+        levels = np.unique(values[np.isfinite(values)])
+        for band in np.array_split(levels, len(levels) if 0 < len(levels) <= 8 else 3):
+            if band.size:
+                ends = " to ".join(dict.fromkeys(f"{end:.3g}" for end in band[[0, -1]]))
+                groups[f"{quantity} {ends}{unit}"] = np.isin(values, band)
+    return [
+        {"group": name, **spread(c[rows]), "mean_vpvs": float(np.sqrt(c[rows]).mean())}
+        for name, rows in groups.items()
+        if rows.any()
+    ]

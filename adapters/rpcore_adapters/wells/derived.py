@@ -1,0 +1,138 @@
+"""Deriving a log that a well lacks, and keeping it beside the measured ones."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from rpcore.arrays import FloatArray
+from rpcore.derivations import DERIVATIONS, Derivation
+from rpcore.errors import MissingDataError, RpcoreError, unknown, warn
+from rpcore.logs import Interval, WellLogs
+from rpcore.parameters import Values, parse_settings, with_defaults
+from rpcore.roles import VS, Role
+from rpcore.well import Log, WellData
+from rpcore_adapters.wells.each_well import each_well, free_mnemonic
+from rpcore_db import Store
+
+_WHOLE_WELL = Interval()
+
+
+def derive(
+    store: Store,
+    what: str,
+    *,
+    wells: Sequence[str] | None = None,
+    settings: Values | None = None,
+    curves: Mapping[str, str] | None = None,
+    interval: Interval = _WHOLE_WELL,
+) -> dict[str, Log]:
+    """Store "shale-volume", "porosity", "sw" or "shear" over the whole of each well, by well name.
+
+    It takes the place of an earlier derived log, and never of a measured one. `curves` names, by
+    role, other inputs than those that serve the roles. `interval` is where the ends of the
+    gamma-ray scale are taken from, unless they are set.
+    """
+    name = {d.role.name: key for key, d in DERIVATIONS.items()}.get(what, what)
+    if name not in DERIVATIONS:
+        raise RpcoreError(unknown("derived log", what, DERIVATIONS))
+    derivation = DERIVATIONS[name]
+    if derivation.constants is None and interval != _WHOLE_WELL:
+        raise RpcoreError(f"{name} takes nothing from an interval. Leave out the zone and depths.")
+    given = parse_settings(derivation.parameters, settings or {}, name)
+    values = with_defaults(derivation.parameters, given)
+
+    def work(well: WellData) -> tuple[str, Log]:
+        well, log = _with_derived(well, derivation, values, curves or {}, interval)
+        store.save_well(well)
+        return well.name, log
+
+    with store.transaction():
+        return dict(each_well(store, wells, work))
+
+
+def lacking(role: Role) -> MissingDataError:
+    """The error for a well without the log of a role, with the way to get one."""
+    names = [name for name, derivation in DERIVATIONS.items() if derivation.role == role]
+    fix = f" Derive one with `rpcore derive {names[0]}`." if names else ""
+    return MissingDataError(f"It has no {role.name} ({role.label}) log.{fix}")
+
+
+class _Inputs:
+    """Reads roles on the depths of the first one read, and remembers which logs gave them."""
+
+    def __init__(self, well: WellData, chosen: Mapping[str, str]) -> None:
+        self.logs, self.chosen = WellLogs(well), chosen
+        self.used: dict[str, Log] = {}
+
+    @property
+    def depth(self) -> FloatArray:
+        return next(iter(self.used.values())).depth
+
+    def __call__(self, role: Role) -> FloatArray:
+        if role.name in self.chosen:
+            log = self.logs.curve(self.chosen[role.name])
+            if objection := role.contradiction(log.values):
+                raise MissingDataError(f"{log.mnemonic} cannot be {role.name}: {objection}.")
+        elif (served := self.logs.roles.get(role.name)) is not None:
+            log = served
+        else:
+            raise lacking(role)
+        self.used[role.name] = log
+        return log.at(self.depth)
+
+
+def _with_derived(
+    well: WellData,
+    derivation: Derivation,
+    values: Values,
+    curves: Mapping[str, str],
+    interval: Interval,
+) -> tuple[WellData, Log]:
+    role, read = derivation.role, _Inputs(well, curves)
+    if derivation.constants is not None:
+        found = derivation.constants(read, values, lambda: interval.contains(well, read.depth))
+        values = {**values, **found}
+    result = derivation.compute(read, values)
+    if unread := [name for name in curves if name not in read.used]:
+        raise RpcoreError(f"This reads {', '.join(read.used)}, and not {', '.join(unread)}.")
+    if not np.isfinite(result).any():
+        raise MissingDataError(f"No sample of {', '.join(read.used)} gives a {role.name}.")
+
+    earlier = [x for x in well.logs if x.role == role.name and x.derivation and not x.scenario]
+    well = replace(well, logs=tuple(log for log in well.logs if log not in earlier))
+    inputs = {name: log.mnemonic for name, log in read.used.items()}
+    record = {key: value for key, value in values.items() if value is not None} | {"inputs": inputs}
+    log = Log(
+        free_mnemonic(well, f"{role.name.upper()}_DERIVED"),
+        read.depth,
+        result,
+        unit=role.unit,
+        role=role.name,
+        description=f"{role.label} ({values['method']})",
+        origin=f"derived from {', '.join(inputs.values())}",
+        derivation=record | ({"predicted": True} if role == VS else {}),
+    )
+    if (measured := well.roles().get(role.name)) is not None:
+        warn(
+            f"{well.name}: the measured {measured.mnemonic} still serves as {role.name}. "
+            f"The new log is there under the name {log.mnemonic}."
+        )
+    _warn_of_dependants(well, [old for old in earlier if old.checksum != log.checksum])
+    return well.with_logs([log]), log
+
+
+def _warn_of_dependants(well: WellData, replaced: Sequence[Log]) -> None:
+    names = {log.mnemonic for log in replaced}
+    dependants = dict.fromkeys(
+        f"the scenario {log.scenario}" if log.scenario else log.mnemonic
+        for log in well.logs
+        if names & set((log.derivation or {}).get("inputs", {}).values())
+    )
+    if dependants:
+        warn(
+            f"{well.name}: made from the earlier {', '.join(names)}, and to be made again: "
+            f"{', '.join(dependants)}."
+        )

@@ -1,0 +1,43 @@
+"""One piece of work on each of the stored wells."""
+
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
+from rpcore.errors import MissingDataError, RpcoreError, warn
+from rpcore.well import WellData, name_key
+from rpcore_db import Store
+
+_Result = TypeVar("_Result")
+
+
+def each_well(
+    store: Store, names: Sequence[str] | None, work: Callable[[WellData], _Result]
+) -> list[_Result]:
+    """The results for those wells, or for all. One that lacks something is skipped with a warning.
+
+    `work` may save its well. If every well is skipped, that is an error.
+    """
+    listed = [names] if isinstance(names, str) else names or store.well_names()
+    if not listed:
+        raise RpcoreError("There are no wells yet. Add some with `rpcore wells add FILE...`.")
+    results, skipped = [], []
+    for name in {name_key(name): name for name in listed}.values():
+        well = store.well(name)
+        try:
+            results.append(work(well))
+        except MissingDataError as error:
+            skipped.append(f"Skipped {well.name}: {error}")
+    if not results:
+        raise MissingDataError("\n  ".join(["No well could be used.", *skipped]))
+    for message in skipped:
+        warn(message)
+    return results
+
+
+def free_mnemonic(well: WellData, wanted: str) -> str:
+    """`wanted`, numbered if the well already has a log of that name."""
+    mnemonic, number = wanted, 1
+    while well.log(mnemonic) is not None:
+        number += 1
+        mnemonic = f"{wanted}_{number}"
+    return mnemonic

@@ -1,0 +1,165 @@
+"""Ranking the attributes and the stored calibrations on the labelled samples of wells."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rpcore.arrays import BoolArray, FloatArray
+from rpcore.calibration import Calibration
+from rpcore.errors import MissingDataError, RpcoreError, unknown
+from rpcore.fitting.verdict import FEW_SAMPLES
+from rpcore.logs import Interval, WellLogs
+from rpcore.ranking import FEWEST_SAMPLES, Labelled, Ranking, score_indicators
+from rpcore.roles import VP, VSH
+from rpcore.well import IN_SITU, WellData
+from rpcore_adapters.wells.derived import lacking
+from rpcore_adapters.wells.each_well import each_well
+from rpcore_db import Store
+
+_ORDERS = {"coefficient": "coefficient", "roc": "roc_area"}
+_WHOLE_WELL = Interval()
+
+
+@dataclass(frozen=True)
+class _Rule:
+    """Which samples are hydrocarbon and which are wet."""
+
+    interval: Interval
+    scenarios: tuple[str, ...]
+    zones: tuple[str, str] | None
+    sw_max: float
+    sw_min: float
+    vsh_max: float | None
+
+    def __str__(self) -> str:
+        hydrocarbon, wet = self.zones or (f"Sw ≤ {self.sw_max:g}", f"Sw ≥ {self.sw_min:g}")
+        parts = [
+            f"hydrocarbon: {hydrocarbon}; wet: {wet}",
+            f"the same rock in {' and '.join(self.scenarios)}" if self.scenarios[1:] else "",
+            "" if self.vsh_max is None else f"shale volume ≤ {self.vsh_max:g}",
+            str(self.interval),
+        ]
+        return "; ".join(part for part in parts if part)
+
+
+@dataclass(frozen=True, eq=False)
+class _Labels:
+    """One well's labelled samples, their depths, and whether they rest on predicted shear."""
+
+    well: WellData
+    depth: FloatArray
+    samples: list[Labelled]
+    predicted: bool
+
+
+def rank_indicators(
+    store: Store,
+    *,
+    wells: Sequence[str] | None = None,
+    interval: Interval = _WHOLE_WELL,
+    scenarios: Sequence[str] = (),
+    hydrocarbon_zone: str | None = None,
+    wet_zone: str | None = None,
+    sw_max: float = 0.5,
+    sw_min: float = 0.9,
+    vsh_max: float | None = None,
+    by: str = "coefficient",
+) -> Ranking:
+    """Every attribute and current calibration, ordered `by` its "coefficient" or its "roc" area.
+
+    Samples are hydrocarbon up to `sw_max` and wet from `sw_min`, or are labelled by the two zones.
+    With `scenarios` (a lone one is set against the in-situ logs), only rock that is hydrocarbon in
+    one and wet in another counts. The wells' samples are pooled.
+    """
+    if by not in _ORDERS:
+        raise RpcoreError(unknown("order", by, _ORDERS))
+    if not 0 <= sw_max < sw_min <= 1:
+        raise RpcoreError("--sw-max (of hydrocarbon) must be below --sw-min (of wet), within 0…1.")
+    zones = (hydrocarbon_zone, wet_zone) if hydrocarbon_zone and wet_zone else None
+    if (hydrocarbon_zone or wet_zone) and (zones is None or scenarios):
+        raise RpcoreError("Labels by zone take --hydrocarbon-zone and --wet-zone, and no scenario.")
+    cases = tuple(dict.fromkeys(scenarios if len(set(scenarios)) > 1 else (IN_SITU, *scenarios)))
+    rule = _Rule(interval, cases, zones, sw_max, sw_min, vsh_max)
+
+    labelled = each_well(store, wells, lambda well: _label(well, rule))
+    samples = [part for well in labelled for part in well.samples]
+    hydrocarbon = sum(int(part.hydrocarbon.sum()) for part in samples)
+    wet = sum(part.hydrocarbon.size for part in samples) - hydrocarbon
+    if min(wet, hydrocarbon) < FEWEST_SAMPLES:
+        raise MissingDataError(
+            f"There are {hydrocarbon} hydrocarbon and {wet} wet samples ({rule}), and both kinds "
+            "are needed. For a wet well, run `rpcore substitute gas` and add --scenario gas."
+        )
+    records = store.calibrations(current=True)
+    fitted = {record.name for record in records if _fitted_on(record, labelled)}
+    rows = [
+        replace(row, fitted_here=row.calibration in fitted)
+        for row in score_indicators(samples, records)
+    ]
+    if not rows:
+        raise MissingDataError("These logs give no attribute. Vp, Vs and density are needed.")
+    rows.sort(key=lambda row: math.inf if math.isnan(x := getattr(row, _ORDERS[by])) else -x)
+
+    warnings = []
+    if predicted := [each.well.name for each in labelled if each.predicted]:
+        warnings.append(
+            f"This rests on predicted shear in {', '.join(predicted)}. That holds only the wet "
+            "trend, so attributes that use it are not fairly ranked."
+        )
+    if min(wet, hydrocarbon) < FEW_SAMPLES:
+        warnings.append(f"Too few samples: at least {FEW_SAMPLES} of each kind are wanted.")
+    names = tuple(each.well.name for each in labelled)
+    return Ranking(tuple(rows), str(rule), names, wet, hydrocarbon, tuple(warnings))
+
+
+def _label(well: WellData, rule: _Rule) -> _Labels:
+    cases = [WellLogs(well, scenario) for scenario in rule.scenarios]
+    if not (basis := [role for role in ("vp", "ip") if role in cases[0].roles]):
+        raise lacking(VP)
+    depth = cases[0].basis(basis)
+    depth = depth[rule.interval.contains(well, depth)]
+    if rule.vsh_max is not None:
+        if "vsh" not in cases[0].roles:
+            raise lacking(VSH)
+        depth = depth[cases[0].role_at("vsh", depth) <= rule.vsh_max]
+    hydrocarbon, wet = np.stack([_classes(logs, depth, rule) for logs in cases], axis=1)
+    keep = hydrocarbon | wet
+    if len(cases) > 1:
+        keep &= hydrocarbon.any(axis=0) & wet.any(axis=0)
+    if not keep.any():
+        raise MissingDataError(f"No sample is labelled ({rule}).")
+    # An attribute that read Sw would be told the answer.
+    samples = [
+        Labelled({r: logs.role_at(r, depth[rows]) for r in logs.roles if r != "sw"}, pay[rows])
+        for logs, pay, rows in zip(cases, hydrocarbon, keep, strict=True)
+    ]
+    predicted = any(logs.used_prediction for logs in cases)
+    return _Labels(replace(well, logs=()), depth[keep.any(axis=0)], samples, predicted)
+
+
+def _classes(logs: WellLogs, depth: FloatArray, rule: _Rule) -> tuple[BoolArray, BoolArray]:
+    """Which samples are hydrocarbon, and which are wet."""
+    if rule.zones is not None:
+        pay, wet = (logs.well.zone(name).contains(depth) for name in rule.zones)
+        return pay, wet & ~pay
+    if "sw" not in logs.roles:
+        raise MissingDataError(
+            "It has no Sw. Use `rpcore derive sw`, or --hydrocarbon-zone and --wet-zone."
+        )
+    sw = logs.role_at("sw", depth)
+    return sw <= rule.sw_max, sw >= rule.sw_min
+
+
+def _fitted_on(record: Calibration, labelled: Sequence[_Labels]) -> bool:
+    interval = Interval(record.zone, record.top, record.base)
+    for each in (each for each in labelled if each.well.name in record.sources):
+        try:
+            if interval.contains(each.well, each.depth).any():
+                return True
+        except MissingDataError:  # its zone is gone, so it cannot be cleared
+            return True
+    return False

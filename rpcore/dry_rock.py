@@ -1,0 +1,52 @@
+"""Summaries of the dry-rock c, from logs or from core, as plain data for a calibration to keep."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rpcore.arrays import BoolArray, FloatArray
+
+# Enough for a crossplot, and little enough to keep in every record.
+MOST_POINTS = 600
+
+
+def spread(c: FloatArray) -> dict[str, Any]:
+    """The count, the median and the 10th and 90th percentiles of the defined values."""
+    defined = c[np.isfinite(c)]
+    levels = np.percentile(defined, [50, 10, 90]).tolist() if defined.size else [None] * 3
+    return {"samples": defined.size} | dict(zip(("median", "p10", "p90"), levels, strict=True))
+
+
+def thinned(columns: Mapping[str, NDArray[Any]], keep: BoolArray) -> list[dict[str, Any]]:
+    """At most `MOST_POINTS` of the rows to `keep`, evenly spread, each by column name."""
+    rows = np.flatnonzero(keep)
+    rows = rows[:: max(1, -(-rows.size // MOST_POINTS))]
+    kept = [(v[rows] if v.dtype == bool else v[rows].round(4)).tolist() for v in columns.values()]
+    return [dict(zip(columns, row, strict=True)) for row in zip(*kept, strict=True)]
+
+
+def median_interval(
+    c: FloatArray, plug: NDArray[Any], *, resamples: int = 400
+) -> tuple[float, float]:
+    """The 90% bootstrap interval of the median. Measurements of one `plug` are drawn together."""
+    order = np.argsort(plug, kind="stable")
+    groups = np.split(c[order], np.flatnonzero(np.diff(plug[order])) + 1)
+    random = np.random.default_rng(0)
+    draws = (random.integers(len(groups), size=len(groups)) for _ in range(resamples))
+    medians = [np.median(np.concatenate([groups[i] for i in draw])) for draw in draws]
+    low, high = np.percentile(medians, [5, 95])
+    return float(low), float(high)
+
+
+def trend(c: FloatArray, properties: Mapping[str, FloatArray]) -> dict[str, float]:
+    """The least-squares plane of c on those properties that vary: slopes, "constant" and "r"."""
+    varied = {k: v for k, v in properties.items() if np.unique(v[np.isfinite(v)]).size > 1}
+    design = np.column_stack([np.ones_like(c), *varied.values()])
+    rows = np.isfinite(design).all(axis=1)
+    if not varied or rows.sum() < 3 * design.shape[1] or np.ptp(c[rows]) == 0:
+        return {}
+    weights = np.linalg.lstsq(design[rows], c[rows])[0]
+    r = np.corrcoef(design[rows] @ weights, c[rows])[0, 1]
+    return dict(zip(("constant", *varied), weights.tolist(), strict=True)) | {"r": float(r)}

@@ -1,0 +1,205 @@
+"""From a user's settings to brine, oil and gas: the parameters, their checks and what is assumed."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rpcore.arrays import FloatArray, as_float, undefined_unless
+from rpcore.errors import RpcoreError
+from rpcore.parameters import Choice, Number, Values
+from rpcore.physics import fluids
+from rpcore.physics.fluids import Fluid
+from rpcore.physics.mixing import FLUID_LAWS, mix_fluids
+
+PHASES = ("brine", "oil", "gas")
+# What is assumed, with a warning, where nothing gives the conditions: a reservoir near 3 km.
+NOMINAL = {"temperature": 80.0, "pressure": 30.0}
+# Salinity as a fraction, in percent or in g/L stays below this; no formation water in ppm does.
+_LEAST_SALINITY = 350
+
+# The ranges are narrow enough to refuse kelvin, psi, Pa, GPa and kg/m³.
+CONDITIONS = (
+    Number("temperature", "Temperature (C)", None, unit="°C", minimum=0, maximum=270),
+    Number("pressure", "Pore pressure (MPa)", None, unit="MPa", minimum=0.1, maximum=200),
+)
+GEOTHERM = (
+    Number("surface_temperature", "Surface temperature (C)", 10.0, minimum=-20, maximum=50),
+    Number("geothermal_gradient", "Geothermal gradient (C/km)", 30.0, minimum=5, maximum=150),
+)
+COMPOSITION = (
+    Number("salinity", "Salinity (ppm)", 50_000.0, unit="ppm", minimum=0, maximum=400_000),
+    Number("api", "Oil gravity (API)", 35.0, minimum=5, maximum=100),
+    Number("gor", "Gas-oil ratio (L/L)", 100.0, unit="L/L", minimum=0, maximum=1000),
+    Number("gas_gravity", "Gas gravity (air = 1)", 0.6, minimum=0.55, maximum=1.8),
+)
+DIRECT = tuple(
+    Number(
+        f"{phase}_{quantity}",
+        f"{phase.capitalize()} {quantity} ({unit})",
+        None,
+        minimum=1e-5,
+        maximum=most,
+        help=f"In {unit}. Modulus and density together take the place of Batzle-Wang {phase}.",
+    )
+    for phase in PHASES
+    for quantity, unit, most in (("modulus", "GPa", 10), ("density", "g/cm3", 2))
+)
+MIXING = (
+    Choice("mixing", "Fluid mixing", FLUID_LAWS),
+    Number("brie_exponent", "Brie exponent", 3.0, minimum=1, maximum=40),
+)
+SATURATIONS = (
+    Number("oil_saturation", "New oil saturation", 0.0, minimum=0, maximum=1),
+    Number("gas_saturation", "New gas saturation", 0.0, minimum=0, maximum=1),
+)
+FLUID_PARAMETERS = (*CONDITIONS, *COMPOSITION, *DIRECT, *MIXING)
+
+
+@dataclass(frozen=True)
+class PoreFluids:
+    """Brine, oil and gas at one temperature and pressure, or at one for each sample."""
+
+    brine: Fluid
+    oil: Fluid
+    gas: Fluid
+    temperature: FloatArray
+    pressure: FloatArray
+    values: Values
+
+    @classmethod
+    def of(cls, values: Values, tvd: ArrayLike | None = None) -> PoreFluids:
+        """The fluids for `FLUID_PARAMETERS`.
+
+        A condition that is not set comes from the vertical depth, with `GEOTHERM` among the
+        values, or else is `NOMINAL`. `assumed_conditions` says which.
+        """
+        if 0 < values["salinity"] < _LEAST_SALINITY:
+            raise RpcoreError(
+                f"salinity={values['salinity']:g} looks like a fraction, a percentage or g/L. "
+                "Give it in ppm (sea water is 35000), or 0 for fresh water."
+            )
+        t, p = _conditions(values, tvd)
+        with np.errstate(all="ignore"):
+            brine, oil, gas = (_given(x, values) or _computed(x, t, p, values) for x in PHASES)
+        return cls(brine, oil, gas, t, p, values)
+
+    def phase(self, name: str) -> Fluid:
+        return {"brine": self.brine, "oil": self.oil, "gas": self.gas}[name]
+
+    def mixed(self, *, oil: ArrayLike = 0.0, gas: ArrayLike = 0.0) -> Fluid:
+        """The mixture at these saturations, by the law that was set."""
+        # A phase that is absent must not make the mixture undefined where its equations fail.
+        return mix_fluids(
+            self.brine,
+            self.oil if np.any(oil) else self.brine,
+            self.gas if np.any(gas) else self.brine,
+            oil_saturation=oil,
+            gas_saturation=gas,
+            law=self.values["mixing"],
+            brie_exponent=self.values["brie_exponent"],
+        )
+
+    def doubts(self, phases: Collection[str] = PHASES) -> Iterator[str]:
+        """Where the equations of these phases are used outside their range."""
+        values, t, p = self.values, self.temperature, self.pressure
+        computed = _computed_phases(values, phases)
+        if computed and (np.any(t > 200) or np.any(p > 100) or np.any(p < 5)):
+            yield (
+                f"{_span(t)} °C and {_span(p)} MPa are outside the range of the Batzle-Wang "
+                "equations, 5 to 100 MPa and up to 200 °C."
+            )
+        if "brine" in computed and values["salinity"] > 320_000:
+            yield "The brine equations hold only up to 320000 ppm, where NaCl saturates."
+        if "oil" in computed:
+            most = fluids.maximum_gor(t, p, api=values["api"], gas_gravity=values["gas_gravity"])
+            if np.any(values["gor"] > 1.01 * most):
+                yield (
+                    f"This oil can dissolve only {_span(most)} L/L of gas, and gor is "
+                    f"{values['gor']:g}: the rest would be free gas. Is gor in scf/bbl? "
+                    "Divide by 5.615."
+                )
+        if "gas" in computed:
+            reduced, _ = fluids.pseudo_reduced(t, p, gravity=values["gas_gravity"])
+            if np.any(reduced < 1.1):
+                yield "This gas is near or below its critical temperature, where its equations fail."
+
+    def describe(self, phases: Collection[str] = PHASES) -> str:
+        """The properties of these phases in words, for notes and for the record."""
+        parts = [
+            f"{name} {_span(self.phase(name).modulus)} GPa, {_span(self.phase(name).density)} g/cm³"
+            for name in PHASES
+            if name in phases
+        ]
+        if _computed_phases(self.values, phases):
+            parts.append(f"at {_span(self.temperature)} °C and {_span(self.pressure)} MPa")
+        return "; ".join(parts)
+
+
+def new_saturations(values: Values) -> dict[str, float]:
+    """The `SATURATIONS` by phase, as `PoreFluids.mixed` takes them."""
+    oil, gas = values["oil_saturation"], values["gas_saturation"]
+    if oil + gas > 1 + 1e-9:
+        raise RpcoreError(f"The oil and gas saturations add up to {oil + gas:g}. The most is 1.")
+    return {"oil": min(oil, 1 - gas), "gas": gas}
+
+
+def assumed_conditions(values: Values, phases: Collection[str], *, has_tvd: bool) -> list[str]:
+    """A sentence on the conditions that these phases need and were not given, if there are any."""
+    lacking = [name for name in NOMINAL if values[name] is None]
+    if not lacking or not _computed_phases(values, phases):
+        return []
+    if has_tvd:
+        taken = {
+            "temperature": f"{values['surface_temperature']:g} °C plus "
+            f"{values['geothermal_gradient']:g} °C/km of vertical depth",
+            "pressure": "hydrostatic pressure",
+        }
+    else:
+        taken = {p.name: f"{NOMINAL[p.name]:g} {p.unit}" for p in CONDITIONS}
+    flags = " ".join(f"--set {name}=..." for name in lacking)
+    return [f"Assumed {' and '.join(taken[name] for name in lacking)}. State it with {flags}"]
+
+
+def _conditions(values: Values, tvd: ArrayLike | None) -> tuple[FloatArray, FloatArray]:
+    fallback: dict[str, ArrayLike] = dict(NOMINAL)
+    if tvd is not None:
+        depth = undefined_unless(as_float(tvd) >= 0, tvd)
+        warming = values["geothermal_gradient"] * depth / 1000
+        fallback["temperature"] = values["surface_temperature"] + warming
+        fallback["pressure"] = fluids.hydrostatic_pressure(depth)
+    t, p = (as_float(fallback[name] if values[name] is None else values[name]) for name in NOMINAL)
+    return t, p
+
+
+def _given(phase: str, values: Values) -> Fluid | None:
+    modulus, density = values[f"{phase}_modulus"], values[f"{phase}_density"]
+    if (modulus is None) != (density is None):
+        raise RpcoreError(f"Set both {phase}_modulus and {phase}_density, or neither.")
+    return None if modulus is None else Fluid(density=density, modulus=modulus)
+
+
+def _computed_phases(values: Values, phases: Collection[str]) -> list[str]:
+    return [phase for phase in phases if _given(phase, values) is None]
+
+
+def _computed(phase: str, t: FloatArray, p: FloatArray, values: Values) -> Fluid:
+    api, gravity, gor = values["api"], values["gas_gravity"], values["gor"]
+    if phase == "brine":
+        return fluids.brine(t, p, salinity=values["salinity"])
+    if phase == "gas":
+        return fluids.gas(t, p, gravity=gravity)
+    if gor == 0:
+        return fluids.dead_oil(t, p, api=api)
+    return fluids.live_oil(t, p, api=api, gas_gravity=gravity, gor=gor)
+
+
+def _span(values: ArrayLike) -> str:
+    array = as_float(values)
+    defined = array[np.isfinite(array)]
+    if defined.size == 0:
+        return "undefined"
+    return " to ".join(dict.fromkeys(f"{end:.4g}" for end in (defined.min(), defined.max())))

@@ -1,0 +1,165 @@
+"""How well each attribute and calibration tells hydrocarbon from wet rock."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rpcore.arrays import BoolArray, FloatArray, as_float
+from rpcore.attribute import Sample
+from rpcore.calibration import Calibration
+from rpcore.curves import output_curve
+from rpcore.errors import MissingDataError, RpcoreError, warn
+from rpcore.fitting.correlation import varies
+from rpcore.recipe import Recipe
+from rpcore.registry import get_registry
+
+# A standard deviation needs more than two samples to mean anything.
+FEWEST_SAMPLES = 3
+
+
+def indicator_coefficient(wet: ArrayLike, hydrocarbon: ArrayLike) -> float:
+    """|mean(wet) − mean(hydrocarbon)| over the latter's sample standard deviation (Dillon et al.).
+
+    >>> indicator_coefficient([9, 11], [3, 5, 7])
+    2.5
+    """
+    reference, case = as_float(wet), as_float(hydrocarbon)
+    if not varies(case):
+        return math.nan
+    return float(abs(reference.mean() - case.mean()) / case.std(ddof=1))
+
+
+def roc_area(wet: ArrayLike, hydrocarbon: ArrayLike) -> float:
+    """The chance that a hydrocarbon sample reads higher than a wet one. Ties count half.
+
+    >>> roc_area([1, 2], [2, 3])
+    0.875
+    """
+    ordered, case = np.sort(as_float(wet)), as_float(hydrocarbon)
+    below = np.searchsorted(ordered, case, "left") + np.searchsorted(ordered, case, "right")
+    return float(below.mean() / (2 * ordered.size))
+
+
+@dataclass(frozen=True, eq=False)
+class Labelled:
+    """Curves by role, at samples that are each either `hydrocarbon` or wet."""
+
+    curves: Mapping[str, FloatArray]
+    hydrocarbon: BoolArray
+
+
+@dataclass(frozen=True, kw_only=True)
+class Indicator:
+    """One row of a ranking. `curve` names it as a crossplot axis or a target.
+
+    `roc_area` runs from 0.5 (no use) to 1 (no overlap), whichever way the attribute points:
+    `direction` says whether hydrocarbon reads "low" or "high". `wet` and `hydrocarbon` count the
+    samples at which it is defined. `fitted_here` marks a calibration whose score is flattered,
+    as it was fitted on some of these samples.
+    """
+
+    name: str
+    curve: str
+    attribute: str
+    coefficient: float
+    roc_area: float
+    direction: str
+    wet: int
+    hydrocarbon: int
+    calibration: str | None = None
+    fitted_here: bool = False
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """Indicators, the best first, with how the samples were labelled and how many there are."""
+
+    indicators: tuple[Indicator, ...]
+    labels: str
+    wells: tuple[str, ...]
+    wet: int
+    hydrocarbon: int
+    warnings: tuple[str, ...] = ()
+
+
+def score_indicators(
+    samples: Iterable[Labelled], calibrations: Iterable[Calibration] = ()
+) -> list[Indicator]:
+    """Score each calibration, and each output of each attribute at its defaults, on pooled samples.
+
+    Left out are codes, whatever needs neighbouring samples, and whatever these curves cannot give.
+    """
+    groups = _pooled(samples)
+    attributes = get_registry().attributes
+    found: list[Indicator] = []
+    for attribute in attributes.values():
+        try:
+            recipe = Recipe(attribute)
+            recipe.values()
+        except RpcoreError:
+            continue  # it has no defaults, as one that needs a polygon set
+        found += _scored(recipe, [o.name for o in recipe.attribute.outputs], groups)
+    for record in calibrations:
+        if record.attribute in attributes:
+            recipe = Recipe(attributes[record.attribute], record.parameters)
+            rows = _scored(recipe, [recipe.attribute.outputs[0].name], groups)
+            found += (replace(row, name=record.name, calibration=record.name) for row in rows)
+    return found
+
+
+def _pooled(samples: Iterable[Labelled]) -> list[Labelled]:
+    """Those with the same roles joined, so that an attribute is prepared once for all of them."""
+    alike: dict[frozenset[str], list[Labelled]] = defaultdict(list)
+    for part in samples:
+        alike[frozenset(part.curves)].append(part)
+    return [
+        Labelled(
+            {role: np.concatenate([part.curves[role] for part in parts]) for role in roles},
+            np.concatenate([part.hydrocarbon for part in parts]),
+        )
+        for roles, parts in alike.items()
+    ]
+
+
+def _scored(
+    recipe: Recipe, outputs: Sequence[str], groups: Sequence[Labelled]
+) -> Iterator[Indicator]:
+    attribute = recipe.attribute
+    labels = np.concatenate([group.hydrocarbon for group in groups])
+    for output in (o for o in attribute.outputs if o.name in outputs and not o.categorical):
+        try:
+            values = np.concatenate([_compute(recipe, output.name, group) for group in groups])
+        except Exception as error:  # one faulty plugin must not cost the whole ranking
+            warn(f"{attribute.name} is left out of the ranking: {error}")
+            return
+        wet, case = (values[np.isfinite(values) & rows] for rows in (~labels, labels))
+        if min(wet.size, case.size) < FEWEST_SAMPLES or not varies(np.concatenate([wet, case])):
+            continue
+        area, curve = roc_area(wet, case), output_curve(attribute, output.name, recipe.settings)
+        yield Indicator(
+            name=output.label,
+            curve=f"{attribute.name}.{curve}",
+            attribute=attribute.name,
+            coefficient=indicator_coefficient(wet, case),
+            roc_area=max(area, 1 - area),
+            direction="high" if area > 0.5 else "low",
+            wet=wet.size,
+            hydrocarbon=case.size,
+        )
+
+
+def _compute(recipe: Recipe, output: str, group: Labelled) -> FloatArray:
+    undefined = np.full(group.hydrocarbon.shape, np.nan)
+    try:
+        inputs = recipe.choose(group.curves, [output])
+    except MissingDataError:
+        return undefined
+    if not isinstance(inputs.context, Sample):
+        return undefined
+    return recipe.prepare(inputs, [output]).on_arrays(group.curves)[output]
