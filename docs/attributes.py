@@ -8,10 +8,11 @@ from rpcore_adapters.recipes import describe_parameter
 
 HEAD = """# Attributes
 
-Generated from the registry by `python docs/attributes.py`. `rpcore attributes` lists those installed.
+Generated from the registry by `python docs/attributes.py`.
+`rpcore attributes` lists those installed.
 
-Each attribute runs on any one of its input sets: `compute` picks one from the logs or volumes at hand,
-or takes `--input-set`. Set a parameter with `--set NAME=VALUE`, or many from a `--calibration`.
+Each attribute runs on any one of its input sets: `compute` picks one from the logs or volumes at
+hand, or takes `--input-set`. Set a parameter with `--set NAME=VALUE`, or many with `--calibration`.
 Any output is also a calibration target and a crossplot axis: `lambda_rho`, `fluid-term(c=2.2)`.
 """
 CONTEXTS = {"Window": "a window", "Trace": "whole traces", "Gather": "gathers in SEG-Y"}

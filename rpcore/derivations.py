@@ -41,7 +41,8 @@ def _gamma_ray_ends(read: Reader, values: Values, within: Callable[[], BoolArray
     ends: dict[str, Any] = {name: x if values[name] is None else values[name] for name, x in found}
     if not ends["gr_shale"] > ends["gr_clean"]:
         raise MissingDataError(
-            f"gr_shale ({ends['gr_shale']:g}) must exceed gr_clean ({ends['gr_clean']:g}). Set both."
+            f"gr_shale ({ends['gr_shale']:g}) must exceed gr_clean ({ends['gr_clean']:g}). "
+            "Set both."
         )
     return ends
 

@@ -1,5 +1,6 @@
 """Summaries of the dry-rock c, from logs or from core, as plain data for a calibration to keep."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -19,12 +20,14 @@ def spread(c: FloatArray) -> dict[str, Any]:
     return {"samples": defined.size} | dict(zip(("median", "p10", "p90"), levels, strict=True))
 
 
-def thinned(columns: Mapping[str, NDArray[Any]], keep: BoolArray) -> list[dict[str, Any]]:
-    """At most `MOST_POINTS` of the rows to `keep`, evenly spread, each by column name."""
+def thinned(columns: Mapping[str, NDArray[Any]], keep: BoolArray) -> dict[str, list[Any]]:
+    """At most `MOST_POINTS` of the rows to `keep`, evenly spread, by column."""
     rows = np.flatnonzero(keep)
     rows = rows[:: max(1, -(-rows.size // MOST_POINTS))]
-    kept = [(v[rows] if v.dtype == bool else v[rows].round(4)).tolist() for v in columns.values()]
-    return [dict(zip(columns, row, strict=True)) for row in zip(*kept, strict=True)]
+    return {
+        name: [round(x, 4) if math.isfinite(x) else None for x in values[rows].tolist()]
+        for name, values in columns.items()
+    }
 
 
 def median_interval(

@@ -48,6 +48,9 @@ class Interval:
         return (depth >= top - DEPTH_TOLERANCE) & (depth <= base + DEPTH_TOLERANCE)
 
 
+WHOLE_WELL = Interval()
+
+
 @dataclass(frozen=True, eq=False)
 class LogTable:
     """Columns on common depths. `columns` describes each of `values`, in order."""
@@ -115,13 +118,13 @@ class WellLogs:
         values = computation.on_arrays(arrays, start=float(depth[0]))
         return LogTable(self.well.name, depth, values, computation.outputs)
 
-    def table(self, curves: Sequence[str | CurveRef], interval: Interval | None = None) -> LogTable:
+    def table(self, curves: Sequence[str | CurveRef], interval: Interval = WHOLE_WELL) -> LogTable:
         """Several curves on the depths of the first, keyed by `str(curve)`. Rows may hold NaN."""
         logs = [self.curve(curve) for curve in curves]
-        depth = logs[0].depth[(interval or Interval()).contains(self.well, logs[0].depth)]
+        depth = logs[0].depth[interval.contains(self.well, logs[0].depth)]
         values, columns = {}, {}
         for curve, log in zip(curves, logs, strict=True):
-            ref, key, coded = parse_curve(curve), str(curve), _is_coded(log)
+            ref, key, coded = parse_curve(curve), str(curve), log.is_coded
             values[key] = log.at(depth, nearest=coded)
             columns[key] = Output(key, ref.label, log.unit or ref.unit, categorical=coded)
         return LogTable(self.well.name, depth, values, tuple(columns.values()))
@@ -134,7 +137,9 @@ class WellLogs:
     def sources(self, interval: Interval) -> dict[str, str]:
         """The part of the well's fingerprint that what was read so far rests on."""
         marks = self.well.fingerprint()
-        keys = [*self.used, f"zone:{name_key(interval.zone or '')}"]
+        keys = list(self.used)
+        if interval.zone is not None:
+            keys.append(f"zone:{name_key(self.well.zone(interval.zone).name)}")
         return {key: marks[key] for key in keys if key in marks}
 
     def _adopt(self, roles: Iterable[str]) -> None:
@@ -164,12 +169,6 @@ class WellLogs:
 
 def _has_data(log: Log) -> bool:
     return bool(np.isfinite(log.values).any())
-
-
-def _is_coded(log: Log) -> bool:
-    """Whether a log holds a few whole numbers, as a lithology log does."""
-    defined = log.values[np.isfinite(log.values)]
-    return log.role is None and bool((defined == np.round(defined)).all())
 
 
 def _regular(depth: FloatArray) -> tuple[FloatArray, Sampling]:

@@ -22,7 +22,7 @@ Values: TypeAlias = Mapping[str, Any]
 
 @dataclass(frozen=True)
 class Number:
-    """A number within `minimum` and `maximum`, both included. A default of None makes it optional."""
+    """A number from `minimum` to `maximum` inclusive. A default of None makes it optional."""
 
     name: str
     label: str

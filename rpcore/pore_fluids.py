@@ -1,4 +1,4 @@
-"""From a user's settings to brine, oil and gas: the parameters, their checks and what is assumed."""
+"""From a user's settings to brine, oil and gas: the parameters, their checks, what is assumed."""
 
 from __future__ import annotations
 
@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rpcore.arrays import FloatArray, as_float, undefined_unless
-from rpcore.errors import RpcoreError
-from rpcore.parameters import Choice, Number, Values
+from rpcore.errors import RpcoreError, warn
+from rpcore.parameters import Choice, Number, Parameter, Values, parse_settings, with_defaults
 from rpcore.physics import fluids
 from rpcore.physics.fluids import Fluid
 from rpcore.physics.mixing import FLUID_LAWS, mix_fluids
@@ -48,7 +48,7 @@ DIRECT = tuple(
     for phase in PHASES
     for quantity, unit, most in (("modulus", "GPa", 10), ("density", "g/cm3", 2))
 )
-MIXING = (
+MIXING: tuple[Parameter, ...] = (
     Choice("mixing", "Fluid mixing", FLUID_LAWS),
     Number("brie_exponent", "Brie exponent", 3.0, minimum=1, maximum=40),
 )
@@ -56,7 +56,8 @@ SATURATIONS = (
     Number("oil_saturation", "New oil saturation", 0.0, minimum=0, maximum=1),
     Number("gas_saturation", "New gas saturation", 0.0, minimum=0, maximum=1),
 )
-FLUID_PARAMETERS = (*CONDITIONS, *COMPOSITION, *DIRECT, *MIXING)
+_DEPTH = Number("depth", "Vertical depth", None, unit="m", minimum=0, maximum=12_000)
+FLUID_PARAMETERS: tuple[Parameter, ...] = (*CONDITIONS, *COMPOSITION, *DIRECT, *MIXING)
 
 
 @dataclass(frozen=True)
@@ -87,6 +88,12 @@ class PoreFluids:
             brine, oil, gas = (_given(x, values) or _computed(x, t, p, values) for x in PHASES)
         return cls(brine, oil, gas, t, p, values)
 
+    @property
+    def maximum_gor(self) -> FloatArray:
+        """The most gas that the oil can dissolve, in L/L."""
+        oil = {name: self.values[name] for name in ("api", "gas_gravity")}
+        return fluids.maximum_gor(self.temperature, self.pressure, **oil)
+
     def phase(self, name: str) -> Fluid:
         return {"brine": self.brine, "oil": self.oil, "gas": self.gas}[name]
 
@@ -114,18 +121,16 @@ class PoreFluids:
             )
         if "brine" in computed and values["salinity"] > 320_000:
             yield "The brine equations hold only up to 320000 ppm, where NaCl saturates."
-        if "oil" in computed:
-            most = fluids.maximum_gor(t, p, api=values["api"], gas_gravity=values["gas_gravity"])
-            if np.any(values["gor"] > 1.01 * most):
-                yield (
-                    f"This oil can dissolve only {_span(most)} L/L of gas, and gor is "
-                    f"{values['gor']:g}: the rest would be free gas. Is gor in scf/bbl? "
-                    "Divide by 5.615."
-                )
+        if "oil" in computed and np.any(values["gor"] > 1.01 * self.maximum_gor):
+            yield (
+                f"This oil can dissolve only {_span(self.maximum_gor)} L/L of gas, and gor is "
+                f"{values['gor']:g}: the rest would be free gas. Is gor in scf/bbl? "
+                "Divide by 5.615."
+            )
         if "gas" in computed:
             reduced, _ = fluids.pseudo_reduced(t, p, gravity=values["gas_gravity"])
             if np.any(reduced < 1.1):
-                yield "This gas is near or below its critical temperature, where its equations fail."
+                yield "This gas is near or below its critical temperature: its equations fail."
 
     def describe(self, phases: Collection[str] = PHASES) -> str:
         """The properties of these phases in words, for notes and for the record."""
@@ -137,6 +142,28 @@ class PoreFluids:
         if _computed_phases(self.values, phases):
             parts.append(f"at {_span(self.temperature)} °C and {_span(self.pressure)} MPa")
         return "; ".join(parts)
+
+
+def fluids_at(settings: Values, *, depth: float | None = None) -> PoreFluids:
+    """Brine, oil and gas at the set temperature and pressure, or those of a vertical `depth` (m).
+
+    A `gor` of "max" is all the gas that the oil can dissolve. Doubts are given as warnings.
+
+    >>> round(float(fluids_at({"temperature": 80, "pressure": 30}).brine.modulus), 3)
+    2.798
+    """
+    saturated = str(settings.get("gor")).lower() == "max"
+    declared = (*FLUID_PARAMETERS, *GEOTHERM, *SATURATIONS)
+    given = parse_settings(declared, {**settings, "gor": 0} if saturated else settings, "fluid")
+    values = with_defaults(declared, given)
+    if depth is None and not given.keys() >= NOMINAL.keys():
+        raise RpcoreError("Give --temperature and --pressure, or the vertical --depth.")
+    found = PoreFluids.of(values, _DEPTH.parse(depth))
+    if saturated:
+        found = PoreFluids.of(values | {"gor": float(found.maximum_gor)}, depth)
+    for sentence in found.doubts():
+        warn(sentence)
+    return found
 
 
 def new_saturations(values: Values) -> dict[str, float]:

@@ -71,7 +71,7 @@ def spikes(log: Log) -> BoolArray:
     logarithmic = log.role in _RESISTIVITIES
     defined = np.isfinite(log.values) & ((log.values > 0) | (not logarithmic))
     values = log.values[defined]
-    coded = log.role is None and bool((values == np.round(values)).all())
+    coded = log.is_coded
     if values.size < 5 or coded or log.role in _NOT_OF_THE_ROCK:
         return found
     values = np.log(values) if logarithmic else values

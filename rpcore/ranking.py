@@ -16,6 +16,7 @@ from rpcore.calibration import Calibration
 from rpcore.curves import output_curve
 from rpcore.errors import MissingDataError, RpcoreError, warn
 from rpcore.fitting.correlation import varies
+from rpcore.parameters import describe
 from rpcore.recipe import Recipe
 from rpcore.registry import get_registry
 
@@ -131,6 +132,8 @@ def _scored(
     recipe: Recipe, outputs: Sequence[str], groups: Sequence[Labelled]
 ) -> Iterator[Indicator]:
     attribute = recipe.attribute
+    # An attribute's first parameter is its constant.
+    constant = describe({p.name: recipe.values()[p.name] for p in attribute.parameters[:1]})
     labels = np.concatenate([group.hydrocarbon for group in groups])
     for output in (o for o in attribute.outputs if o.name in outputs and not o.categorical):
         try:
@@ -143,7 +146,7 @@ def _scored(
             continue
         area, curve = roc_area(wet, case), output_curve(attribute, output.name, recipe.settings)
         yield Indicator(
-            name=output.label,
+            name=output.label + (f" ({constant})" if constant else ""),
             curve=f"{attribute.name}.{curve}",
             attribute=attribute.name,
             coefficient=indicator_coefficient(wet, case),

@@ -12,7 +12,7 @@ from typing import TypeAlias
 import numpy as np
 
 from rpcore.arrays import BoolArray, FloatArray, undefined_unless
-from rpcore.parameters import Choice, Number, Values
+from rpcore.parameters import Choice, Number, Parameter, Values
 from rpcore.physics import gassmann
 from rpcore.physics.elastic import moduli
 from rpcore.physics.fluids import Fluid
@@ -25,7 +25,7 @@ Curves: TypeAlias = Mapping[str, FloatArray]
 WET = 0.9
 UNCHANGED, SUBSTITUTED, IMPOSSIBLE = 0, 1, 2
 
-MINERALS = (
+MINERALS: tuple[Parameter, ...] = (
     Number("mineral_modulus", "Mineral bulk modulus (GPa)", 37.0, minimum=1, maximum=200),
     Number("mineral_shear", "Mineral shear modulus (GPa)", 44.0, minimum=1, maximum=200),
     Number("clay_modulus", "Clay bulk modulus (GPa)", 15.0, minimum=1, maximum=200),
@@ -56,8 +56,8 @@ def mineral_moduli(clay: FloatArray | float, values: Values) -> tuple[FloatArray
 
 def is_reservoir(curves: Curves, values: Values) -> BoolArray:
     """Where the rock is known to be within the `CUT_OFFS`."""
-    within: BoolArray = curves["phi"] >= values["phi_min"]
-    return within & (curves.get("vsh", 0.0) <= values["vsh_max"])
+    porous, clean = curves["phi"] >= values["phi_min"], curves.get("vsh", 0.0) <= values["vsh_max"]
+    return np.asarray(porous & clean)
 
 
 def has_unnamed_hydrocarbon(curves: Curves, values: Values) -> BoolArray:

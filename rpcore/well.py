@@ -1,4 +1,4 @@
-"""A well as plain, immutable data. Depths are measured depth in metres unless they say otherwise."""
+"""A well as plain, immutable data. Depths are measured, in metres, unless they say otherwise."""
 
 from __future__ import annotations
 
@@ -17,6 +17,8 @@ from rpcore.parameters import Values
 IN_SITU = "in-situ"
 # Depths that went through feet or through text differ by less than this, in metres.
 DEPTH_TOLERANCE = 1e-6
+# A unit's rank ends its name, but for a word in capitals that names the field or the interpreter.
+_RANK = re.compile(r"[\s_]+(?i:fm|formation|gp|group|mbr?|member)\.?([\s_]+[A-Z]{4,})?$")
 
 
 def name_key(name: str) -> str:
@@ -54,6 +56,12 @@ class Log:
     @cached_property
     def checksum(self) -> str:
         return checksum(self.depth, self.values)
+
+    @property
+    def is_coded(self) -> bool:
+        """Whether it has no role and holds only whole numbers, as a lithology log does."""
+        defined = self.values[np.isfinite(self.values)]
+        return self.role is None and bool((defined == np.round(defined)).all())
 
     def at(self, depth: FloatArray, *, nearest: bool = False) -> FloatArray:
         """The log at other depths: linear between samples, and NaN in gaps and beyond its ends."""
@@ -132,7 +140,7 @@ class Checkshot:
 
 @dataclass(frozen=True, eq=False)
 class WellData:
-    """All that is known of one well. `datum` is the height of its depth reference above sea level."""
+    """All that is known of one well. `datum` is the height of its zero depth above sea level."""
 
     name: str
     logs: tuple[Log, ...] = ()
@@ -173,9 +181,13 @@ class WellData:
         return next(iter(exact + loose), None)
 
     def zone(self, name: str) -> Zone:
+        """The zone of that name, or else the only one that adds its rank: "Hugin Fm. VOLVE"."""
         for zone in self.zones:
             if name_key(zone.name) == name_key(name):
                 return zone
+        ranked = [z for z in self.zones if name_key(_RANK.sub("", z.name)) == name_key(name)]
+        if len(ranked) == 1:
+            return ranked[0]
         raise MissingDataError(unknown("zone", name, (zone.name for zone in self.zones)))
 
     def tvd(self, md: FloatArray) -> FloatArray | None:

@@ -24,6 +24,7 @@ from rpcore.parameters import (
 )
 from rpcore.recipe import Recipe
 from rpcore.registry import get_registry
+from rpcore.rock_model import RockModel
 
 if TYPE_CHECKING:
     from rpcore_db import Store
@@ -181,6 +182,12 @@ def describe_calibrator(calibrator: Calibrator) -> dict[str, Any]:
         "input_sets": [list(inputs.role_names) for inputs in calibrator.inputs],
         "options": [describe_parameter(option) for option in calibrator.options],
     }
+
+
+def describe_model(model: RockModel) -> dict[str, Any]:
+    """The declaration as JSON data."""
+    named = {name: getattr(model, name) for name in ("name", "label", "description")}
+    return named | {"parameters": [describe_parameter(p) for p in model.parameters]}
 
 
 def describe_parameter(parameter: Parameter) -> dict[str, Any]:

@@ -57,6 +57,8 @@ def _prepare_elastic(setup: Setup) -> Kernel:
     roles = setup.inputs.roles
 
     def kernel(block: Block) -> Block:
+        p: FloatArray
+        s: FloatArray
         if roles == (VP, RHO):
             p = s = block["vp"] * block["rho"]  # no output of this set reads s
         else:

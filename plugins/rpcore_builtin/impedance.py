@@ -100,7 +100,7 @@ _SETS = (
 EEI = Attribute(
     name="eei",
     label="Extended elastic impedance",
-    description="EEI at the angle χ: Ip at 0°, gradient impedance at 90°. K = 0.25 needs no density.",
+    description="EEI at χ: Ip at 0°, gradient impedance at 90°. K = 0.25 needs no density.",
     inputs=_SETS,
     parameters=(
         Number("chi", "Chi (degrees)", 0.0, unit="°", minimum=-90, maximum=90),

@@ -76,7 +76,7 @@ def _fitted(
     warnings = [*fit.warnings, *record.warnings]
     sentences = [evidence["verdict"]]
     if request.resamples:
-        warnings += verdict.interval_doubts(calibrator.parameter, span)
+        warnings += verdict.interval_doubts(calibrator.parameter, span, study.domain)
         evidence["bootstrap"] = {
             "resamples": request.resamples,
             "seed": request.seed,

@@ -17,7 +17,7 @@ from rpcore.logs import Interval, WellLogs
 from rpcore.parameters import Values
 from rpcore.quality import ELASTIC_ROLES, exclusions, impossible_ratios, impossible_samples
 from rpcore.recipe import shortfall
-from rpcore.well import Log, WellData, Zone
+from rpcore.well import IN_SITU, Log, WellData, Zone
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,9 +47,10 @@ def select(
     exclude: Collection[str] = (),
 ) -> Selection:
     """The rows in the interval at which every input and the target is defined and possible."""
-    cases, sources, predicted, described = [], {}, False, None
+    cases, predicted, described = [], False, None
+    sources: dict[str, str] = {}
     excluded: Counter[str] = Counter()
-    for scenario in scenarios or [None]:
+    for scenario in scenarios or [IN_SITU]:
         logs = WellLogs(well, scenario)
         roles = _choose_inputs(calibrator, logs.roles, options).role_names
         depth = logs.basis(roles)

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from rpcore.arrays import FloatArray
 from rpcore.calibrator import Samples
 from rpcore.errors import MissingDataError
 from rpcore.fitting.study import Study
@@ -57,6 +58,8 @@ def _upscale(samples: Samples, frequency: float) -> Samples:
         return samples
     curves, depth = samples.curves, samples.depth
     rho = curves.get("rho", np.full(len(samples), NOMINAL_DENSITY))
+    vp: FloatArray
+    vs: FloatArray
     if "ip" in curves:
         vp = curves["ip"] / rho
         vs = curves["is"] / rho if "is" in curves else vp / curves["vpvs"]

@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rpcore.arrays import FloatArray
+from rpcore.arrays import FloatArray, as_float
 from rpcore.calibrator import Calibrator, Domain, Fit, Samples
 from rpcore.computation import Line
 from rpcore.errors import MissingDataError, RpcoreError
 from rpcore.fitting.correlation import pearson, varies
 from rpcore.fitting.selection import Selection, select, stack
-from rpcore.logs import Interval
+from rpcore.logs import WHOLE_WELL, Interval
 from rpcore.parameters import Values, parse_settings, with_defaults
 from rpcore.recipe import Recipe
 from rpcore.registry import get_registry
@@ -46,7 +46,7 @@ class Study:
         calibrator: Calibrator,
         *,
         target: str | None = None,
-        interval: Interval = Interval(),  # noqa: B008 (immutable)
+        interval: Interval = WHOLE_WELL,
         settings: Values | None = None,
         scenarios: Sequence[str] = (),
         exclude: Collection[str] = (),
@@ -163,7 +163,7 @@ class Study:
             settings = ({**others, self.calibrator.parameter: trial} for trial in trials)
             return [pearson(self._attribute(samples, s), samples["target"]) for s in settings]
 
-        mean: FloatArray = np.mean([score(samples) for samples in wells], axis=0)
+        mean: FloatArray = np.mean([as_float(score(samples)) for samples in wells], axis=0)
         return mean
 
     def _attribute(self, samples: Samples, parameters: Values) -> FloatArray:

@@ -61,7 +61,7 @@ class _Offsets:
 
     def values(self, offsets: FloatArray) -> FloatArray:
         if self.domain.kind == "projective":
-            return np.tan(np.radians(self._angle + offsets))
+            return np.asarray(np.tan(np.radians(self._angle + offsets)))
         return np.array([self.domain.wrap(self.best + float(offset)) for offset in offsets])
 
     @property
@@ -163,7 +163,7 @@ def plateau(study: Study, fraction: float = 0.01) -> Span:
     floor = (1 - fraction) * abs(study.score(offsets.best)[0])
 
     def holds(trials: FloatArray) -> NDArray[np.bool_]:
-        return np.abs(study.score(offsets.values(trials))) >= floor
+        return np.asarray(np.abs(study.score(offsets.values(trials))) >= floor)
 
     below, above = (_reach(holds, limit) for limit in offsets.limits)
     return offsets.span(below, above)

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from rpcore.calibrator import Domain
 from rpcore.fitting.study import Study
 from rpcore.fitting.uncertainty import Span
 from rpcore.fitting.validation import LeftOut
@@ -63,7 +64,7 @@ def doubts(study: Study, value: float, r: float | None, unit: str) -> Iterator[s
         )
 
 
-def interval_doubts(name: str, span: Span | None) -> Iterator[str]:
+def interval_doubts(name: str, span: Span | None, domain: Domain) -> Iterator[str]:
     if span is None:
         yield "There is no interval: too few resamples of these logs gave an answer."
     elif span.unbounded:
@@ -71,6 +72,10 @@ def interval_doubts(name: str, span: Span | None) -> Iterator[str]:
             f"{name} is unbounded: its 90% interval runs from {span.low:.4g} up through infinity "
             f"and back from minus infinity to {span.high:.4g}."
         )
+    elif (
+        domain.kind in ("bounded", "periodic") and np.mean([x in span for x in domain.grid()]) > 0.9
+    ):
+        yield f"These logs do not settle {name}: its 90% interval is almost its whole range."
 
 
 def beside_ip(r: float, r_ip: float, where: str = "") -> tuple[bool, str]:

@@ -68,7 +68,7 @@ def poisson_ratio(vpvs: ArrayLike) -> FloatArray:
     """
     ratio = as_float(vpvs)
     squared = np.square(undefined_unless(ratio > LOWEST_VPVS, ratio))
-    return (squared - 2) / (2 * squared - 2)
+    return as_float((squared - 2) / (2 * squared - 2))
 
 
 def young_rho(p_impedance: ArrayLike, s_impedance: ArrayLike) -> FloatArray:

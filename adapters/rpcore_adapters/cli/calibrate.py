@@ -1,13 +1,14 @@
 """`rpcore calibrate`, `rpcore methods` and `rpcore calibrations`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from rpcore.errors import RpcoreError, note
 from rpcore_adapters.cli.common import (
     Base,
+    Figure,
     Json,
     Overwrite,
     Scenarios,
@@ -18,6 +19,7 @@ from rpcore_adapters.cli.common import (
     open_store,
     pairs,
     print_json,
+    print_parameters,
     print_table,
 )
 
@@ -63,7 +65,7 @@ def calibrate(
     from rpcore_adapters.cli.calibration_text import print_results
 
     store, targets = open_store(context), target or []
-    scope = {
+    scope: dict[str, Any] = {
         "wells": well,
         "interval": Interval(zone, top, base),
         "settings": pairs(settings, "--set"),
@@ -72,13 +74,14 @@ def calibrate(
         "exclude": exclude or (),
     }
     if value is None:
-        fitting = {"field": field, "resamples": resamples, "seed": seed}
-        records = wells.calibrate(store, method, targets=targets, **scope, **fitting)  # type: ignore[arg-type]
+        records = wells.calibrate(
+            store, method, targets=targets, field=field, resamples=resamples, seed=seed, **scope
+        )
     elif len(targets) > 1:
         raise RpcoreError("--value is one constant, for one target. Give one --target.")
     else:
         only = targets[0] if targets else None
-        records = [wells.manual_calibration(store, method, value, target=only, **scope)]  # type: ignore[arg-type]
+        records = [wells.manual_calibration(store, method, value, target=only, **scope)]
     print_results(records, as_json=as_json)
 
 
@@ -96,9 +99,7 @@ def methods(as_json: Json = False) -> None:
         print(f"{method['name']}: {method['description']}")
         needs = " Needs --target." if method["target"] else ""
         print(f"Calibrates {method['parameter']} of {method['attribute']}.{needs}")
-        if options := method["options"]:
-            rows = [(o["name"], o["default"], o["help"] or o["label"]) for o in options]
-            print_table(["--set", "Default", "Meaning"], rows)
+        print_parameters(method["options"])
         print()
 
 
@@ -132,9 +133,7 @@ def history(context: typer.Context, name: Name, as_json: Json = False) -> None:
 @group.command()
 def compare(
     context: typer.Context,
-    figure: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Also draw it, as .png, .pdf or .svg.")
-    ] = None,
+    figure: Figure = None,
     overwrite: Overwrite = False,
 ) -> None:
     """Compare the current constants by well and zone."""
@@ -144,7 +143,7 @@ def compare(
     print_table(*comparison(records))
     note("In brackets: the 90% interval. ! marks a warning; see `rpcore calibrations show`.")
     if figure is not None:
-        from rpcore_adapters.views import save_comparison
+        from rpcore_adapters.views.calibrations import save_comparison
 
         save_comparison(records, figure, overwrite=overwrite)
 

@@ -4,10 +4,15 @@ from collections.abc import Sequence
 
 from rpcore.calibration import Calibration
 from rpcore.errors import warn
-from rpcore.fitting.verdict import format_value
 from rpcore.parameters import describe
 from rpcore_adapters.cli.common import print_json, print_table
-from rpcore_adapters.wells.calibration_tables import quoted
+from rpcore_adapters.wells.calibration_tables import (
+    Rows,
+    left_out_table,
+    quoted,
+    sensitivity_table,
+    signed,
+)
 
 
 def print_list(records: Sequence[Calibration], *, as_json: bool = False) -> None:
@@ -15,7 +20,8 @@ def print_list(records: Sequence[Calibration], *, as_json: bool = False) -> None
         print_json([record.to_json() for record in records])
         return
     rows = [
-        (x.id, x.name, x.parameter, *quoted(x), _r(x.r, 4), x.samples, _status(x)) for x in records
+        (x.id, x.name, x.parameter, *quoted(x), signed(x.r, 4), x.samples, _status(x))
+        for x in records
     ]
     print_table(["Id", "Name", "Constant", "Value", "90% interval", "r", "Samples", "Notes"], rows)
 
@@ -28,7 +34,7 @@ def print_results(records: Sequence[Calibration], *, as_json: bool) -> None:
         print(f"\n{record.name}: {record.evidence['verdict']}")
         for label, fact in _details(record).items():
             print(f"  {label}: {fact}")
-        _print_left_out(record)
+        _print_filled(left_out_table(record), "Each well left out")
     for record in records:
         for message in record.warnings:
             warn(f"{record.name}: {message}")
@@ -56,43 +62,19 @@ def print_record(record: Calibration, *, as_json: bool) -> None:
     for label, fact in facts.items():
         if fact:
             print(f"{label}: {fact}")
-    if cases := evidence.get("sensitivity"):
-        rows = [(x["case"], _value(record, x["value"]), _r(x["r"])) for x in cases]
-        print()
-        print_table(["Case", record.parameter, "r"], rows, title="Sensitivity")
-    _print_left_out(record)
+    _print_filled(sensitivity_table(record), "Sensitivity")
+    _print_filled(left_out_table(record), "Each well left out")
 
 
-def _print_left_out(record: Calibration) -> None:
-    rows = [
-        (
-            row["well"],
-            _value(record, row["own_value"]),
-            _r(row["own_r"]),
-            _value(record, row["others_value"]),
-            *(_r(row[key]) for key in ("r", "r_ip", "r_textbook")),
-            "disagrees" if row["disagrees"] else "",
-        )
-        for row in record.evidence.get("wells", ())
-    ]
-    if rows:
-        headings = [
-            "Well",
-            "Own value",
-            "Own r",
-            "From the others",
-            "r",
-            "r of Ip",
-            "r textbook",
-            "",
-        ]
+def _print_filled(table: Rows, title: str) -> None:
+    if table[1]:
         print()
-        print_table(headings, rows, title="Each well left out")
+        print_table(*table, title=title)
 
 
 def _details(record: Calibration) -> dict[str, str]:
     """A calibrator's own findings, a line each. Arrays are for figures, and are passed over."""
-    lines = {}
+    lines: dict[str, str] = {}
     for key, value in record.evidence.get("details", {}).items():
         label = key.replace("_", " ").capitalize()
         if isinstance(value, list):
@@ -112,14 +94,6 @@ def _detail(value: object, nested: bool = False) -> str:
         text = describe({key: _detail(item, nested=True) for key, item in shown.items()})
         return f"({text})" if nested else text
     return f"{value:.4g}" if isinstance(value, float) else "none" if value is None else str(value)
-
-
-def _value(record: Calibration, value: float | None) -> str | None:
-    return None if value is None else format_value(value, record.evidence.get("unit", ""))
-
-
-def _r(r: float | None, digits: int = 2) -> str | None:
-    return None if r is None else f"{r:+.{digits}f}"
 
 
 def _status(record: Calibration) -> str:

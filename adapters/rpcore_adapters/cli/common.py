@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import math
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -16,6 +17,9 @@ if TYPE_CHECKING:
 
 Json = Annotated[bool, typer.Option("--json", help="Print only JSON on stdout.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace an existing output.")]
+Figure = Annotated[
+    Path | None, typer.Option("--figure", metavar="FILE", help="Also draw it: .png, .pdf or .svg.")
+]
 Settings = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Set a parameter.")
 ]
@@ -90,6 +94,16 @@ def print_table(columns: Sequence[str], rows: Iterable[Sequence[object]], title:
     if title:
         console.print(Text(title, style="bold"))
     console.print(table)
+
+
+def print_parameters(described: Iterable[dict[str, Any]]) -> None:
+    """Print what `--set` takes, from the data of `describe_parameter`."""
+    rows = [
+        (p["name"], p["default"], ", ".join(p.get("options", ())), f"{p['label']}. {p['help']}")
+        for p in described
+    ]
+    if rows:
+        print_table(["--set", "Default", "Choices", "Meaning"], rows)
 
 
 def _cell(value: object) -> str:

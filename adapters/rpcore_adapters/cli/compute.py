@@ -43,19 +43,17 @@ def attributes(
 
 
 def _show(attribute: Attribute) -> None:
+    from rpcore_adapters.recipes import describe_parameter
+
     print(f"{attribute.name}: {attribute.description}\n")
     sets = [
         (s.name, " + ".join(s.role_names), type(s.context).__name__.lower())
         for s in attribute.inputs
     ]
     common.print_table(["Input set", "Roles", "Context"], sets)
-    settings = [
-        (p.name, p.label, p.default, ", ".join(getattr(p, "options", ())), p.help)
-        for p in attribute.settings()
-    ]
-    if settings:
+    if settings := attribute.settings():
         print()
-        common.print_table(["Parameter", "Label", "Default", "Choices", "Notes"], settings)
+        common.print_parameters(map(describe_parameter, settings))
     print()
     common.print_table(
         ["Output", "Label", "Unit"], [(o.name, o.label, o.unit) for o in attribute.outputs]
@@ -143,15 +141,14 @@ def compute(
     else:
         from rpcore_adapters.seismic import compute_volume
 
-        files = {
-            role: Path(path).expanduser() for role, path in _by_role(inputs, "--input").items()
-        }
+        given = volumes.by_role(inputs, "--input")
+        files = {role: Path(path).expanduser() for role, path in given.items()}
         with volumes.progress_bar(recipe.attribute.name) as progress:
             compute_volume(
                 recipe,
                 files,
                 outputs,
-                units=_by_role(unit, "--unit"),
+                units=volumes.by_role(unit, "--unit"),
                 layout=volumes.layouts(files, **headers),
                 null=null or 0.0,
                 overwrite=overwrite,
@@ -168,11 +165,6 @@ def _refuse(options: dict[str, Any], needs: str) -> None:
     for name, value in options.items():
         if value not in (None, []):
             raise RpcoreError(f"--{name.replace('_', '-')} goes only with {needs}. Leave it out.")
-
-
-def _by_role(items: Sequence[str] | None, flag: str) -> dict[str, str]:
-    split = (item.partition("=") for item in items or ())
-    return common.pairs((role.lower() + equals + value for role, equals, value in split), flag)
 
 
 def _outputs(items: Sequence[str], attribute: Attribute) -> dict[str | None, Path]:

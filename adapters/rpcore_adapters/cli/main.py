@@ -7,7 +7,6 @@ import sys
 import warnings
 from collections.abc import Sequence
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated, Any
 
 import typer
@@ -22,6 +21,7 @@ _MODULES = (
     "calibrate",
     "compute",
     "rocks",
+    "rock_logs",
     "seismic",
     "tie",
     "polygons",
@@ -51,7 +51,7 @@ def _options(
         typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    """Calibrate fluid and lithology attributes on wells; apply them to logs, SEG-Y and OpendTect."""
+    """Calibrate fluid and lithology attributes on wells, for logs, SEG-Y and OpendTect."""
     context.obj = db
 
 
@@ -59,8 +59,7 @@ def build_app() -> typer.Typer:
     app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
     app.callback()(_options)
     for module in _MODULES:
-        if find_spec(f"rpcore_adapters.cli.{module}"):
-            app.add_typer(import_module(f"rpcore_adapters.cli.{module}").app)
+        app.add_typer(import_module(f"rpcore_adapters.cli.{module}").app)
     return app
 
 

@@ -5,14 +5,14 @@ from typing import Annotated
 
 import typer
 
-from rpcore_adapters.cli.common import Inputs, Units, open_store, pairs
+from rpcore_adapters.cli.common import Inputs, Units, open_store
 from rpcore_adapters.cli.volumes import (
     CrosslineByte,
     InlineByte,
     InputNull,
     SampleInterval,
     ZDomain,
-    layouts,
+    open_cubes,
 )
 
 app = typer.Typer()
@@ -35,20 +35,17 @@ def studio(
     domain: ZDomain = None,
 ) -> None:
     """Draw polygons on crossplots, and tune c or χ by eye, in a browser."""
-    from rpcore_adapters.seismic import Cubes
     from rpcore_adapters.studio import Studio
 
-    files = {role.lower(): path for role, path in pairs(inputs, "--input").items()}
-    layout = layouts(
-        files,
+    cubes = open_cubes(
+        inputs,
+        units,
         inline_byte=inline_byte,
         crossline_byte=crossline_byte,
         input_null=input_null,
         sample_interval=sample_interval,
         domain=domain,
     )
-    stated = {role.lower(): unit for role, unit in pairs(units, "--unit").items()}
-    cubes = Cubes(files, units=stated, layout=layout) if files or stated else None
     horizons = []
     if horizon:
         from rpcore_adapters.formats import read_horizon

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from rpcore_adapters.cli.common import Json, Overwrite, open_store, print_json, print_table
+from rpcore_adapters.cli.common import Figure, Json, Overwrite, open_store, print_json, print_table
 from rpcore_adapters.cli.seismic import Curve, check_outputs, open_stated
 from rpcore_adapters.cli.volumes import (
     CrosslineByte,
@@ -26,7 +26,6 @@ def _option(flag: str, value: str, text: str) -> Any:
 
 Well = Annotated[str, _option("--well", "WELL", "A stored well with a checkshot.")]
 Shift = Annotated[float, _option("--shift", "MS", "The bulk shift from `rpcore tie`.")]
-FigureFile = Annotated[Path | None, _option("--figure", "FILE.png", "Draw the result.")]
 At = Annotated[
     tuple[int, int] | None,
     _option("--at", "INLINE CROSSLINE", "Use this trace, and not those along the well's path."),
@@ -64,7 +63,7 @@ def tie(
         Path | None, _option("--extract-wavelet", "FILE.csv", "Write a wavelet of constant phase.")
     ] = None,
     wavelet_length: Annotated[float, _option("--wavelet-length", "MS", "Its length.")] = 128.0,
-    figure: FigureFile = None,
+    figure: Figure = None,
     at: At = None,
     max_distance: MaxDistance = 100.0,
     inline_byte: InlineByte = None,
@@ -141,7 +140,7 @@ def along_well(
     shift: Shift = 0.0,
     high_cut: Annotated[float | None, _option("--high-cut", "HZ", "Smooth the log.")] = None,
     output: Annotated[Path | None, _option("--output", "FILE", "A .csv or .las file.")] = None,
-    figure: FigureFile = None,
+    figure: Figure = None,
     at: At = None,
     max_distance: MaxDistance = 100.0,
     inline_byte: InlineByte = None,

@@ -12,10 +12,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from rpcore.errors import RpcoreError, unknown
-from rpcore_adapters.cli.common import Json, print_json, print_table
+from rpcore_adapters.cli.common import Json, pairs, print_json, print_table
 
 if TYPE_CHECKING:
-    from rpcore_adapters.seismic import Layout
+    from rpcore_adapters.seismic import Cubes, Layout
 
 app = typer.Typer()
 segy = typer.Typer(no_args_is_help=True, help="Look into SEG-Y files.")
@@ -75,6 +75,23 @@ def layouts(
             for name in [role] if role else roles:
                 stated[name][field] = value
     return {role: Layout(**fields) for role, fields in stated.items()}
+
+
+def open_cubes(inputs: list[str] | None, units: list[str] | None, **headers: Any) -> Cubes | None:
+    """The volumes of `--input` and `--unit`, if there are any. `headers` are as for `layouts`."""
+    from rpcore_adapters.seismic import Cubes
+
+    files, stated = by_role(inputs, "--input"), by_role(units, "--unit")
+    if not (files or stated):
+        return None
+    paths = {role: Path(file).expanduser() for role, file in files.items()}
+    return Cubes(paths, units=stated, layout=layouts(files, **headers))
+
+
+def by_role(items: list[str] | None, flag: str) -> dict[str, str]:
+    """Read repeated `ROLE=VALUE` options, whatever the case of the role."""
+    split = (item.partition("=") for item in items or ())
+    return pairs((role.lower() + equals + value for role, equals, value in split), flag)
 
 
 @contextmanager

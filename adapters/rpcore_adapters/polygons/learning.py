@@ -17,7 +17,7 @@ from rpcore.classification.proposal import propose_polygons
 from rpcore.classification.scores import Scores
 from rpcore.curves import CurveRef
 from rpcore.errors import MissingDataError, RpcoreError, note, warn
-from rpcore.logs import Interval, WellLogs
+from rpcore.logs import WHOLE_WELL, Interval, WellLogs
 from rpcore.recipe import Recipe
 from rpcore.registry import get_registry
 from rpcore.well import WellData, name_key
@@ -26,7 +26,6 @@ from rpcore_adapters.polygons.wells import for_each_well
 from rpcore_db import Store
 
 COVERAGE = 0.99
-_WHOLE_WELL = Interval()
 
 
 @dataclass(frozen=True)
@@ -49,7 +48,7 @@ def propose_polygon_set(
     y: str | CurveRef,
     labels: Mapping[str, str],
     wells: Sequence[str] | None = None,
-    interval: Interval = _WHOLE_WELL,
+    interval: Interval = WHOLE_WELL,
     priors: Mapping[str, float] | None = None,
     coverage: float = COVERAGE,
 ) -> PolygonSet:
@@ -87,7 +86,7 @@ def learn_statistics(
     *,
     labels: Mapping[str, str] | None = None,
     wells: Sequence[str] | None = None,
-    interval: Interval = _WHOLE_WELL,
+    interval: Interval = WHOLE_WELL,
     priors: Mapping[str, float] | None = None,
 ) -> PolygonSet:
     """The set, not yet saved, with the statistics that `class-probability` needs.
@@ -118,7 +117,7 @@ def score_polygon_set(
     *,
     labels: Mapping[str, str] | None = None,
     wells: Sequence[str] | None = None,
-    interval: Interval = _WHOLE_WELL,
+    interval: Interval = WHOLE_WELL,
     bayes: bool = False,
 ) -> WellScores:
     """Score the polygons, or the most likely class, against `labels` or else the set's own.

@@ -10,15 +10,13 @@ import numpy as np
 from rpcore.arrays import FloatArray
 from rpcore.classification.polygons import PolygonSet
 from rpcore.errors import MissingDataError
-from rpcore.logs import Interval, LogTable, WellLogs
+from rpcore.logs import WHOLE_WELL, Interval, LogTable, WellLogs
 from rpcore.recipe import Recipe
 from rpcore.registry import get_registry
 from rpcore.well import WellData, Zone, gaps
 
 if TYPE_CHECKING:
     from rpcore_adapters.wells.welly_types import Zones
-
-_WHOLE_WELL = Interval()
 
 
 @dataclass(frozen=True)
@@ -47,11 +45,11 @@ def net_thickness(
     well: WellData,
     polygon_set: PolygonSet,
     *,
-    interval: Interval = _WHOLE_WELL,
+    interval: Interval = WHOLE_WELL,
     scenario: str | None = None,
 ) -> list[NetThickness]:
     """The thickness of each class, of no class and of undefined samples, within the interval."""
-    top, base, codes = _beds(well, polygon_set, interval, scenario)
+    top, base, codes = class_beds(well, polygon_set, interval, scenario)
     upper, lower = well.tvd(top), well.tvd(base)
 
     def total(name: str, code: int | None) -> NetThickness:
@@ -70,13 +68,13 @@ def class_striplog(
     well: WellData,
     polygon_set: PolygonSet,
     *,
-    interval: Interval = _WHOLE_WELL,
+    interval: Interval = WHOLE_WELL,
     scenario: str | None = None,
 ) -> Zones:
     """A `striplog.Striplog` with an interval for each unbroken run of a class."""
     from rpcore_adapters.wells.welly_types import Zones
 
-    top, base, codes = _beds(well, polygon_set, interval, scenario)
+    top, base, codes = class_beds(well, polygon_set, interval, scenario)
     names = {item.code: item.name for item in polygon_set.classes}
     breaks = np.flatnonzero((codes[1:] != codes[:-1]) | (top[1:] != base[:-1]))
     runs = zip([0, *(breaks + 1)], [*breaks, codes.size - 1], strict=True)
@@ -90,7 +88,7 @@ def class_striplog(
     return Zones.of(zones, float(base[-1]))
 
 
-def _beds(
+def class_beds(
     well: WellData, polygon_set: PolygonSet, interval: Interval, scenario: str | None
 ) -> tuple[FloatArray, FloatArray, FloatArray]:
     """Top, base and code of each sample, which reaches halfway to the next but not into a gap."""

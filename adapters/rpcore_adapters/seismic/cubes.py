@@ -4,24 +4,28 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from rpcore.arrays import FloatArray
 from rpcore.attribute import Output
 from rpcore.curves import CurveRef, parse_curve
-from rpcore.errors import RpcoreError, unknown
+from rpcore.errors import MissingDataError, RpcoreError, unknown
 from rpcore.recipe import Recipe
 from rpcore.registry import get_registry
 from rpcore.roles import Role
 from rpcore_adapters.files import PathLike
 from rpcore_adapters.seismic.evaluation import Evaluation
+from rpcore_adapters.seismic.file_headers import LENGTH_UNIT
 from rpcore_adapters.seismic.geometry import MISSING
 from rpcore_adapters.seismic.inputs import Inputs, Layouts, check_roles
 from rpcore_adapters.seismic.places import position_keys
 from rpcore_adapters.seismic.trace_headers import Integers
 from rpcore_adapters.seismic.volume import BLOCK_SAMPLES, Traces
+from rpcore_adapters.seismic.well_path import coordinates
 
 if TYPE_CHECKING:
     from rpcore_adapters.formats import Horizon
@@ -33,7 +37,7 @@ MAX_SLICE_CELLS = 200_000_000
 
 @dataclass(frozen=True)
 class Section:
-    """`values` is (traces, samples). `position` is the line number that varies along it."""
+    """`values` is (traces, samples). `position` is the number, named by `axis`, of each trace."""
 
     position: Integers
     z: FloatArray
@@ -41,6 +45,7 @@ class Section:
     label: str
     unit: str
     traces: Integers
+    axis: str
 
 
 @dataclass(frozen=True)
@@ -92,11 +97,22 @@ class Cubes:
         output: str | None = None,
     ) -> Section:
         """One inline or one crossline. With neither: the middle inline, or all of a 2D line."""
-        position, traces = self._line(inline, crossline)
-        described, values = self._source(what, output)
-        return Section(
-            position, self.volume.z, values(traces), described.label, described.unit, traces
-        )
+        return self._section(what, output, *self._line(inline, crossline))
+
+    def traverse(self, what: What, points: ArrayLike, *, output: str | None = None) -> Section:
+        """The traces nearest to a path through these (X, Y) points, where it is in the survey."""
+        from scipy.spatial import KDTree
+
+        corners, tree = np.asarray(points, float), KDTree(self.coordinates, balanced_tree=False)
+        spacing = float(np.median(tree.query(self.coordinates[:1000], k=[2])[0]))
+        along = np.append(0, np.cumsum(np.hypot(*np.diff(corners, axis=0).T)))
+        steps = np.linspace(0, along[-1], min(int(along[-1] / (spacing or 1)) + 1, 10_000))
+        distance, traces = tree.query(np.transpose([np.interp(steps, along, c) for c in corners.T]))
+        if not (inside := distance <= spacing).any():
+            raise RpcoreError(f"The path lies outside {self.volume.path}. Check its coordinates.")
+        position = np.rint(steps[inside]).astype(np.int64)
+        unit = {1: "m", 2: "ft"}.get(int(self.volume.structure[LENGTH_UNIT]), "units of X and Y")
+        return self._section(what, output, position, traces[inside], f"Distance [{unit}]")
 
     def slice(
         self,
@@ -139,12 +155,26 @@ class Cubes:
 
     def nearest_trace(self, x: float, y: float) -> int:
         """The number of the trace nearest to a point, however far that is."""
-        return int(np.argmin(np.hypot(*(self._coordinates() - [x, y]).T)))
+        return int(np.argmin(np.hypot(*(self.coordinates - [x, y]).T)))
 
-    def _coordinates(self) -> FloatArray:
-        if not (self.volume.x.any() or self.volume.y.any()):
-            raise RpcoreError(f"{self.volume.path} has no coordinates in bytes 181 or 73.")
-        return np.column_stack([self.volume.x, self.volume.y])
+    @cached_property
+    def coordinates(self) -> FloatArray:
+        """X and Y of every trace, as (traces, 2)."""
+        return coordinates(self.volume)
+
+    @property
+    def is_3d(self) -> bool:
+        """Whether the traces form a map, and not a line."""
+        if not self.volume.numbered or self._inputs.grid().is_arbitrary_line:
+            return False
+        return all(len(lines) > 1 for lines in self._lines())
+
+    def _section(
+        self, what: What, output: str | None, position: Integers, traces: Integers, axis: str
+    ) -> Section:
+        described, values = self._source(what, output)
+        label, unit = described.label, described.unit
+        return Section(position, self.volume.z, values(traces), label, unit, traces, axis)
 
     def _source(
         self, what: What, output: str | None
@@ -157,7 +187,7 @@ class Cubes:
                 described = Output(curve.name, item.role.label, item.role.unit)
                 return described, lambda at: item.values(inputs.records(at)[curve.name])
             if (recipe := curve.recipe()) is None:
-                raise RpcoreError(unknown("input or attribute", curve.name, self.roles))
+                raise MissingDataError(unknown("input or attribute", curve.name, self.roles))
             what, output = recipe, output or curve.name
         wanted = [output] if output else None
         input_set = what.choose(self.roles, wanted, given=True)
@@ -221,13 +251,13 @@ class Cubes:
     def _find(self, inline: Integers, crossline: Integers) -> Integers:
         return self._inputs.grid().find(position_keys(inline, crossline))
 
-    def _line(self, inline: int | None, crossline: int | None) -> tuple[Integers, Integers]:
+    def _line(self, inline: int | None, crossline: int | None) -> tuple[Integers, Integers, str]:
         if inline is not None and crossline is not None:
             raise RpcoreError("A section is one inline or one crossline. Give only one of them.")
         if inline is None and crossline is None:
             if not self.volume.numbered or self._inputs.grid().is_arbitrary_line:
                 traces = np.arange(self.volume.trace_count)
-                return traces + 1, traces
+                return traces + 1, traces, "Trace"
             inlines, crosslines = self._lines()
             middle = inlines[len(inlines) // 2]
             inline, crossline = (middle, None) if len(crosslines) > 1 else (None, crosslines[0])
@@ -243,7 +273,7 @@ class Cubes:
                 f"{self.volume.path} has no {name}. Those lines run from {lines[0]} to "
                 f"{lines[-1]} in steps of {lines.step}."
             )
-        return position[present], traces[present]
+        return position[present], traces[present], "Inline" if inline is None else "Crossline"
 
     def _on_traces(self, horizon: Horizon) -> FloatArray:
         """The horizon at each trace: by line numbers, or else the nearest of its points."""
@@ -259,7 +289,7 @@ class Cubes:
         tree = KDTree(points)
         # A point stands for the ground up to about the next one, and a hole stays a hole.
         spacing = np.median(tree.query(points[:: len(points) // 1000 + 1], k=[2])[0])
-        distance, nearest = tree.query(self._coordinates())
+        distance, nearest = tree.query(self.coordinates)
         return np.where(distance <= 0.75 * spacing, horizon.z[nearest], level)
 
 

@@ -41,9 +41,7 @@ def path_of(well: WellData, md: FloatArray) -> FloatArray:
 def coordinates(volume: Volume) -> FloatArray:
     """X and Y of every trace, as (traces, 2)."""
     if not (volume.x.any() or volume.y.any()):
-        raise RpcoreError(
-            f"{volume.path} has no coordinates in bytes 181 or 73 to place a well by."
-        )
+        raise RpcoreError(f"{volume.path} has no coordinates in bytes 181 or 73.")
     return np.column_stack([volume.x, volume.y])
 
 

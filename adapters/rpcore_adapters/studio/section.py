@@ -129,8 +129,7 @@ class SectionView:
             _check_size(len(section.z) * len(across))
             roles[role] = np.full((1, len(section.z), len(across)), np.nan, np.float32)
             roles[role][0][:, offsets // step] = section.values.T
-        label = {"Inline": "Crossline", "Crossline": "Inline"}.get(kind, "Trace")
-        return Cut(roles, across, section.z, label, self._z_label, vertical=True)
+        return Cut(roles, across, section.z, section.axis, self._z_label, vertical=True)
 
     def _map(self) -> Cut:
         volume, horizon = self._cubes.volume, self._horizons.get(self._kind.value)

@@ -2,31 +2,29 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
-from rpcore.errors import RpcoreError
-from rpcore_adapters.files import PathLike, atomic_output
+from rpcore_adapters.files import PathLike
+from rpcore_adapters.views import style
+from rpcore_adapters.views.style import TIME, axes_or_new, plain, titled
 
 if TYPE_CHECKING:
     from rpcore.tie import Match
     from rpcore_adapters.seismic.along_well import AlongWell
     from rpcore_adapters.seismic.tie import Tie
 
-_WELL, _SEISMIC, _EXTRACTED, _GUIDE = "#D55E00", "#000000", "#0072B2", "#999999"
-_TIME = "Two-way time [ms]"
+_WELL, _SEISMIC, _EXTRACTED, _GUIDE = style.VERMILION, style.INK, style.BLUE, style.GREY
 
 
 def plot_synthetic(match: Match, *, ax: Axes | None = None) -> Axes:
     """The shifted synthetic over the trace, at normal polarity and equal RMS."""
-    ax, times = ax or Figure().subplots(), match.times + match.shift
+    ax, times = axes_or_new(ax), match.times + match.shift
     ax.plot(match.seismic, times, color=_SEISMIC, label="Seismic")
     sized = match.synthetic * match.seismic.std() / match.synthetic.std()
     ax.plot(sized, times, color=_WELL, label="Synthetic")
-    ax.set(xlabel="Amplitude", ylabel=_TIME, ylim=(times[-1], times[0]))
+    ax.set(xlabel="Amplitude", ylabel=TIME, ylim=(times[-1], times[0]))
     ax.set_title(f"r = {match.r:.2f} at {match.shift:+g} ms")
     ax.legend(loc="lower left", fontsize="small")
     return ax
@@ -34,7 +32,7 @@ def plot_synthetic(match: Match, *, ax: Axes | None = None) -> Axes:
 
 def plot_shifts(match: Match, *, ax: Axes | None = None) -> Axes:
     """r against the bulk shift. A trough is a tie at the other polarity."""
-    ax = ax or Figure().subplots()
+    ax = axes_or_new(ax)
     ax.axhspan(-match.chance, match.chance, color=_GUIDE, alpha=0.2, label="Within chance")
     ax.plot(match.shifts, match.curve, color=_WELL)
     ax.plot(match.shift, match.r, "o", color=_WELL)
@@ -45,10 +43,10 @@ def plot_shifts(match: Match, *, ax: Axes | None = None) -> Axes:
 
 def plot_wavelets(tie: Tie, *, ax: Axes | None = None) -> Axes:
     """The stated wavelet at the scale of the data, and the extracted one if there is one."""
-    ax = ax or Figure().subplots()
+    ax = axes_or_new(ax)
     for match, colour in ((tie.given, _WELL), (tie.extracted, _EXTRACTED)):
         if match is not None:
-            wavelet, label = match.wavelet, match.wavelet.name.replace("$", r"\$")
+            wavelet, label = match.wavelet, plain(match.wavelet.name)
             if match is tie.extracted:
                 label = f"Extracted, phase {match.phase:+g}°, r = {match.r:.2f}"
             ax.plot(wavelet.times, wavelet.amplitudes * match.scale, color=colour, label=label)
@@ -60,39 +58,32 @@ def plot_wavelets(tie: Tie, *, ax: Axes | None = None) -> Axes:
 
 def draw_tie(tie: Tie, path: PathLike, *, overwrite: bool = False) -> None:
     """Write a picture of the impedance log, the synthetic, r against shift, and the wavelets."""
-    figure = Figure(figsize=(10, 6), layout="constrained")
-    axes = figure.subplot_mosaic("ABC;ABD", width_ratios=(2, 3, 4))
-    plot_synthetic(tie.given, ax=axes["B"]).set_ylabel("")
-    axes["A"].plot(tie.impedance.values, tie.impedance.times + tie.given.shift, color=_WELL, lw=0.8)
-    axes["A"].set(xlabel="Ip [(m/s)·(g/cm³)]", ylabel=_TIME, ylim=axes["B"].get_ylim())
-    plot_shifts(tie.given, ax=axes["C"])
-    plot_wavelets(tie, ax=axes["D"])
-    figure.suptitle(f"{tie.well}, {tie.polarity} polarity", parse_math=False)
-    _save(figure, path, overwrite=overwrite)
+    with style.house_figure(9, 5.4) as figure:
+        axes = figure.subplot_mosaic("ABC;ABD", width_ratios=(2, 3, 4))
+        plot_synthetic(tie.given, ax=axes["B"]).set_ylabel("")
+        axes["A"].plot(
+            tie.impedance.values, tie.impedance.times + tie.given.shift, color=_WELL, lw=0.8
+        )
+        axes["A"].set(xlabel="Ip [(m/s)·(g/cm³)]", ylabel=TIME, ylim=axes["B"].get_ylim())
+        plot_shifts(tie.given, ax=axes["C"])
+        plot_wavelets(tie, ax=axes["D"])
+        figure.suptitle(plain(f"{tie.well}, {tie.polarity} polarity"))
+        style.save_figure(figure, path, overwrite=overwrite)
 
 
 def plot_along_well(found: AlongWell, *, ax: Axes | None = None) -> Axes:
     """A volume along a well, over the same curve from the logs."""
-    ax, table = ax or Figure().subplots(), found.table
+    ax, table = axes_or_new(ax), found.table
     ax.plot(table["log"], table["twt"], color=_WELL, label="Logs")
     ax.plot(table["volume"], table["twt"], color=_SEISMIC, label="Volume")
-    ax.set(ylabel=_TIME, ylim=(table["twt"][-1], table["twt"][0]))
-    ax.set_xlabel(found.label + (f" [{found.unit}]" if found.unit else ""), parse_math=False)
-    ax.set_title(f"{table.well}: r = {found.r:.2f}", parse_math=False)
+    ax.set(ylabel=TIME, ylim=(table["twt"][-1], table["twt"][0]))
+    ax.set(xlabel=titled(found.label, found.unit), title=plain(f"{table.well}: r = {found.r:.2f}"))
     ax.legend()
     return ax
 
 
 def draw_along_well(found: AlongWell, path: PathLike, *, overwrite: bool = False) -> None:
     """Write `plot_along_well` as a picture."""
-    figure = Figure(figsize=(4.5, 7), layout="constrained")
-    plot_along_well(found, ax=figure.subplots())
-    _save(figure, path, overwrite=overwrite)
-
-
-def _save(figure: Figure, path: PathLike, *, overwrite: bool) -> None:
-    kind = Path(path).suffix.lower().removeprefix(".")
-    if kind not in ("png", "svg", "pdf"):
-        raise RpcoreError(f"A figure is written as .png, .svg or .pdf, and {path} is none of them.")
-    with atomic_output(path, overwrite=overwrite) as partial:
-        figure.savefig(partial, format=kind, dpi=90)
+    style.save_plot(
+        lambda ax: plot_along_well(found, ax=ax), path, overwrite=overwrite, size=(4, 6)
+    )

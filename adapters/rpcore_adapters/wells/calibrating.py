@@ -10,7 +10,7 @@ from rpcore.calibrator import Calibrator
 from rpcore.errors import MissingDataError, RpcoreError, note, unknown, warn
 from rpcore.fitting.records import Request, calibrations, chosen, place_name
 from rpcore.fitting.study import Study
-from rpcore.logs import Interval
+from rpcore.logs import WHOLE_WELL, Interval
 from rpcore.parameters import Values
 from rpcore.quality import EXCLUSIONS
 from rpcore.registry import get_registry
@@ -19,7 +19,6 @@ from rpcore_adapters.recipes import resolve_settings
 from rpcore_db import Store
 
 RESAMPLES = 400
-_WHOLE_WELL = Interval()
 
 
 def calibrate(
@@ -28,7 +27,7 @@ def calibrate(
     *,
     targets: Sequence[str] = (),
     wells: Sequence[str] | None = None,
-    interval: Interval = _WHOLE_WELL,
+    interval: Interval = WHOLE_WELL,
     settings: Values | None = None,
     name: str | None = None,
     scenarios: Sequence[str] = (),
@@ -48,10 +47,8 @@ def calibrate(
         raise RpcoreError("--resamples must be from 50 to 100000, or 0 for no intervals.")
     calibrator = get_registry().calibrator(method)
     first = _request(store, calibrator, None, interval, settings, scenarios, exclude)
-    requests = [
-        replace(first, target=target, resamples=resamples, seed=seed)
-        for target in _listed(targets) or [None]
-    ]
+    first = replace(first, resamples=resamples, seed=seed)
+    requests = [replace(first, target=target) for target in _listed(targets)] or [first]
     records = []
     for request, studies in zip(
         requests, _studies(store, wells, calibrator, requests), strict=True
@@ -72,7 +69,7 @@ def manual_calibration(
     *,
     target: str | None = None,
     wells: Sequence[str] | None = None,
-    interval: Interval = _WHOLE_WELL,
+    interval: Interval = WHOLE_WELL,
     settings: Values | None = None,
     name: str | None = None,
     scenarios: Sequence[str] = (),

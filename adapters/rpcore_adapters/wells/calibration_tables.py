@@ -6,7 +6,7 @@ import csv
 import json
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from rpcore.calibration import Calibration
 from rpcore.errors import RpcoreError
@@ -16,6 +16,9 @@ from rpcore_adapters.files import PathLike, atomic_output, spreadsheet_text
 
 if TYPE_CHECKING:
     import pandas as pd
+
+# Headings, and rows of text.
+Rows: TypeAlias = tuple[list[str], list[list[str | None]]]
 
 _FIELDS = "id name method target well zone top base attribute parameter value r samples"
 COLUMNS = (
@@ -73,7 +76,20 @@ def quoted(record: Calibration) -> tuple[str, str | None]:
     return format_value(record.value, unit), record.interval and format_range(record.interval, unit)
 
 
-def comparison(records: Sequence[Calibration]) -> tuple[list[str], list[list[str | None]]]:
+def heading(record: Calibration) -> str:
+    """Its method and target."""
+    return " ".join(filter(None, [record.method, record.target]))
+
+
+def alike(records: Iterable[Calibration]) -> list[list[Calibration]]:
+    """Groups of one method, target and attribute, each with its field's records last."""
+    groups: dict[tuple[str, str], list[Calibration]] = {}
+    for record in records:
+        groups.setdefault((heading(record), record.attribute), []).append(record)
+    return [sorted(group, key=lambda record: record.well is None) for group in groups.values()]
+
+
+def comparison(records: Sequence[Calibration], *, intervals: bool = True) -> Rows:
     """Headings and rows: a row for each well and zone, and a column for each method and target.
 
     Records that would share a cell, having other options or scenarios, are listed in it by id.
@@ -81,23 +97,63 @@ def comparison(records: Sequence[Calibration]) -> tuple[list[str], list[list[str
     cells: dict[tuple[bool, str, str], dict[str, list[Calibration]]] = {}
     headings: dict[str, None] = {}
     for record in records:
-        heading = " ".join(filter(None, [record.method, record.target]))
-        headings[heading] = None
+        headings[heading(record)] = None
         where = str(Interval(record.zone, record.top, record.base))
         place = (record.well is None, record.well or "field", where or "all")
-        cells.setdefault(place, {}).setdefault(heading, []).append(record)
+        cells.setdefault(place, {}).setdefault(heading(record), []).append(record)
     rows = [
-        [well, where, *(_cell(found.get(heading, [])) for heading in headings)]
+        [well, where, *(_cell(found.get(column, []), intervals) for column in headings)]
         for (_, well, where), found in sorted(cells.items())
     ]
     return ["Well", "Zone", *headings], rows
 
 
-def _cell(records: Sequence[Calibration]) -> str | None:
+def _cell(records: Sequence[Calibration], intervals: bool) -> str | None:
     lines = []
     for record in records:
         value, interval = quoted(record)
         label = f"{record.id}: " if len(records) > 1 else ""
         flag = " stale" if record.stale else " !" if record.warnings else ""
-        lines.append(f"{label}{value}{f' ({interval})' if interval else ''}{flag}")
+        lines.append(f"{label}{value}{f' ({interval})' if intervals and interval else ''}{flag}")
     return "\n".join(lines) or None
+
+
+def left_out_table(record: Calibration) -> Rows:
+    """For a field, each well with its own constant and with that of the others."""
+    wells = record.evidence.get("wells", ())
+    columns: dict[str, list[str | None]] = {
+        "Well": [row["well"] for row in wells],
+        "Own value": [_value(record, row["own_value"]) for row in wells],
+        "Own r": [signed(row["own_r"]) for row in wells],
+        "From the others": [_value(record, row["others_value"]) for row in wells],
+        "Its r": [signed(row["r"]) for row in wells],
+        "r of Ip": [signed(row["r_ip"]) for row in wells],
+        "r of textbook": [signed(row["r_textbook"]) for row in wells],
+        "Agrees": ["no" if row["disagrees"] else "yes" for row in wells],
+    }
+    return _filled(columns)
+
+
+def sensitivity_table(record: Calibration) -> Rows:
+    cases = record.evidence.get("sensitivity", ())
+    return _filled(
+        {
+            "Case": [case["case"] for case in cases],
+            record.parameter: [_value(record, case["value"]) for case in cases],
+            "r": [signed(case["r"]) for case in cases],
+        }
+    )
+
+
+def signed(r: float | None, digits: int = 2) -> str | None:
+    return None if r is None else f"{r:+.{digits}f}"
+
+
+def _value(record: Calibration, value: float | None) -> str | None:
+    return None if value is None else format_value(value, record.evidence.get("unit", ""))
+
+
+def _filled(columns: dict[str, list[str | None]]) -> Rows:
+    """Without the columns that are blank throughout, as r is for a method without a target."""
+    kept = {name: cells for name, cells in columns.items() if any(cells)}
+    return list(kept), [list(row) for row in zip(*kept.values(), strict=True)]

@@ -55,7 +55,7 @@ def calibrate_on_core(
 ) -> Calibration:
     """Store the median (Vp/Vs)² of dry measurements as a calibration of `fluid-term`.
 
-    `columns` and `units` are by quantity: vp, vs and, if there are any, clay, porosity and pressure.
+    `columns` and `units` are by quantity: vp, vs, and any of clay, porosity and pressure.
     Only rows at `pressure` (MPa) and with clay up to `clay_max` count, if those are given.
     """
     path = Path(file)
@@ -114,13 +114,12 @@ def _headings(
             raise RpcoreError(f"{path}: {unknown('column', heading, table.names)}")
     found = {}
     for quantity, (_, usual) in _COLUMNS.items():
-        heading = chosen.get(quantity) or next((plain[x] for x in usual if x in plain), None)
-        if heading is not None:
-            found[quantity] = heading
+        if match := chosen.get(quantity) or next((plain[x] for x in usual if x in plain), None):
+            found[quantity] = match
         elif quantity in ("vp", "vs"):
             raise RpcoreError(
-                f"{path} has no column of dry {quantity}. Name it with --column {quantity}=HEADING; "
-                f"there are {', '.join(table.names)}."
+                f"{path} has no column of dry {quantity}. Name it with "
+                f"--column {quantity}=HEADING; there are {', '.join(table.names)}."
             )
     return found
 

@@ -10,14 +10,12 @@ import numpy as np
 from rpcore.arrays import FloatArray
 from rpcore.derivations import DERIVATIONS, Derivation
 from rpcore.errors import MissingDataError, RpcoreError, unknown, warn
-from rpcore.logs import Interval, WellLogs
+from rpcore.logs import WHOLE_WELL, Interval, WellLogs
 from rpcore.parameters import Values, parse_settings, with_defaults
 from rpcore.roles import VS, Role
 from rpcore.well import Log, WellData
 from rpcore_adapters.wells.each_well import each_well, free_mnemonic
 from rpcore_db import Store
-
-_WHOLE_WELL = Interval()
 
 
 def derive(
@@ -27,7 +25,7 @@ def derive(
     wells: Sequence[str] | None = None,
     settings: Values | None = None,
     curves: Mapping[str, str] | None = None,
-    interval: Interval = _WHOLE_WELL,
+    interval: Interval = WHOLE_WELL,
 ) -> dict[str, Log]:
     """Store "shale-volume", "porosity", "sw" or "shear" over the whole of each well, by well name.
 
@@ -39,7 +37,7 @@ def derive(
     if name not in DERIVATIONS:
         raise RpcoreError(unknown("derived log", what, DERIVATIONS))
     derivation = DERIVATIONS[name]
-    if derivation.constants is None and interval != _WHOLE_WELL:
+    if derivation.constants is None and interval != WHOLE_WELL:
         raise RpcoreError(f"{name} takes nothing from an interval. Leave out the zone and depths.")
     given = parse_settings(derivation.parameters, settings or {}, name)
     values = with_defaults(derivation.parameters, given)

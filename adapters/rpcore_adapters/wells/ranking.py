@@ -12,7 +12,7 @@ from rpcore.arrays import BoolArray, FloatArray
 from rpcore.calibration import Calibration
 from rpcore.errors import MissingDataError, RpcoreError, unknown
 from rpcore.fitting.verdict import FEW_SAMPLES
-from rpcore.logs import Interval, WellLogs
+from rpcore.logs import WHOLE_WELL, Interval, WellLogs
 from rpcore.ranking import FEWEST_SAMPLES, Labelled, Ranking, score_indicators
 from rpcore.roles import VP, VSH
 from rpcore.well import IN_SITU, WellData
@@ -21,7 +21,6 @@ from rpcore_adapters.wells.each_well import each_well
 from rpcore_db import Store
 
 _ORDERS = {"coefficient": "coefficient", "roc": "roc_area"}
-_WHOLE_WELL = Interval()
 
 
 @dataclass(frozen=True)
@@ -60,7 +59,7 @@ def rank_indicators(
     store: Store,
     *,
     wells: Sequence[str] | None = None,
-    interval: Interval = _WHOLE_WELL,
+    interval: Interval = WHOLE_WELL,
     scenarios: Sequence[str] = (),
     hydrocarbon_zone: str | None = None,
     wet_zone: str | None = None,

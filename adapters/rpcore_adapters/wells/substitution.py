@@ -11,8 +11,8 @@ import numpy as np
 from rpcore import substitution as core
 from rpcore.arrays import BoolArray, FloatArray
 from rpcore.errors import MissingDataError, RpcoreError, note, warn
-from rpcore.logs import Interval, WellLogs
-from rpcore.parameters import Values, parse_settings, with_defaults
+from rpcore.logs import WHOLE_WELL, Interval, WellLogs
+from rpcore.parameters import Parameter, Values, parse_settings, with_defaults
 from rpcore.pore_fluids import (
     FLUID_PARAMETERS,
     GEOTHERM,
@@ -27,7 +27,7 @@ from rpcore_adapters.wells.derived import lacking
 from rpcore_adapters.wells.each_well import each_well, free_mnemonic
 from rpcore_db import Store
 
-PARAMETERS = (
+PARAMETERS: tuple[Parameter, ...] = (
     *SATURATIONS,
     core.HYDROCARBON,
     *FLUID_PARAMETERS,
@@ -41,7 +41,6 @@ _PRESETS: dict[str, Values] = {
     "oil": {"oil_saturation": 0.8},
     "gas": {"gas_saturation": 0.8},
 }
-_WHOLE_WELL = Interval()
 
 
 @dataclass(frozen=True)
@@ -68,7 +67,7 @@ def substitute(
     *,
     wells: Sequence[str] | None = None,
     settings: Values | None = None,
-    interval: Interval = _WHOLE_WELL,
+    interval: Interval = WHOLE_WELL,
 ) -> list[Substituted]:
     """Store Vp, Vs, density and Sw for another pore fluid, in place of any scenario of that name.
 

@@ -81,7 +81,7 @@ class Well(welly.Well):  # type: ignore[misc]
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Well:
         twin = Well(self._store, self._summary, self.uwi)
-        vars(twin).update(deepcopy(vars(self), memo | {id(self._store): self._store}))
+        twin.__dict__.update(deepcopy(vars(self), memo | {id(self._store): self._store}))
         return twin
 
     def get_mnemonic(self, mnemonic: str, alias: Alias = None) -> str | None:
@@ -187,7 +187,7 @@ class Well(welly.Well):  # type: ignore[misc]
         """Take on what the store now says, and forget what was loaded if it may be out of date."""
         if reload or summary != self._summary:
             for name in ("stored", "data", "header", "location"):
-                vars(self).pop(name, None)
+                self.__dict__.pop(name, None)
         self._summary, self.name, self.uwi = summary, summary.name, uwi
 
     def _keys(self, keys: Keys, alias: Alias) -> list[str]:

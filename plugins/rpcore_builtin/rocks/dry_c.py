@@ -31,6 +31,7 @@ from rpcore_builtin.elastic_inputs import DENSITY_SETS, velocities_and_density
 _MOST_IMPOSSIBLE = 0.1
 # The fluid term takes no more than this: a frame with almost no shear strength.
 _HIGHEST_C = 20
+_KEPT = frozenset({"c", "vsh", "sw", "tvd"})
 _NAME_IT = "Say which with --set hydrocarbon=oil or gas."
 
 
@@ -61,7 +62,7 @@ def _sand(samples: Samples, options: Values) -> Samples:
         raise MissingDataError(
             "These logs imply no possible dry rock. Check the porosity, mineral_modulus and fluids."
         )
-    kept = {name: curves[name] for name in ("c", "vsh", "sw", "tvd") if name in curves}
+    kept = {name: values for name, values in curves.items() if name in _KEPT}
     return Samples(samples.well, samples.depth, kept).take(sand)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from rpcore.attribute import Attribute, Block, InputSet, Kernel, Output, Setup
 from rpcore.errors import note, warn
-from rpcore.parameters import Number, Values
+from rpcore.parameters import Number, Parameter, Values
 from rpcore.pore_fluids import (
     COMPOSITION,
     CONDITIONS,
@@ -29,7 +29,7 @@ from rpcore.substitution import (
 from rpcore_builtin.elastic_inputs import DENSITY_SETS, velocities_and_density
 
 # A form shows its defaults, so here nothing is left unset to be assumed out of sight.
-_PARAMETERS = (
+_PARAMETERS: tuple[Parameter, ...] = (
     *SATURATIONS,
     replace(HYDROCARBON, options=("oil", "gas")),
     *(replace(condition, default=NOMINAL[condition.name]) for condition in CONDITIONS),

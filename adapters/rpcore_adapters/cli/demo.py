@@ -1,0 +1,32 @@
+"""`rpcore demo`."""
+
+import logging
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rpcore_adapters.cli.common import print_table
+
+app = typer.Typer()
+
+
+@app.command()
+def demo(
+    folder: Annotated[
+        Path, typer.Argument(metavar="[DIR]", help="For its files, and a project of its own.")
+    ] = Path("rpcore-demo"),
+) -> None:
+    """Model a synthetic field, and run the whole path on its files."""
+    from rpcore_adapters.demo import run_demo
+    from rpcore_adapters.wells.calibration_tables import comparison
+
+    # What was assumed of files that the demo itself wrote is no news.
+    logging.getLogger("rpcore").setLevel(logging.WARNING)
+    done = run_demo(folder, progress=lambda step: print(f"{step}...", file=sys.stderr))
+    print_table(
+        *comparison(done.calibrations, intervals=False), title="\nSYNTHETIC field: χ and c by well"
+    )
+    print(f"\nThe model's true dry-rock c is {done.true_dry_c:.4f}. Well E is wet.")
+    print(f"Open {done.report}")

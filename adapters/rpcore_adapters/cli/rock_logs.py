@@ -1,0 +1,201 @@
+"""`rpcore derive`, `substitute`, `core-c` and `rank`: rock physics on the project."""
+
+from dataclasses import asdict, astuple
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from rpcore.errors import warn
+from rpcore_adapters.cli.common import (
+    Base,
+    Figure,
+    Json,
+    Overwrite,
+    Scenarios,
+    Settings,
+    Top,
+    Wells,
+    ZoneName,
+    open_store,
+    pairs,
+    print_json,
+    print_table,
+)
+
+app = typer.Typer()
+
+
+def _option(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text)
+
+
+@app.command()
+def derive(
+    context: typer.Context,
+    what: Annotated[
+        str, typer.Argument(metavar="LOG", help="shale-volume, porosity, sw or shear.")
+    ],
+    method: Annotated[str | None, _option("NAME", "One of those listed above.")] = None,
+    well: Wells = None,
+    settings: Settings = None,
+    curve: Annotated[
+        list[str] | None, _option("ROLE=MNEMONIC", "Read this curve for an input role.")
+    ] = None,
+    zone: ZoneName = None,
+    top: Top = None,
+    base: Base = None,
+    as_json: Json = False,
+) -> None:
+    """Estimate a log that a well lacks, and store it beside the measured ones.
+
+    \b
+    shale-volume  linear, larionov-tertiary, larionov-older, stieber, clavier
+                  --set gr_clean, gr_shale (else from the zone or depths given)
+    porosity      density; --set mineral_density, fluid_density, shale_density
+    sw            archie, wet; --set rw, a, m, n
+    shear         mudrock, greenberg-castagna; --set lithology
+    """
+    from rpcore.logs import Interval
+    from rpcore.parameters import describe
+    from rpcore_adapters import wells
+
+    chosen = [f"method={method}"] if method else []
+    made = wells.derive(
+        open_store(context),
+        what,
+        wells=well,
+        settings=pairs([*chosen, *(settings or ())], "--set"),
+        curves={role.lower(): name for role, name in pairs(curve, "--curve").items()},
+        interval=Interval(zone, top, base),
+    )
+    if as_json:
+        print_json(
+            [{"well": w, "curve": x.mnemonic, **(x.derivation or {})} for w, x in made.items()]
+        )
+        return
+    for name, log in made.items():
+        constants = {key: x for key, x in (log.derivation or {}).items() if key != "inputs"}
+        print(f"{name}: stored {log.mnemonic}, {log.origin} ({describe(constants)}).")
+
+
+@app.command()
+def substitute(
+    context: typer.Context,
+    scenario: Annotated[
+        str, typer.Argument(metavar="SCENARIO", help="brine, oil, gas, or a name of your own.")
+    ],
+    well: Wells = None,
+    zone: ZoneName = None,
+    top: Top = None,
+    base: Base = None,
+    settings: Settings = None,
+    as_json: Json = False,
+) -> None:
+    """Put another fluid in the wells' sands (Gassmann), and store the logs as a scenario.
+
+    The scenarios oil and gas are at Sw = 0.2, unless oil_saturation or gas_saturation is set.
+    Where a well holds hydrocarbon now, say which with --set hydrocarbon=oil or gas.
+    `rpcore attributes fluid-substitution` lists the fluid, mineral and cut-off settings.
+    """
+    from rpcore.logs import Interval
+    from rpcore_adapters import wells
+
+    outcomes = wells.substitute(
+        open_store(context),
+        scenario,
+        wells=well,
+        settings=pairs(settings, "--set"),
+        interval=Interval(zone, top, base),
+    )
+    if as_json:
+        print_json([asdict(outcome) for outcome in outcomes])
+        return
+    counts = ["Substituted", "Unchanged", "Impossible", "Undefined"]
+    changes = ["Mean ΔVp [m/s]", "ΔVs [m/s]", "Δρ [g/cm³]"]
+    print_table(["Well", "Scenario", *counts, *changes], map(astuple, outcomes))
+
+
+@app.command("core-c")
+def core_c(
+    context: typer.Context,
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="Velocities of dry core plugs.")],
+    column: Annotated[
+        list[str] | None, _option("QUANTITY=HEADING", "For vp, vs, clay, porosity or pressure.")
+    ] = None,
+    unit: Annotated[list[str] | None, _option("QUANTITY=UNIT", "The unit of a column.")] = None,
+    pressure: Annotated[float | None, _option("MPA", "Only rows at this pressure.")] = None,
+    clay_max: Annotated[
+        float | None, _option("FRACTION", "Only rows with up to this clay.")
+    ] = None,
+    name: Annotated[str | None, typer.Option(help="A name for the result.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Find the dry-rock c from core, and store it as a calibration of fluid-term."""
+    from rpcore_adapters.cli.calibration_text import print_results
+    from rpcore_adapters.wells import calibrate_on_core
+
+    record = calibrate_on_core(
+        open_store(context, create=True),
+        file,
+        columns=pairs(column, "--column"),
+        units=pairs(unit, "--unit"),
+        pressure=pressure,
+        clay_max=clay_max,
+        name=name,
+    )
+    print_results([record], as_json=as_json)
+
+
+@app.command()
+def rank(
+    context: typer.Context,
+    well: Wells = None,
+    zone: ZoneName = None,
+    top: Top = None,
+    base: Base = None,
+    scenario: Scenarios = None,
+    hydrocarbon_zone: Annotated[str | None, _option("ZONE", "Label by zones, not by Sw.")] = None,
+    wet_zone: Annotated[str | None, _option("ZONE", "The zone to set against it.")] = None,
+    sw_max: Annotated[float, _option("SW", "Hydrocarbon up to this.")] = 0.5,
+    sw_min: Annotated[float, _option("SW", "Wet from this.")] = 0.9,
+    vsh_max: Annotated[float | None, _option("VSH", "Leave out shalier rock.")] = None,
+    by: Annotated[str, _option("coefficient|roc", "What to order by.")] = "coefficient",
+    figure: Figure = None,
+    overwrite: Overwrite = False,
+    as_json: Json = False,
+) -> None:
+    """Order the attributes and calibrations by how well they tell hydrocarbon from wet rock."""
+    from rpcore.logs import Interval
+    from rpcore_adapters.wells import rank_indicators
+
+    ranking = rank_indicators(
+        open_store(context),
+        wells=well,
+        interval=Interval(zone, top, base),
+        scenarios=scenario or (),
+        hydrocarbon_zone=hydrocarbon_zone,
+        wet_zone=wet_zone,
+        sw_max=sw_max,
+        sw_min=sw_min,
+        vsh_max=vsh_max,
+        by=by,
+    )
+    for message in ranking.warnings:
+        warn(message)
+    if figure is not None:
+        from rpcore_adapters.views import plot_ranking
+        from rpcore_adapters.views.style import save_plot
+
+        save_plot(lambda ax: plot_ranking(ranking, ax=ax), figure, overwrite=overwrite, size=(9, 5))
+    if as_json:
+        print_json(asdict(ranking))
+        return
+    rows = [
+        (x.name + " *" * x.fitted_here, f"{x.coefficient:.2f}", f"{x.roc_area:.3f}", x.direction)
+        for x in ranking.indicators
+    ]
+    title = f"{ranking.hydrocarbon} against {ranking.wet} samples ({ranking.labels})"
+    print_table(["Indicator", "Coefficient", "ROC area", "Hydrocarbon reads"], rows, title)
+    if any(x.fitted_here for x in ranking.indicators):
+        print("* Fitted on some of these samples, which flatters it.")

@@ -1,0 +1,127 @@
+"""`rpcore fluids`, `models` and `template`: rock physics that needs no well."""
+
+from dataclasses import asdict
+from typing import Annotated, Any
+
+import typer
+
+from rpcore_adapters.cli.common import (
+    Figure,
+    Json,
+    Overwrite,
+    Settings,
+    pairs,
+    print_json,
+    print_parameters,
+    print_table,
+)
+
+app = typer.Typer()
+
+
+def _option(unit: str, text: str) -> Any:
+    return typer.Option(metavar=unit, help=text)
+
+
+@app.command()
+def fluids(
+    temperature: Annotated[float | None, _option("C", "In °C.")] = None,
+    pressure: Annotated[float | None, _option("MPA", "Pore pressure, in MPa.")] = None,
+    depth: Annotated[
+        float | None, _option("M", "Vertical depth, for a temperature or pressure not given.")
+    ] = None,
+    salinity: Annotated[float | None, _option("PPM", "Of the brine (50000).")] = None,
+    gas_gravity: Annotated[float | None, _option("G", "Relative to air (0.6).")] = None,
+    api: Annotated[float | None, _option("DEGREES", "Oil gravity (35).")] = None,
+    gor: Annotated[
+        str | None, _option("L/L", "Gas-oil ratio (100): 0 for dead oil, or max.")
+    ] = None,
+    settings: Settings = None,
+    as_json: Json = False,
+) -> None:
+    """Give the properties of brine, oil and gas (Batzle-Wang), and of a mixture.
+
+    For a mixture, --set oil_saturation or gas_saturation, and mixing=uniform, patchy or brie.
+    """
+    from rpcore.pore_fluids import PHASES, fluids_at, new_saturations
+
+    flags = {"temperature": temperature, "pressure": pressure, "salinity": salinity}
+    flags |= {"gas_gravity": gas_gravity, "api": api}
+    given = [f"{key}={x}" for key, x in {**flags, "gor": gor}.items() if x is not None]
+    found = fluids_at(pairs([*given, *(settings or ())], "--set"), depth=depth)
+    each = {name: found.phase(name) for name in PHASES}
+    if any((saturations := new_saturations(found.values)).values()):
+        each["mixture"] = found.mixed(**saturations)
+    rows = {
+        name: {key: float(getattr(fluid, key)) for key in ("density", "modulus", "velocity")}
+        for name, fluid in each.items()
+    }
+    conditions = {"temperature": float(found.temperature), "pressure": float(found.pressure)}
+    conditions |= {key: found.values[key] for key in ("salinity", "gas_gravity", "api", "gor")}
+    if as_json:
+        print_json({**rows, "conditions": conditions})
+        return
+    title = (
+        "At {temperature:.4g} °C and {pressure:.4g} MPa: brine of {salinity:.0f} ppm, oil of "
+        "{api:g} API with {gor:.4g} L/L, gas of gravity {gas_gravity:g}"
+    )
+    print_table(
+        ["Fluid", "Density [g/cm³]", "Modulus [GPa]", "Velocity [m/s]"],
+        [(name, *row.values()) for name, row in rows.items()],
+        title.format(**conditions),
+    )
+
+
+@app.command()
+def models(
+    name: Annotated[
+        str | None, typer.Argument(metavar="[MODEL]", help="Show this one's parameters.")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """List the rock models, or show the parameters of one."""
+    from rpcore.registry import get_registry
+    from rpcore_adapters.recipes import describe_model
+
+    registry = get_registry()
+    chosen = [registry.rock_model(name)] if name else list(registry.rock_models.values())
+    found = [describe_model(model) for model in chosen]
+    if as_json:
+        print_json(found)
+    elif name:
+        print(f"{chosen[0].name}: {chosen[0].description}\n")
+        print_parameters(found[0]["parameters"])
+    else:
+        print_table(["Model", "Description"], [(m.name, m.description) for m in chosen])
+
+
+@app.command()
+def template(
+    model: Annotated[str, typer.Argument(metavar="MODEL", help="See `rpcore models`.")],
+    x: Annotated[str, _option("CURVE", "The horizontal axis.")] = "ip",
+    y: Annotated[str, _option("CURVE", "The vertical axis.")] = "vpvs",
+    porosity: Annotated[
+        list[float] | None, _option("FRACTION", "A porosity to mark. Repeatable.")
+    ] = None,
+    settings: Settings = None,
+    figure: Figure = None,
+    overwrite: Overwrite = False,
+    as_json: Json = False,
+) -> None:
+    """Give a rock-physics template: shale, brine sand, and branches by saturation."""
+    from rpcore.templates import POROSITIES, make_template
+
+    made = make_template(
+        model, x, y, settings=pairs(settings, "--set"), porosities=porosity or POROSITIES
+    )
+    if figure is not None:
+        from rpcore_adapters.views import plot_template
+        from rpcore_adapters.views.style import save_plot
+
+        save_plot(lambda ax: plot_template(made, ax=ax), figure, overwrite=overwrite)
+    if as_json:
+        lines = [asdict(line) for line in made.lines]
+        print_json({"model": made.model, "x": str(made.x), "y": str(made.y), "lines": lines})
+    else:
+        rows = [(line.label, m.porosity, m.sw, m.x, m.y) for line in made.lines for m in line.marks]
+        print_table(["Line", "Porosity", "Sw", made.x.title, made.y.title], rows)

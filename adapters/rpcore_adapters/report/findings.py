@@ -1,0 +1,127 @@
+"""The verdict: for each question that was calibrated, the best answer and how sure it is."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from rpcore.calibration import Calibration
+from rpcore.curves import CurveRef, output_curve
+from rpcore.fitting.verdict import LEAST_GAIN, WEAK_R
+from rpcore.logs import Interval
+from rpcore.registry import get_registry
+from rpcore.roles import GR, SW, VSH
+from rpcore_adapters.wells.calibration_tables import quoted
+
+_QUESTIONS = {SW.label: "Fluid", VSH.label: "Lithology", GR.label: "Lithology"}
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A field's record with those of its wells, or one well's record alone."""
+
+    record: Calibration
+    wells: tuple[Calibration, ...] = ()
+
+    @property
+    def strength(self) -> float:
+        """The mean r at wells left out, where there are several; or else |r|."""
+        rows = self.record.evidence.get("wells", ())
+        found = [row["agreement"] for row in rows if row["agreement"] is not None]
+        return float(np.mean(found)) if found else abs(self.record.r or 0.0)
+
+    @property
+    def curve(self) -> CurveRef:
+        attribute = get_registry().attribute(self.record.attribute)
+        return output_curve(attribute, None, self.record.parameters)
+
+    @property
+    def constant(self) -> str:
+        return f"{self.record.parameter.replace('chi', 'χ')} = {quoted(self.record)[0]}"
+
+    def __str__(self) -> str:
+        return f"{self.curve.label} at {self.constant}"
+
+
+@dataclass(frozen=True)
+class Finding:
+    """The answers for one target, interval and set of scenarios, the best first."""
+
+    question: str
+    answers: tuple[Answer, ...]
+
+    @property
+    def best(self) -> Answer:
+        return self.answers[0]
+
+    @property
+    def is_usable(self) -> bool:
+        record = self.best.record
+        return record.target is None or abs(record.r or 0.0) >= WEAK_R
+
+    @property
+    def interval(self) -> Interval:
+        record = self.best.record
+        return Interval(record.zone, record.top, record.base)
+
+    @property
+    def scenarios(self) -> list[str]:
+        return list(self.best.record.evidence.get("scenarios", ()))
+
+    @property
+    def scope(self) -> str:
+        record = self.best.record
+        wells = f"well {record.well}" if record.well else f"{len(record.sources)} wells"
+        parts = [wells if record.sources else "core", str(self.interval), *self.scenarios]
+        return ", ".join(part for part in parts if part)
+
+
+def findings(records: Iterable[Calibration]) -> list[Finding]:
+    """Fluid, then lithology, then the rest. Not from stale records, or absent plugins."""
+    installed = get_registry().attributes
+    groups: dict[tuple[object, ...], list[Calibration]] = {}
+    for record in (x for x in records if not x.stale and x.attribute in installed):
+        subject = record.evidence.get("label") if record.target else record.method
+        where = record.zone, record.top, record.base, *record.evidence.get("scenarios", ())
+        groups.setdefault((subject, *where), []).append(record)
+    found = [Finding(_question(group[0]), _answers(group)) for group in groups.values()]
+    order = list(_QUESTIONS.values())
+    return sorted(
+        found,
+        key=lambda finding: (
+            not finding.is_usable,
+            next((n for n, q in enumerate(order) if finding.question.startswith(q)), len(order)),
+            -finding.best.record.samples,
+        ),
+    )
+
+
+def _question(record: Calibration) -> str:
+    if record.target is None:
+        method = get_registry().calibrators.get(record.options.get("based_on", record.method))
+        return method.label if method else record.name.partition(",")[0]
+    label: str = record.evidence["label"]
+    return f"{_QUESTIONS[label]} ({label.lower()})" if label in _QUESTIONS else label
+
+
+def _answers(records: Sequence[Calibration]) -> tuple[Answer, ...]:
+    """A value that was tested on other wells comes first, and a warning settles a near tie."""
+
+    def rank(answer: Answer) -> tuple[bool, float]:
+        doubt = LEAST_GAIN if answer.record.warnings else 0.0
+        return "wells" not in answer.record.evidence, doubt - answer.strength
+
+    answers = [
+        Answer(field, tuple(x for x in records if _is_part_of(x, field)))
+        for field in records
+        if field.well is None
+    ]
+    answers += [Answer(x) for x in records if x.well and not any(x in a.wells for a in answers)]
+    return tuple(sorted(answers, key=rank))
+
+
+def _is_part_of(record: Calibration, field: Calibration) -> bool:
+    own = {row["well"]: row["own_value"] for row in field.evidence.get("wells", ())}
+    return record.method == field.method and own.get(record.well) == record.value

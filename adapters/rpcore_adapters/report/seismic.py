@@ -1,0 +1,123 @@
+"""The chapter on the volumes: sections, slices, and the fluid term at several c."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from matplotlib.axes import Axes
+
+from rpcore.classification.polygons import PolygonSet
+from rpcore.curves import CurveRef
+from rpcore.errors import MissingDataError
+from rpcore_adapters import views
+from rpcore_adapters.report.chapter import Chapter
+from rpcore_adapters.report.wells import Subject
+from rpcore_adapters.seismic import Cubes
+from rpcore_adapters.views.sections import recipe_for
+from rpcore_adapters.views.style import plain
+
+if TYPE_CHECKING:
+    from rpcore_adapters.formats import Horizon
+
+_Shown = dict[str, str | CurveRef | PolygonSet]
+
+
+@dataclass(frozen=True)
+class Seismic:
+    """The volumes of a report, and where to cut them.
+
+    The section is `inline` or `crossline`, or else runs through the wells. There is a slice at `z`,
+    and one along `horizon`, `shift` below it and averaged over `window` on either side; with
+    neither, the middle of the volume. `c` holds the values at which the fluid term is compared.
+    """
+
+    cubes: Cubes
+    _: KW_ONLY
+    inline: int | None = None
+    crossline: int | None = None
+    z: float | None = None
+    horizon: Horizon | None = None
+    shift: float = 0.0
+    window: float = 0.0
+    c: Sequence[float] = ()
+
+
+def seismic_chapter(seismic: Seismic, subject: Subject) -> Chapter:
+    chapter, cubes = Chapter("Seismic"), seismic.cubes
+    shown = _attributes(chapter, cubes, subject)
+
+    def draw(
+        plot: Any, caption: str, what: _Shown, columns: int, height: float, **cut: Any
+    ) -> None:
+        def panel(title: str, ax: Axes) -> None:
+            plot(cubes, what[title], wells=subject.wells, ax=ax, **cut)
+            ax.set_title(plain(title, 120 // columns), loc="left", pad=16 if columns == 1 else 6)
+
+        panels = {title: partial(panel, title) for title in what}
+        chapter.panels(caption, panels, columns=columns, height=height, tried=True)
+
+    lines = {"inline": seismic.inline, "crossline": seismic.crossline}
+    named = [f"{kind.capitalize()} {n}" for kind, n in lines.items() if n is not None]
+    caption = f"{named[0] if named else 'A section'}, with the wells that lie on it."
+    draw(views.plot_section, caption, shown, 1, 2.6, **lines)
+    if not cubes.is_3d:
+        return chapter
+    cuts = _cuts(seismic)
+    for place, cut in cuts.items():
+        draw(views.plot_slice, f"Slices {place}.", shown, 2, 4.1, **cut)
+    place, cut = [*cuts.items()][-1]
+    calibrated = 2.333 if subject.dry_c is None else subject.dry_c.record.value
+    terms: _Shown = {
+        f"c = {c:.3f}" + " (calibrated)" * (subject.dry_c is not None and c == calibrated): (
+            f"fluid_term(c={c})"
+        )
+        for c in seismic.c or sorted({4 / 3, calibrated, 3.0})
+    }
+    with chapter.attempt("The fluid term at several c"):
+        _check(cubes, "fluid_term")
+        caption = f"The fluid term at several c, {place}. Each has its own colour scale."
+        draw(views.plot_slice, caption, terms, 3, 3.2, **cut)
+    return chapter
+
+
+def _attributes(chapter: Chapter, cubes: Cubes, subject: Subject) -> _Shown:
+    """By title: Ip, the best answer to each question that the cubes can give, and a polygon set."""
+    candidates: list[_Shown] = [{"P impedance": "ip", cubes.roles[0]: cubes.roles[0]}]
+    for finding in [f for f in subject.targeted or subject.findings if f.is_usable][:2]:
+        candidates.append({f"{finding.question}: {a}": a.curve for a in finding.answers})
+    if subject.polygon_sets:
+        candidates.append({f"Classes of {item.name}": item for item in subject.polygon_sets})
+    shown: _Shown = {}
+    for choices in candidates:
+        for title, what in choices.items():
+            with chapter.attempt(title):
+                _check(cubes, what)
+                shown[title] = what
+                break
+    return shown
+
+
+def _check(cubes: Cubes, what: str | CurveRef | PolygonSet) -> None:
+    """Raises `MissingDataError` unless the cubes give it. One trace costs little."""
+    try:
+        cubes.evaluate(recipe_for(what), [0])
+    except MissingDataError as error:
+        raise MissingDataError(f"the cubes do not give it. {error}") from None
+
+
+def _cuts(seismic: Seismic) -> dict[str, dict[str, Any]]:
+    """The arguments of each slice, by where it is in words."""
+    volume, cuts = seismic.cubes.volume, dict[str, dict[str, Any]]()
+    unit = "m" if volume.domain == "depth" else "ms"
+    if seismic.z is not None or seismic.horizon is None:
+        z = volume.z[len(volume.z) // 2] if seismic.z is None else seismic.z
+        cuts[f"at {z:g} {unit}"] = {"z": z}
+    if (horizon := seismic.horizon) is not None:
+        below = f"{seismic.shift:g} {unit} below" if seismic.shift else "along"
+        mean = f", over ±{seismic.window:g} {unit}" if seismic.window else ""
+        cut = {"z": seismic.shift, "horizon": horizon, "window": seismic.window}
+        cuts[f"{below} {horizon.name}{mean}"] = cut
+    return cuts

@@ -1,0 +1,196 @@
+"""The chapters on the wells: their logs, and crossplots of them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from matplotlib.axes import Axes
+
+from rpcore.classification.polygons import PolygonSet
+from rpcore.curves import CurveRef
+from rpcore.logs import Interval
+from rpcore.templates import Template
+from rpcore.well import WellData
+from rpcore_adapters import views
+from rpcore_adapters.report.chapter import WIDTH, Chapter, Panel
+from rpcore_adapters.report.findings import Answer, Finding
+from rpcore_adapters.views.style import plain
+
+_MOST_OVERLAYS = 2
+_MOST_SETS = 2
+_MOST_TARGET_PLOTS = 6
+
+
+@dataclass(frozen=True)
+class Subject:
+    """What the report is about."""
+
+    wells: Sequence[WellData]
+    interval: Interval
+    findings: Sequence[Finding]
+    polygon_sets: Sequence[PolygonSet]
+
+    @property
+    def targeted(self) -> list[Finding]:
+        return [finding for finding in self.findings if finding.best.record.line is not None]
+
+    @property
+    def swept(self) -> list[Answer]:
+        """The answer, if any, whose spectrum is drawn: that of an angle, as geophysicists know."""
+        answers = [answer for finding in self.targeted for answer in finding.answers]
+        return sorted(answers, key=lambda answer: answer.record.evidence["unit"] != "°")[:1]
+
+    def overlaid(self, well: WellData) -> list[Answer]:
+        """Those drawn over their targets. A calibration of one well says nothing about another."""
+        answers = [finding.best for finding in self.targeted[:_MOST_OVERLAYS]]
+        answers += [answer for answer in self.swept if answer not in answers]
+        return [answer for answer in answers if answer.record.well in (None, well.name)]
+
+    @property
+    def dry_c(self) -> Answer | None:
+        """The calibration of the fluid term, if there is one."""
+        answers = (answer for finding in self.findings for answer in finding.answers)
+        return next((answer for answer in answers if answer.record.attribute == "fluid-term"), None)
+
+
+def logs_chapter(subject: Subject) -> Chapter:
+    chapter = Chapter("Logs")
+    for well in subject.wells:
+        tracks, widths = _tracks(well, subject)
+        draw_tracks(chapter, well, tracks, widths, _logs_caption(well, subject))
+    return chapter
+
+
+def draw_tracks(
+    chapter: Chapter,
+    well: WellData,
+    tracks: Mapping[str, Panel],
+    widths: Mapping[str, float],
+    caption: str,
+) -> None:
+    """Those tracks that the well can fill, side by side on one depth scale."""
+    names = [
+        name for name, draw in tracks.items() if chapter.can_draw(f"{well.name}, {name}", draw)
+    ]
+    if not names:
+        return
+    ratios = [widths.get(name, 1.0) for name in names]
+    with chapter.figure(caption, 5.6, min(WIDTH, 1 + 1.6 * sum(ratios))) as figure:
+        axes = figure.subplots(1, len(names), sharey=True, width_ratios=ratios, squeeze=False)[0]
+        spans = []
+        for name, ax in zip(names, axes, strict=True):
+            tracks[name](ax)
+            spans += ax.get_ylim()
+        for ax in axes[1:]:
+            ax.set_ylabel("")
+        axes[0].set_ylim(max(spans), min(spans))
+        figure.suptitle(plain(well.name), x=0.01, ha="left", weight="bold")
+
+
+def _tracks(well: WellData, subject: Subject) -> tuple[dict[str, Panel], dict[str, float]]:
+    interval, roles = subject.interval, well.roles()
+    tracks: dict[str, Panel] = {}
+    widths = {"zones": 0.65, "spectrum": 1.5}
+
+    def add(name: str, plot: partial[Axes]) -> None:
+        tracks[name] = lambda ax: plot(interval=interval, ax=ax)
+
+    if well.zones:
+        add("zones", partial(views.plot_zones, well))
+    overlaid = subject.overlaid(well)
+    targets = {str(answer.record.target).lower() for answer in overlaid}
+    shale = "gr" if "gr" in roles else "vsh"
+    rock = [role for role in (shale, "phi", "sw") if role in roles and role not in targets]
+    for curve in (*rock, "ip", "vpvs"):
+        add(curve, partial(views.plot_log, well, curve))
+    for answer in overlaid:
+        add(answer.record.name, partial(views.plot_overlay, well, answer.record))
+    for answer in subject.swept:
+        add("spectrum", partial(views.plot_spectrum, well, answer.record))
+    for polygon_set in subject.polygon_sets[:_MOST_SETS]:
+        add(f"set {polygon_set.name}", partial(views.plot_classes, well, polygon_set))
+        widths[f"set {polygon_set.name}"] = 0.2 * max(len(polygon_set.classes), 2)
+    return tracks, widths
+
+
+def _logs_caption(well: WellData, subject: Subject) -> str:
+    shown = [str(answer) for answer in subject.overlaid(well)]
+    overlays = f" Over their targets, in the targets' units: {'; '.join(shown)}." if shown else ""
+    return f"{', '.join(filter(None, [well.name, str(subject.interval)]))}.{overlays}"
+
+
+def crossplots_chapter(subject: Subject, template: Template) -> Chapter:
+    chapter, wells = Chapter("Crossplots"), subject.wells
+    has = {role for well in wells for role in well.roles()}
+    fluid = next((role for role in ("sw", "vsh", "gr") if role in has), None)
+    rock = next((role for role in ("vsh", "gr", "sw") if role in has), None)
+    plot = partial(views.plot_crossplot, wells, interval=subject.interval)
+
+    def pair(x: str | CurveRef, y: str | CurveRef, colour: str | None, title: str = "") -> Panel:
+        return lambda ax: plot(x, y, colour=colour, ax=ax).set_title(title)
+
+    c = 2.333 if subject.dry_c is None else subject.dry_c.record.value
+    origin = "textbook" if subject.dry_c is None else "calibrated"
+    conditions = "{temperature:g} °C and {pressure:g} MPa".format(**template.values)
+    chapter.panels(
+        f"Elastic crossplots of {len(wells)} well{'s' * (len(wells) > 1)}. The template is "
+        f"the model {template.model} at {conditions}; it is not fitted to the logs.",
+        {
+            "Ip against Is": pair("ip", "is", rock),
+            "Ip against Vp/Vs": lambda ax: views.plot_template(
+                template, ax=plot(template.x, template.y, colour=fluid, ax=ax)
+            ),
+            "λρ against μρ": pair("lambda_rho", "mu_rho", fluid),
+            "ρf against ρs": pair(
+                f"fluid_term(c={c})", "skeleton_term", fluid, f"c = {c:.3f} ({origin})"
+            ),
+        },
+        columns=2,
+        height=4.2,
+    )
+    answers = [(f, a) for f in subject.targeted for a in f.answers][:_MOST_TARGET_PLOTS]
+    chapter.panels(
+        "Each calibrated attribute against its target.",
+        {
+            answer.record.name: partial(_against_target, wells, finding, answer, (rock, fluid))
+            for finding, answer in answers
+        },
+        columns=2,
+        height=3.4,
+    )
+    chapter.panels(
+        "Polygon sets, on the axes that they were drawn on.",
+        {item.name: partial(_with_polygons, subject, item, fluid) for item in subject.polygon_sets},
+        columns=2,
+        height=4.2,
+    )
+    return chapter
+
+
+def _against_target(
+    wells: Sequence[WellData],
+    finding: Finding,
+    answer: Answer,
+    colours: Sequence[str | None],
+    ax: Axes,
+) -> None:
+    record = answer.record
+    views.plot_crossplot(
+        [well for well in wells if well.name in record.sources],
+        answer.curve,
+        str(record.target),
+        colour=colours[0] if finding.question.startswith("Fluid") else colours[1],
+        interval=finding.interval,
+        scenarios=finding.scenarios,
+        ax=ax,
+    )
+    r = "" if record.r is None else f", r = {record.r:.2f}"
+    ax.set_title(plain(f"{record.name}: {answer.constant}{r}", 60))
+
+
+def _with_polygons(subject: Subject, polygon_set: PolygonSet, colour: str | None, ax: Axes) -> None:
+    x, y = polygon_set.x, polygon_set.y
+    views.plot_crossplot(subject.wells, x, y, colour=colour, interval=subject.interval, ax=ax)
+    views.plot_polygons(polygon_set, ax=ax).set_title(plain(polygon_set.name))

@@ -1,0 +1,94 @@
+"""Putting the report together."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import UTC, datetime
+from importlib.resources import files
+
+from jinja2 import Environment, StrictUndefined
+
+import rpcore
+from rpcore.classification.polygons import PolygonSet
+from rpcore.errors import RpcoreError
+from rpcore.logs import Interval
+from rpcore.parameters import Values
+from rpcore.pore_fluids import NOMINAL
+from rpcore.templates import make_template
+from rpcore_adapters.files import PathLike, atomic_output, check_output
+from rpcore_adapters.report.calibrations import calibrations_chapter
+from rpcore_adapters.report.findings import findings
+from rpcore_adapters.report.rocks import rocks_chapter
+from rpcore_adapters.report.seismic import Seismic, seismic_chapter
+from rpcore_adapters.report.wells import Subject, crossplots_chapter, logs_chapter
+from rpcore_db import Store
+
+_MOST_WELLS = 12
+
+
+def write_report(
+    store: Store,
+    path: PathLike,
+    *,
+    wells: Sequence[str] | None = None,
+    interval: Interval | None = None,
+    seismic: Seismic | None = None,
+    model: str = "soft-sand",
+    settings: Values | None = None,
+    title: str = "rpcore report",
+    preface: str = "",
+    overwrite: bool = False,
+) -> None:
+    """Write the project's current calibrations, with their evidence, as one HTML file.
+
+    Logs and crossplots are of `wells` (else the first twelve) within `interval` (else that of the
+    first verdict). `model` and its `settings` give the template. What the data do not allow is
+    listed at the end of its chapter.
+    """
+    inputs = [store.path] if store.path else []
+    if check_output(path, overwrite=overwrite, inputs=inputs).suffix.lower() not in (
+        ".html",
+        ".htm",
+    ):
+        raise RpcoreError(f"The report is HTML: {path} must end in .html.")
+    every = store.well_names()
+    chosen = list(store.wells(wells or every[:_MOST_WELLS]))
+    names = {None, *(well.name for well in chosen)}
+    records = [x for x in store.calibrations(current=True) if not wells or x.well in names]
+    if not (chosen or records or seismic):
+        raise RpcoreError(
+            "There is nothing to report yet. Add wells with `rpcore wells add FILE...`."
+        )
+    template = make_template(model, settings={**NOMINAL, **(settings or {})})
+
+    found = findings(records)
+    stored_sets = [x for x in reversed(store.polygon_sets()) if x.well in names]
+    subject = Subject(
+        chosen, Interval(), found, [PolygonSet.from_json(x.document) for x in stored_sets]
+    )
+    if interval is not None or found:
+        subject = replace(subject, interval=interval or found[0].interval)
+    chapters = [calibrations_chapter(records, found)]
+    if chosen:
+        chapters += [logs_chapter(subject), crossplots_chapter(subject, template)]
+        if not wells and len(every) > _MOST_WELLS:
+            chapters[1].omitted.append(
+                f"{len(every) - _MOST_WELLS} more wells: choose with --well."
+            )
+    chapters.append(rocks_chapter(store, subject))
+    if seismic is not None:
+        chapters.append(seismic_chapter(seismic, subject))
+
+    source = files(__package__).joinpath("report.html").read_text(encoding="utf-8")
+    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
+    page = environment.from_string(source).render(
+        title=title,
+        preface=preface,
+        findings=found,
+        stale=sum(bool(record.stale) for record in records),
+        chapters=[chapter for chapter in chapters if chapter.blocks or chapter.omitted],
+        made=f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC by rpcore {rpcore.__version__}",
+    )
+    with atomic_output(path, overwrite=overwrite, inputs=inputs) as partial:
+        partial.write_text(page, encoding="utf-8")

@@ -1,0 +1,123 @@
+"""Figures of fluids, substitution, the dry-rock c and the ranking of indicators."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import cycle
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from rpcore.calibration import Calibration
+from rpcore.curves import CurveRef
+from rpcore.errors import MissingDataError, RpcoreError, unknown
+from rpcore.logs import WHOLE_WELL, Interval
+from rpcore.physics.mixing import FLUID_LAWS
+from rpcore.pore_fluids import PoreFluids
+from rpcore.ranking import Ranking
+from rpcore.well import WellData
+from rpcore_adapters.views import style
+from rpcore_adapters.views.logs import plot_log
+from rpcore_adapters.views.style import BLUE, GREY, INK, ORANGE, axes_or_new, plain
+
+_AGAINST = {
+    "depth": style.DEPTH,
+    "porosity": "Porosity [v/v]",
+    "clay": "Clay [v/v]",
+    "pressure": "Pressure [MPa]",
+}
+
+
+def plot_fluids(fluids: PoreFluids, *, ax: Axes | None = None) -> Axes:
+    """The modulus of brine mixed with gas, by each law, and with oil."""
+    if fluids.temperature.size > 1 or fluids.pressure.size > 1:
+        raise RpcoreError("Fluids are drawn at one temperature and pressure.")
+    ax, sw = axes_or_new(ax), np.linspace(0, 1, 201)
+    for law, dash in zip(FLUID_LAWS, cycle(style.DASHES)):
+        mixed = replace(fluids, values={**fluids.values, "mixing": law}).mixed(gas=1 - sw)
+        ax.plot(
+            sw,
+            mixed.modulus,
+            dash,
+            color=style.FLUIDS["gas"],
+            label=f"Gas, {law.replace('brie', 'Brie')}",
+        )
+    mixed = replace(fluids, values={**fluids.values, "mixing": "uniform"}).mixed(oil=1 - sw)
+    ax.plot(sw, mixed.modulus, ":", color=style.FLUIDS["oil"], lw=2, label="Oil, uniform")
+    ax.set(
+        xlabel="Water saturation [v/v]", ylabel="Fluid modulus [GPa]", xlim=(0, 1), ylim=(0, None)
+    )
+    ax.set_title(f"At {float(fluids.temperature):.0f} °C and {float(fluids.pressure):.1f} MPa")
+    style.faint_grid(ax)
+    ax.legend(loc="upper left")
+    return ax
+
+
+def plot_substitution(
+    well: WellData,
+    curve: str | CurveRef = "ip",
+    *,
+    interval: Interval = WHOLE_WELL,
+    ax: Axes | None = None,
+) -> Axes:
+    """A curve in each of the well's scenarios, under the same curve in situ."""
+    if not well.scenarios:
+        raise MissingDataError(f"{well.name} has no scenario. Make one with `rpcore substitute`.")
+    ax, others = axes_or_new(ax), cycle((ORANGE, style.PURPLE, style.SKY))
+    for name in well.scenarios:
+        colour = style.FLUIDS.get(name) or next(others)
+        plot_log(well, curve, interval=interval, scenario=name, ax=ax, color=colour, label=name)
+    plot_log(well, curve, interval=interval, ax=ax, label="in situ")
+    ax.legend(loc="lower left", handlelength=1)
+    return ax
+
+
+def plot_dry_c(
+    records: Sequence[Calibration], against: str = "porosity", *, ax: Axes | None = None
+) -> Axes:
+    """The samples behind dry-rock calibrations, and the last record's c as a line.
+
+    `against` is "porosity", or "depth" for logs, or "clay" or "pressure" for core.
+    """
+    if against not in _AGAINST:
+        raise RpcoreError(unknown("axis", against, _AGAINST))
+    tables = [record.evidence.get("details", {}).get("points", {}) for record in records]
+    columns = [
+        [table[against], table["c"], table.get("sand", [1] * len(table["c"]))]
+        for table in tables
+        if against in table and "c" in table
+    ]
+    if not columns:
+        raise MissingDataError(f"These calibrations hold no c against {against}.")
+    x, c, sand = np.concatenate([np.array(part, float) for part in columns], axis=1)
+    ax, of_logs = axes_or_new(ax), any("sand" in table for table in tables)
+    for rows, colour, mark, name in (
+        (sand == 0, GREY, "+", "Shale"),
+        (sand == 1, ORANGE, "o", "Sand"),
+    ):
+        if rows.any():
+            label = name if of_logs else "Dry core"
+            ax.plot(x[rows], c[rows], mark, color=colour, ms=3, mew=0.5, alpha=0.6, label=label)
+    ax.axhline(records[-1].value, color=INK, label=f"c = {records[-1].value:.3f}")
+    low, high = style.limits(c, tail=1, margin=0.15)
+    ax.set(xlabel=_AGAINST[against], ylabel="Dry-rock c = (Vp/Vs)²", ylim=(low, min(high, 20)))
+    style.faint_grid(ax)
+    ax.legend(loc="upper right", markerscale=1.8)
+    return ax
+
+
+def plot_ranking(ranking: Ranking, *, most: int = 14, ax: Axes | None = None) -> Axes:
+    """The best indicators and plain Ip, with their ROC areas. Calibrations are hatched."""
+    rows = [x for n, x in enumerate(ranking.indicators) if n < most or x.curve == "elastic.ip"]
+    ax = axes_or_new(ax)
+    bars = ax.barh(range(len(rows)), np.nan_to_num([x.coefficient for x in rows]), 0.7, color=BLUE)
+    for bar, row in zip(bars, rows, strict=True):
+        if row.calibration:
+            bar.set(facecolor=ORANGE, hatch="///", edgecolor="white", linewidth=0)
+    ax.bar_label(bars, [f"ROC {x.roc_area:.3f}" for x in rows], padding=3, size=8)
+    ax.set_yticks(range(len(rows)), [plain(x.name + " *" * x.fitted_here, 60) for x in rows])
+    flattered = "\n* fitted on some of these samples" * any(x.fitted_here for x in rows)
+    ax.set_xlabel(f"Indicator coefficient [standard deviations of the hydrocarbon]{flattered}")
+    ax.set(ylim=(len(rows) - 0.4, -0.6), xlim=(0, 1.16 * ax.get_xlim()[1]))
+    return ax
