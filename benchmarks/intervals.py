@@ -1,8 +1,8 @@
 """How often the 90% intervals hold the true constant, on simulated wells.
 
 The logs and the noise on the target are first-order autoregressive, and the target is the attribute
-at a known constant plus that noise. An exact method would cover 90% of the time; with 200 wells
-the count itself is uncertain by ±2%.
+at a known constant plus that noise; in the last case it is a single pay zone, as Sw often is.
+An exact method would cover 90% of the time; with 200 wells the count is uncertain by ±2%.
 """
 
 import argparse
@@ -25,12 +25,16 @@ CASES = [
     ("poisson-c", None, 1300, 0.5),
     ("poisson-c", None, 1300, 0.97),
     ("poisson-c", None, 300, 0.9),
+    ("poisson-c", "one pay", 1300, 0.9),
 ]
 
 
 def simulated_well(seed, form, count, memory):
     white = np.random.default_rng(seed).normal(size=(4, count + 500))
     common, shear, dense, noise = lfilter([np.sqrt(1 - memory**2)], [1, -memory], white)[:, 500:]
+    depth = 2000 + 0.1524 * np.arange(count)
+    if form == "one pay":
+        return well_of(depth, with_one_pay(common, shear))
     vp = 3000 * np.exp(0.07 * common)
     vs = 1500 * np.exp(0.08 * common + 0.05 * shear)
     rho = 2.3 * np.exp(0.01 * common + 0.02 * dense)
@@ -38,13 +42,23 @@ def simulated_well(seed, form, count, memory):
     eei = vp ** (cos + sin) * vs ** (-8 * K * sin) * rho ** (cos - 4 * K * sin)
     signal = rho * (vp - C * vs) if form is None else eei if form == "eei" else np.log(eei)
     curves = {"vp": vp, "vs": vs, "rho": rho, "gr": signal / signal.std() + noise}  # r is near 0.7
-    depth = 2000 + 0.1524 * np.arange(count)
+    return well_of(depth, curves)
+
+
+def with_one_pay(first, second):
+    """Pay fills the top seventh, and lowers Ip − C·Is, whose noise owes nothing to that of Is."""
+    pay = (np.arange(first.size) < first.size / 7).astype(float)
+    shear = 3400 + 300 * first
+    return {"ip": C * shear + 1500 + 200 * second - 450 * pay, "is": shear, "gr": 1 - 0.7 * pay}
+
+
+def well_of(depth, curves):
     return WellData("simulated", tuple(Log(r, depth, v, role=r) for r, v in curves.items()))
 
 
 def coverage(method, form, count, memory, wells):
     calibrator = get_registry().calibrator(method)
-    settings, truth = ({"form": form, "k": K}, CHI) if form else ({}, C)
+    settings, truth = ({"form": form, "k": K}, CHI) if method == "chi" else ({}, C)
     covered = 0
     for seed in range(wells):
         well = simulated_well(seed, form, count, memory)

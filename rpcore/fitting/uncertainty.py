@@ -19,6 +19,8 @@ from rpcore.fitting.study import Study
 
 CONFIDENCE = 0.90
 _FEWEST_BLOCKS = 5
+# Of the target's variance in the well, for a resample to count.
+_LEAST_SPREAD = 0.1
 _CIRCLE = Domain(-90, 90, "periodic")
 
 
@@ -123,6 +125,10 @@ def _draw(count: int, length: int, random: np.random.Generator) -> NDArray[Any]:
     return np.sort(((starts[:, None] + np.arange(length)) % count).ravel()[:count])
 
 
+def _spread(samples: Samples) -> float:
+    return float(samples["target"].var()) if "target" in samples.curves else 0.0
+
+
 def bootstrap_interval(study: Study, *, resamples: int, seed: int = 0) -> Span | None:
     """The 90% interval of the study's constant, or None if too few resamples give an answer.
 
@@ -134,14 +140,15 @@ def bootstrap_interval(study: Study, *, resamples: int, seed: int = 0) -> Span |
 
     random, wells = np.random.default_rng(seed), study.samples
     lengths = [block_length(samples) for samples in wells]
+    spreads = [_spread(samples) for samples in wells]
     values = []
     for _ in range(resamples):
-        drawn = [
-            wells[i].take(_draw(len(wells[i]), lengths[i], random))
+        draws = (
+            (wells[i].take(_draw(len(wells[i]), lengths[i], random)), spreads[i])
             for i in random.integers(len(wells), size=len(wells))
-        ]
-        # A draw that misses the only pay says nothing about the constant.
-        drawn = [w for w in drawn if "target" not in w.curves or varies(w["target"])]
+        )
+        # A draw that all but misses the only pay says nothing about the constant.
+        drawn = [w for w, spread in draws if _spread(w) >= _LEAST_SPREAD * spread]
         try:
             values.append(study.refit(drawn).value if drawn else math.nan)
         except MissingDataError:

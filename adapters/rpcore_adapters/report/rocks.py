@@ -84,8 +84,10 @@ def _spread(summary: dict[str, float]) -> str | None:
 
 
 def _substitution(chapter: Chapter, well: WellData, subject: Subject) -> None:
+    interval = subject.shown(well)
+
     def track(curve: str, ax: Axes) -> None:
-        views.plot_substitution(well, curve, interval=subject.interval, ax=ax)
+        views.plot_substitution(well, curve, interval=interval, ax=ax)
         if curve != _SUBSTITUTED[0] and (legend := ax.get_legend()):
             legend.remove()
 

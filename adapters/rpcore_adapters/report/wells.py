@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 
+import numpy as np
 from matplotlib.axes import Axes
 
 from rpcore.classification.polygons import PolygonSet
 from rpcore.curves import CurveRef
-from rpcore.logs import Interval
+from rpcore.errors import MissingDataError
+from rpcore.logs import WHOLE_WELL, Interval, WellLogs
 from rpcore.templates import Template
 from rpcore.well import WellData
 from rpcore_adapters import views
@@ -41,6 +44,16 @@ class Subject:
         """The answer, if any, whose spectrum is drawn: that of an angle, as geophysicists know."""
         answers = [answer for finding in self.targeted for answer in finding.answers]
         return sorted(answers, key=lambda answer: answer.record.evidence["unit"] != "°")[:1]
+
+    def shown(self, well: WellData) -> Interval:
+        """The interval of its tracks: if none was chosen, that of its elastic logs."""
+        if self.interval == WHOLE_WELL:
+            for curve in ("mu_rho", "vpvs", "ip"):
+                with suppress(MissingDataError):
+                    log = WellLogs(well).curve(curve)
+                    if (depth := log.depth[np.isfinite(log.values)]).size > 1:
+                        return Interval(None, float(depth[0]), float(depth[-1]))
+        return self.interval
 
     def overlaid(self, well: WellData) -> list[Answer]:
         """Those drawn over their targets. A calibration of one well says nothing about another."""
@@ -90,7 +103,7 @@ def draw_tracks(
 
 
 def _tracks(well: WellData, subject: Subject) -> tuple[dict[str, Panel], dict[str, float]]:
-    interval, roles = subject.interval, well.roles()
+    interval, roles = subject.shown(well), well.roles()
     tracks: dict[str, Panel] = {}
     widths = {"zones": 0.65, "spectrum": 1.5}
 
@@ -154,7 +167,7 @@ def crossplots_chapter(subject: Subject, template: Template) -> Chapter:
     chapter.panels(
         "Each calibrated attribute against its target.",
         {
-            answer.record.name: partial(_against_target, wells, finding, answer, (rock, fluid))
+            answer.record.name: partial(_against_target, wells, finding, answer, (fluid, rock))
             for finding, answer in answers
         },
         columns=2,
@@ -181,7 +194,7 @@ def _against_target(
         [well for well in wells if well.name in record.sources],
         answer.curve,
         str(record.target),
-        colour=colours[0] if finding.question.startswith("Fluid") else colours[1],
+        colour=next((role for role in colours if role != str(record.target).lower()), None),
         interval=finding.interval,
         scenarios=finding.scenarios,
         ax=ax,

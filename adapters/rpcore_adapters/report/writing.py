@@ -12,7 +12,7 @@ from jinja2 import Environment, StrictUndefined
 import rpcore
 from rpcore.classification.polygons import PolygonSet
 from rpcore.errors import RpcoreError
-from rpcore.logs import Interval
+from rpcore.logs import WHOLE_WELL, Interval
 from rpcore.parameters import Values
 from rpcore.pore_fluids import NOMINAL
 from rpcore.templates import make_template
@@ -65,7 +65,7 @@ def write_report(
     found = findings(records)
     stored_sets = [x for x in reversed(store.polygon_sets()) if x.well in names]
     subject = Subject(
-        chosen, Interval(), found, [PolygonSet.from_json(x.document) for x in stored_sets]
+        chosen, WHOLE_WELL, found, [PolygonSet.from_json(x.document) for x in stored_sets]
     )
     if interval is not None or found:
         subject = replace(subject, interval=interval or found[0].interval)

@@ -59,8 +59,8 @@ def plot_zones(well: WellData, *, interval: Interval = WHOLE_WELL, ax: Axes | No
         upper, lower = max(zone.top, top), min(base if zone.base is None else zone.base, base)
         if lower > upper:
             ax.axhspan(upper, lower, facecolor=shade, edgecolor=style.GREY, linewidth=0.5)
-        if lower - upper > 0.04 * (base - top):
-            name = plain(zone.name, 11)
+        name = plain(zone.name, 11)
+        if lower - upper > 0.03 * (base - top) * (1 + name.count("\n")):
             ax.text(
                 0.5, (upper + lower) / 2, name, ha="center", va="center", size=7.5, clip_on=True
             )
@@ -106,7 +106,7 @@ def plot_overlay(
         well, calibration.target, interval=interval, scenario=scenario, ax=ax, label="Log"
     )
     _trace(ax, *estimate, color=VERMILION, label=plain(recipe.attribute.outputs[0].label, 10))
-    ax.legend(loc="lower left", fontsize=7, handlelength=1, borderpad=0.3)
+    style.track_legend(ax)
     return ax
 
 

@@ -69,7 +69,7 @@ def plot_substitution(
         colour = style.FLUIDS.get(name) or next(others)
         plot_log(well, curve, interval=interval, scenario=name, ax=ax, color=colour, label=name)
     plot_log(well, curve, interval=interval, ax=ax, label="in situ")
-    ax.legend(loc="lower left", handlelength=1)
+    style.track_legend(ax)
     return ax
 
 

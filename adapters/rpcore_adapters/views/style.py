@@ -85,6 +85,12 @@ def faint_grid(ax: Axes) -> None:
     ax.set_axisbelow(True)
 
 
+def track_legend(ax: Axes) -> None:
+    """Above a log track, which is too narrow to hold one."""
+    place = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0.1, "borderpad": 0}
+    ax.legend(fontsize=7.5, handlelength=1, frameon=False, labelspacing=0.2, **place)
+
+
 def colour_bar(ax: Axes, shown: ScalarMappable, label: str, **options: Any) -> Any:
     return ax.figure.colorbar(shown, ax=ax, label=label, **{"pad": 0.02, "aspect": 28} | options)
 
