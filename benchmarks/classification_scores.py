@@ -8,12 +8,18 @@ from collections.abc import Iterable
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-import lasio
+import numpy as np
 
-from rpcore.well import Log, WellData
+from rpcore.classification import Scores
+from rpcore_adapters.demo.acquisition import FACIES, write_field
+from rpcore_adapters.demo.running import import_field
 from rpcore_adapters.polygons import propose_polygon_set, score_polygon_set
+from rpcore_adapters.recipes import make_recipe
+from rpcore_adapters.seismic import Cubes, open_volume
+from rpcore_adapters.wells import add_wells
 from rpcore_db import Store
 
+AWAY = 200  # m from every well
 LITHOLOGY = "FORCE_2020_LITHOFACIES_LITHOLOGY"
 FORCE_LABELS = {
     "sandstone": f"{LITHOLOGY}=30000",
@@ -33,20 +39,35 @@ def print_heading(*columns: str) -> None:
     print("|---" * len(columns) + "|")
 
 
-def force_well(path: Path) -> WellData:
-    """Depths are in metres, slowness in µs/ft and density in g/cm³."""
-    las = lasio.read(path)
-    curves = {"vp": 304_800 / las["DTC"], "vs": 304_800 / las["DTS"], "rho": las["RHOB"]}
-    logs = [Log(role.upper(), las.index, values, role=role) for role, values in curves.items()]
-    return WellData(path.stem, (*logs, Log(LITHOLOGY, las.index, las[LITHOLOGY])))
+def demo(folder: Path) -> None:
+    field = write_field(folder)
+    with Store(folder / "demo.db") as store:
+        import_field(store, field)
+        made = propose_polygon_set(store, "f", x="ip", y="vpvs", labels=FACIES, wells=[*"ABCD"])
+    cubes = Cubes(field.cubes)
+    distance = np.min(
+        [np.hypot(*(cubes.coordinates - xy).T) for xy in field.heads.values()], axis=0
+    )
+    truth, names = open_volume(field.truth).read(distance > AWAY), dict(enumerate(FACIES, 1))
+    drawn, bayes = (
+        Scores.of(
+            truth,
+            cubes.evaluate(make_recipe(name, {"polygons": made}), distance > AWAY, output=output),
+            names,
+        )
+        for name, output in (("classify", None), ("class-probability", "most_likely"))
+    )
+    print_heading("Class", "Samples", "Precision", "Recall", "Bayes precision", "Bayes recall")
+    shares = drawn.precision, drawn.recall, bayes.precision, bayes.recall
+    for row in zip(drawn.names, drawn.samples, *shares, strict=True):
+        print_row(row)
 
 
 def force(folder: Path, data: Path) -> None:
     scored = ("Precision", "Recall", "Bayes precision", "Bayes recall")
     print_heading("Learnt on", "Class", "Samples learnt", "Samples scored", *scored)
     with Store(folder / "force.db") as store:
-        for path in sorted(data.glob("*.las")):
-            store.save_well(force_well(path))
+        add_wells(store, sorted(data.glob("*.las")))
         for well in store.well_names():
             made = propose_polygon_set(
                 store, "lithology", x="ip", y="vpvs", labels=FORCE_LABELS, wells=[well]
@@ -60,6 +81,7 @@ def force(folder: Path, data: Path) -> None:
 
 def main() -> None:
     with TemporaryDirectory() as name:
+        demo(Path(name))
         if data := os.getenv("RPCORE_TEST_DATA"):
             force(Path(name), Path(data, "force2020"))
         else:

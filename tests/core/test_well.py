@@ -32,6 +32,15 @@ def test_a_window_holds_both_ends_and_a_zone_only_its_top():
         Interval(top=13, base=11)
 
 
+def test_a_formation_is_found_without_its_rank_unless_that_is_ambiguous():
+    names = "Hugin Fm. VOLVE", "Sand B", "Plover Formation (Top Reservoir)", "Ty Fm", "Ty Member"
+    well = WellData("A", zones=tuple(Zone(name, 0, 1) for name in names))
+    assert well.zone("hugin").name == "Hugin Fm. VOLVE"
+    for name in ("Sand", "Plover", "Ty"):
+        with pytest.raises(MissingDataError):
+            well.zone(name)
+
+
 def test_a_measured_log_serves_its_role_before_a_derived_one():
     well = ROCK.with_logs([log("VS_PREDICTED", 1400, "vs", derivation={"method": "mudrock"})])
     assert well.roles()["vs"].mnemonic == "VS"

@@ -49,7 +49,7 @@ def run_demo(folder: PathLike, *, progress: Callable[[str], None] = lambda _: No
     field = write_field(home / "data")
     with Store(home / "rpcore.db") as store:
         progress("Importing logs, tops and checkshots")
-        _import(store, field)
+        import_field(store, field)
         progress("Calibrating")
         records = _calibrate(store)
         progress("Applying the results to the cubes")
@@ -75,7 +75,7 @@ def _claim(folder: Path) -> Path:
     return folder
 
 
-def _import(store: Store, field: Field) -> None:
+def import_field(store: Store, field: Field) -> None:
     wells.add_wells(store, field.logs.values(), replace=True)
     wells.import_zones(store, field.tops)
     for name, (x, y) in field.heads.items():

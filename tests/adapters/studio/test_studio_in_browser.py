@@ -15,6 +15,8 @@ from playwright.sync_api import expect
 from tornado.httpclient import AsyncHTTPClient, HTTPClientError, HTTPRequest
 from tornado.websocket import websocket_connect
 
+from rpcore_adapters.demo.acquisition import write_field
+from rpcore_adapters.demo.running import import_field
 from rpcore_adapters.polygons import load_polygon_set, save_polygon_set
 from rpcore_db import Store
 from support.browser import running_studio
@@ -124,13 +126,24 @@ def test_a_drawn_polygon_lights_up_the_gas_and_can_be_reshaped_and_undone(open_t
     expect(tab.counts("class 1")).to_have_text(["160", str(9 * 10 * 5)])
 
 
-def test_a_saved_polygon_picks_the_same_samples_on_logs_cube_and_host(
-    open_tab, url, folder, store, cli
-):
+@pytest.fixture
+def on_demo(tmp_path):
+    """The studio on the demo's wells and cubes: its address, and the project."""
+    field = write_field(tmp_path)
+    cubes = "--input", "ip=ip.sgy", "--input", "is=is.sgy", "--horizon", field.horizon
+    with Store(tmp_path / "rpcore.db") as store:
+        import_field(store, field)
+        with running_studio(tmp_path, *cubes) as studio:
+            yield studio.url, store
+    assert "Traceback" not in studio.log, studio.log
+
+
+def test_a_saved_polygon_picks_the_same_samples_on_logs_cube_and_host(open_tab, on_demo, cli):
+    url, store = on_demo
     tab = open_tab(url)
     tab.choose("Open", "A new set")
     # Concave, and through the middle of the gas, so that the least shift would show.
-    corners = [(5000, 1.42), (5700, 1.42), (5330, 1.55), (5700, 1.68), (5000, 1.68)]
+    corners = [(5400, 1.42), (6700, 1.42), (6000, 1.5), (6700, 1.62), (5400, 1.62)]
     tab.click_round(corners)
     expect(tab.state).to_contain_text("Unsaved")
     tab.type("Set name", "drawn")
@@ -146,25 +159,30 @@ def test_a_saved_polygon_picks_the_same_samples_on_logs_cube_and_host(
         p, s = np.asarray(p, float), np.asarray(s, float)
         return Path(ring).contains_points(np.column_stack([p.ravel(), (p / s).ravel()]))
 
-    project, on_logs = ("--db", folder / "rpcore.db"), 0
-    classify = *project, "compute", "classify", "--set", "polygons=drawn", "--overwrite"
+    on_logs = 0
+    classify = "compute", "classify", "--set", "polygons=drawn", "--overwrite"
     for well in store.wells():
-        vp, vs, rho = (well.log(name).values for name in ("VP", "VS", "RHO"))
+        vp, vs, rho = (well.roles()[role].values for role in ("vp", "vs", "rho"))
         cli(*classify, "--well", well.name, "--output", "log.csv")
         codes = np.loadtxt("log.csv", delimiter=",", skiprows=1)[:, 1]
         np.testing.assert_array_equal(codes, inside(vp * rho, vs * rho))
         on_logs += int(codes.sum())
 
-    inputs = (f"--input={role}={folder / role}.sgy" for role in ("ip", "is"))
-    cli(*classify, *inputs, "--output", "classes.sgy")
-    p, s, on_cube = map(segyio.tools.cube, (folder / "ip.sgy", folder / "is.sgy", "classes.sgy"))
+    cli(*classify, "--input", "ip=ip.sgy", "--input", "is=is.sgy", "--output", "classes.sgy")
+    p, s, on_cube = map(segyio.tools.cube, ("ip.sgy", "is.sgy", "classes.sgy"))
     np.testing.assert_array_equal(on_cube.ravel(), inside(p, s))
-    cli(*project, "opendtect", "install", "host")
+    cli("opendtect", "install", "host")
     cubes = {"P impedance": p, "S impedance": s}
     entry = find_entry(pathlib.Path("host"), "drawn", cubes)
     np.testing.assert_array_equal(run_entry(entry, cubes), on_cube)
-    assert 0 < on_logs < 160
-    expect(tab.counts("class 1")).to_have_text([str(on_logs), str(int(on_cube[4].sum()))])
+    assert on_logs > 100
+    expect(tab.counts("class 1")).to_have_text([str(on_logs), f"{int(on_cube[30].sum()):,}"])
+
+    picks = np.loadtxt("top_channel.csv", delimiter=",", skiprows=2)[:, 2]
+    rows = np.floor((picks - 1920) / 2 + 0.5).astype(int)
+    along = on_cube.reshape(rows.size, -1)[np.arange(rows.size), rows]
+    tab.choose("Cut", "Horizon top_channel")
+    expect(tab.counts("class 1")).to_have_text([str(on_logs), f"{int(along.sum()):,}"])
 
 
 def test_edits_are_guarded_from_leaving_switching_and_another_writer(open_tab, url, store):
