@@ -110,7 +110,7 @@ class Calibrator:
     them, and may hold NaN. `titles` names the result by target, such as "Fluid impedance" for sw.
     `textbook` is the constant that one would use without calibrating. `variations` gives, for the
     options in force, other options whose effect is worth reporting. `fluid` marks a method that
-    is about pore fluid whatever its target.
+    is about pore fluid whatever its target, and `in_situ` one that takes no scenario.
     """
 
     name: str
@@ -127,6 +127,7 @@ class Calibrator:
     titles: Mapping[str, str] = field(default_factory=dict)
     textbook: float | None = None
     fluid: bool = False
+    in_situ: bool = False
     prepare: Callable[[Samples, Values], Samples] | None = None
     constants: Callable[[Sequence[Samples], Values], Values] | None = None
     fit_field: Callable[[Sequence[Samples], Values], Fit] | None = None

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from rpcore.roles import LOG_ROLES
 from rpcore.well import DEPTH_TOLERANCE, IN_SITU, Log, WellData, name_key
 
 _IMPORTED = frozenset(role.name for role in LOG_ROLES)
+_SCREENED = ("sw", "phi", "vsh", "gr")
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,8 @@ class LogTable:
 class WellLogs:
     """Finds and computes the curves of a well, in situ or in a scenario.
 
-    `used` gathers the logs that were read, by their key in `WellData.fingerprint`.
+    `used` gathers the logs that were read, by their key in `WellData.fingerprint`. An impossible
+    saturation, porosity, shale volume or gamma ray is some other null, and is read as undefined.
     """
 
     def __init__(self, well: WellData, scenario: str | None = None) -> None:
@@ -134,7 +136,20 @@ class WellLogs:
         """Whether a log that was read rests on predicted shear."""
         return any((log.derivation or {}).get("predicted") for log in self.used.values())
 
-    def sources(self, interval: Interval) -> dict[str, str]:
+    def screened_at(self, depth: FloatArray) -> BoolArray:
+        """Where a log that was read is undefined only because its value there is impossible."""
+        found = np.zeros(depth.shape, bool)
+        for log in self.used.values():
+            if (screened := _screened(log)) is not log:
+                found |= np.isnan(screened.at(depth)) & np.isfinite(log.at(depth))
+        return found
+
+    def outdated(self) -> list[str]:
+        """A warning if a derived log or a scenario that was read rests on what has changed."""
+        read = [log for log in self.used.values() if log.derivation]
+        return outdated_warning(self.well, read) if read else []
+
+    def sources(self, interval: Interval = WHOLE_WELL) -> dict[str, str]:
         """The part of the well's fingerprint that what was read so far rests on."""
         marks = self.well.fingerprint()
         keys = list(self.used)
@@ -154,7 +169,7 @@ class WellLogs:
             self.used["deviation"] = log
         else:
             self.used[f"role:{self.scenario}:{role}" if log.role else f"log:{log.mnemonic}"] = log
-        return log
+        return _screened(log)
 
     def _mnemonic(self, mnemonic: str) -> Log | None:
         log = self.well.log(mnemonic)
@@ -164,7 +179,25 @@ class WellLogs:
         if self.scenario != IN_SITU and log.role and log.scenario is None:
             return self._role(log.role) if log.role in self.roles else None
         self.used[f"log:{log.mnemonic}"] = log
+        return _screened(log)
+
+
+def _screened(log: Log) -> Log:
+    if log.role not in _SCREENED or not (bad := log.impossible).any():
         return log
+    return replace(log, values=np.where(bad, np.nan, log.values))
+
+
+def outdated_warning(well: WellData, among: Iterable[Log]) -> list[str]:
+    """One sentence on those of the logs that are outdated, or none."""
+    old = well.outdated()
+    names = dict.fromkeys(
+        f"the scenario {log.scenario}" if log.scenario else log.mnemonic
+        for log in among
+        if log in old
+    )
+    listed = ", ".join(names)
+    return [f"In {well.name}, the logs behind {listed} have changed. Make it again."] * bool(names)
 
 
 def _has_data(log: Log) -> bool:

@@ -10,7 +10,7 @@ from rpcore.arrays import BoolArray, FloatArray
 from rpcore.errors import MissingDataError, RpcoreError, unknown, warn
 from rpcore.logs import WellLogs
 from rpcore.physics.elastic import LOWEST_VPVS, is_rock
-from rpcore.roles import IP, IS, LOG_ROLES, RHO, VP, VPVS, VS
+from rpcore.roles import IP, IS, RHO, VP, VPVS, VS
 from rpcore.well import Log
 
 EXCLUSIONS = ("spikes", "washouts")
@@ -31,19 +31,8 @@ WASHOUT = 1.0
 _GAUGE_PERCENTILE = 10
 _GAUGE_LENGTH = 100.0
 
-_ROLES = {role.name: role for role in LOG_ROLES}
 _NOT_OF_THE_ROCK = ("caliper", "bit_size", "tvd")
 _RESISTIVITIES = ("rt", "rw")
-
-
-def impossible_samples(log: Log) -> BoolArray:
-    """Where a log has a value that its role cannot take. A log without a role has none."""
-    role, values = _ROLES.get(log.role or ""), log.values
-    low, high = (role and role.possible) or (-np.inf, np.inf)
-    bad: BoolArray = (values < low) | (values > high) | np.isinf(values)
-    if role is not None and role.positive:
-        return bad | (values <= 0)
-    return bad | (values < 0) if log.role == "gr" else bad
 
 
 def impossible_ratios(curves: Mapping[str, FloatArray]) -> BoolArray:
@@ -92,7 +81,7 @@ def enlargement(caliper: Log, bit_size: Log | None = None) -> Log:
     Where there is no bit size the gauge is taken from the caliper itself. That follows a change
     of bit, but takes a washout of more than 80 m for one too.
     """
-    defined = np.isfinite(caliper.values) & ~impossible_samples(caliper)
+    defined = np.isfinite(caliper.values) & ~caliper.impossible
     depth, width = caliper.depth[defined], caliper.values[defined]
     gauge = np.full(depth.shape, np.nan) if bit_size is None else bit_size.at(depth, nearest=True)
     if not (gauge > 0).all():

@@ -24,13 +24,18 @@ from rpcore.registry import get_registry
 FEWEST_SAMPLES = 3
 
 
+def _defined(values: ArrayLike) -> FloatArray:
+    array = as_float(values)
+    return np.asarray(array[np.isfinite(array)])
+
+
 def indicator_coefficient(wet: ArrayLike, hydrocarbon: ArrayLike) -> float:
     """|mean(wet) − mean(hydrocarbon)| over the latter's sample standard deviation (Dillon et al.).
 
     >>> indicator_coefficient([9, 11], [3, 5, 7])
     2.5
     """
-    reference, case = as_float(wet), as_float(hydrocarbon)
+    reference, case = _defined(wet), _defined(hydrocarbon)
     if not varies(case):
         return math.nan
     return float(abs(reference.mean() - case.mean()) / case.std(ddof=1))
@@ -39,10 +44,10 @@ def indicator_coefficient(wet: ArrayLike, hydrocarbon: ArrayLike) -> float:
 def roc_area(wet: ArrayLike, hydrocarbon: ArrayLike) -> float:
     """The chance that a hydrocarbon sample reads higher than a wet one. Ties count half.
 
-    >>> roc_area([1, 2], [2, 3])
+    >>> roc_area([1, 2, float("nan")], [2, 3])
     0.875
     """
-    ordered, case = np.sort(as_float(wet)), as_float(hydrocarbon)
+    ordered, case = np.sort(_defined(wet)), _defined(hydrocarbon)
     below = np.searchsorted(ordered, case, "left") + np.searchsorted(ordered, case, "right")
     return float(below.mean() / (2 * ordered.size))
 

@@ -198,7 +198,8 @@ def _power(values: FloatArray, lags: int) -> FloatArray:
 
 def doubts(match: Match) -> Iterator[str]:
     """The reasons not to trust a tie."""
-    if match.chance > _MOST_CHANCE:
+    # What matters is how much of the room above chance the tie takes up.
+    if match.chance > _MOST_CHANCE and 1 - match.r > (1 - match.chance) / 5:
         yield (
             f"The window is too short to tell: over its {match.times.size} samples, one unrelated "
             f"trace in twenty would reach r = {match.chance:.2f}, against {match.r:.2f} here."

@@ -13,8 +13,11 @@ import numpy as np
 from rpcore.arrays import BoolArray, FloatArray
 from rpcore.errors import MissingDataError, RpcoreError, unknown
 from rpcore.parameters import Values
+from rpcore.roles import GR, LOG_ROLES
 
 IN_SITU = "in-situ"
+_ROLES = {role.name: role for role in LOG_ROLES}
+_ELASTIC = frozenset({"vp", "vs", "rho", "ip", "is", "vpvs"})
 # Depths that went through feet or through text differ by less than this, in metres.
 DEPTH_TOLERANCE = 1e-6
 # A unit's rank ends its name, but for a word in capitals that names the field or the interpreter.
@@ -38,8 +41,8 @@ class Log:
     """One curve on its own strictly increasing depths, in float64, NaN where undefined.
 
     A log with a `role` is in that role's unit. `origin` says where it came from, in words.
-    A derived log has a `derivation`: its "method" and that method's parameters. A log with a
-    `scenario` describes the well under another pore fluid.
+    A derived log has a `derivation`: its "method", that method's parameters, and its "sources" in
+    `WellData.fingerprint`. A log with a `scenario` describes the well under another pore fluid.
     """
 
     mnemonic: str
@@ -56,6 +59,17 @@ class Log:
     @cached_property
     def checksum(self) -> str:
         return checksum(self.depth, self.values)
+
+    @property
+    def impossible(self) -> BoolArray:
+        """Where it has a value that its role cannot take. A log without a role has none."""
+        role, values = _ROLES.get(self.role or ""), self.values
+        low, high = (role and role.possible) or (-np.inf, np.inf)
+        # Gamma ray with many different negative values has been shifted, as by normalising.
+        if role is GR and np.unique(values[values < 0]).size <= max(values.size // 100, 3):
+            low = 0
+        bad: BoolArray = (values < low) | (values > high) | np.isinf(values)
+        return bad | (values <= 0) if role and role.positive else bad
 
     @property
     def is_coded(self) -> bool:
@@ -208,6 +222,23 @@ class WellData:
         merged = {name_key(zone.name): zone for zone in (*self.zones, *zones)}
         return replace(self, zones=tuple(sorted(merged.values(), key=lambda zone: zone.top)))
 
+    def outdated(self) -> list[Log]:
+        """The derived logs whose sources have changed since, or are outdated themselves."""
+        if not any(log.derivation for log in self.logs):
+            return []
+        marks, found = self.fingerprint(), list[Log]()
+        while more := [
+            log
+            for log in self.logs
+            if log not in found
+            and any(
+                marks.get(key) != mark or mark in (old.checksum for old in found)
+                for key, mark in (log.derivation or {}).get("sources", {}).items()
+            )
+        ]:
+            found += more
+        return found
+
     def fingerprint(self) -> dict[str, str]:
         """A checksum for each thing that a calibration can rest on, to tell when it has changed."""
         marks = {f"log:{log.mnemonic}": log.checksum for log in self.logs}
@@ -219,6 +250,3 @@ class WellData:
         if self.deviation is not None:
             marks["deviation"] = checksum(self.deviation.md, self.deviation.tvd)
         return marks
-
-
-_ELASTIC = frozenset({"vp", "vs", "rho", "ip", "is", "vpvs"})

@@ -24,13 +24,26 @@ def test_the_walk_through(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path / "work")
     printed = run_page(cli, "docs/walkthrough.md")
     assert "does better than plain Ip on wells left out" in printed
+    along = "along-well", "--well", "B"
+    assert "Warning" not in cli(*along, "eei.sgy", "fluid").err
+    assert "which is not poisson_impedance" in cli(*along, "eei.sgy", "lithology").err
+    assert (
+        "units of its calibration's target"
+        in cli(*along, "gamma_ray.sgy", "lithology", fails=True).err
+    )
+    assert "different units" in cli(*along, "gamma_ray.sgy", "ip").err
     assert all(
         (tmp_path / "work" / name).exists() for name in ("eei.sgy", "report.html", "scripts")
     )
 
 
 @pytest.mark.parametrize(
-    ("page", "folders"), [("README.md", ["qsi"]), ("docs/methods.md", ["poseidon"]), ("docs/rock-physics.md", ["volve", "sandstones"])]
+    ("page", "folders"),
+    [
+        ("README.md", ["qsi"]),
+        ("docs/methods.md", ["poseidon"]),
+        ("docs/rock-physics.md", ["volve", "sandstones"]),
+    ],
 )
 def test_an_example_on_real_data_prints_what_its_page_quotes(cli, data, tmp_path, page, folders):
     for folder in folders:

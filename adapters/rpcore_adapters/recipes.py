@@ -56,7 +56,7 @@ def make_recipe(
 
     if not isinstance(calibration, Calibration):
         calibration = _open(store, f"the calibration '{calibration}'").calibration(calibration)
-    calibrated = _parameters_for(declared, calibration)
+    calibrated = shared_parameters(declared, calibration)
     plain = Recipe(declared, calibrated).values()
     changed = ", ".join(key for key, value in given.items() if plain[key] != value)
     if target_units:
@@ -76,7 +76,8 @@ def make_recipe(
     )
 
 
-def _parameters_for(attribute: Attribute, calibration: Calibration) -> dict[str, Any]:
+def shared_parameters(attribute: Attribute, calibration: Calibration) -> dict[str, Any]:
+    """Those of a calibration's parameters that its own attribute, or one that accepts it, takes."""
     if calibration.attribute == attribute.name:
         return dict(calibration.parameters)
     if calibration.attribute not in attribute.accepts:

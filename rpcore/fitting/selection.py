@@ -12,12 +12,14 @@ from rpcore.arrays import BoolArray, FloatArray
 from rpcore.attribute import InputSet, Output
 from rpcore.calibrator import Calibrator, Samples
 from rpcore.curves import parse_curve
-from rpcore.errors import MissingDataError
+from rpcore.errors import MissingDataError, RpcoreError
 from rpcore.logs import Interval, WellLogs
 from rpcore.parameters import Values
-from rpcore.quality import ELASTIC_ROLES, exclusions, impossible_ratios, impossible_samples
+from rpcore.quality import ELASTIC_ROLES, exclusions, impossible_ratios
 from rpcore.recipe import shortfall
 from rpcore.well import IN_SITU, Log, WellData, Zone
+
+_ELASTIC = frozenset(role.name for role in ELASTIC_ROLES)
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +35,7 @@ class Selection:
     excluded: Mapping[str, int]
     sources: Mapping[str, str]
     predicted: bool
+    outdated: tuple[str, ...]
     zones: tuple[Zone, ...]
 
 
@@ -47,7 +50,9 @@ def select(
     exclude: Collection[str] = (),
 ) -> Selection:
     """The rows in the interval at which every input and the target is defined and possible."""
-    cases, predicted, described = [], False, None
+    if calibrator.in_situ and set(scenarios) - {IN_SITU}:
+        raise RpcoreError(f"{calibrator.name} works on the logs as measured. Leave out --scenario.")
+    cases, predicted, described, outdated = [], False, None, []
     sources: dict[str, str] = {}
     excluded: Counter[str] = Counter()
     for scenario in scenarios or [IN_SITU]:
@@ -60,12 +65,16 @@ def select(
             log, ref = logs.curve(target), parse_curve(target)
             curves["target"] = log.at(depth)
             described = Output(log.role or ref.name, ref.label, log.unit or ref.unit)
-        keep = np.logical_and.reduce([np.isfinite(values) for values in curves.values()])
+        screened = logs.screened_at(depth)
+        defined = (np.isfinite(v) | (screened & (k not in _ELASTIC)) for k, v in curves.items())
+        keep = np.logical_and.reduce(list(defined))
         if not keep.any():
             needed = ", ".join([*roles, *([target] if target else [])])
             where = f" in {interval}" if str(interval) else ""
             raise MissingDataError(f"No sample{where} has all of {needed}.")
-        reasons = {"impossible": _impossible(depth, curves), **exclusions(logs, depth, exclude)}
+        _check_substituted(logs, depth[keep], interval)
+        impossible = screened | _impossible(depth, curves)
+        reasons = {"impossible": impossible, **exclusions(logs, depth, exclude)}
         for reason, bad in reasons.items():
             excluded[reason] += int((keep & bad).sum())
             keep &= ~bad
@@ -75,8 +84,11 @@ def select(
         cases.append(Samples(well.name, depth, curves).take(keep))
         sources |= logs.sources(interval)
         predicted |= logs.used_prediction
+        outdated += logs.outdated()
     counts = {reason: count for reason, count in excluded.items() if count or reason in exclude}
-    return Selection(well.name, tuple(cases), described, counts, sources, predicted, well.zones)
+    return Selection(
+        well.name, tuple(cases), described, counts, sources, predicted, tuple(outdated), well.zones
+    )
 
 
 def stack(cases: Sequence[Samples]) -> Samples:
@@ -87,6 +99,17 @@ def stack(cases: Sequence[Samples]) -> Samples:
     depth = np.concatenate([case.depth for case in cases])
     curves = {name: np.concatenate([case[name] for case in cases]) for name in names}
     return Samples(cases[0].well, depth, curves).take(np.argsort(depth, kind="stable"))
+
+
+def _check_substituted(logs: WellLogs, depth: FloatArray, interval: Interval) -> None:
+    """Outside the depths that it was made for, a scenario is only a copy of the logs."""
+    for log in (log for log in logs.used.values() if log.scenario):
+        top, base = (log.derivation or {}).get("depths", (-np.inf, np.inf))
+        if not ((depth >= top) & (depth <= base)).any():
+            raise MissingDataError(
+                f"The scenario {log.scenario} was made for {top:g}-{base:g} m, and changes nothing "
+                f"in {interval}. Substitute there first."
+            )
 
 
 def _choose_inputs(calibrator: Calibrator, available: Collection[str], options: Values) -> InputSet:
@@ -105,6 +128,6 @@ def _choose_inputs(calibrator: Calibrator, available: Collection[str], options: 
 def _impossible(depth: FloatArray, curves: Mapping[str, FloatArray]) -> BoolArray:
     """Rows that are no rock, or whose elastic values are beyond any rock's."""
     bad = impossible_ratios(curves)
-    for name in curves.keys() & {role.name for role in ELASTIC_ROLES}:
-        bad |= impossible_samples(Log(name, depth, curves[name], role=name))
+    for name in curves.keys() & _ELASTIC:
+        bad |= Log(name, depth, curves[name], role=name).impossible
     return bad

@@ -22,7 +22,7 @@ class LeftOut:
     """One well, with its own constant and with that of the others.
 
     `r` is at the others' value. `agreement` is that r, counted positive if it has the sign that
-    the others lead one to expect.
+    the others lead one to expect. `disagrees` is None if there is no r or interval to tell by.
     """
 
     well: str
@@ -34,7 +34,7 @@ class LeftOut:
     agreement: float | None
     r_ip: float | None
     r_textbook: float | None
-    disagrees: bool
+    disagrees: bool | None
 
 
 def leave_one_out(wells: Sequence[Study], intervals: Sequence[Span | None]) -> list[LeftOut]:
@@ -50,13 +50,13 @@ def leave_one_out(wells: Sequence[Study], intervals: Sequence[Span | None]) -> l
 
 def _left_out(well: Study, interval: Span | None, others: Study) -> LeftOut:
     own, theirs = well.fit(), others.fit()
-    r = agreement = None
+    r = agreement = disagrees = None
     if well.calibrator.target and own.r is not None and theirs.r is not None:
         r = float(others.score(theirs.value, well.samples)[0])
         agreement = r * math.copysign(1, theirs.r)
         disagrees = not agreement >= min(0.75 * abs(own.r), abs(own.r) - 0.05)
     else:
-        disagrees = interval is not None and theirs.value not in interval
+        disagrees = None if interval is None else theirs.value not in interval
     return LeftOut(
         well=well.samples[0].well,
         samples=len(well.samples[0]),

@@ -55,6 +55,7 @@ def doubts(study: Study, value: float, r: float | None, unit: str) -> Iterator[s
         )
     if thin := [f"{len(s)} in {s.well}" for s in study.samples if len(s) < FEW_SAMPLES]:
         yield f"Too few samples ({', '.join(thin)}): at least {FEW_SAMPLES} are wanted."
+    yield from dict.fromkeys(text for selection in study.selections for text in selection.outdated)
     if predicted := [selection.well for selection in study.selections if selection.predicted]:
         target = study.selections[0].target
         fluid = calibrator.fluid or (target is not None and target.name in ("sw", "rt"))
@@ -93,5 +94,7 @@ def field_findings(rows: Sequence[LeftOut]) -> Iterator[tuple[bool, str]]:
         yield beside_ip(r, r_ip, " on wells left out")
     if against := [row.well for row in rows if row.disagrees]:
         yield False, f"Wells that disagree with the others: {', '.join(against)}."
+    elif any(row.disagrees is None for row in rows):
+        yield True, "Without their intervals, it is not known whether all the wells agree."
     else:
         yield True, f"All {len(rows)} wells agree with the value from the others."

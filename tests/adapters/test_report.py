@@ -140,6 +140,7 @@ def test_a_section_runs_through_the_wells_and_posts_only_those_in_the_survey(tmp
     mesh = ax.collections[0]
     edges = mesh.get_coordinates()[0, :, 0]
     under = [
-        mesh.get_array()[0, np.searchsorted(edges, line.get_xdata()[0]) - 1] for line in ax.lines
+        mesh.get_array()[0, np.searchsorted(edges, line.get_xdata()[0]) - 1]
+        for line in ax.lines[::2]
     ]
     assert_allclose(under, [405, 1425], atol=1)

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from rpcore import MissingDataError, RpcoreError, RpcoreWarning
 from rpcore.logs import Interval, WellLogs
-from rpcore.quality import enlargement, exclusions, impossible_ratios, impossible_samples, spikes
+from rpcore.quality import enlargement, exclusions, impossible_ratios, spikes
 from rpcore.well import Log, WellData
 
 DEPTH = 2000 + 0.1524 * np.arange(4000)
@@ -75,10 +75,10 @@ def test_logs_too_short_to_judge_have_no_spikes_or_washouts(values):
 
 def test_impossible_values_depend_on_the_role():
     values, depth = [-999.0, 0.0, 0.3, 2.4, np.nan, 2400.0], np.arange(6.0)
-    assert flagged(impossible_samples(log("rho", values, depth))) == [0, 1, 2, 5]
-    assert flagged(impossible_samples(log("sw", values, depth))) == [0, 3, 5]
-    assert flagged(impossible_samples(log("gr", values, depth))) == [0]
-    assert flagged(impossible_samples(log(None, values, depth))) == []
+    assert flagged(log("rho", values, depth).impossible) == [0, 1, 2, 5]
+    assert flagged(log("sw", values, depth).impossible) == [0, 3, 5]
+    assert flagged(log("gr", values, depth).impossible) == [0]
+    assert flagged(log(None, values, depth).impossible) == []
 
 
 def test_a_negative_bulk_modulus_is_impossible():

@@ -8,7 +8,7 @@ import segyio
 from rpcore import Attribute, InputSet, Number, Output, Role, Trace, Window
 
 _TYPES = {2: "i4", 3: "i2", 5: "f4", 6: "f8", 8: "i1", 9: "i8", 10: "u4", 11: "u2", 16: "u1"}
-_SHORT = (29, 71, 109, 115, 117, 215)
+_SHORT = (29, 71, 109, 115, 117, 169, 215)
 
 
 def make_segy(path, data, headers=None, *, code=5, order=">", text="", binary=None, step=4000):

@@ -1,6 +1,7 @@
 """How calibrations are printed."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from rpcore.calibration import Calibration
 from rpcore.errors import warn
@@ -32,8 +33,7 @@ def print_results(records: Sequence[Calibration], *, as_json: bool) -> None:
     fields = [record for record in records if record.well is None]
     for record in [] if as_json else fields or records:
         print(f"\n{record.name}: {record.evidence['verdict']}")
-        for label, fact in _details(record).items():
-            print(f"  {label}: {fact}")
+        _print_details(record)
         _print_filled(left_out_table(record), "Each well left out")
     for record in records:
         for message in record.warnings:
@@ -51,17 +51,17 @@ def print_record(record: Calibration, *, as_json: bool) -> None:
     facts = {
         "Stale": "; ".join(record.stale),
         "Superseded": "by a later record of this name" if record.superseded else "",
-        "Method": f"{record.method} ({describe(record.options)})",
+        "Method": f"{record.method} ({describe(record.options) or 'no options'})",
         "Attribute": f"{record.attribute} ({describe(record.parameters)})",
         "Target": line and f"{line.label} = {line.slope:.6g} × {line.output} {line.intercept:+.6g}",
         "Samples": record.samples,
         "Left out": describe(evidence.get("excluded", {})),
-        **_details(record),
         "Made": f"{record.created:%Y-%m-%d %H:%M} UTC by rpcore {record.version}",
     }
     for label, fact in facts.items():
         if fact:
             print(f"{label}: {fact}")
+    _print_details(record)
     _print_filled(sensitivity_table(record), "Sensitivity")
     _print_filled(left_out_table(record), "Each well left out")
 
@@ -72,28 +72,28 @@ def _print_filled(table: Rows, title: str) -> None:
         print_table(*table, title=title)
 
 
-def _details(record: Calibration) -> dict[str, str]:
-    """A calibrator's own findings, a line each. Arrays are for figures, and are passed over."""
-    lines: dict[str, str] = {}
+def _print_details(record: Calibration) -> None:
+    """A calibrator's own findings: a line for each, or a table. Arrays are for figures."""
     for key, value in record.evidence.get("details", {}).items():
         label = key.replace("_", " ").capitalize()
         if isinstance(value, list):
-            lines |= {
-                f"{label} {n}": _detail(row)
-                for n, row in enumerate(value, 1)
-                if isinstance(row, dict)
-            }
-        else:
-            lines[label] = _detail(value)
-    return {label: line for label, line in lines.items() if line}
+            rows = [_flat(row) for row in value if isinstance(row, dict)]
+            headings = list(dict.fromkeys(name for row in rows for name in row))
+            _print_filled((headings, [[row.get(h) for h in headings] for row in rows]), label)
+        elif cells := _flat(value if isinstance(value, dict) else {"": value}):
+            print(f"{label}: {', '.join(f'{name} {x}'.strip() for name, x in cells.items())}")
 
 
-def _detail(value: object, nested: bool = False) -> str:
-    if isinstance(value, dict):
-        shown = {k: v for k, v in value.items() if v is not None and not isinstance(v, list)}
-        text = describe({key: _detail(item, nested=True) for key, item in shown.items()})
-        return f"({text})" if nested else text
-    return f"{value:.4g}" if isinstance(value, float) else "none" if value is None else str(value)
+def _flat(values: dict[str, Any]) -> dict[str, str]:
+    cells: dict[str, str] = {}
+    for key, value in values.items():
+        if isinstance(value, dict):
+            cells |= {f"{key} {name}": cell for name, cell in _flat(value).items()}
+        elif value is not None and not isinstance(value, list):
+            cells[key.replace("_", " ")] = (
+                f"{value:.4g}" if isinstance(value, float) else str(value)
+            )
+    return cells
 
 
 def _status(record: Calibration) -> str:

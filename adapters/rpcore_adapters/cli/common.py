@@ -15,6 +15,12 @@ from rpcore.errors import RpcoreError
 if TYPE_CHECKING:
     from rpcore_db import Store
 
+
+def option(metavar: str, text: str, *flags: str, **more: Any) -> Any:
+    """An option that takes a value. Without `flags` it is named after its parameter."""
+    return typer.Option(*flags, metavar=metavar, help=text, **more)
+
+
 Json = Annotated[bool, typer.Option("--json", help="Print only JSON on stdout.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace an existing output.")]
 Figure = Annotated[

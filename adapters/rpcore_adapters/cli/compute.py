@@ -12,6 +12,7 @@ import typer
 
 from rpcore.errors import RpcoreError
 from rpcore_adapters.cli import common, volumes
+from rpcore_adapters.cli.common import option
 
 if TYPE_CHECKING:
     from rpcore.attribute import Attribute
@@ -60,36 +61,32 @@ def _show(attribute: Attribute) -> None:
     )
 
 
-def _option(flag: str, metavar: str, text: str, **more: Any) -> Any:
-    return typer.Option(flag, metavar=metavar, help=text, **more)
-
-
 @app.command()
 def compute(
     context: typer.Context,
     attribute: Annotated[str, typer.Argument(metavar="ATTRIBUTE", help="See `rpcore attributes`.")],
     output: Annotated[
-        list[str], _option("--output", "[OUTPUT=]PATH", "A .sgy, .csv or .las file. Repeatable.")
+        list[str], option("[OUTPUT=]PATH", "A .sgy, .csv or .las file. Repeatable.", "--output")
     ],
-    well: Annotated[str | None, _option("--well", "WELL", "Compute on this well's logs.")] = None,
+    well: Annotated[str | None, option("WELL", "Compute on this well's logs.", "--well")] = None,
     inputs: common.Inputs = None,
     unit: common.Units = None,
     calibration: Annotated[
-        str | None, _option("--calibration", "NAME", "Take the parameters from a calibration.")
+        str | None, option("NAME", "Take the parameters from a calibration.", "--calibration")
     ] = None,
     settings: common.Settings = None,
     target_units: Annotated[
         bool, typer.Option("--target-units", help="Give the calibration's estimate of its target.")
     ] = False,
     input_set: Annotated[
-        str | None, _option("--input-set", "NAME", "Use this set of inputs, such as ip-is.")
+        str | None, option("NAME", "Use this set of inputs, such as ip-is.", "--input-set")
     ] = None,
     scenario: Annotated[
-        str | None, _option("--scenario", "NAME", "Use the well's logs of this scenario.")
+        str | None, option("NAME", "Use the well's logs of this scenario.", "--scenario")
     ] = None,
     overwrite: common.Overwrite = False,
     null: Annotated[
-        float | None, _option("--null", "VALUE", "Undefined in SEG-Y output (0; -1 for classes).")
+        float | None, option("VALUE", "Undefined in SEG-Y output (0; -1 for classes).", "--null")
     ] = None,
     input_null: volumes.InputNull = None,
     inline_byte: volumes.InlineByte = None,
@@ -97,10 +94,10 @@ def compute(
     sample_interval: volumes.SampleInterval = None,
     domain: volumes.ZDomain = None,
     threads: Annotated[
-        int | None, _option("--threads", "N", "How many threads (one a core, up to 8).", min=1)
+        int | None, option("N", "How many threads (one a core, up to 8).", "--threads", min=1)
     ] = None,
     scheduler: Annotated[
-        str | None, _option("--scheduler", "ADDRESS", "Run on this Dask scheduler's workers.")
+        str | None, option("ADDRESS", "Run on this Dask scheduler's workers.", "--scheduler")
     ] = None,
     resume: Annotated[
         bool, typer.Option("--resume", help="Go on with an interrupted job.")

@@ -10,6 +10,7 @@ from importlib import import_module
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 import rpcore
 from rpcore.errors import RpcoreError, RpcoreWarning
@@ -55,11 +56,33 @@ def _options(
     context.obj = db
 
 
+class _Command(TyperCommand):
+    """Refuses a second --zone and the like, of which the last alone would silently count."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        given = self.make_parser(ctx).parse_args(args=list(args))[2]
+        for option in given:
+            if given.count(option) > 1 and not (
+                option.multiple or getattr(option, "is_flag", False)
+            ):
+                raise RpcoreError(f"{option.opts[0]} is given twice, and takes one value.")
+        return super().parse_args(ctx, args)
+
+
+def _guard(app: typer.Typer) -> None:
+    for command in app.registered_commands:
+        command.cls = _Command
+    for group in app.registered_groups:
+        if group.typer_instance is not None:
+            _guard(group.typer_instance)
+
+
 def build_app() -> typer.Typer:
     app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
     app.callback()(_options)
     for module in _MODULES:
         app.add_typer(import_module(f"rpcore_adapters.cli.{module}").app)
+    _guard(app)
     return app
 
 

@@ -7,37 +7,35 @@ import typer
 
 from rpcore.errors import RpcoreError
 from rpcore_adapters.cli import common, volumes
+from rpcore_adapters.cli.common import option
 
 app = typer.Typer()
-
-
-def _option(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text)
 
 
 @app.command()
 def report(
     context: typer.Context,
-    output: Annotated[Path, _option("FILE.html", "The file to write.")],
+    output: Annotated[Path, option("FILE.html", "The file to write.")],
     well: common.Wells = None,
     zone: common.ZoneName = None,
     top: common.Top = None,
     base: common.Base = None,
-    title: Annotated[str, _option("TEXT", "The heading.")] = "rpcore report",
+    title: Annotated[str, option("TEXT", "The heading.")] = "rpcore report",
     model: Annotated[
-        str, _option("NAME", "The template's rock model; --set tunes it.")
+        str, option("NAME", "The template's rock model; --set tunes it.")
     ] = "soft-sand",
     settings: common.Settings = None,
     inputs: common.Inputs = None,
     units: common.Units = None,
-    inline: Annotated[int | None, _option("N", "The section; else one through the wells.")] = None,
-    crossline: Annotated[int | None, _option("N", "The section.")] = None,
-    z: Annotated[float | None, _option("MS|M", "A time or depth slice.")] = None,
-    horizon: Annotated[Path | None, _option("FILE", "A slice along this horizon.")] = None,
-    horizon_name: Annotated[str | None, _option("NAME", "Which, if the file has several.")] = None,
-    shift: Annotated[float, _option("MS|M", "Cut this far below the horizon.")] = 0.0,
-    window: Annotated[float, _option("MS|M", "Average this far on either side of it.")] = 0.0,
-    c: Annotated[list[float] | None, _option("C", "A c for fluid-term slices. Repeatable.")] = None,
+    inline: Annotated[int | None, option("N", "The section; else one through the wells.")] = None,
+    crossline: Annotated[int | None, option("N", "The section.")] = None,
+    z: Annotated[float | None, option("MS|M", "A time or depth slice.")] = None,
+    horizon: Annotated[Path | None, option("FILE", "A slice along this horizon.")] = None,
+    horizon_name: volumes.HorizonName = None,
+    horizon_unit: volumes.HorizonUnit = None,
+    shift: Annotated[float, option("MS|M", "Cut this far below the horizon.")] = 0.0,
+    window: Annotated[float, option("MS|M", "Average this far on either side of it.")] = 0.0,
+    c: Annotated[list[float] | None, option("C", "A c for fluid-term slices. Repeatable.")] = None,
     overwrite: common.Overwrite = False,
     inline_byte: volumes.InlineByte = None,
     crossline_byte: volumes.CrosslineByte = None,
@@ -59,13 +57,13 @@ def report(
         sample_interval=sample_interval,
         domain=domain,
     )
-    if horizon is None and (shift or window or horizon_name):
-        raise RpcoreError("--shift, --window and --horizon-name go with --horizon.")
+    if horizon is None and (shift or window or horizon_name or horizon_unit):
+        raise RpcoreError("--shift, --window, --horizon-name and --horizon-unit need --horizon.")
     if cubes is None and (c or {inline, crossline, z, horizon} != {None}):
         raise RpcoreError("Sections and slices need volumes. Add --input ROLE=FILE.sgy.")
     seismic = None
     if cubes is not None:
-        surface = read_horizon(horizon, name=horizon_name) if horizon else None
+        surface = read_horizon(horizon, name=horizon_name, z_unit=horizon_unit) if horizon else None
         cuts: dict[str, Any] = {"inline": inline, "crossline": crossline, "z": z, "c": c or ()}
         seismic = Seismic(cubes, horizon=surface, shift=shift, window=window, **cuts)
     write_report(

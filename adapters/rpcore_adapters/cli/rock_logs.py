@@ -2,7 +2,7 @@
 
 from dataclasses import asdict, astuple
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -18,6 +18,7 @@ from rpcore_adapters.cli.common import (
     Wells,
     ZoneName,
     open_store,
+    option,
     pairs,
     print_json,
     print_table,
@@ -26,21 +27,17 @@ from rpcore_adapters.cli.common import (
 app = typer.Typer()
 
 
-def _option(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text)
-
-
 @app.command()
 def derive(
     context: typer.Context,
     what: Annotated[
         str, typer.Argument(metavar="LOG", help="shale-volume, porosity, sw or shear.")
     ],
-    method: Annotated[str | None, _option("NAME", "One of those listed above.")] = None,
+    method: Annotated[str | None, option("NAME", "One of those listed above.")] = None,
     well: Wells = None,
     settings: Settings = None,
     curve: Annotated[
-        list[str] | None, _option("ROLE=MNEMONIC", "Read this curve for an input role.")
+        list[str] | None, option("ROLE=MNEMONIC", "Read this curve for an input role.")
     ] = None,
     zone: ZoneName = None,
     top: Top = None,
@@ -75,7 +72,7 @@ def derive(
         )
         return
     for name, log in made.items():
-        constants = {key: x for key, x in (log.derivation or {}).items() if key != "inputs"}
+        constants = {k: x for k, x in (log.derivation or {}).items() if not isinstance(x, dict)}
         print(f"{name}: stored {log.mnemonic}, {log.origin} ({describe(constants)}).")
 
 
@@ -121,13 +118,11 @@ def core_c(
     context: typer.Context,
     file: Annotated[Path, typer.Argument(metavar="FILE", help="Velocities of dry core plugs.")],
     column: Annotated[
-        list[str] | None, _option("QUANTITY=HEADING", "For vp, vs, clay, porosity or pressure.")
+        list[str] | None, option("QUANTITY=HEADING", "For vp, vs, clay, porosity or pressure.")
     ] = None,
-    unit: Annotated[list[str] | None, _option("QUANTITY=UNIT", "The unit of a column.")] = None,
-    pressure: Annotated[float | None, _option("MPA", "Only rows at this pressure.")] = None,
-    clay_max: Annotated[
-        float | None, _option("FRACTION", "Only rows with up to this clay.")
-    ] = None,
+    unit: Annotated[list[str] | None, option("QUANTITY=UNIT", "The unit of a column.")] = None,
+    pressure: Annotated[float | None, option("MPA", "Only rows at this pressure.")] = None,
+    clay_max: Annotated[float | None, option("FRACTION", "Only rows with up to this clay.")] = None,
     name: Annotated[str | None, typer.Option(help="A name for the result.")] = None,
     as_json: Json = False,
 ) -> None:
@@ -155,12 +150,12 @@ def rank(
     top: Top = None,
     base: Base = None,
     scenario: Scenarios = None,
-    hydrocarbon_zone: Annotated[str | None, _option("ZONE", "Label by zones, not by Sw.")] = None,
-    wet_zone: Annotated[str | None, _option("ZONE", "The zone to set against it.")] = None,
-    sw_max: Annotated[float, _option("SW", "Hydrocarbon up to this.")] = 0.5,
-    sw_min: Annotated[float, _option("SW", "Wet from this.")] = 0.9,
-    vsh_max: Annotated[float | None, _option("VSH", "Leave out shalier rock.")] = None,
-    by: Annotated[str, _option("coefficient|roc", "What to order by.")] = "coefficient",
+    hydrocarbon_zone: Annotated[str | None, option("ZONE", "Label by zones, not by Sw.")] = None,
+    wet_zone: Annotated[str | None, option("ZONE", "The zone to set against it.")] = None,
+    sw_max: Annotated[float, option("SW", "Hydrocarbon up to this.")] = 0.5,
+    sw_min: Annotated[float, option("SW", "Wet from this.")] = 0.9,
+    vsh_max: Annotated[float | None, option("VSH", "Leave out shalier rock.")] = None,
+    by: Annotated[str, option("coefficient|roc", "What to order by.")] = "coefficient",
     figure: Figure = None,
     overwrite: Overwrite = False,
     as_json: Json = False,

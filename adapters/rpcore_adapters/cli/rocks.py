@@ -1,7 +1,7 @@
 """`rpcore fluids`, `models` and `template`: rock physics that needs no well."""
 
 from dataclasses import asdict
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -10,6 +10,7 @@ from rpcore_adapters.cli.common import (
     Json,
     Overwrite,
     Settings,
+    option,
     pairs,
     print_json,
     print_parameters,
@@ -19,22 +20,18 @@ from rpcore_adapters.cli.common import (
 app = typer.Typer()
 
 
-def _option(unit: str, text: str) -> Any:
-    return typer.Option(metavar=unit, help=text)
-
-
 @app.command()
 def fluids(
-    temperature: Annotated[float | None, _option("C", "In °C.")] = None,
-    pressure: Annotated[float | None, _option("MPA", "Pore pressure, in MPa.")] = None,
+    temperature: Annotated[float | None, option("C", "In °C.")] = None,
+    pressure: Annotated[float | None, option("MPA", "Pore pressure, in MPa.")] = None,
     depth: Annotated[
-        float | None, _option("M", "Vertical depth, for a temperature or pressure not given.")
+        float | None, option("M", "Vertical depth, for a temperature or pressure not given.")
     ] = None,
-    salinity: Annotated[float | None, _option("PPM", "Of the brine (50000).")] = None,
-    gas_gravity: Annotated[float | None, _option("G", "Relative to air (0.6).")] = None,
-    api: Annotated[float | None, _option("DEGREES", "Oil gravity (35).")] = None,
+    salinity: Annotated[float | None, option("PPM", "Of the brine (50000).")] = None,
+    gas_gravity: Annotated[float | None, option("G", "Relative to air (0.6).")] = None,
+    api: Annotated[float | None, option("DEGREES", "Oil gravity (35).")] = None,
     gor: Annotated[
-        str | None, _option("L/L", "Gas-oil ratio (100): 0 for dead oil, or max.")
+        str | None, option("L/L", "Gas-oil ratio (100): 0 for dead oil, or max.")
     ] = None,
     settings: Settings = None,
     as_json: Json = False,
@@ -98,10 +95,10 @@ def models(
 @app.command()
 def template(
     model: Annotated[str, typer.Argument(metavar="MODEL", help="See `rpcore models`.")],
-    x: Annotated[str, _option("CURVE", "The horizontal axis.")] = "ip",
-    y: Annotated[str, _option("CURVE", "The vertical axis.")] = "vpvs",
+    x: Annotated[str, option("CURVE", "The horizontal axis.")] = "ip",
+    y: Annotated[str, option("CURVE", "The vertical axis.")] = "vpvs",
     porosity: Annotated[
-        list[float] | None, _option("FRACTION", "A porosity to mark. Repeatable.")
+        list[float] | None, option("FRACTION", "A porosity to mark. Repeatable.")
     ] = None,
     settings: Settings = None,
     figure: Figure = None,

@@ -12,6 +12,8 @@ from rpcore.errors import RpcoreError
 from rpcore_adapters.cli.common import Overwrite, Wells, open_store, pairs
 from rpcore_adapters.cli.volumes import (
     CrosslineByte,
+    HorizonName,
+    HorizonUnit,
     InlineByte,
     InputNull,
     SampleInterval,
@@ -73,9 +75,8 @@ def low_frequency(
     horizon: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A horizon in time for layers to follow.")
     ] = None,
-    horizon_unit: Annotated[
-        str | None, typer.Option(metavar="ms|s", help="The unit of its times.")
-    ] = None,
+    horizon_name: HorizonName = None,
+    horizon_unit: HorizonUnit = None,
     high_cut: Annotated[float, typer.Option(metavar="HZ", help="Halve the amplitude here.")] = 8.0,
     shifts: Annotated[
         list[str] | None,
@@ -103,7 +104,7 @@ def low_frequency(
         resolve_curve(curve, store),
         open_stated(like, inline_byte, crossline_byte, None, sample_interval, domain),
         output,
-        horizon=None if horizon is None else read_horizon(horizon, z_unit=horizon_unit),
+        horizon=read_horizon(horizon, name=horizon_name, z_unit=horizon_unit) if horizon else None,
         frequency=high_cut,
         shifts={well: shift.parse(ms) or 0.0 for well, ms in pairs(shifts, "--shift").items()},
         extend=extend,

@@ -8,6 +8,8 @@ import typer
 from rpcore_adapters.cli.common import Inputs, Units, open_store
 from rpcore_adapters.cli.volumes import (
     CrosslineByte,
+    HorizonName,
+    HorizonUnit,
     InlineByte,
     InputNull,
     SampleInterval,
@@ -26,6 +28,8 @@ def studio(
     horizon: Annotated[
         list[Path] | None, typer.Option(metavar="FILE", help="To cut the cubes along. Repeatable.")
     ] = None,
+    horizon_name: HorizonName = None,
+    horizon_unit: HorizonUnit = None,
     port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")] = 0,
     browser: Annotated[bool, typer.Option(help="Open the page in a browser.")] = True,
     inline_byte: InlineByte = None,
@@ -50,7 +54,7 @@ def studio(
     if horizon:
         from rpcore_adapters.formats import read_horizon
 
-        horizons = [read_horizon(path) for path in horizon]
+        horizons = [read_horizon(path, name=horizon_name, z_unit=horizon_unit) for path in horizon]
     store = open_store(context, create=cubes is not None)
     server = Studio(store, cubes=cubes, horizons=horizons, port=port)
     print(f"Open {server.url}\nThe address is the key to this project. Ctrl-C stops.", flush=True)

@@ -3,11 +3,19 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from rpcore_adapters.cli.common import Figure, Json, Overwrite, open_store, print_json, print_table
+from rpcore_adapters.cli.common import (
+    Figure,
+    Json,
+    Overwrite,
+    open_store,
+    option,
+    print_json,
+    print_table,
+)
 from rpcore_adapters.cli.seismic import Curve, check_outputs, open_stated
 from rpcore_adapters.cli.volumes import (
     CrosslineByte,
@@ -20,18 +28,14 @@ from rpcore_adapters.cli.volumes import (
 app = typer.Typer()
 
 
-def _option(flag: str, value: str, text: str) -> Any:
-    return typer.Option(flag, metavar=value, help=text)
-
-
-Well = Annotated[str, _option("--well", "WELL", "A stored well with a checkshot.")]
-Shift = Annotated[float, _option("--shift", "MS", "The bulk shift from `rpcore tie`.")]
+Well = Annotated[str, option("WELL", "A stored well with a checkshot.", "--well")]
+Shift = Annotated[float, option("MS", "The bulk shift from `rpcore tie`.", "--shift")]
 At = Annotated[
     tuple[int, int] | None,
-    _option("--at", "INLINE CROSSLINE", "Use this trace, and not those along the well's path."),
+    option("INLINE CROSSLINE", "Use this trace, and not those along the well's path.", "--at"),
 ]
 MaxDistance = Annotated[
-    float, _option("--max-distance", "M", "How far a trace may lie from the well's path.")
+    float, option("M", "How far a trace may lie from the well's path.", "--max-distance")
 ]
 _TIE_COLUMNS = {
     "wavelet": "Wavelet",
@@ -48,21 +52,21 @@ def tie(
     context: typer.Context,
     seismic: Annotated[Path, typer.Argument(metavar="FILE.sgy", help="A stack, or angle gathers.")],
     well: Well,
-    wavelet: Annotated[str, _option("--wavelet", "ricker:HZ|FILE", "The wavelet.")] = "ricker:25",
+    wavelet: Annotated[str, option("ricker:HZ|FILE", "The wavelet.", "--wavelet")] = "ricker:25",
     polarity: Annotated[
-        str, _option("--polarity", "normal|reverse", "Normal is a peak where impedance increases.")
+        str, option("normal|reverse", "Normal is a peak where impedance increases.", "--polarity")
     ] = "normal",
     angles: Annotated[
-        tuple[float, float] | None, _option("--angles", "LOW HIGH", "Stack gathers over these.")
+        tuple[float, float] | None, option("LOW HIGH", "Stack gathers over these.", "--angles")
     ] = None,
-    angle: Annotated[float, _option("--angle", "DEGREES", "The angle of the synthetic.")] = 0.0,
-    start: Annotated[float | None, _option("--start", "MS", "From this time of the well.")] = None,
-    end: Annotated[float | None, _option("--end", "MS", "To this time of the well.")] = None,
-    max_shift: Annotated[float, _option("--max-shift", "MS", "The largest shift to try.")] = 24.0,
+    angle: Annotated[float, option("DEGREES", "The angle of the synthetic.", "--angle")] = 0.0,
+    start: Annotated[float | None, option("MS", "From this time of the well.", "--start")] = None,
+    end: Annotated[float | None, option("MS", "To this time of the well.", "--end")] = None,
+    max_shift: Annotated[float, option("MS", "The largest shift to try.", "--max-shift")] = 24.0,
     extract: Annotated[
-        Path | None, _option("--extract-wavelet", "FILE.csv", "Write a wavelet of constant phase.")
+        Path | None, option("FILE.csv", "Write a wavelet of constant phase.", "--extract-wavelet")
     ] = None,
-    wavelet_length: Annotated[float, _option("--wavelet-length", "MS", "Its length.")] = 128.0,
+    wavelet_length: Annotated[float, option("MS", "Its length.", "--wavelet-length")] = 128.0,
     figure: Figure = None,
     at: At = None,
     max_distance: MaxDistance = 100.0,
@@ -112,8 +116,8 @@ def time_logs(
         list[str], typer.Argument(metavar="CURVE...", help="Curves or calibrations.")
     ],
     well: Well,
-    output: Annotated[Path, _option("--output", "FILE", "A .csv or .las file.")],
-    step: Annotated[float, _option("--step", "MS", "The sample interval.")] = 4.0,
+    output: Annotated[Path, option("FILE", "A .csv or .las file.", "--output")],
+    step: Annotated[float, option("MS", "The sample interval.", "--step")] = 4.0,
     shift: Shift = 0.0,
     overwrite: Overwrite = False,
 ) -> None:
@@ -138,8 +142,8 @@ def along_well(
     curve: Curve,
     well: Well,
     shift: Shift = 0.0,
-    high_cut: Annotated[float | None, _option("--high-cut", "HZ", "Smooth the log.")] = None,
-    output: Annotated[Path | None, _option("--output", "FILE", "A .csv or .las file.")] = None,
+    high_cut: Annotated[float | None, option("HZ", "Smooth the log.", "--high-cut")] = None,
+    output: Annotated[Path | None, option("FILE", "A .csv or .las file.", "--output")] = None,
     figure: Figure = None,
     at: At = None,
     max_distance: MaxDistance = 100.0,

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from rpcore.errors import RpcoreError, unknown
-from rpcore_adapters.cli.common import Json, pairs, print_json, print_table
+from rpcore_adapters.cli.common import Json, option, pairs, print_json, print_table
 
 if TYPE_CHECKING:
     from rpcore_adapters.seismic import Cubes, Layout
@@ -38,6 +38,12 @@ InputNull = Annotated[
 SampleInterval = Annotated[
     list[str] | None,
     _per_input("--sample-interval", "STEP", "In ms or m, where the headers have it wrong."),
+]
+HorizonName = Annotated[
+    str | None, option("NAME", "Which horizon, if the file has several.", "--horizon-name")
+]
+HorizonUnit = Annotated[
+    str | None, option("ms|s|m|ft", "The unit of the horizon's Z.", "--horizon-unit")
 ]
 ZDomain = Annotated[
     str | None, typer.Option("--domain", metavar="time|depth", help="What the volumes' Z axis is.")

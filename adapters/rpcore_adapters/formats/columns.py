@@ -72,7 +72,17 @@ def find_heading(
 
 
 def missing(table: Table, what: str, example: str) -> RpcoreError:
-    there = ", ".join(table.names[:30]) if any(table.names) else "none"
+    pairs = zip(table.names[:30], table.units, strict=False)
+    there = (
+        ", ".join(f"{n} ({unit})" if unit else n for n, unit in pairs)
+        if any(table.names)
+        else "none"
+    )
+    if "measured" in what and (vertical := find_column(table, (*TVD, *TVDSS), u.LENGTH)):
+        return table.source.error(
+            f"no column holds {what} (headings: {there}). {table.heading(vertical.index)} is "
+            "vertical depth: export it again with measured depths."
+        )
     return table.source.error(
         f"no column holds {what} (headings: {there}). "
         f"Name the columns in order, as in --columns {example}."
@@ -110,10 +120,24 @@ def length_unit(table: Table, column: Column, chosen: str | None) -> u.Unit:
     """The unit of a column of depths: as chosen, or its own, or that of the other depths."""
     others = (find_column(table, names, u.LENGTH) for names in (MD, TVD, TVDSS))
     shared = next((other.unit for other in others if other and other.unit), "")
-    text = chosen or column.unit or shared or preamble_length_unit(table.preamble)
+    text = chosen or column.unit or shared or _unit_in_rows(table)
+    text = text or preamble_length_unit(table.preamble)
     if not text:
         assume_metres(table.source.path.name, table.numbers(column.index), "--depth-unit ")
     return known_unit(table, text or "m", u.LENGTH, "--depth-unit")
+
+
+def _unit_in_rows(table: Table) -> str:
+    """The unit of length that a column of units holds, if there is one."""
+    column = find_column(table, ("depthunit", "mdunit", "uom", "units", "unit"))
+    found = (
+        {u.find_unit(cell, u.LENGTH) for cell in table.text(column.index) if cell}
+        if column
+        else set()
+    )
+    if len(found - {None}) > 1:
+        raise table.source.error("its rows have depths in several units. Convert them to one.")
+    return unit.name if len(found) == 1 and (unit := found.pop()) else ""
 
 
 def lengths(table: Table, meanings: Iterable[str], usual: u.Unit) -> FloatArray | None:

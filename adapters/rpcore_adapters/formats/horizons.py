@@ -6,13 +6,14 @@ import numpy as np
 
 from rpcore import units as u
 from rpcore.arrays import FloatArray
-from rpcore.errors import note, unknown
+from rpcore.errors import RpcoreError, note, unknown
 from rpcore_adapters.files import PathLike
 from rpcore_adapters.formats import columns
 from rpcore_adapters.formats.table import Dialect, Table
 from rpcore_adapters.formats.tables import read_table
 
-_Z = ("z", "twt", "time", "twtauto", "twtpicked", "depth", "tvdss", "elevation")
+_TIMES, _DEPTHS = ("twt", "time", "twtauto", "twtpicked"), ("depth", "tvdss")
+_Z = ("z", *_TIMES, *_DEPTHS, "elevation")
 _PAIRS = (
     (("inline", "il", "inl", "iline"), ("crossline", "xl", "crl", "xline")),
     (columns.X, columns.Y),
@@ -27,7 +28,8 @@ _SHALLOWEST = 15
 class Horizon:
     """Picks, placed by line numbers, by coordinates or by both.
 
-    `z` is positive downwards, in ms or metres, and NaN where it is undefined.
+    `z` is positive downwards, in ms or metres, and NaN where it is undefined. `domain` is "time"
+    or "depth", if the file says.
     """
 
     name: str
@@ -36,6 +38,15 @@ class Horizon:
     crossline: FloatArray | None = None
     x: FloatArray | None = None
     y: FloatArray | None = None
+    domain: str | None = None
+
+    def require(self, domain: str, volume: object) -> None:
+        """Refuse a volume in the other domain, whose numbers may well span the same range."""
+        if self.domain not in (None, domain):
+            raise RpcoreError(
+                f"The horizon {self.name} is in {self.domain}, and {volume} in {domain}. If either "
+                "is mislabelled, state it with --horizon-unit or --domain."
+            )
 
 
 def read_horizon(
@@ -65,7 +76,14 @@ def read_horizon(
         )
     placed = np.isfinite(given).all(axis=0)
     levels = _levels(table, table.numbers(z.index)[placed], z_unit or z.unit)
-    return Horizon(name, levels, *(None if place is None else place[placed] for place in places))
+    inline, crossline, x, y = (None if place is None else place[placed] for place in places)
+    return Horizon(name, levels, inline, crossline, x, y, _domain(z.meaning, z_unit or z.unit))
+
+
+def _domain(heading: str, unit: str) -> str | None:
+    if unit:
+        return "time" if u.find_unit(unit, u.TIME) else "depth"
+    return "time" if heading in _TIMES else "depth" if heading in _DEPTHS else None
 
 
 def _chosen(table: Table, name: str | None) -> tuple[str, Table]:
@@ -79,7 +97,7 @@ def _chosen(table: Table, name: str | None) -> tuple[str, Table]:
         return name or names[0], table
     if name is None:
         raise table.source.error(
-            f"it holds several horizons ({', '.join(names[:10])}). Export the one that you want."
+            f"it holds several horizons ({', '.join(names[:10])}). Choose with --horizon-name."
         )
     if name not in names:
         raise table.source.error(unknown("horizon", name, names))

@@ -130,6 +130,8 @@ def _zones(listed: Sequence[_Pick], label: str) -> list[Zone]:
             f"{label}: picked more than once, and numbered from the second on: {_listed(again)}. "
             "Where the well climbs, a top is where it leaves a zone: check them in `zones list`."
         )
+    if lone := [pick.zone for pick in picks if pick.is_base and not entries[name_key(pick.zone)]]:
+        note(f"{label}: these have a base but no top, so they only end a zone: {_listed(lone)}.")
     if thin := [zone.name for zone in zones if zone.top == zone.base]:
         note(f"{label}: these have no thickness, and so hold no sample: {_listed(thin)}.")
     return zones

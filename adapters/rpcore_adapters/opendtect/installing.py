@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import os
 import site
+import subprocess
 import sys
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -72,6 +73,8 @@ def install(
     python = _launchable(interpreter or sys.executable, "name it with --interpreter")
     if not (python.is_file() and os.access(python, os.X_OK)):
         raise RpcoreError(f"{python} is no program. Give --interpreter the path of a Python.")
+    if interpreter:
+        _check_interpreter(python)
     place = Site(_launchable(folder, "install there"), python, _unit_names(units or {}))
 
     menu, paths = Menu(store), [] if interpreter else _import_paths()
@@ -109,6 +112,13 @@ def _launchable(given: PathLike, then: str) -> Path:
             f"reach it by a plain path, and {then}."
         )
     return path
+
+
+def _check_interpreter(python: Path) -> None:
+    """A script that cannot start leaves the host showing whatever was last in its buffer."""
+    command = [str(python), "-I", "-c", "import rpcore_adapters.opendtect.job"]
+    if subprocess.run(command, capture_output=True, check=False).returncode:
+        raise RpcoreError(f"{python} cannot import rpcore. Install it there, or name another.")
 
 
 def _unit_names(units: Mapping[str, str]) -> dict[str, str]:

@@ -45,7 +45,7 @@ class Job:
         self._context = computation.setup.inputs.context
         self._is_flat = isinstance(self._context, Sample) and header.traces == 1
         self._margin = int(form.values.get("ZSampMargin", [0])[0])
-        self._is_explained = False
+        self._is_explained, self._blanks = False, 0
         self._screens = {}
         for role in computation.setup.inputs.roles:
             field = script.units.get(role.name)
@@ -70,11 +70,11 @@ class Job:
         )
         for name, row in self._outputs:
             row[...] = results[name]
+        if not self._is_explained:
+            self._explain_blank(block)
         # Hosts before 7.0.5 would show NaN and infinity as numbers.
         finite = np.isfinite(self._answers)
         if not finite.item(finite.argmin()):
-            if not self._is_explained:
-                self._explain_blank(block)
             self._answers[~finite] = UNDEFINED
         return self._reply
 
@@ -82,9 +82,11 @@ class Job:
         """Swapped cubes can each pass for their role, and together be no rock."""
         if np.isfinite(self._outputs[0][1]).any():
             self._is_explained = True
-        elif np.count_nonzero(np.abs(np.prod(list(block.values()), 0, float)) > 0) >= _A_TRACE:
+            return
+        self._blanks += int(np.count_nonzero(np.abs(np.prod(list(block.values()), 0, float)) > 0))
+        if self._blanks >= _A_TRACE:
             self._is_explained = True
-            warn("A trace with data gives nothing. Check the order of the inputs, and their units.")
+            warn("Samples with data give nothing. Check the order of the inputs, and their units.")
 
     def _lay_out(self, samples: int) -> None:
         """Make the arrays for requests of this length. An output that is not given is undefined."""

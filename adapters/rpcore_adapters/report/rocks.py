@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 
 from rpcore.calibration import Calibration
 from rpcore.errors import MissingDataError
+from rpcore.logs import outdated_warning
 from rpcore.pore_fluids import FLUID_PARAMETERS, GEOTHERM, PoreFluids
 from rpcore.ranking import Ranking
 from rpcore.well import WellData
@@ -94,6 +95,7 @@ def _substitution(chapter: Chapter, well: WellData, subject: Subject) -> None:
     tracks: dict[str, Panel] = {curve: partial(track, curve) for curve in _SUBSTITUTED}
     made = {name: well.roles(name)["vp"].derivation or {} for name in well.scenarios}
     facts = [" ".join([f"{name}: {x['fluids']}.", *x["warnings"]]) for name, x in made.items()]
+    facts += outdated_warning(well, (log for log in well.logs if log.scenario))
     draw_tracks(
         chapter, well, tracks, {}, " ".join([f"Fluid substitution in {well.name}.", *facts])
     )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -10,10 +10,13 @@ from typing import TYPE_CHECKING, Any
 from matplotlib.axes import Axes
 
 from rpcore.classification.polygons import PolygonSet
-from rpcore.curves import CurveRef
+from rpcore.curves import CurveRef, output_curve
 from rpcore.errors import MissingDataError
+from rpcore.registry import get_registry
 from rpcore_adapters import views
+from rpcore_adapters.recipes import shared_parameters
 from rpcore_adapters.report.chapter import Chapter
+from rpcore_adapters.report.findings import Finding
 from rpcore_adapters.report.wells import Subject
 from rpcore_adapters.seismic import Cubes
 from rpcore_adapters.views.sections import recipe_for
@@ -64,6 +67,7 @@ def seismic_chapter(seismic: Seismic, subject: Subject) -> Chapter:
     caption = f"{named[0] if named else 'A section'}, with the wells that lie on it."
     draw(views.plot_section, caption, shown, 1, 2.6, **lines)
     if not cubes.is_3d:
+        chapter.omitted.append("Slices, horizons and the fluid term at several c: these need 3D.")
         return chapter
     cuts = _cuts(seismic)
     for place, cut in cuts.items():
@@ -87,7 +91,7 @@ def _attributes(chapter: Chapter, cubes: Cubes, subject: Subject) -> _Shown:
     """By title: Ip, the best answer to each question that the cubes can give, and a polygon set."""
     candidates: list[_Shown] = [{"P impedance": "ip", cubes.roles[0]: cubes.roles[0]}]
     for finding in [f for f in subject.targeted or subject.findings if f.is_usable][:2]:
-        candidates.append({f"{finding.question}: {a}": a.curve for a in finding.answers})
+        candidates.append(dict(_ways(finding)))
     if subject.polygon_sets:
         candidates.append({f"Classes of {item.name}": item for item in subject.polygon_sets})
     shown: _Shown = {}
@@ -98,6 +102,17 @@ def _attributes(chapter: Chapter, cubes: Cubes, subject: Subject) -> _Shown:
                 shown[title] = what
                 break
     return shown
+
+
+def _ways(finding: Finding) -> Iterator[tuple[str, CurveRef]]:
+    """Its answers, and then the attributes that take the same calibrations from other cubes."""
+    yield from ((f"{finding.question}: {answer}", answer.curve) for answer in finding.answers)
+    for answer in finding.answers:
+        for other in get_registry().attributes.values():
+            if answer.record.attribute in other.accepts:
+                shared = shared_parameters(other, answer.record)
+                title = f"{finding.question}: {other.label} at {answer.constant}"
+                yield title, output_curve(other, None, shared)
 
 
 def _check(cubes: Cubes, what: str | CurveRef | PolygonSet) -> None:
@@ -111,7 +126,7 @@ def _check(cubes: Cubes, what: str | CurveRef | PolygonSet) -> None:
 def _cuts(seismic: Seismic) -> dict[str, dict[str, Any]]:
     """The arguments of each slice, by where it is in words."""
     volume, cuts = seismic.cubes.volume, dict[str, dict[str, Any]]()
-    unit = "m" if volume.domain == "depth" else "ms"
+    unit = "m" if seismic.cubes.domain == "depth" else "ms"
     if seismic.z is not None or seismic.horizon is None:
         z = volume.z[len(volume.z) // 2] if seismic.z is None else seismic.z
         cuts[f"at {z:g} {unit}"] = {"z": z}

@@ -7,6 +7,7 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from importlib.resources import files
 
+import numpy as np
 from jinja2 import Environment, StrictUndefined
 
 import rpcore
@@ -22,6 +23,7 @@ from rpcore_adapters.report.findings import findings
 from rpcore_adapters.report.rocks import rocks_chapter
 from rpcore_adapters.report.seismic import Seismic, seismic_chapter
 from rpcore_adapters.report.wells import Subject, crossplots_chapter, logs_chapter
+from rpcore_adapters.wells.each_well import each_well
 from rpcore_db import Store
 
 _MOST_WELLS = 12
@@ -60,6 +62,8 @@ def write_report(
         raise RpcoreError(
             "There is nothing to report yet. Add wells with `rpcore wells add FILE...`."
         )
+    if interval is not None and chosen:
+        each_well(store, [w.name for w in chosen], lambda w: interval.contains(w, np.empty(0)))
     template = make_template(model, settings={**NOMINAL, **(settings or {})})
 
     found = findings(records)

@@ -7,19 +7,25 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rpcore.attribute import Output
+from rpcore.arrays import FloatArray
+from rpcore.attribute import Output, Trace
 from rpcore.curves import CurveRef, parse_curve
-from rpcore.errors import MissingDataError, RpcoreError, note
+from rpcore.errors import MissingDataError, RpcoreError, note, warn
 from rpcore.fitting.correlation import pearson
 from rpcore.logs import LogTable, WellLogs
+from rpcore.parameters import describe
+from rpcore.registry import get_registry
 from rpcore.time_depth import TimeDepth, even_times, high_cut
 from rpcore.well import WellData
+from rpcore_adapters.seismic.text_header import recorded
 from rpcore_adapters.seismic.tie import require_time
 from rpcore_adapters.seismic.volume import Volume
 from rpcore_adapters.seismic.well_path import TraceChoice, read_along
 
 _TIME = Output("twt", "Two-way time", "ms")
 _FEWEST_SAMPLES = 3
+# No inversion is out by this factor.
+_OTHER_SCALE = 2.5
 
 
 def logs_in_time(
@@ -79,6 +85,7 @@ def compare_along_well(
     require_time(volume)
     relation, step = TimeDepth.of(well, shift=shift), volume.sampling.step
     log, described = WellLogs(well).curve(curve), parse_curve(curve)
+    _check_recipe(volume, described)
     first, last = relation.span(log)
     inside = (volume.z >= first) & (volume.z <= last)
     too_few = MissingDataError(
@@ -97,6 +104,7 @@ def compare_along_well(
     both = np.isfinite(seen + logged)
     if both.sum() < _FEWEST_SAMPLES:
         raise too_few
+    _check_scale(volume, described, seen[both], logged[both])
 
     label, unit, difference = described.label, log.unit or described.unit, (seen - logged)[both]
     columns = Output("volume", f"{label} from the volume", unit), Output("log", label, unit)
@@ -110,3 +118,31 @@ def compare_along_well(
         bias=float(difference.mean()),
         rms_difference=float(np.sqrt(np.mean(difference**2))),
     )
+
+
+def _check_recipe(volume: Volume, curve: CurveRef) -> None:
+    """A volume that rpcore wrote says what it holds. An inversion may hold any impedance."""
+    attribute, parameters = (recorded(volume.text, key) for key in ("Attribute", "Parameters"))
+    if attribute is None or curve.attribute is None:
+        return
+    if recorded(volume.text, "In the target's units"):
+        raise RpcoreError(
+            f"{volume.path} is in the units of its calibration's target. Compare it with that "
+            "curve, such as gr or sw."
+        )
+    made = get_registry().attributes.get(attribute)
+    inverted = made is None or all(isinstance(s.context, Trace) for s in made.inputs)
+    if not inverted and (attribute, parameters) != (
+        curve.attribute,
+        describe(curve.parameters) or "none",
+    ):
+        warn(f"{volume.path} holds {attribute} ({parameters}), which is not {curve}.")
+
+
+def _check_scale(volume: Volume, curve: CurveRef, seen: FloatArray, logged: FloatArray) -> None:
+    sizes = np.abs(seen).mean(), np.abs(logged).mean()
+    if max(sizes) > _OTHER_SCALE * min(sizes):
+        warn(
+            f"{volume.path} is about {sizes[0]:.4g} here, and {curve.title} about {sizes[1]:.4g}. "
+            "They are in different units or are different things, so only r means anything."
+        )

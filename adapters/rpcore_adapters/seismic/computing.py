@@ -15,6 +15,7 @@ import numpy as np
 
 from rpcore.attribute import InputSet, Output
 from rpcore.errors import RpcoreError, note, unknown, warn
+from rpcore.parameters import describe
 from rpcore.recipe import Recipe
 from rpcore_adapters.files import PathLike, check_output
 from rpcore_adapters.seismic.evaluation import Evaluation
@@ -66,6 +67,8 @@ def compute_volume(
     roles = {role.name: role for role in input_set.roles}
     files = {roles[name]: path for name, path in inputs.items() if name in roles}
     evaluation = Evaluation(Inputs(files, units, layout), recipe, input_set, list(paths))
+    if described := describe(evaluation.computation.setup.values):
+        note(f"{recipe.attribute.name}: {described}.")
     targets = {
         output.name: _target(evaluation, output, paths[output.name], null)
         for output in evaluation.computation.outputs

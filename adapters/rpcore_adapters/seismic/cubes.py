@@ -162,6 +162,12 @@ class Cubes:
         """X and Y of every trace, as (traces, 2)."""
         return coordinates(self.volume)
 
+    @cached_property
+    def domain(self) -> str:
+        """Time or depth. Asking says what is assumed, or refuses to guess."""
+        self._inputs.stating.settle_domain()
+        return self._inputs.stating.sampling.domain
+
     @property
     def is_3d(self) -> bool:
         """Whether the traces form a map, and not a line."""
@@ -220,7 +226,6 @@ class Cubes:
         traces, axis = self._map(), self.volume.z
         level = np.full(traces.shape, float(z or 0))
         if horizon is not None:
-            self._inputs.stating.settle_domain()
             level += self._on_traces(horizon)[traces]
         centres = np.floor((level - axis[0]) / self.volume.sampling.step + 0.5)
         inside = (traces != MISSING) & (centres >= 0) & (centres < len(axis))
@@ -276,21 +281,23 @@ class Cubes:
         return position[present], traces[present], "Inline" if inline is None else "Crossline"
 
     def _on_traces(self, horizon: Horizon) -> FloatArray:
-        """The horizon at each trace: by line numbers, or else the nearest of its points."""
-        level = np.full(self.volume.trace_count, np.nan)
-        if horizon.inline is not None and horizon.crossline is not None:
-            numbers = (np.rint(n).astype(np.int64) for n in (horizon.inline, horizon.crossline))
-            traces = self._find(*numbers)
-            level[traces[traces != MISSING]] = horizon.z[traces != MISSING]
-            return level
+        """The horizon at each trace, from the nearest pick by line numbers or else by X and Y."""
         from scipy.spatial import KDTree
 
-        points = np.column_stack([np.asarray(horizon.x), np.asarray(horizon.y)])
-        tree = KDTree(points)
-        # A point stands for the ground up to about the next one, and a hole stays a hole.
-        spacing = np.median(tree.query(points[:: len(points) // 1000 + 1], k=[2])[0])
-        distance, nearest = tree.query(self.coordinates)
-        return np.where(distance <= 0.75 * spacing, horizon.z[nearest], level)
+        horizon.require(self.domain, self.volume.path)
+        places: ArrayLike
+        if horizon.inline is not None and horizon.crossline is not None:
+            picks = np.column_stack([horizon.inline, horizon.crossline])
+            places = np.column_stack([self.volume.inline, self.volume.crossline])
+        else:
+            picks = np.column_stack([np.asarray(horizon.x), np.asarray(horizon.y)])
+            places = self.coordinates
+        tree = KDTree(picks, balanced_tree=False)
+        # A pick stands for the ground up to about the next one, and a hole stays a hole.
+        spacing = np.median(tree.query(picks[:: len(picks) // 1000 + 1], k=[2])[0])
+        distance, nearest = tree.query(places)
+        reach = 0.75 * spacing if np.isfinite(spacing) else 0.5
+        return np.where(distance <= reach, horizon.z[nearest], np.nan)
 
 
 def _mean(values: FloatArray) -> FloatArray:

@@ -150,6 +150,7 @@ def _on_traces(horizon: Horizon, volume: Volume, xy: FloatArray) -> FloatArray:
     """The horizon at every trace. Holes and the ground beyond it take their nearest picks."""
     from scipy.spatial import KDTree
 
+    horizon.require("time", volume.path)
     if horizon.inline is not None and horizon.crossline is not None and volume.numbered:
         picks = np.column_stack([horizon.inline, horizon.crossline])
         wanted = np.column_stack([volume.inline, volume.crossline]).astype(float)

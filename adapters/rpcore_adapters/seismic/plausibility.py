@@ -14,7 +14,10 @@ from rpcore.units import Unit
 SAMPLE_SIZE = 50_000
 # Usual nulls, with the share of samples beyond which each cannot be chance.
 _USUAL_NULLS = {-999.25: 0.001, -999.0: 0.01, -9999.0: 0.01, -99999.0: 0.01}
+_POSITIVE_NULLS = (9999.0, 99999.0, 999999.0)
 _NEARLY_ALL = 0.9
+# In g/cm³, of the ratio of an impedance to its velocity.
+_DENSITIES = (1.0, 5.0)
 
 
 @dataclass(frozen=True)
@@ -38,13 +41,19 @@ def check(specimens: Mapping[str, Specimen]) -> None:
     for names in (("vp", "vs"), ("ip", "is"), ("vpvs",)):
         if all(name in specimens for name in names):
             _check_ratio(*(specimens[name] for name in names))
+    for names in (("ip", "vp"), ("is", "vs")):
+        if all(name in specimens for name in names):
+            _check_density(*(specimens[name] for name in names))
 
 
 def _without_nulls(specimen: Specimen) -> FloatArray:
     values, name = specimen.values, specimen.role.name
+    suspects = dict.fromkeys(_POSITIVE_NULLS, 0.01)
     if specimen.role.positive:  # a negative null is undefined anyway, and is no relative impedance
-        return values[~np.isin(values, list(_USUAL_NULLS))]
-    for null, chance in () if specimen.null_stated else _USUAL_NULLS.items():
+        values = values[~np.isin(values, list(_USUAL_NULLS))]
+    else:
+        suspects |= _USUAL_NULLS
+    for null, chance in () if specimen.null_stated else suspects.items():
         if (share := np.count_nonzero(values == null) / max(values.size, 1)) > chance:
             raise RpcoreError(
                 f"{specimen}: {share:.1%} of its samples are {null:g}, which looks like a null. "
@@ -61,25 +70,47 @@ def _check_unit(specimen: Specimen, values: FloatArray) -> None:
         return
     # Conversion keeps the order of the values, so the median alone tells their unit.
     likely = role.likely_units(np.sort(abs(live))[live.size // 2])
-    flag = f'--unit "{role.name}={likely[0].name if likely else "UNIT"}"'
     if (reason := role.contradiction(live, unit)) is not None:
+        flag = f'--unit "{role.name}={likely[0].name if likely else "UNIT"}"'
         fix = "Check that it is the right input" + (f", or add {flag}" if role.units else "")
         if "negative" in reason:
             fix = f"Give an absolute volume, or add --input-null {role.name}=VALUE"
         raise RpcoreError(f"{specimen}: {reason}. {fix}.")
+    converted, others = role.convert(live, unit), [other for other in likely if other != unit]
+    if role.positive and role.possible and (share := np.mean(converted > role.possible[1])) > 0.001:
+        warn(
+            f"{specimen}: {share:.1%} of its values are beyond any rock's, up to {live.max():g}. "
+            f"If they mean undefined, add --input-null {role.name}=VALUE."
+        )
+    # Slow rock in feet has the numbers of the very fastest in metres.
+    if others and role.typical and np.nanmedian(converted) > 0.85 * role.typical[1]:
+        likely = others
     if likely and unit not in likely:
         warn(
             f"{specimen}: its values are unusual for {role.label} in {unit.name}. "
-            f"If they are in {likely[0].name}, add {flag}."
+            f'If they are in {likely[0].name}, add --unit "{role.name}={likely[0].name}".'
+        )
+
+
+@np.errstate(all="ignore")
+def _ratio(*specimens: Specimen) -> FloatArray:
+    above, *below = (s.role.convert(s.values, s.unit) for s in specimens)
+    ratio = above / below[0] if below else above
+    return np.asarray(ratio[np.isfinite(ratio)])
+
+
+def _check_density(impedance: Specimen, velocity: Specimen) -> None:
+    ratio = _ratio(impedance, velocity)
+    if ratio.size and not _DENSITIES[0] <= (median := np.median(ratio)) <= _DENSITIES[1]:
+        raise RpcoreError(
+            f"{impedance} and {velocity} give a density of {median:.3g} g/cm³, which no rock has. "
+            "Check that they are not swapped, and state their units with --unit."
         )
 
 
 def _check_ratio(*specimens: Specimen) -> None:
     assert VPVS.possible is not None
-    above, *below = (s.role.convert(s.values, s.unit) for s in specimens)
-    with np.errstate(all="ignore"):
-        ratio = above / below[0] if below else above
-    ratio = ratio[np.isfinite(ratio)]
+    ratio = _ratio(*specimens)
     no_rock = (ratio <= LOWEST_VPVS) | (ratio > VPVS.possible[1])
     if ratio.size and (share := float(no_rock.mean())) > 0.5:
         message = (

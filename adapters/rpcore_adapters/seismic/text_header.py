@@ -98,6 +98,22 @@ def stated_line_bytes(text: str) -> tuple[int, int] | None:
     return (int(found[1]), int(found[2])) if found else None
 
 
+def states_feet(text: str) -> bool:
+    """Whether a line on the depth axis names feet. What we inherit describes another file."""
+    axis = r"(domain\W{1,4}depth|depth[ -]domain|sample interval|(depth|z|vertical) units?)"
+    own = text.partition(_INHERITED)[0]
+    return re.search(rf"{axis}(\W|\d|in\b){{1,12}}(ft|feet)\b", own, re.IGNORECASE) is not None
+
+
+def recorded(text: str, key: str) -> str | None:
+    """An entry of the record in a header that rpcore wrote, such as its "Attribute"."""
+    if not text.startswith(_OURS):
+        return None
+    lines = "\n".join(line[4:] for line in text.partition(_INHERITED)[0].splitlines())
+    found = re.search(rf"^{re.escape(key)}: (.*)", lines.replace("\n  ", " "), re.MULTILINE)
+    return found[1] if found else None
+
+
 def stated_domain(text: str) -> Domain | None:
     """Time or depth, if the text plainly says one and not the other. No binary field does."""
     if text.startswith(_OURS):

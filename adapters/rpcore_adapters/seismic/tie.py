@@ -88,6 +88,13 @@ def tie_well(
     start = start if options["start"] is None else max(start, options["start"])
     end = end if options["end"] is None else min(end, options["end"])
 
+    if start >= end:
+        first, last = reflectivity.times[[0, -1]]
+        raise RpcoreError(
+            f"--start and --end are in ms, and must overlap the logs of {well.name}, which lie at "
+            f"{first:.0f} to {last:.0f} ms."
+        )
+
     # Shifts reach beyond the checkshot, where the well is taken to stay at the same trace.
     needed = (
         np.abs(volume.z - (start + end) / 2) <= abs(end - start) / 2 + options["max_shift"] + 50

@@ -20,7 +20,7 @@ from rpcore_adapters.seismic import file_headers, text_header
 from rpcore_adapters.seismic import trace_headers as th
 from rpcore_adapters.seismic.layout import Layout
 from rpcore_adapters.seismic.places import Places
-from rpcore_adapters.seismic.sample_formats import IBM, Bytes, Floats, decode
+from rpcore_adapters.seismic.sample_formats import FORMATS, IBM, Bytes, Floats, decode
 from rpcore_adapters.seismic.trace_headers import Field, Headers, Integers
 
 Traces: TypeAlias = slice | ArrayLike
@@ -30,7 +30,7 @@ BLOCK_SAMPLES = 1 << 20
 # OpendTect's undefined value is 1e30, which an IBM float rounds down a little.
 _UNDEFINED = 0.999e30
 _PROBE_TRACES = 256
-_FEET = 2
+_HIGHEST_WEIGHTING = 64
 # Seismic in time is sampled more finely than this, in ms; in depth it seldom is, in m.
 _COARSE_STEP = 10
 
@@ -73,8 +73,9 @@ class Volume:
         self.delay, self._stated_length = float(live.delay[0]), int(live[th.SAMPLE_COUNT][0])
         self._check(self.probe, self.probe_traces)
 
-        in_feet = self.domain == "depth" and self.structure[file_headers.LENGTH_UNIT] == _FEET
-        scale = FOOT if in_feet else 1.0
+        self.is_weighted = self._weighted()
+        self.in_feet = self.domain == "depth" and self._states_feet()
+        scale = FOOT if self.in_feet else 1.0
         step = layout.sample_interval or self._interval(int(live[th.SAMPLE_INTERVAL][0])) * scale
         self.stored_interval = step / scale * 1000
         self.sampling = Sampling(step, self.domain or "time")
@@ -148,7 +149,10 @@ class Volume:
             values[np.abs(values - self.null) <= 1e-6 * abs(self.null)] = np.nan
         elif self.null is not None:
             values[values == np.float32(self.null)] = np.nan
-        if (dead := self.headers_of(records).dead).any():
+        headers = self.headers_of(records)
+        if self.is_weighted:
+            values *= np.exp2(-headers[th.WEIGHTING], dtype=np.float32)[:, None]
+        if (dead := headers.dead).any():
             values[dead] = np.nan
         return values
 
@@ -201,7 +205,27 @@ class Volume:
                 "Export it again with one Z range for all traces."
             )
 
+    def _weighted(self) -> bool:
+        """Whether integer samples count in steps of 2⁻ᴺ. Other files often reuse that field."""
+        n = self.probe[th.WEIGHTING][~self.probe.dead]
+        if not n.any():
+            return False
+        is_float = self.structure.format == IBM or FORMATS[self.structure.format].kind == "f"
+        stated = f"{self.path} has a weighting factor (byte 169) of {n.min()} to {n.max()}"
+        if is_float or n.min() < 0 or n.max() > _HIGHEST_WEIGHTING:
+            warn(f"{stated}. It is not applied: the samples are taken as they are stored.")
+            return False
+        note(f"{stated}, so its samples are divided by two to that power.")
+        return True
+
     # Time or depth
+
+    def _states_feet(self) -> bool:
+        code, in_text = self.structure[file_headers.LENGTH_UNIT], text_header.states_feet(self.text)
+        if in_text and code == file_headers.METRES:
+            warn(f"{self.path} is taken in metres, as byte 3255 says, though its text says feet.")
+            return False
+        return in_text or code == file_headers.FEET
 
     def _interval(self, in_trace: int) -> float:
         in_file = self.structure[file_headers.INTERVAL]
@@ -222,6 +246,9 @@ class Volume:
             warn(
                 f"Taking {self.path} as time, as its text header says. If not, add --domain depth."
             )
+        stated = self.in_feet or self.structure[file_headers.LENGTH_UNIT] == file_headers.METRES
+        if self.domain == "depth" and not stated:
+            note(f"{self.path} gives no unit of depth, and is taken to be in metres.")
         if self.domain is not None:
             return
         unsaid = f"{self.path} does not say whether it is in time or depth"

@@ -18,7 +18,7 @@ from rpcore_adapters.seismic.text_header import Domain
 from rpcore_adapters.seismic.trace_headers import Headers, Integers
 from rpcore_adapters.seismic.volume import Volume
 
-_STACKED, _METRES = 4, 1
+_STACKED = 4
 
 
 def write_volume(
@@ -59,7 +59,7 @@ def write_volume(
         headers[field] = whole
 
     binary = bytearray(fh.SIZE)
-    _put(binary, {fh.LENGTH_UNIT: _METRES, fh.SORTING: _STACKED if offset is None else 2})
+    _put(binary, {fh.LENGTH_UNIT: fh.METRES, fh.SORTING: _STACKED if offset is None else 2})
     revision = _describe_samples(binary, len(axis), step * 1000)
     binary[: fh.TEXT_SIZE] = text_header.encode(
         text.splitlines(), null=null, domain=domain, line_bytes=(189, 193), revision=revision
@@ -110,6 +110,8 @@ def head_like(
     fields = "3i24h"  # the 60 bytes that every revision defines
     values = struct.unpack_from(structure.order + fields, structure.head, fh.TEXT_SIZE)
     struct.pack_into(">" + fields, head, fh.TEXT_SIZE, *values)
+    if template.in_feet:
+        _put(head, {fh.LENGTH_UNIT: fh.FEET})
     if stacked:
         _put(head, {fh.TRACES_PER_GATHER: 1, fh.AUXILIARY_TRACES: 0})
         _put(head, {fh.FOLD: 1, fh.SORTING: _STACKED})
@@ -131,7 +133,10 @@ def head_like(
 def records_like(template: Volume, headers: Headers) -> Bytes:
     """Output traces, yet to be filled, under some of the template's headers."""
     raw = headers.big_endian(template.places.line_bytes)
-    return new_records(raw, len(template.z), template.stored_interval)
+    records = new_records(raw, len(template.z), template.stored_interval)
+    if template.is_weighted:
+        Headers(records)[th.WEIGHTING] = 0
+    return records
 
 
 def new_records(headers: Bytes, samples: int, interval: float) -> Bytes:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
+from matplotlib.ticker import MaxNLocator
 
 from rpcore.arrays import FloatArray
 from rpcore.classification.polygons import PolygonSet
@@ -54,9 +55,7 @@ def plot_section(
     for well in (well for well in wells if well.name in heads):
         _post(ax, cubes, section, well)
     ax.invert_yaxis()
-    ax.set(
-        xlabel=section.axis, ylabel="Depth [m]" if cubes.volume.domain == "depth" else style.TIME
-    )
+    ax.set(xlabel=section.axis, ylabel="Depth [m]" if cubes.domain == "depth" else style.TIME)
     return ax
 
 
@@ -103,6 +102,8 @@ def _paint(
 ) -> None:
     if not np.isfinite(values).any():
         raise MissingDataError(f"{label} is undefined everywhere on this cut.")
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
     place = {"location": "bottom", "pad": 0.03, "aspect": 24} if below else {"aspect": 14}
     if isinstance(what, PolygonSet):
         rank = np.where(np.isfinite(values), 0.0, np.nan)
@@ -115,7 +116,11 @@ def _paint(
         style.colour_bar(ax, mesh, "", **place).set_ticks(range(len(names)), labels=names)
     else:
         mesh = ax.pcolormesh(across, down, values, shading="nearest", rasterized=True)
-        mesh.set(cmap=style.RAMP, clim=style.limits(values))
+        low, high = style.limits(values)
+        if not unit and min(-low, high) > 0.3 * max(-low, high):  # amplitudes, about zero
+            mesh.set(cmap="RdBu", clim=(-max(-low, high), max(-low, high)))
+        else:
+            mesh.set(cmap=style.RAMP, clim=(low, high))
         style.colour_bar(ax, mesh, titled(label, unit, stacked=not below), **place)
 
 
@@ -160,7 +165,8 @@ def _post(ax: Axes, cubes: Cubes, section: Section, well: WellData) -> None:
     near = known & (distance <= _NEAR * _spacing(cubes.coordinates))
     if near.any():
         across = np.where(near, section.position[nearest], np.nan)
-        ax.plot(across, z, "-" if np.isfinite(md).any() else "--", color="white", linewidth=1)
+        ax.plot(across, z, color=INK, linewidth=1.8, alpha=0.5)
+        ax.plot(across, z, "-" if np.isfinite(md).any() else "--", color="white", linewidth=0.9)
         at = (across[near][0], 1)
         ax.annotate(
             plain(well.name), at, (0, 3), ax.get_xaxis_transform(), "offset points", ha="center"
@@ -169,7 +175,7 @@ def _post(ax: Axes, cubes: Cubes, section: Section, well: WellData) -> None:
 
 def _measured_depths(cubes: Cubes, well: WellData, z: FloatArray) -> FloatArray:
     with suppress(MissingDataError):
-        if cubes.volume.domain != "depth":
+        if cubes.domain == "time":
             return TimeDepth.of(well).md_at(z)
         if well.deviation is not None:
             md = well.deviation.md

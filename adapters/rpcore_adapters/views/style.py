@@ -87,8 +87,8 @@ def faint_grid(ax: Axes) -> None:
 
 def track_legend(ax: Axes) -> None:
     """Above a log track, which is too narrow to hold one."""
-    place = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0.1, "borderpad": 0}
-    ax.legend(fontsize=7.5, handlelength=1, frameon=False, labelspacing=0.2, **place)
+    tight: dict[str, Any] = {"borderaxespad": 0.1, "borderpad": 0, "labelspacing": 0.2}
+    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), handlelength=1, frameon=False, **tight)
 
 
 def colour_bar(ax: Axes, shown: ScalarMappable, label: str, **options: Any) -> Any:

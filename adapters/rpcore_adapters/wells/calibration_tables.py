@@ -129,7 +129,7 @@ def left_out_table(record: Calibration) -> Rows:
         "Its r": [signed(row["r"]) for row in wells],
         "r of Ip": [signed(row["r_ip"]) for row in wells],
         "r of textbook": [signed(row["r_textbook"]) for row in wells],
-        "Agrees": ["no" if row["disagrees"] else "yes" for row in wells],
+        "Agrees": [{True: "no", False: "yes"}.get(row["disagrees"]) for row in wells],
     }
     return _filled(columns)
 

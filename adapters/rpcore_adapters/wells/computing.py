@@ -76,6 +76,8 @@ def _compute(logs: WellLogs, recipe: Recipe, outputs: Sequence[str] | None) -> t
     note(f"{table.well}: {provenance}.")
     if not any(np.isfinite(values).any() for values in table.values.values()):
         warn(f"Every sample is undefined. See `rpcore wells show` for the logs of {table.well}.")
+    for sentence in logs.outdated():
+        warn(sentence)
     if logs.used_prediction:
         warn("This rests on predicted shear, which holds only the wet trend and shows no fluid.")
     return table, f"rpcore {rpcore.__version__}: {provenance}"

@@ -16,7 +16,7 @@ from rpcore.calibration import Calibration
 from rpcore.dry_rock import median_interval, spread, thinned, trend
 from rpcore.errors import RpcoreError, note, unknown
 from rpcore.fitting.verdict import format_range
-from rpcore.parameters import describe
+from rpcore.parameters import Number, describe
 from rpcore.physics.elastic import is_rock
 from rpcore.roles import PHI, VP, VS, VSH, Role
 from rpcore.units import Unit
@@ -61,6 +61,7 @@ def calibrate_on_core(
     path = Path(file)
     if name is not None and (not name.strip() or name.strip().isdigit()):
         raise RpcoreError(f"'{name}' cannot name a calibration: numbers are their ids. Use a word.")
+    Number("--clay-max", "a fraction", None, minimum=0, maximum=1).parse(clay_max)
     table = read_table(path)
     headings = _headings(path, table, columns or {}, units or {})
     note(f"{path.name}: {describe(headings)}; the velocities are taken as those of dry rock.")
@@ -133,7 +134,10 @@ def _column(path: Path, table: Table, quantity: str, heading: str, unit: str | N
         raise RpcoreError(f"{path}, {heading}: {error} (--unit {quantity}=UNIT)") from None
     if stated is None and role in (VP, VS) and role.contradiction(values, found):
         found = role.find_unit("km/s")  # as laboratories quote them
-    if objection := role.contradiction(values, found):
+    objection = role.contradiction(values, found)
+    if role is _PRESSURE and (highest := np.nanmax(found.convert(values), initial=0)) > 200:
+        objection = f"it reaches {highest:g} MPa, which is beyond any reservoir"
+    if objection:
         raise RpcoreError(f"{path}, {heading}: {objection}. State it with --unit {quantity}=UNIT.")
     converted = role.convert(values, found)
     return np.where(converted >= 0, converted, np.nan)
@@ -153,6 +157,9 @@ def _selected(
             )
         column = data[quantity]
         keep &= column <= limit if quantity == "clay" else np.isclose(column, limit, rtol=0.02)
+        if not keep.any():
+            there = ", ".join(f"{x:g}" for x in np.unique(column[np.isfinite(column)])[:12])
+            raise RpcoreError(f"{path} has no such row. Its {quantity} runs: {there}.")
     rock = keep & is_rock(data["vp"], data["vs"])
     if rock.sum() <= keep.sum() / 2:
         raise RpcoreError(

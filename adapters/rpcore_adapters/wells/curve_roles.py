@@ -129,6 +129,9 @@ def _scale_fault(log: Log, role: Role, unit: u.Unit) -> str | None:
     values = log.values[np.isfinite(log.values)]
     if unit.name == "percent" and 0 < values.max() <= 1:
         return f"it is in percent but never exceeds {values.max():g}, so it looks like a fraction"
+    live = values[values > 0] if (values > 0).any() else np.array([np.nan])
+    if unit.name == "percent" and role.name == "sw" and (share := np.mean(live <= 1)) > 0.05:
+        return f"{share:.0%} of it is 1% or less, so part of it looks like a fraction"
     if unit.name == "fraction" and (high := np.percentile(values, 90)) > 5:
         return f"it is a fraction but a tenth of it exceeds {high:g}, so it looks like percent"
     return None
@@ -155,6 +158,11 @@ def _converted(log: Log, role: Role, unit: u.Unit, taken: Sequence[str], label: 
 def check_ratios(well: WellData, label: str) -> None:
     """Refuse logs that are each possible alone, but not together."""
     roles = {role: log for role, log in well.roles().items() if log.derivation is None}
+    if (tvd := roles.get("tvd")) and np.mean(tvd.values > 1.05 * tvd.depth + 100) > 0.1:
+        raise RpcoreError(
+            f"{label}: the vertical depth ({tvd.origin}) exceeds the measured depth. State its "
+            f"unit, as in --unit {tvd.mnemonic}=ft, or leave it without a role: `--curve tvd=`."
+        )
     for upper, lower in (("vp", "vs"), ("ip", "is"), ("ip", "vp"), ("is", "vs")):
         if upper not in roles or lower not in roles:
             continue

@@ -14,7 +14,7 @@ from rpcore.logs import WHOLE_WELL, Interval, WellLogs
 from rpcore.parameters import Values, parse_settings, with_defaults
 from rpcore.roles import VS, Role
 from rpcore.well import Log, WellData
-from rpcore_adapters.wells.each_well import each_well, free_mnemonic
+from rpcore_adapters.wells.each_well import each_well, free_mnemonic, warn_of_outdated
 from rpcore_db import Store
 
 
@@ -74,8 +74,8 @@ class _Inputs:
             log = self.logs.curve(self.chosen[role.name])
             if objection := role.contradiction(log.values):
                 raise MissingDataError(f"{log.mnemonic} cannot be {role.name}: {objection}.")
-        elif (served := self.logs.roles.get(role.name)) is not None:
-            log = served
+        elif role.name in self.logs.roles:
+            log = self.logs.curve(role.name)
         else:
             raise lacking(role)
         self.used[role.name] = log
@@ -103,6 +103,7 @@ def _with_derived(
     well = replace(well, logs=tuple(log for log in well.logs if log not in earlier))
     inputs = {name: log.mnemonic for name, log in read.used.items()}
     record = {key: value for key, value in values.items() if value is not None} | {"inputs": inputs}
+    record["sources"] = read.logs.sources()
     log = Log(
         free_mnemonic(well, f"{role.name.upper()}_DERIVED"),
         read.depth,
@@ -118,19 +119,6 @@ def _with_derived(
             f"{well.name}: the measured {measured.mnemonic} still serves as {role.name}. "
             f"The new log is there under the name {log.mnemonic}."
         )
-    _warn_of_dependants(well, [old for old in earlier if old.checksum != log.checksum])
-    return well.with_logs([log]), log
-
-
-def _warn_of_dependants(well: WellData, replaced: Sequence[Log]) -> None:
-    names = {log.mnemonic for log in replaced}
-    dependants = dict.fromkeys(
-        f"the scenario {log.scenario}" if log.scenario else log.mnemonic
-        for log in well.logs
-        if names & set((log.derivation or {}).get("inputs", {}).values())
-    )
-    if dependants:
-        warn(
-            f"{well.name}: made from the earlier {', '.join(names)}, and to be made again: "
-            f"{', '.join(dependants)}."
-        )
+    well = well.with_logs([log])
+    warn_of_outdated(well)
+    return well, log

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 from rpcore.errors import MissingDataError, RpcoreError, warn
+from rpcore.logs import outdated_warning
 from rpcore.well import WellData, name_key
 from rpcore_db import Store
 
@@ -11,11 +12,11 @@ _Result = TypeVar("_Result")
 
 
 def each_well(
-    store: Store, names: Sequence[str] | None, work: Callable[[WellData], _Result]
+    store: Store, names: Sequence[str] | None, work: Callable[[WellData], _Result], job: str = ""
 ) -> list[_Result]:
     """The results for those wells, or for all. One that lacks something is skipped with a warning.
 
-    `work` may save its well. If every well is skipped, that is an error.
+    `work` may save its well. If every well is skipped, that is an error. `job` follows its name.
     """
     listed = [names] if isinstance(names, str) else names or store.well_names()
     if not listed:
@@ -26,12 +27,18 @@ def each_well(
         try:
             results.append(work(well))
         except MissingDataError as error:
-            skipped.append(f"Skipped {well.name}: {error}")
+            skipped.append(f"Skipped {well.name}{job}: {error}")
     if not results:
         raise MissingDataError("\n  ".join(["No well could be used.", *skipped]))
     for message in skipped:
         warn(message)
     return results
+
+
+def warn_of_outdated(well: WellData) -> None:
+    """Call this on a well whose logs have changed."""
+    for sentence in outdated_warning(well, well.logs):
+        warn(sentence)
 
 
 def free_mnemonic(well: WellData, wanted: str) -> str:

@@ -19,7 +19,8 @@ from rpcore_adapters.formats.tops import parse_zones
 from rpcore_adapters.wells.choices import Choices
 from rpcore_adapters.wells.curve_roles import check_ratios, with_roles
 from rpcore_adapters.wells.depths import run_logs
-from rpcore_adapters.wells.merging import merged, shares_samples, warn_of_derived
+from rpcore_adapters.wells.each_well import warn_of_outdated
+from rpcore_adapters.wells.merging import merged, shares_samples
 from rpcore_adapters.wells.naming import real_name, rows_by_well, rows_of, same_well
 from rpcore_db import Store
 
@@ -103,6 +104,7 @@ def _with_run(
         )
     well = merged(well, logs, label=label, overwrite=replace, chosen=choices.roles)
     check_ratios(well, label)
+    warn_of_outdated(well)
     well = dataclasses.replace(well, uwi=uwi if replace and uwi else well.uwi or uwi)
     return _located(well, path, x=run.x, y=run.y, datum=run.datum)
 
@@ -180,7 +182,7 @@ def set_roles(
         kept = tuple(log for log in made if log.role or log.mnemonic not in serving)
         changed = dataclasses.replace(stored, logs=kept)
         check_ratios(changed, stored.name)
-        warn_of_derived(stored)
+        warn_of_outdated(changed)
         store.save_well(changed)
     return changed
 

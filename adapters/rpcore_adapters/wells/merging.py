@@ -22,16 +22,13 @@ def merged(
     A role stays with the log that has it, unless it is among `chosen` or `overwrite` is set.
     """
     result = {log.mnemonic.casefold(): log for log in well.logs}
-    changed = False
     for log in logs:
         old = result.get(log.mnemonic.casefold())
         new = log if old is None else _joined(old, log, f"{label}, well {well.name}", overwrite)
-        changed |= old is not None and new.checksum != old.checksum
         rival = next((g for g in result.values() if g is not old and _serves(g, log.role)), None)
         if rival is not None and (overwrite or log.role in chosen):
             result[rival.mnemonic.casefold()] = replace(rival, role=None)
             note(f"{label}: {log.mnemonic} serves as {log.role} in place of {rival.mnemonic}.")
-            changed = True
         elif rival is not None:
             warn(
                 f"{label}: {rival.mnemonic} still serves as {log.role} in {well.name}. "
@@ -39,14 +36,7 @@ def merged(
             )
             new = replace(new, role=None)
         result[log.mnemonic.casefold()] = new
-    if changed:
-        warn_of_derived(well)
     return replace(well, logs=tuple(result.values()))
-
-
-def warn_of_derived(well: WellData) -> None:
-    if derived := [log.mnemonic for log in well.logs if log.derivation is not None]:
-        warn(f"{well.name}: {', '.join(derived)} came from the logs as they were. Make them again.")
 
 
 def shares_samples(well: WellData, logs: Sequence[Log]) -> bool:

@@ -121,7 +121,7 @@ class Project(welly.Project):  # type: ignore[misc]
     def compute(
         self,
         attribute: str,
-        well: str,
+        well: str | Well,
         settings: Values | None = None,
         *,
         calibration: str | Calibration | None = None,
@@ -137,7 +137,8 @@ class Project(welly.Project):  # type: ignore[misc]
             calibration=calibration,
             target_units=target_units,
         )
-        table = compute_log(self.store, recipe, well, outputs=outputs, scenario=scenario)
+        name = well if isinstance(well, str) else well.name
+        table = compute_log(self.store, recipe, name, outputs=outputs, scenario=scenario)
         values = {column.name: table[column.name] for column in table.columns}
         frame = pd.DataFrame(values, index=pd.Index(table.depth, name=DEPTH))
         frame.attrs["units"] = {column.name: column.unit for column in table.columns}

@@ -13,6 +13,7 @@ from rpcore.calibration import Calibration
 from rpcore.errors import MissingDataError, RpcoreError, unknown
 from rpcore.fitting.verdict import FEW_SAMPLES
 from rpcore.logs import WHOLE_WELL, Interval, WellLogs
+from rpcore.parameters import Number
 from rpcore.ranking import FEWEST_SAMPLES, Labelled, Ranking, score_indicators
 from rpcore.roles import VP, VSH
 from rpcore.well import IN_SITU, WellData
@@ -53,6 +54,7 @@ class _Labels:
     depth: FloatArray
     samples: list[Labelled]
     predicted: bool
+    outdated: list[str]
 
 
 def rank_indicators(
@@ -78,13 +80,14 @@ def rank_indicators(
         raise RpcoreError(unknown("order", by, _ORDERS))
     if not 0 <= sw_max < sw_min <= 1:
         raise RpcoreError("--sw-max (of hydrocarbon) must be below --sw-min (of wet), within 0…1.")
+    Number("--vsh-max", "a fraction", None, minimum=0, maximum=1).parse(vsh_max)
     zones = (hydrocarbon_zone, wet_zone) if hydrocarbon_zone and wet_zone else None
     if (hydrocarbon_zone or wet_zone) and (zones is None or scenarios):
         raise RpcoreError("Labels by zone take --hydrocarbon-zone and --wet-zone, and no scenario.")
     cases = tuple(dict.fromkeys(scenarios if len(set(scenarios)) > 1 else (IN_SITU, *scenarios)))
     rule = _Rule(interval, cases, zones, sw_max, sw_min, vsh_max)
 
-    labelled = each_well(store, wells, lambda well: _label(well, rule))
+    labelled = each_well(store, wells, lambda well: _label(well, rule), " from the ranking")
     samples = [part for well in labelled for part in well.samples]
     hydrocarbon = sum(int(part.hydrocarbon.sum()) for part in samples)
     wet = sum(part.hydrocarbon.size for part in samples) - hydrocarbon
@@ -93,7 +96,8 @@ def rank_indicators(
             f"There are {hydrocarbon} hydrocarbon and {wet} wet samples ({rule}), and both kinds "
             "are needed. For a wet well, run `rpcore substitute gas` and add --scenario gas."
         )
-    records = store.calibrations(current=True)
+    current = store.calibrations(current=True)
+    records = [record for record in current if not record.stale]
     fitted = {record.name for record in records if _fitted_on(record, labelled)}
     rows = [
         replace(row, fitted_here=row.calibration in fitted)
@@ -103,7 +107,9 @@ def rank_indicators(
         raise MissingDataError("These logs give no attribute. Vp, Vs and density are needed.")
     rows.sort(key=lambda row: math.inf if math.isnan(x := getattr(row, _ORDERS[by])) else -x)
 
-    warnings = []
+    warnings = list(dict.fromkeys(text for each in labelled for text in each.outdated))
+    if stale := [record.name for record in current if record.stale]:
+        warnings.append(f"Left out as stale: {'; '.join(stale)}.")
     if predicted := [each.well.name for each in labelled if each.predicted]:
         warnings.append(
             f"This rests on predicted shear in {', '.join(predicted)}. That holds only the wet "
@@ -137,7 +143,8 @@ def _label(well: WellData, rule: _Rule) -> _Labels:
         for logs, pay, rows in zip(cases, hydrocarbon, keep, strict=True)
     ]
     predicted = any(logs.used_prediction for logs in cases)
-    return _Labels(replace(well, logs=()), depth[keep.any(axis=0)], samples, predicted)
+    outdated = [sentence for logs in cases for sentence in logs.outdated()]
+    return _Labels(replace(well, logs=()), depth[keep.any(axis=0)], samples, predicted, outdated)
 
 
 def _classes(logs: WellLogs, depth: FloatArray, rule: _Rule) -> tuple[BoolArray, BoolArray]:

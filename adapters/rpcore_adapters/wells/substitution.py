@@ -147,10 +147,16 @@ def _substituted(
         **{key: value for key, value in values.items() if value is not None},
         "interval": str(interval),
         "inputs": {role: logs.roles[role].mnemonic for role in curves if role in logs.roles},
+        "depths": depth[within][[0, -1]].tolist(),
+        "sources": logs.sources(interval),
         "fluids": described,
         "warnings": doubts,
         "predicted": logs.used_prediction,
     }
+    if scenario in well.scenarios:
+        earlier = (well.roles(scenario)["vp"].derivation or {}).get("interval")
+        say = note if earlier == str(interval) else warn
+        say(f"{well.name}: this replaces the scenario {scenario} ({earlier or 'the whole well'}).")
     well = replace(well, logs=tuple(log for log in well.logs if log.scenario != scenario))
     made = [
         Log(
@@ -189,7 +195,7 @@ def _outcome(
 def _doubts(logs: WellLogs, fluids: PoreFluids, outcome: Substituted) -> list[str]:
     phases = core.phases_used(fluids.values)
     found = assumed_conditions(fluids.values, phases, has_tvd="tvd" in logs.roles)
-    found += fluids.doubts(phases)
+    found += [*fluids.doubts(phases), *logs.outdated()]
     if "vsh" not in logs.roles:
         found.append("With no shale volume, shale is substituted as if it were clean sand.")
     if logs.used_prediction:

@@ -144,7 +144,7 @@ def _curve(log: Log, served: str | None) -> CurveReport:
         maximum=high,
         gaps=holes,
         spikes=_flagged(log.depth, quality.spikes(log)),
-        impossible=_flagged(log.depth, quality.impossible_samples(log)),
+        impossible=_flagged(log.depth, log.impossible),
     )
 
 

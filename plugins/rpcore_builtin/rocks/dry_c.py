@@ -147,6 +147,7 @@ DRY_C = Calibrator(
     domain=Domain(4 / 3, 5),
     textbook=2.333,
     fluid=True,
+    in_situ=True,
     prepare=_sand,
     fit=lambda samples, options: _fit_field([samples], options),
     fit_field=_fit_field,

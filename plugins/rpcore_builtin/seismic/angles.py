@@ -9,12 +9,14 @@ import numpy as np
 from rpcore import units
 from rpcore.arrays import undefined_unless
 from rpcore.attribute import Attribute, Block, Gather, InputSet, Kernel, Output, Setup
-from rpcore.errors import RpcoreError, note
+from rpcore.errors import RpcoreError, note, warn
 from rpcore.parameters import Number, Values
 from rpcore.physics import avo
 from rpcore.roles import GRADIENT, INTERCEPT, Role
 
 _STEEPEST = 70.0
+# Over fewer degrees than this no gradient can be measured, so the numbers are hardly angles.
+_NARROWEST = 8.0
 _STACKS = tuple(Role(f"stack{n}", f"Stack {n}") for n in range(1, 7))
 _GATHER = Role("gather", "Angle gathers")
 _ANGLE = Role("angle", "Angle of incidence", "°", units.ANGLE, possible=(0, 90))
@@ -53,7 +55,7 @@ def _angle_sets(own: tuple[str, ...]) -> tuple[InputSet, ...]:
     """Sets of three, two, four, five and six stacks and of gathers, which also read `own`."""
 
     def distinct(count: int) -> Callable[[Values], str | None]:
-        problem = f"each stack needs an angle of its own: set angle1 to angle{count}"
+        problem = f"each stack needs an angle of its own: set each of angle1 … angle{count}"
         return lambda v: problem if np.diff(np.sort(_angles(v, count))).min() < 0.1 else None
 
     stacks = (
@@ -76,13 +78,24 @@ def _angle_sets(own: tuple[str, ...]) -> tuple[InputSet, ...]:
 
 def _fit_gathers(setup: Setup) -> Kernel:
     low, high, scale = (setup.values[parameter.name] for parameter in _GATHER_RANGE)
+    note(
+        f"The offset field times {scale:g} is taken as degrees, and used from {low:g} to {high:g}."
+    )
+    is_doubted = False
 
     def kernel(block: Block) -> Block:
+        nonlocal is_doubted
         angles = np.abs(block["offset"].astype(float) * scale).round(6)
         if (angles > 90).any():
             raise RpcoreError(
                 f"The offset field reaches {np.nanmax(angles) / scale:g}, which is no angle. "
                 "Give angle gathers, or --set offset_scale to the degrees in one unit."
+            )
+        if not is_doubted and not (angles >= _NARROWEST).any():
+            is_doubted = True
+            warn(
+                f"Some gathers reach only {np.nanmax(angles):g}°. If the offset field counts "
+                "stacks, the gradient is far too large: give each stack as an input."
             )
         x = avo.sin2(undefined_unless((angles >= low) & (angles <= high), angles))
         return avo.fit_angles(block["gather"], x[..., None], axis=1)._asdict()
@@ -97,6 +110,8 @@ def _fit_stacks(setup: Setup) -> Kernel:
         f"The stacks are taken to be at {', '.join(f'{angle:g}°' for angle in angles)}, where "
         f"noise alone correlates intercept and gradient by {avo.noise_correlation(angles):.2f}."
     )
+    if max(angles) < _NARROWEST:
+        warn(f"The steepest stack is at only {max(angles):g}°. Are the angles in degrees?")
     count, x, solve = len(names), avo.sin2(angles)[:, None], avo.stack_weights(angles)
     # The stacks come through the product too, so that one more turns all the squares into the fit.
     weights = np.vstack([solve, np.eye(count)])

@@ -1,6 +1,7 @@
 """Attribute sets, and what installing does to a folder."""
 
 import sys
+import venv
 
 import numpy as np
 import pytest
@@ -283,3 +284,10 @@ def test_the_command_offers_the_projects_calibrations(cli, store):
 def test_mistakes_are_explained_before_anything_is_written(cli, tmp_path, arguments, reason):
     assert reason in cli("opendtect", "install", *arguments, fails=True).err
     assert not list(tmp_path.iterdir())
+
+
+def test_a_python_without_rpcore_is_refused(cli, tmp_path):
+    venv.create(tmp_path / "bare", symlinks=sys.platform != "win32")
+    python = tmp_path / "bare" / ("Scripts/python.exe" if sys.platform == "win32" else "bin/python")
+    said = cli("opendtect", "install", "host", "--interpreter", python, fails=True).err
+    assert "cannot import rpcore" in said

@@ -184,3 +184,81 @@ def test_the_velocity_ratios_of_clean_and_shaly_core(cli, data):
         row["group"]: round(row["mean_vpvs"], 3) for row in found["evidence"]["details"]["groups"]
     }
     assert (means["clean (no clay)"], means["shaly"]) == (1.502, 1.532)
+
+
+def test_an_impossible_saturation_is_left_out_of_a_calibration_and_is_no_pay(cli):
+    sw = np.repeat([0.2, 1.0], 150)
+    logs = {role: np.where(sw < 1, sand("gas")[role], values) for role, values in sand().items()}
+    write_csv("A.csv", logs, sw=np.where(np.arange(300) >= 280, -99, sw))
+    write_csv("B.csv", {role: values[:280] for role, values in logs.items()}, sw=sw[:280])
+    cli("wells", "add", "A.csv", "B.csv")
+    spoilt, clean = cli("calibrate", "poisson-c", "--target", "SW", "--no-field", "--json").json
+    assert (spoilt["value"], spoilt["evidence"]["excluded"]) == (clean["value"], {"impossible": 20})
+    assert cli("rank", "--well", "A", "--json").json["hydrocarbon"] == 150
+
+
+def test_a_scenario_is_not_used_outside_its_depths_or_for_dry_c(cli, wet):
+    cli("substitute", "gas", "--base", 2050, *GIVEN)
+    assert (
+        "replaces the scenario gas (above 2050 m)"
+        in cli("substitute", "gas", "--top", 2100, *GIVEN).err
+    )
+    chi = "calibrate", "chi", "--target", "gr", "--scenario", "in-situ", "--scenario", "gas"
+    assert "changes nothing in above 2050 m" in cli(*chi, "--base", 2050, fails=True).err
+    assert "as measured" in cli("calibrate", "dry-c", "--scenario", "gas", fails=True).err
+
+
+def test_what_rests_on_a_changed_log_warns_at_each_use_until_it_is_made_again(cli):
+    write_csv("A.csv", {role: values for role, values in sand().items() if role != "phi"})
+    for command in (
+        "wells add A.csv",
+        "derive porosity",
+        "derive sw --method wet",
+        "substitute gas",
+    ):
+        cli(*command.split())
+    chi = "calibrate", "chi", "--target", "sw", "--scenario", "in-situ", "--scenario", "gas"
+    assert "have changed" not in cli(*chi, "--resamples", 0).err
+    assert (
+        "SW_DERIVED, the scenario gas"
+        in cli("derive", "porosity", "--set", "fluid_density=1.1").err
+    )
+    for command in ((*chi, "--resamples", 0), ("rank", "--scenario", "gas")):
+        assert "the scenario gas have changed" in cli(*command).err
+    cli("derive", "sw", "--method", "wet")
+    cli("substitute", "gas")
+    assert "have changed" not in cli(*chi, "--resamples", 0).err
+
+
+@pytest.mark.parametrize(
+    ("curve", "message"),
+    [
+        ({"tvd": sand()["depth"] / 0.3048}, "--unit TVD=ft"),
+        ({"sw": np.repeat([0.8, 80], 150)}, "part of it looks like a fraction"),
+    ],
+)
+def test_a_curve_that_is_in_another_unit_than_it_seems_is_refused(cli, curve, message):
+    assert message in cli("wells", "add", write_csv("A.csv", sand(), **curve), fails=True).err
+
+
+@pytest.mark.parametrize(
+    ("command", "message"),
+    [
+        ("rank --vsh-max 30", "from 0 to 1"),
+        ("calibrate dry-c --zone A --zone B", "--zone is given twice"),
+        ("report --output r.html --zone Hugn", "no zone 'Hugn'"),
+    ],
+)
+def test_a_slip_that_would_pass_unnoticed_is_refused(cli, wet, command, message):
+    assert message in cli(*command.split(), fails=True).err
+
+
+def test_without_intervals_wells_are_not_said_to_agree(cli, wet):
+    cli("wells", "add", "A.csv", "--name", "B")
+    assert "not known whether" in cli("calibrate", "wet-trend-c", "--resamples", 0).out
+
+
+def test_tops_take_their_unit_from_a_column_of_units(cli, wet, tmp_path):
+    (tmp_path / "tops.csv").write_text("Well,Surface,MD,Unit\nA,Sand,6700,ft\nA,Shale,6900,ft\n")
+    cli("zones", "import", "tops.csv")
+    assert stored().zone("Sand").top == pytest.approx(2042.16)
