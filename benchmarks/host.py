@@ -17,6 +17,12 @@ from support.host import Child, describe
 
 SAMPLES, TRIPS = 1000, 500
 ROCK = {"vp": 3000.0, "vs": 1500.0, "rho": 2.3}
+CASES = [
+    ("eei", {"chi": 20, "k": 0.25}),
+    ("eei", {"chi": 20, "k": 0.22}),
+    ("fluid-term", {}),
+    ("intercept-gradient", {}),
+]
 ECHO = """\
 import struct, sys
 if sys.argv[1] == "-g":
@@ -37,7 +43,7 @@ def round_trips(child: Child, message: bytes) -> None:
         child.receive(SAMPLES)
 
 
-def time_round_trip(folder: Path, name: str, rounds: int) -> None:
+def time_round_trip(folder: Path, name: str, settings: dict, rounds: int) -> None:
     attribute, random = get_registry().attribute(name), np.random.default_rng(0)
     inputs = attribute.inputs[0]
     data = np.array(
@@ -48,18 +54,19 @@ def time_round_trip(folder: Path, name: str, rounds: int) -> None:
         np.float32,
     )
     arrays = dict(zip(inputs.role_names, data.astype(float), strict=True))
-    expected = Recipe(attribute).prepare(inputs).on_arrays(arrays)
+    expected = Recipe(attribute, settings).prepare(inputs).on_arrays(arrays)
 
     script, echo = folder / f"ex_{name.replace('-', '_')}.py", folder / "echo.py"
     echo.write_text(ECHO.format(form=json.dumps(describe(script))), encoding="ascii")
-    with Child(script) as ours, Child(echo) as baseline:
+    form = {p.label: settings[p.name] for p in attribute.parameters if p.name in settings}
+    with Child(script, form) as ours, Child(echo) as baseline:
         for found, wanted in zip(ours.request(data), expected.values(), strict=True):
             check_agreement(found, wanted, atol=1e-5 * np.nanmax(np.abs(wanted)))
         check_agreement(baseline.request(data)[0], data[0])
         # The two take turns, so that a busy spell on the machine slows both.
         cases = [partial(round_trips, child, child.message(data)) for child in (ours, baseline)]
         times = [[measure(case, repeats=1).seconds for case in cases] for _ in range(rounds)]
-    case = f"Host round trip, {name}, against an echo"
+    case = f"Host round trip, {name} {settings or ''}, against an echo"
     report_overhead(case, *np.median(times, axis=0) / TRIPS, at_most=3)
 
 
@@ -79,8 +86,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as temporary:
         folder = install(temporary).folder
         time_start(folder, rounds)
-        for name in ("eei", "fluid-term", "intercept-gradient"):
-            time_round_trip(folder, name, rounds)
+        for name, settings in CASES:
+            time_round_trip(folder, name, settings, rounds)
 
 
 if __name__ == "__main__":

@@ -8,8 +8,7 @@ from pathlib import Path
 import numpy as np
 from harness import Timing, check_agreement, measure, report_overhead
 
-from rpcore_adapters.wells import calibrate
-from rpcore_adapters.wells.importing import add_wells
+from rpcore_adapters.wells import add_wells, calibrate
 from rpcore_db import Store
 
 TRUE_C = 1.4

@@ -4,7 +4,8 @@ import subprocess
 import sys
 from pathlib import Path
 
-NAMES = ("volumes", "arrays", "host", "chi", "inversion", "classify", "startup", "projects")
+NAMES = ("volumes", "arrays", "host", "chi", "inversion", "classify", "startup")
+NAMES += ("studio", "projects")
 
 
 def main():

@@ -25,7 +25,8 @@ from rpcore_adapters.seismic import write_volume
 SAMPLES, CROSSLINES = 1000, 236  # so an inline is 1 MB
 ROCK = {"vp": 3000.0, "vs": 1500.0, "rho": 2.3}
 # With tan χ = sin²θ, EEI is a power of the two-term elastic impedance, which bruges has.
-THETA, K = 30.0, 0.25
+# K is as wells give it. At exactly 0.25 density drops out, which saves a logarithm.
+THETA, K = 30.0, 0.22
 CHI = float(np.arctan(np.sin(np.radians(THETA)) ** 2))
 IP0 = ROCK["vp"] * ROCK["rho"]
 

@@ -14,7 +14,7 @@ from rpcore.attribute import Attribute, Block, Kernel, Output, Sample, Setup, Tr
 from rpcore.errors import RpcoreError
 
 # Samples a piece: a kernel's temporary arrays then stay in the processor's cache.
-_PIECE = 1 << 16
+_PIECE = 1 << 17
 
 
 @dataclass(frozen=True)

@@ -43,7 +43,9 @@ class Role:
     def convert(self, values: ArrayLike, unit: u.Unit | None = None) -> FloatArray:
         """The values as a kernel takes them: in rpcore's unit, and NaN where undefined."""
         array = as_float(values) if unit is None else unit.convert(values)
-        return undefined_unless(array > 0, array) if self.positive else array
+        if not self.positive or array.min(initial=np.inf) > 0:
+            return array
+        return undefined_unless(array > 0, array)
 
     def likely_units(self, values: ArrayLike) -> list[u.Unit]:
         """The units in which these values would be typical of rock."""

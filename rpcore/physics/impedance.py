@@ -6,13 +6,14 @@ linearised reflection coefficient with a constant K = (Vs/Vp)², so they hold fo
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rpcore.arrays import FloatArray, as_float, undefined_unless
-from rpcore.physics.elastic import is_rock
+from rpcore.physics.elastic import LOWEST_VPVS
 
 # In g/cm³, for where impedances must be split into velocities and the density cancels out.
 NOMINAL_DENSITY = 2.3
@@ -30,6 +31,12 @@ class Reference:
     def k(self) -> float:
         """(Vs₀/Vp₀)², the usual choice of K."""
         return (self.vs / self.vp) ** 2
+
+    @cached_property
+    def logarithms(self) -> tuple[float, float, float]:
+        """Of Ip₀, Is₀ and ρ₀."""
+        rho = self.density
+        return math.log(self.vp * rho), math.log(self.vs * rho), math.log(rho)
 
 
 class Exponents(NamedTuple):
@@ -61,34 +68,45 @@ def ei_exponents(angle: ArrayLike, k: ArrayLike, *, three_term: bool = False) ->
     return Exponents(first, -8 * ratio * sin2, 1 - 4 * ratio * sin2)
 
 
-@np.errstate(all="ignore")
 def power_law(
-    vp: ArrayLike,
-    vs: ArrayLike,
-    density: ArrayLike | None,
+    vp: FloatArray,
+    vs: FloatArray,
+    density: FloatArray | None,
     exponents: Exponents,
     reference: Reference,
 ) -> FloatArray:
-    """The normalised impedance, in (m/s)·(g/cm³). NaN where the inputs are no rock.
+    """The normalised impedance, of arrays of one shape that are positive or NaN.
 
     With `density` None, `vp` and `vs` are impedances. That is right only for exponents that make
     density drop out, d = a + b, as K = 0.25 does.
     """
-    p, s = as_float(vp), as_float(vs)
     a, b, d = exponents
-    valid = is_rock(p, s)
-    scale = reference.density if density is None else 1.0
-    shift = math.log(reference.vp * reference.density) - (
-        a * math.log(reference.vp * scale) + b * math.log(reference.vs * scale)
-    )
-    # One exponential of summed logarithms is several times quicker than three powers.
-    total = a * np.log(p) + b * np.log(s)
-    if density is not None:
-        rho = as_float(density)
-        valid = valid & (rho > 0)
-        total = total + d * np.log(rho)
-        shift = shift - d * math.log(reference.density)
-    return undefined_unless(valid, np.exp(total + shift))
+    ln_ip, ln_is, ln_density = reference.logarithms
+    # Vp^a·Vs^b·ρ^d is Ip^a·Is^b·ρ^(d − a − b). One exponential of summed logarithms is several
+    # times quicker than three powers, and the logarithms are most of what remains.
+    p, s = (vp, vs) if density is None else (vp * density, vs * density)
+    valid = p > LOWEST_VPVS * s
+    rest, shift = d - a - b, (1 - a) * ln_ip - b * ln_is
+    total, term = np.log(p), np.log(s)
+    total *= a
+    term *= b
+    total += term
+    if density is not None and not (isinstance(rest, float) and abs(rest) < 1e-14):
+        np.log(density, out=term)
+        term *= rest
+        total += term
+        shift = shift - rest * ln_density
+    total += shift
+    return undefined_unless(valid, np.exp(total, out=total))
+
+
+def _of_any_rock(
+    vp: ArrayLike, vs: ArrayLike, density: ArrayLike, exponents: Exponents, reference: Reference
+) -> FloatArray:
+    shape = np.broadcast_shapes(*map(np.shape, (vp, vs, density, *exponents)))
+    p, s, rho = (np.broadcast_to(as_float(x), (1, *shape)) for x in (vp, vs, density))
+    p, s, rho = (undefined_unless(values > 0, values) for values in (p, s, rho))
+    return power_law(p, s, rho, exponents, reference).reshape(shape)
 
 
 def eei(
@@ -99,7 +117,7 @@ def eei(
     >>> round(float(eei(3000, 1500, 2.2, chi=0, k=0.25, reference=Reference(2500, 1200, 2.0))))
     6600
     """
-    return power_law(vp, vs, density, eei_exponents(chi, k), reference)
+    return _of_any_rock(vp, vs, density, eei_exponents(chi, k), reference)
 
 
 def elastic_impedance(
@@ -113,4 +131,4 @@ def elastic_impedance(
     three_term: bool = False,
 ) -> FloatArray:
     """Normalised elastic impedance at an angle of incidence in degrees."""
-    return power_law(vp, vs, density, ei_exponents(angle, k, three_term=three_term), reference)
+    return _of_any_rock(vp, vs, density, ei_exponents(angle, k, three_term=three_term), reference)

@@ -25,7 +25,7 @@ def records(method, *wells, target="gr", resamples=0, **settings):
     return calibrations(studies, request, field=True)
 
 
-def poisson_well(name, seed, c, noise=0.3, count=800, offset=0.0):
+def poisson_well(name, seed, c, noise=0.3, count=800, offset=10.0):
     random = np.random.default_rng(seed)
     logs = elastic_logs(random, count)
     signal = standard(logs["rho"] * (logs["vp"] - c * logs["vs"]))

@@ -24,7 +24,7 @@ from rpcore_adapters.seismic.volume import BLOCK_SAMPLES
 Piece: TypeAlias = tuple[slice, Block]
 
 # Samples a piece: its temporary arrays then stay in the processor's cache.
-_PIECE_SAMPLES = 1 << 17
+_PIECE_SAMPLES = 1 << 18
 # The most input samples, of each role, that one output trace may need.
 MAX_CONTEXT_SAMPLES = 1 << 26
 

@@ -11,7 +11,7 @@ from rpcore.physics.elastic import LOWEST_VPVS
 from rpcore.roles import VPVS, Role
 from rpcore.units import Unit
 
-SAMPLE_SIZE = 50_000
+SAMPLE_SIZE = 20_000
 # Usual nulls, with the share of samples beyond which each cannot be chance.
 _USUAL_NULLS = {-999.25: 0.001, -999.0: 0.01, -9999.0: 0.01, -99999.0: 0.01}
 _POSITIVE_NULLS = (9999.0, 99999.0, 999999.0)

@@ -143,12 +143,15 @@ class Volume:
     def samples(self, records: Bytes) -> Floats:
         structure = self.structure
         values = decode(records[:, structure.header_size :], structure.format, structure.order)
-        if values.size and not (values.min() > -_UNDEFINED and values.max() < _UNDEFINED):
+        low, high = (float(values.min()), float(values.max())) if values.size else (0.0, 0.0)
+        if not (low > -_UNDEFINED and high < _UNDEFINED):
             values[np.abs(values) >= _UNDEFINED] = np.nan
-        if self.null is not None and structure.format == IBM:  # which may have lost three bits
-            values[np.abs(values - self.null) <= 1e-6 * abs(self.null)] = np.nan
-        elif self.null is not None:
-            values[values == np.float32(self.null)] = np.nan
+        if self.null is not None:
+            # An IBM float may have lost three bits.
+            null = float(np.float32(self.null))
+            slack = 1e-6 * abs(null) if structure.format == IBM else 0.0
+            if not (null + slack < low or null - slack > high):
+                values[(values >= null - slack) & (values <= null + slack)] = np.nan
         headers = self.headers_of(records)
         if self.is_weighted:
             values *= np.exp2(-headers[th.WEIGHTING], dtype=np.float32)[:, None]
