@@ -10,6 +10,7 @@ import numpy as np
 from harness import check_agreement, measure, measure_process, options, report_overhead
 
 from rpcore import Recipe, get_registry
+from rpcore.parameters import describe as describe_values
 from rpcore_adapters.opendtect import install
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
@@ -66,7 +67,7 @@ def time_round_trip(folder: Path, name: str, settings: dict, rounds: int) -> Non
         # The two take turns, so that a busy spell on the machine slows both.
         cases = [partial(round_trips, child, child.message(data)) for child in (ours, baseline)]
         times = [[measure(case, repeats=1).seconds for case in cases] for _ in range(rounds)]
-    case = f"Host round trip, {name} {settings or ''}, against an echo"
+    case = f"Host round trip, {name}({describe_values(settings)}), against an echo"
     report_overhead(case, *np.median(times, axis=0) / TRIPS, at_most=3)
 
 

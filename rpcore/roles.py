@@ -10,6 +10,8 @@ from rpcore.arrays import FloatArray, as_float, undefined_unless
 from rpcore.errors import RpcoreError
 
 IMPEDANCE_UNIT = "(m/s)·(g/cm³)"
+# In g/cm³. Feet for metres, or a swap, takes an impedance over its velocity beyond these.
+ROCK_DENSITIES = (1.0, 5.0)
 
 
 @dataclass(frozen=True)

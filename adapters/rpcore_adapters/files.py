@@ -3,7 +3,7 @@
 import os
 import re
 import secrets
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeAlias
@@ -26,6 +26,17 @@ def check_output(path: PathLike, *, overwrite: bool, inputs: Iterable[PathLike] 
     if not target.parent.is_dir():
         raise RpcoreError(f"The folder {target.parent} does not exist. Create it first.")
     return target
+
+
+def check_outputs(
+    outputs: Sequence[Path | None], inputs: Sequence[PathLike | None], *, overwrite: bool
+) -> None:
+    """Refuse, before any work, outputs that would replace an input or one another."""
+    given = [path for path in outputs if path is not None]
+    if len({path.resolve() for path in given}) < len(given):
+        raise RpcoreError(f"Two outputs are both named {given[0]}. Give each a name of its own.")
+    for path in given:
+        check_output(path, overwrite=overwrite, inputs=[source for source in inputs if source])
 
 
 @contextmanager

@@ -11,6 +11,7 @@ from rpcore.fitting.correlation import Rotation, mean_curve, pearson, strongest,
 from rpcore.parameters import Number, Values
 from rpcore.roles import SW, VSH
 from rpcore_builtin.elastic_inputs import IMPEDANCE_SETS, impedances
+from rpcore_builtin.wet_rock import SW_MIN, wet_samples
 
 # c is a ratio of regression weights, and runs off to infinity as that of Ip goes to zero.
 _DOMAIN = Domain(0, 4, "projective")
@@ -65,19 +66,12 @@ POISSON_C = Calibrator(
 
 
 def _wet_rows(samples: Samples, options: Values) -> Samples:
-    keep = np.ones(len(samples), bool)
-    if options["sw_min"] > 0:
-        if "sw" not in samples.curves:
-            raise MissingDataError(
-                "No water saturation (sw) tells which samples are wet. "
-                "If the whole interval is wet, say so with --set sw_min=0."
-            )
-        keep &= samples["sw"] >= options["sw_min"]
+    samples = wet_samples(samples, options)
     if options["vsh_max"] is not None:
         if "vsh" not in samples.curves:
             raise MissingDataError("vsh_max needs a shale volume (vsh). Derive one first.")
-        keep &= samples["vsh"] <= options["vsh_max"]
-    return _with_impedances(samples, options).take(keep)
+        samples = samples.take(samples["vsh"] <= options["vsh_max"])
+    return _with_impedances(samples, options)
 
 
 def _fit_wet_trend(samples: Samples, options: Values) -> Fit:
@@ -101,7 +95,7 @@ WET_TREND_C = Calibrator(
     target=False,
     optional=(SW, VSH),
     options=(
-        Number("sw_min", "Least Sw of wet rock", 0.9, minimum=0, maximum=1),
+        SW_MIN,
         Number("vsh_max", "Most shale", None, minimum=0, maximum=1, help="No limit if not set."),
     ),
     domain=_DOMAIN,

@@ -23,7 +23,7 @@ _MODULES = (
     "compute",
     "rocks",
     "rock_logs",
-    "seismic",
+    "low_frequency",
     "tie",
     "polygons",
     "report",

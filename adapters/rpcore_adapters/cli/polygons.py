@@ -324,11 +324,11 @@ def thickness(
     """Give the net thickness of each class in each well."""
     from rpcore.logs import Interval
     from rpcore_adapters.polygons import load_polygon_set, net_thickness
-    from rpcore_adapters.polygons.wells import for_each_well
+    from rpcore_adapters.wells.each_well import each_well
 
     store, interval = open_store(context), Interval(zone, top, base)
     polygons = load_polygon_set(store, name)
-    found = for_each_well(
+    found = each_well(
         store, well, lambda w: net_thickness(w, polygons, interval=interval, scenario=scenario)
     )
     rows = [asdict(row) for each in found.values() for row in each]

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from rpcore_adapters.cli.common import (
+    Curve,
     Figure,
     Json,
     Overwrite,
@@ -16,14 +17,15 @@ from rpcore_adapters.cli.common import (
     print_json,
     print_table,
 )
-from rpcore_adapters.cli.seismic import Curve, check_outputs, open_stated
 from rpcore_adapters.cli.volumes import (
     CrosslineByte,
     InlineByte,
     InputNull,
     SampleInterval,
     ZDomain,
+    open_stated,
 )
+from rpcore_adapters.files import check_outputs
 
 app = typer.Typer()
 

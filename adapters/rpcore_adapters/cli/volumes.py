@@ -15,7 +15,7 @@ from rpcore.errors import RpcoreError, unknown
 from rpcore_adapters.cli.common import Json, option, pairs, print_json, print_table
 
 if TYPE_CHECKING:
-    from rpcore_adapters.seismic import Cubes, Layout
+    from rpcore_adapters.seismic import Cubes, Layout, Volume
 
 app = typer.Typer()
 segy = typer.Typer(no_args_is_help=True, help="Look into SEG-Y files.")
@@ -83,6 +83,28 @@ def layouts(
     return {role: Layout(**fields) for role, fields in stated.items()}
 
 
+def open_stated(
+    path: Path,
+    inline_byte: InlineByte,
+    crossline_byte: CrosslineByte,
+    input_null: InputNull,
+    sample_interval: SampleInterval,
+    domain: ZDomain,
+) -> Volume:
+    """A SEG-Y file, with what its options state about it."""
+    from rpcore_adapters.seismic import open_volume
+
+    stated = layouts(
+        ["file"],
+        inline_byte=inline_byte,
+        crossline_byte=crossline_byte,
+        input_null=input_null,
+        sample_interval=sample_interval,
+        domain=domain,
+    )
+    return open_volume(path, layout=stated["file"])
+
+
 def open_cubes(inputs: list[str] | None, units: list[str] | None, **headers: Any) -> Cubes | None:
     """The volumes of `--input` and `--unit`, if there are any. `headers` are as for `layouts`."""
     from rpcore_adapters.seismic import Cubes
@@ -142,17 +164,9 @@ def info(
     json: Json = False,
 ) -> None:
     """Show a file's geometry, sampling and values, as rpcore reads them."""
-    from rpcore_adapters.seismic import describe_volume, open_volume
+    from rpcore_adapters.seismic import describe_volume
 
-    layout = layouts(
-        ["file"],
-        inline_byte=inline_byte,
-        crossline_byte=crossline_byte,
-        input_null=input_null,
-        sample_interval=sample_interval,
-        domain=domain,
-    )
-    volume = open_volume(file, layout=layout["file"])
+    volume = open_stated(file, inline_byte, crossline_byte, input_null, sample_interval, domain)
     facts = describe_volume(volume, scan=scan)
     if json:
         print_json(facts)

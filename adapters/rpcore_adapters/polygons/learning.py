@@ -22,7 +22,7 @@ from rpcore.recipe import Recipe
 from rpcore.registry import get_registry
 from rpcore.well import WellData, name_key
 from rpcore_adapters.polygons.storage import resolve_axis
-from rpcore_adapters.polygons.wells import for_each_well
+from rpcore_adapters.wells.each_well import each_well
 from rpcore_db import Store
 
 COVERAGE = 0.99
@@ -64,7 +64,7 @@ def propose_polygon_set(
     result = PolygonSet(name, resolve_axis(store, x), resolve_axis(store, y))
     for class_name in labels:
         result = result.with_class(class_name)
-    found = for_each_well(store, wells, _labeller(result, labels, interval))
+    found = each_well(store, wells, _labeller(result, labels, interval))
     samples = Labelled.joined(list(found.values()))
     result = _with_statistics(result, samples, priors or {})
     weights = {c.code: c.statistics.prior for c in result.classes if c.statistics}
@@ -106,7 +106,7 @@ def learn_statistics(
         note("There are no labels, so each class is learnt from the samples in its polygons.")
     wells = wells or [name for name in polygon_set.made_from if store.has_well(name)]
     label = _labeller(polygon_set, rules, interval) if rules else in_polygons
-    found = for_each_well(store, wells, label)
+    found = each_well(store, wells, label)
     learnt = _with_statistics(polygon_set, Labelled.joined(list(found.values())), priors or {})
     return replace(learnt, labels=dict(rules)).seen_on(found)
 
@@ -139,7 +139,7 @@ def score_polygon_set(
     named = polygon_set
     for class_name in labels:
         named = named.with_class(class_name)
-    found = for_each_well(store, wells, _labeller(named, labels, interval))
+    found = each_well(store, wells, _labeller(named, labels, interval))
     if familiar := tuple(name for name in found if name_key(name) in seen):
         warn(f"The set was made from {', '.join(familiar)}, so these scores flatter it.")
     samples = Labelled.joined(list(found.values()))

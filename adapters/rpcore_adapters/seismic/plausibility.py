@@ -8,7 +8,7 @@ import numpy as np
 from rpcore.arrays import FloatArray
 from rpcore.errors import RpcoreError, warn
 from rpcore.physics.elastic import LOWEST_VPVS
-from rpcore.roles import VPVS, Role
+from rpcore.roles import ROCK_DENSITIES, VPVS, Role
 from rpcore.units import Unit
 
 SAMPLE_SIZE = 20_000
@@ -16,8 +16,6 @@ SAMPLE_SIZE = 20_000
 _USUAL_NULLS = {-999.25: 0.001, -999.0: 0.01, -9999.0: 0.01, -99999.0: 0.01}
 _POSITIVE_NULLS = (9999.0, 99999.0, 999999.0)
 _NEARLY_ALL = 0.9
-# In g/cm³, of the ratio of an impedance to its velocity.
-_DENSITIES = (1.0, 5.0)
 
 
 @dataclass(frozen=True)
@@ -101,7 +99,7 @@ def _ratio(*specimens: Specimen) -> FloatArray:
 
 def _check_density(impedance: Specimen, velocity: Specimen) -> None:
     ratio = _ratio(impedance, velocity)
-    if ratio.size and not _DENSITIES[0] <= (median := np.median(ratio)) <= _DENSITIES[1]:
+    if ratio.size and not ROCK_DENSITIES[0] <= (median := np.median(ratio)) <= ROCK_DENSITIES[1]:
         raise RpcoreError(
             f"{impedance} and {velocity} give a density of {median:.3g} g/cm³, which no rock has. "
             "Check that they are not swapped, and state their units with --unit."

@@ -10,7 +10,7 @@ from rpcore import units as u
 from rpcore.errors import RpcoreError, note, warn
 from rpcore.physics.elastic import LOWEST_VPVS
 from rpcore.registry import get_registry
-from rpcore.roles import Role
+from rpcore.roles import ROCK_DENSITIES, Role
 from rpcore.well import Log, WellData
 from rpcore_adapters.wells.choices import Choices
 
@@ -21,8 +21,6 @@ _ONLY_UNITS = {"API": ("gapi", "apiunits"), "ohm·m": ("ohm-m", "ohms", "ohm", "
 # Only mud has a Vp/Vs above this, and mud is slower than these in Vp and in Ip.
 _HIGHEST_VPVS = 4.0
 _MUD = {"vp": 2300.0, "ip": 5000.0}
-# In g/cm³. Feet for metres takes the ratio of impedance to velocity beyond these.
-_DENSITIES = (1.0, 5.0)
 
 
 def with_roles(
@@ -172,7 +170,7 @@ def check_ratios(well: WellData, label: str) -> None:
             continue
         median, fix = float(np.median(ratio[both])), ""
         if _P_OF.get(lower) != upper:
-            what, possible = "density", _DENSITIES[0] <= median <= _DENSITIES[1]
+            what, possible = "density", ROCK_DENSITIES[0] <= median <= ROCK_DENSITIES[1]
         elif median <= LOWEST_VPVS:
             what, possible = "Vp/Vs", False
             fix = f"If they are swapped, say so with --curve {upper}=... --curve {lower}=... "

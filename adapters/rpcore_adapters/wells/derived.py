@@ -42,13 +42,13 @@ def derive(
     given = parse_settings(derivation.parameters, settings or {}, name)
     values = with_defaults(derivation.parameters, given)
 
-    def work(well: WellData) -> tuple[str, Log]:
+    def work(well: WellData) -> Log:
         well, log = _with_derived(well, derivation, values, curves or {}, interval)
         store.save_well(well)
-        return well.name, log
+        return log
 
     with store.transaction():
-        return dict(each_well(store, wells, work))
+        return each_well(store, wells, work)
 
 
 def lacking(role: Role) -> MissingDataError:

@@ -13,19 +13,19 @@ _Result = TypeVar("_Result")
 
 def each_well(
     store: Store, names: Sequence[str] | None, work: Callable[[WellData], _Result], job: str = ""
-) -> list[_Result]:
-    """The results for those wells, or for all. One that lacks something is skipped with a warning.
+) -> dict[str, _Result]:
+    """The result by well, for those or all. One that lacks something is skipped with a warning.
 
     `work` may save its well. If every well is skipped, that is an error. `job` follows its name.
     """
     listed = [names] if isinstance(names, str) else names or store.well_names()
     if not listed:
         raise RpcoreError("There are no wells yet. Add some with `rpcore wells add FILE...`.")
-    results, skipped = [], []
+    results, skipped = {}, []
     for name in {name_key(name): name for name in listed}.values():
         well = store.well(name)
         try:
-            results.append(work(well))
+            results[well.name] = work(well)
         except MissingDataError as error:
             skipped.append(f"Skipped {well.name}{job}: {error}")
     if not results:

@@ -87,7 +87,8 @@ def rank_indicators(
     cases = tuple(dict.fromkeys(scenarios if len(set(scenarios)) > 1 else (IN_SITU, *scenarios)))
     rule = _Rule(interval, cases, zones, sw_max, sw_min, vsh_max)
 
-    labelled = each_well(store, wells, lambda well: _label(well, rule), " from the ranking")
+    by_well = each_well(store, wells, lambda well: _label(well, rule), " from the ranking")
+    labelled = list(by_well.values())
     samples = [part for well in labelled for part in well.samples]
     hydrocarbon = sum(int(part.hydrocarbon.sum()) for part in samples)
     wet = sum(part.hydrocarbon.size for part in samples) - hydrocarbon
@@ -117,8 +118,7 @@ def rank_indicators(
         )
     if min(wet, hydrocarbon) < FEW_SAMPLES:
         warnings.append(f"Too few samples: at least {FEW_SAMPLES} of each kind are wanted.")
-    names = tuple(each.well.name for each in labelled)
-    return Ranking(tuple(rows), str(rule), names, wet, hydrocarbon, tuple(warnings))
+    return Ranking(tuple(rows), str(rule), tuple(by_well), wet, hydrocarbon, tuple(warnings))
 
 
 def _label(well: WellData, rule: _Rule) -> _Labels:

@@ -98,7 +98,7 @@ def substitute(
         return outcome
 
     with store.transaction():
-        return each_well(store, wells, work)
+        return list(each_well(store, wells, work).values())
 
 
 def _read(logs: WellLogs) -> tuple[FloatArray, dict[str, FloatArray]]:

@@ -179,8 +179,7 @@ class Well(welly.Well):  # type: ignore[misc]
 
     def make_synthetic(self, *_: Any, **__: Any) -> NoReturn:
         raise RpcoreError(
-            "welly's synthetic takes DT for a slowness, and rpcore keeps every sonic log as a "
-            "velocity. Use `rpcore tie`."
+            "welly's synthetic assumes a unit for DT, and takes no checkshot. Use `rpcore tie`."
         )
 
     def _follow(self, summary: WellSummary, uwi: str, *, reload: bool) -> None:

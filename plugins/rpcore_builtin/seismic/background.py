@@ -20,6 +20,7 @@ from rpcore.physics.background import (
 )
 from rpcore.roles import GRADIENT, INTERCEPT, SW, TVD, Role
 from rpcore_builtin.elastic_inputs import DENSITY_SETS, velocities_and_density
+from rpcore_builtin.wet_rock import SW_MIN, wet_samples
 
 _ANGLE = Role("angle", "Crossplot angle", "°", units.ANGLE, possible=(-180, 180))
 _WINDOW = Window(
@@ -126,13 +127,7 @@ FLUID_FACTOR = Attribute(
 
 def _wet_interfaces(samples: Samples, options: Values) -> Samples:
     """Band-limited A and B of the well, with all but its wet rock taken out."""
-    if options["sw_min"] > 0:
-        if "sw" not in samples.curves:
-            raise MissingDataError(
-                "No water saturation (sw) tells which interfaces are wet. "
-                "If the whole interval is wet, say so with --set sw_min=0."
-            )
-        samples = samples.take(samples["sw"] >= options["sw_min"])
+    samples = wet_samples(samples, options)
     if len(samples) < 2:
         raise MissingDataError("No interface lies between wet rocks. Lower --set sw_min.")
     logs = velocities_and_density(samples.curves)
@@ -180,7 +175,7 @@ FLUID_ANGLE = Calibrator(
     target=False,
     optional=(SW, TVD),
     options=(
-        Number("sw_min", "Least Sw of wet rock", 0.9, minimum=0, maximum=1),
+        SW_MIN,
         Number("k", "K", None, minimum=0, maximum=0.75, help="(Vs/Vp)²; the logs' own if not set."),
         WaveletParameter("wavelet", "Wavelet", help="The band of the seismic data."),
     ),

@@ -1,68 +1,25 @@
-"""`rpcore low-frequency`, and what it shares with the commands that tie wells."""
+"""`rpcore low-frequency`."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from rpcore.errors import RpcoreError
-from rpcore_adapters.cli.common import Overwrite, Wells, open_store, pairs
+from rpcore_adapters.cli.common import Curve, Overwrite, Wells, open_store, pairs
 from rpcore_adapters.cli.volumes import (
     CrosslineByte,
     HorizonName,
     HorizonUnit,
     InlineByte,
-    InputNull,
     SampleInterval,
     ZDomain,
-    layouts,
+    open_stated,
 )
-from rpcore_adapters.files import PathLike, check_output
-
-if TYPE_CHECKING:
-    from rpcore_adapters.seismic import Volume
+from rpcore_adapters.files import check_outputs
 
 app = typer.Typer()
-
-Curve = Annotated[
-    str, typer.Argument(metavar="CURVE", help="A curve, such as ip, or a calibration's name.")
-]
-
-
-def open_stated(
-    path: Path,
-    inline_byte: InlineByte,
-    crossline_byte: CrosslineByte,
-    input_null: InputNull,
-    sample_interval: SampleInterval,
-    domain: ZDomain,
-) -> Volume:
-    """A SEG-Y file, with what its options state about it."""
-    from rpcore_adapters.seismic import open_volume
-
-    stated = layouts(
-        ["file"],
-        inline_byte=inline_byte,
-        crossline_byte=crossline_byte,
-        input_null=input_null,
-        sample_interval=sample_interval,
-        domain=domain,
-    )
-    return open_volume(path, layout=stated["file"])
-
-
-def check_outputs(
-    outputs: Sequence[Path | None], inputs: Sequence[PathLike | None], *, overwrite: bool
-) -> None:
-    """Refuse, before any work, outputs that would replace an input or one another."""
-    given = [path for path in outputs if path is not None]
-    if len({path.resolve() for path in given}) < len(given):
-        raise RpcoreError(f"Two outputs are both named {given[0]}. Give each a name of its own.")
-    for path in given:
-        check_output(path, overwrite=overwrite, inputs=[source for source in inputs if source])
 
 
 @app.command("low-frequency")
