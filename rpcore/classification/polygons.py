@@ -163,7 +163,7 @@ class PolygonSet:
     def from_json(cls, document: Mapping[str, Any]) -> PolygonSet:
         """Read what `to_json` wrote, checking it all again."""
         try:
-            if document["format"] != FORMAT:
+            if int(document["format"]) != FORMAT:
                 raise RpcoreError(
                     f"The polygon set is in format {document['format']}, and this release reads "
                     f"format {FORMAT}. Upgrade rpcore."

@@ -72,7 +72,8 @@ def _class(given: Mapping[str, Any]) -> tuple[str, dict[str, Any]]:
     if colour := next((properties[k] for k in ("colour", "color", "fill") if k in properties), ""):
         fields["colour"] = str(colour)
     if "code" in properties:
-        fields["code"] = properties["code"]
+        code = properties["code"]  # which a GIS may have written as 1.0
+        fields["code"] = int(code) if isinstance(code, float) and code.is_integer() else code
     if "statistics" in properties:
         fields["statistics"] = ClassStatistics(**properties["statistics"])
     return str(name), fields
