@@ -79,7 +79,7 @@ def test_describing_imports_nothing(scripts):
         lines = subprocess.run(command, capture_output=True, text=True, check=True).stderr
         return {line.split("|")[-1].strip() for line in lines.splitlines()}
 
-    assert modules(scripts / "ex_eei.py", "-g") == modules("-c", "pass")
+    assert modules(scripts / "ex_eei.py", "-g") <= modules("-c", "pass")
 
 
 @pytest.mark.parametrize("release", RELEASES)
