@@ -8,6 +8,9 @@ from numpy.typing import ArrayLike, NDArray
 FloatArray: TypeAlias = NDArray[np.floating[Any]]
 BoolArray: TypeAlias = NDArray[np.bool_]
 
+# Beyond this a value means undefined, as OpendTect's 1e30 and the largest float32 do.
+HUGE = 1e29
+
 
 def as_float(values: ArrayLike) -> FloatArray:
     """Keep float32 and float64 as they are; anything else becomes float64, masked values NaN."""

@@ -34,6 +34,10 @@ def find(session: Session, name: str) -> WellRow | None:
 def require(session: Session, name: str) -> WellRow:
     row = find(session, name)
     if row is None:
+        # The nearest name to a UWI is often that of another well.
+        owners = session.scalars(select(WellRow.name).where(WellRow.uwi == name)).all()
+        if name and owners:
+            raise RpcoreError(f"'{name}' is a UWI. Give the well's name: {' or '.join(owners)}.")
         raise RpcoreError(unknown("well", name, names(session)))
     return row
 

@@ -11,13 +11,12 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from rpcore.arrays import FloatArray
+from rpcore.arrays import HUGE, FloatArray
 from rpcore.errors import RpcoreError
 
 Polygon: TypeAlias = tuple[tuple[float, float], ...]
 
 MAX_VERTICES = 10_000  # in a whole set
-_UNDEFINED = 1e29  # OpendTect writes 1e30 for no value
 _CELLS = 1024
 _ON_EDGE = 255
 _PIECE = 1 << 15
@@ -43,7 +42,7 @@ def checked_polygon(vertices: Sequence[Sequence[float]]) -> Polygon:
     except (TypeError, ValueError, OverflowError):
         raise RpcoreError("Each vertex must be two numbers, x and y.") from None
     for place, (x, y) in enumerate(points, 1):
-        if not (abs(x) < _UNDEFINED and abs(y) < _UNDEFINED):
+        if not (abs(x) < HUGE and abs(y) < HUGE):
             raise RpcoreError(f"Vertex {place} ({x:g}, {y:g}) is undefined. Give finite numbers.")
     ring = tuple(point for point, after in pairwise([*points, *points[:1]]) if point != after)
     if len(set(ring)) < 3:

@@ -5,8 +5,6 @@ import re
 
 # Values that stand for "undefined" so widely that they are taken so without being declared.
 COMMON_NULLS = (-999.25, -999.0, -999.99, -999.9, -9999.0, -9999.25, -9999.99, -99999.0, -999999.0)
-# OpendTect's 1e30, and the largest float32, lie beyond this.
-HUGE = 1e29
 
 _UNDEFINED = re.compile(
     r"|[-–—?.*]+|#+|[-+]?(nan(\(\w*\))?|inf(inity)?|1[.,]#\w+)|n[./]?a\.?|<na>|n\.?d\.?|null|none"

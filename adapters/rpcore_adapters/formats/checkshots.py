@@ -57,12 +57,23 @@ def parse_checkshot(
 def _depth_column(table: Table, reference: str | None) -> tuple[str, columns.Column]:
     for name in [reference] if reference else _DEPTHS:
         if column := columns.find_column(table, _DEPTHS[name], u.LENGTH):
-            if column.meaning == "depth" and reference is None:
-                note(f"{table.source.path.name}: Depth is taken as measured depth (--reference).")
-            return name, column
+            unsaid = column.meaning == "depth" and reference is None
+            return _implied_reference(table, column) if unsaid else name, column
     if reference and (column := columns.find_column(table, ("depth", "z"), u.LENGTH)):
         return reference, column
     raise columns.missing(table, reference or "depth", "md,twt")
+
+
+def _implied_reference(table: Table, column: columns.Column) -> str:
+    titled, depth = columns.titled_reference(table, column.meaning), table.numbers(column.index)
+    if titled is None and (depth < 0).sum() > (depth > 0).sum():
+        raise table.source.error(
+            "its depths are negative, so they are elevations. If they are from sea level, "
+            "give --reference tvdss."
+        )
+    taken = f"{titled.upper()}, as the title says" if titled else "measured depth"
+    note(f"{table.source.path.name}: Depth is taken as {taken} (--reference).")
+    return titled or "md"
 
 
 def _time_column(table: Table, time: str | None) -> tuple[str, columns.Column]:

@@ -14,7 +14,10 @@ from rpcore_adapters.formats.table import Table
 # Headings as `meaning` gives them, the plainest first.
 MD = ("md", "measureddepth", "depthmd", "mddepth", "mdepth", "dept", "depth", "tdep", "ahd")
 TVD = ("tvd", "depthtvd", "trueverticaldepth", "verticaldepth")
-TVDSS = ("tvdss", "depthtvdss", "ztvdss", "tvdmsl", "sstvd", "depthss", "subsea", "z")
+TVDSS = (
+    *("tvdss", "depthtvdss", "ztvdss", "tvdmsl", "sstvd", "depthss", "depthmsl", "depthbelowmsl"),
+    *("subsea", "z"),
+)
 WELL = ("well", "wellname", "wellbore", "wellborename", "wellidentifier", "wellid", "borehole")
 UWI = ("uwi", "uniquewellid")
 X = ("x", "easting", "xcoord", "xcoordinate", "utmx", "cdpx")
@@ -22,6 +25,12 @@ Y = ("y", "northing", "ycoord", "ycoordinate", "utmy", "cdpy")
 
 # No well is this long in metres, but for a handful.
 _DEEPEST = 12_000
+_QUALIFIER = re.compile(r"md\w*|b?rt|r?kb|tvd\w*|ss|msl|[ot]wt")
+_REFERENCES = {
+    "md": r"\bm?md|measured",
+    "tvdss": r"tvd.?ss|tvd.?msl|sub.?sea",
+    "tvd": r"tvd|vertical depth",
+}
 _NO_UNIT = ("", "_", "-", "--", "?", "none", "unitless", "unknown", "n/a", "na", "nan", "null")
 
 
@@ -43,7 +52,7 @@ def meaning(name: str, unit: str, units: Sequence[u.Unit] = ()) -> tuple[str, st
     """What a heading measures, and in which unit: `Depth_ft (MDRT)` gives depthmd and ft."""
     words = re.findall(r"[^\W_]+", name.lower())
     extra = re.sub(r"\b(m|ft)(?=md|b?rt|r?kb|tvd|ss)", r"\1 ", stated(unit).lower()).split()
-    qualifiers = [word for word in extra if re.fullmatch(r"md\w*|b?rt|r?kb|tvd\w*|ss|[ot]wt", word)]
+    qualifiers = [word for word in extra if _QUALIFIER.fullmatch(word)]
     unit = " ".join(word for word in extra if word not in qualifiers).strip(" ,")
     if len(words) > 1 and u.find_unit(words[-1], units):
         suffix = words.pop()
@@ -105,6 +114,29 @@ def preamble_length_unit(preamble: str) -> str:
     return names.pop() if len(names) == 1 else ""
 
 
+def titled_reference(table: Table, heading: str) -> str | None:
+    """ "tvd" or "tvdss", if the title says so of depths whose own heading says nothing."""
+    if table.dialect.columns or re.search("md|measured|ahd", heading):
+        return None
+    said = (name for name, words in _REFERENCES.items() if re.search(words, table.preamble, re.I))
+    reference = next(said, None)
+    return None if reference == "md" else reference
+
+
+def require_single(table: Table, column: Column) -> None:
+    """Refuse a second column of the same meaning and other depths, as under a merged heading."""
+    for index, heading in enumerate(zip(table.names, table.units, strict=True)):
+        key, unit = meaning(*heading, u.LENGTH)
+        if index == column.index or (key, unit) != (column.meaning, column.unit):
+            continue
+        if not np.array_equal(table.numbers(index), table.numbers(column.index), equal_nan=True):
+            raise table.source.error(
+                f"columns {column.index + 1} and {index + 1} are both headed "
+                f"{table.heading(index)}, and differ. Name every column with --columns, and only "
+                "the measured depths as md."
+            )
+
+
 def assume_metres(name: str, depth: FloatArray, flag: str) -> None:
     """Say that depths without a unit are taken as metres, or refuse those that cannot be."""
     deepest = np.abs(depth[np.isfinite(depth)]).max(initial=0)
@@ -118,6 +150,7 @@ def assume_metres(name: str, depth: FloatArray, flag: str) -> None:
 
 def length_unit(table: Table, column: Column, chosen: str | None) -> u.Unit:
     """The unit of a column of depths: as chosen, or its own, or that of the other depths."""
+    require_single(table, column)
     others = (find_column(table, names, u.LENGTH) for names in (MD, TVD, TVDSS))
     shared = next((other.unit for other in others if other and other.unit), "")
     text = chosen or column.unit or shared or _unit_in_rows(table)

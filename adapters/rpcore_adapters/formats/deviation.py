@@ -16,6 +16,8 @@ _INCLINATION = ("inclination", "incl", "inc", "dev", "devi", "deviation", "drift
 # Grid north first, as the seismic's coordinates are on the grid.
 _AZIMUTH = ("azimgn", "azimuthgrid", "gridazimuth", "azimuth", "azim", "azi", "az", "azm", "hazi")
 _OTHER_AZIMUTHS = ("azimtn", "azimuthtrue", "trueazimuth", "aziuth", "direction")
+_EAST = ("dx", "ew", "eastwest", "xoffset", "eastoffset", "east")
+_NORTH = ("dy", "ns", "northsouth", "yoffset", "northoffset", "north")
 _TVD_TOLERANCE = 2.0  # m
 
 
@@ -39,7 +41,8 @@ def parse_survey(
         table = replace(table, names=("md", "inclination", "azimuth"))
     along = columns.find_column(table, columns.MD, u.LENGTH)
     if along is None:
-        raise columns.missing(table, "measured depth", "md,inclination,azimuth")
+        example = "x,y,tvdss,md" if table.names == ("",) * 4 else "md,inclination,azimuth"
+        raise columns.missing(table, "measured depth", example)
     unit = columns.length_unit(table, along, depth_unit)
     table, md = _stations(table, unit.convert(table.numbers(along.index)))
 
@@ -129,14 +132,21 @@ def _track(table: Table, md: FloatArray, tvd: FloatArray | None, unit: u.Unit) -
     """A path from positions, as OpendTect exports it. Its angles are those of its segments."""
     places = (columns.find_column(table, names, u.LENGTH) for names in (columns.X, columns.Y))
     x, y = (table.numbers(column.index) if column else None for column in places)
+    if offsets := x is None or y is None:
+        x, y = (columns.lengths(table, names, unit) for names in (_EAST, _NORTH))
     subsea = columns.lengths(table, columns.TVDSS, unit)
     if subsea is not None and subsea[-1] < subsea[0]:
         subsea = -subsea
     if tvd is None and subsea is not None:
         tvd = subsea - subsea[0] + md[0]
-    if x is None or y is None or tvd is None:
+    if tvd is None:
         raise columns.missing(table, "inclination and azimuth", "md,inclination,azimuth")
-    east, north = x - x[0], y - y[0]
+    if x is None or y is None:
+        raise table.source.error(
+            "vertical depths alone do not say where the well goes. Export the survey with "
+            "inclination and azimuth, or with X and Y."
+        )
+    east, north = (x, y) if offsets else (x - x[0], y - y[0])
     steps = np.diff([east, north, tvd])
     valid = np.sqrt((steps**2).sum(axis=0)) <= 1.01 * np.diff(md) + 0.1
     if not valid.all():
@@ -151,4 +161,6 @@ def _track(table: Table, md: FloatArray, tvd: FloatArray | None, unit: u.Unit) -
     arrays = [md, inclination, azimuth, tvd, north, east]
     path = Deviation(*(np.append(0.0, a) if md[0] > 0 else a for a in arrays))
     datum = None if subsea is None else float(tvd[0] - subsea[0])
+    if offsets or x[0] == y[0] == 0:
+        return Survey(path, datum=datum)
     return Survey(path, float(x[0]), float(y[0]), datum)

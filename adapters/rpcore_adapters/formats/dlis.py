@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from rpcore.arrays import HUGE
 from rpcore.errors import RpcoreError, note
-from rpcore_adapters.formats.cells import HUGE
 from rpcore_adapters.formats.runs import Curve, Run
 from rpcore_adapters.formats.table import Dialect, check_width
 from rpcore_adapters.formats.text import Source

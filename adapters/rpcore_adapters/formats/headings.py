@@ -8,6 +8,7 @@ from itertools import zip_longest
 from rpcore import units as u
 from rpcore.errors import note, warn
 from rpcore_adapters.formats.cells import is_number, is_text
+from rpcore_adapters.formats.columns import meaning
 from rpcore_adapters.formats.table import Dialect, Row, Table, check_width, gather, split_heading
 from rpcore_adapters.formats.text import Source
 
@@ -66,6 +67,9 @@ def find_head(rows: Sequence[Row], comments: Sequence[Row] = (), *, spaced: bool
     line, names = headings[-1]
     below = [row for row in (*above, *comments) if line < row[0] < start]
     end, units = next((row for row in below if _is_units(row[1], under=names)), (line, []))
+    over = [cells for n, cells in above if n < line][-1:]
+    if not units and over and len(over[0]) == len(names) and all(map(is_unit, filter(None, *over))):
+        units = over[0]
     fault = ""
     if not fits(names):
         fault = f"there are {len(names)} headings over {width} columns"
@@ -98,8 +102,15 @@ def _is_units(cells: list[str], under: list[str] | None = None) -> bool:
     if under is not None and _filled(cells) > _filled(under) + 1:
         return False
     words = [cell for cell in cells if is_text(cell)]
-    known = sum(cell[0] in "([" or u.find_unit(cell, _UNITS) is not None for cell in words)
+    known = sum(cell[0] in "([" or is_unit(cell) for cell in words)
     return known > 0 and (3 * known >= len(words) or cells[0] in ("m", "M", "ft", "FT"))
+
+
+def is_unit(cell: str) -> bool:
+    """Whether a cell is a unit, alone or with what it is measured from: `ft` or `m TVDSS`."""
+    first = cell.partition(" ")[0]
+    qualified = meaning("", cell)[1] == first.lower()
+    return u.find_unit(first if qualified else cell, _UNITS) is not None
 
 
 def _filled(cells: list[str]) -> int:

@@ -75,9 +75,23 @@ def read_horizon(
             f"Its headings are: {', '.join(table.names)}."
         )
     placed = np.isfinite(given).all(axis=0)
-    levels = _levels(table, table.numbers(z.index)[placed], z_unit or z.unit)
+    unit = z_unit or z.unit or _titled_unit(table, z.meaning)
+    levels = _levels(table, table.numbers(z.index)[placed], unit)
     inline, crossline, x, y = (None if place is None else place[placed] for place in places)
-    return Horizon(name, levels, inline, crossline, x, y, _domain(z.meaning, z_unit or z.unit))
+    return Horizon(name, levels, inline, crossline, x, y, _domain(z.meaning, unit))
+
+
+def _titled_unit(table: Table, heading: str) -> str:
+    """Petrel states its project's unit of depth on a surface in time too."""
+    unit = columns.preamble_length_unit(table.preamble)
+    if heading in _DEPTHS:
+        return unit
+    if unit == "ft" and heading not in _TIMES:
+        raise table.source.error(
+            "its header gives depths in feet, but not whether Z is depth or time. "
+            "State it with --horizon-unit ft or --horizon-unit ms."
+        )
+    return ""
 
 
 def _domain(heading: str, unit: str) -> str | None:
@@ -120,10 +134,21 @@ def _with_headings(table: Table) -> Table:
         # After line numbers, Z and an attribute would look like coordinates, but for their size.
         size = min(np.abs(np.nan_to_num(table.numbers(i))).max() for i in numeric[2:4])
         headings += second if second[0] == "Inline" or size >= _HIGHEST_LINE else []
+        if headings[2:3] == ["Inline"] and _is_counter(table.numbers(numeric[4])):
+            raise table.source.error(
+                "it has no headings, and Z could be its third column or its fifth. "
+                "Add a first line that names them, such as: X Y Z Column Row."
+            )
     names = dict(zip(numeric, [*headings, "Z"], strict=False))
     listed = ", ".join(names.values())
     note(f"{table.source.path.name} has no headings. Its columns are taken as {listed}.")
     return replace(table, names=tuple(names.get(i, "") for i in range(len(table.names))))
+
+
+def _is_counter(values: FloatArray) -> bool:
+    """Whether these could be the rows of a grid, which some programs write after Z."""
+    distinct = np.unique(values)
+    return distinct.size > 1 and bool((np.diff(distinct) == 1).all() and distinct[0] in (0, 1))
 
 
 def _levels(table: Table, z: FloatArray, unit: str) -> FloatArray:

@@ -10,6 +10,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from rpcore_adapters.formats import cells as c
+from rpcore_adapters.formats.headings import is_unit
 from rpcore_adapters.formats.table import Dialect, Row, Table, check_width, gather
 from rpcore_adapters.formats.text import Source
 
@@ -65,7 +66,8 @@ def parse_las(source: Source, text: str, dialect: Dialect) -> LasTable:
     return LasTable(
         source,
         tuple(curve.mnemonic for curve in curves),
-        tuple(curve.unit for curve in curves),
+        # A space after the dot puts the unit where the API code belongs.
+        tuple(curve.unit or (curve.value if is_unit(curve.value) else "") for curve in curves),
         cells,
         lines,
         replace(dialect, nulls=(*dialect.nulls, *declared)),

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rpcore import units as u
-from rpcore.arrays import BoolArray, FloatArray
+from rpcore.arrays import HUGE, BoolArray, FloatArray
 from rpcore.errors import note, warn
 from rpcore_adapters.formats import cells as c
 from rpcore_adapters.formats import columns
@@ -32,7 +32,8 @@ class Run:
     """Curves of one well that share their rows. One of them is depth, and nulls are still there.
 
     `indexed` says that the format puts the index first. `depth_units` are those that the header
-    gives for it. `datum` is in metres.
+    gives for it, and `doubt` is a reason to think that it is not measured depth. `datum` is in
+    metres.
     """
 
     source: Source
@@ -42,6 +43,7 @@ class Run:
     uwi: str = ""
     indexed: bool = False
     depth_units: Sequence[str] = ()
+    doubt: str = ""
     x: float | None = None
     y: float | None = None
     datum: float | None = None
@@ -64,7 +66,11 @@ def table_runs(table: Table) -> Iterator[Run]:
         if not table.names[i] and (table.cells[:, i] != "").any():
             note(f"{table.source.path.name}: {table.heading(i)} has no heading, and is left out.")
     wanted = _numeric(table, [i for i, name in enumerate(table.names) if name and i not in labels])
-    unit = columns.preamble_length_unit(table.preamble)
+    unit, doubt = columns.preamble_length_unit(table.preamble), ""
+    if depth := columns.find_column(table, columns.MD, u.LENGTH):
+        columns.require_single(table, depth)
+        if reference := columns.titled_reference(table, depth.meaning):
+            doubt = f"its title speaks of {reference.upper()}"
     for name, rows in columns.by_well(table).items():
         uwis = np.array(rows.text(uwi.index) if uwi else [""] * len(rows))
         for identifier in dict.fromkeys(uwis.tolist()):
@@ -76,6 +82,7 @@ def table_runs(table: Table) -> Iterator[Run]:
                 well=name,
                 uwi=identifier,
                 depth_units=[unit] if unit else [],
+                doubt=doubt,
             )
 
 
@@ -97,7 +104,7 @@ def _las_run(las: LasTable) -> Run:
         for item in (las.items[m] for m in mnemonics if m in las.items):
             value = np.nan if "," in item.value else c.number(item.value)
             unit = u.find_unit(item.unit or default, u.LENGTH)
-            if unit and 0 < abs(value) < c.HUGE and value not in (*nulls, *c.COMMON_NULLS):
+            if unit and 0 < abs(value) < HUGE and value not in (*nulls, *c.COMMON_NULLS):
                 return value if default else value * unit.factor
         return None
 

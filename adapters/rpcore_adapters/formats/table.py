@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rpcore import units as u
-from rpcore.arrays import FloatArray
+from rpcore.arrays import HUGE, FloatArray
 from rpcore.errors import RpcoreError, unknown
 from rpcore_adapters.formats import cells as c
 from rpcore_adapters.formats.text import Source
@@ -91,7 +91,7 @@ class Table:
             cells = self.cells[:, index].tolist()
             known = {cell: self._value(cell, index) for cell in dict.fromkeys(cells)}
             values = np.array([known[cell] for cell in cells], float)
-        return np.where(np.abs(values) < c.HUGE, values, np.nan)
+        return np.where(np.abs(values) < HUGE, values, np.nan)
 
     def is_text(self, index: int) -> bool:
         """Whether a column holds more words than numbers."""

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -19,11 +20,14 @@ _NAME = (
     *("markername", "pick", "picks", "pickname", "topname", "horizon", "name", "unit", "fm"),
     *("stratigraphicunit", "interval", "layer", "member", "top", "tops", "color"),
 )
-_TOP = ("topmd", "mdtop", "topdepth", "depthtop", "topdepthmd", "top", "from", *columns.MD)
-_BASE = (
-    *("basemd", "mdbase", "basedepth", "depthbase", "basedepthmd", "bottommd", "mdbottom"),
-    *("bottomdepth", "base", "bottom", "bot", "to"),
+_FORMS = ("{}md", "md{}", "{}depthmd", "{}depth", "depth{}", "{}")
+_TOP = (*(form.format(edge) for form in _FORMS for edge in ("top", "from", "start")), *columns.MD)
+_BASE = tuple(
+    form.format(edge) for form in _FORMS for edge in ("base", "bottom", "bot", "btm", "to", "end")
 )
+_NO_BASE = re.compile(r"tvd|[ot]wt|time|thick|^[xyz]$|east|north")
+_NO_TOP = re.compile(r"\b(fault|owc|goc|gwc|fwl|[og]dt|wut|contact)\b", re.IGNORECASE)
+_THICKEST = 5000
 _EDGE = re.compile(r"(top|base|bottom)(?: of)?[ _]+(.+)|(.+?)[ _]+(top|base|bottom)", re.IGNORECASE)
 
 
@@ -43,13 +47,47 @@ def parse_zones(
         table = _with_headings(table)
     names, top, base = _columns(table)
     unit = columns.length_unit(table, top, depth_unit)
+    if reference := columns.titled_reference(table, top.meaning):
+        raise table.source.error(
+            f"its title speaks of {reference.upper()}, and tops need measured depth. If "
+            f"{table.heading(top.index)} is that, name the columns, as in --columns zone,md."
+        )
+    if base is None:
+        _warn_of_unread_bases(table, top)
     zones = {}
-    for well, rows in rows_by_well.items():
+    for well, listed in rows_by_well.items():
+        label = f"{table.source.path.name} ({well})"
+        rows = _without_faults(listed, names, label)
         tops = unit.convert(rows.numbers(top.index))
         bases = columns.lengths(rows, [base.meaning], unit) if base else None
-        label = f"{table.source.path.name} ({well})"
         zones[well] = _zones(_picks(rows, rows.text(names), tops, bases, label), label)
     return zones
+
+
+def _warn_of_unread_bases(table: Table, top: columns.Column) -> None:
+    tops = table.numbers(top.index)
+    for index, heading in enumerate(zip(table.names, table.units, strict=True)):
+        if table.is_text(index) or _NO_BASE.search(columns.meaning(*heading, u.LENGTH)[0]):
+            continue
+        with suppress(RpcoreError):  # a column that is not used may hold anything
+            thickness = table.numbers(index) - tops
+            known = thickness[np.isfinite(thickness)]
+            if known.any() and 0 <= known.min() <= known.max() < _THICKEST:
+                warn(
+                    f"{table.source.path.name}: {table.heading(index)} is not used, so each zone "
+                    "runs to the next top. If it holds their bases, call it base in --columns."
+                )
+
+
+def _without_faults(table: Table, names: int, label: str) -> Table:
+    """Petrel lists the faults that a well cuts among its tops."""
+    kind = columns.find_column(table, ("type", "picktype", "markertype"))
+    if kind is None:
+        return table
+    faults = np.strings.lower(table.cells[:, kind.index]) == "fault"
+    if faults.any():
+        note(f"{label}: faults are left out: {_listed(table.take(faults).text(names))}.")
+    return table.take(~faults)
 
 
 def _picks(
@@ -129,6 +167,11 @@ def _zones(listed: Sequence[_Pick], label: str) -> list[Zone]:
         warn(
             f"{label}: picked more than once, and numbered from the second on: {_listed(again)}. "
             "Where the well climbs, a top is where it leaves a zone: check them in `zones list`."
+        )
+    if odd := [pick.zone for pick in picks[1:] if pick.base is None and _NO_TOP.search(pick.zone)]:
+        warn(
+            f"{label}: these seem to be contacts or faults, and like any top they end the zone "
+            f"above: {_listed(odd)}. If they should not, remove their rows and import again."
         )
     if lone := [pick.zone for pick in picks if pick.is_base and not entries[name_key(pick.zone)]]:
         note(f"{label}: these have a base but no top, so they only end a zone: {_listed(lone)}.")

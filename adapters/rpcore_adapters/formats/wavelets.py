@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from rpcore import units as u
-from rpcore.arrays import FloatArray
+from rpcore.arrays import HUGE, FloatArray
 from rpcore.errors import note, warn
 from rpcore.physics.wavelets import Wavelet
 from rpcore_adapters.files import PathLike
@@ -78,6 +78,6 @@ def _native(source: Source, text: str) -> Wavelet:
     if "Wavelet" not in header or not np.isfinite([length, first, step]).all():
         raise source.error("it is not a wavelet with a Length, Index First Sample and Sample Rate.")
     amplitudes = np.array([cells.number(row) for row in rows.split()])
-    if (count := np.count_nonzero(np.abs(amplitudes) < cells.HUGE)) != length:
+    if (count := np.count_nonzero(np.abs(amplitudes) < HUGE)) != length:
         raise source.error(f"it has {count} amplitudes, but its Length is {length:g}.")
     return Wavelet(amplitudes, step, -round(first), source.path.stem)

@@ -11,7 +11,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rpcore.arrays import FloatArray
+from rpcore.arrays import HUGE, FloatArray
 from rpcore.attribute import Sampling
 from rpcore.errors import RpcoreError, note, warn
 from rpcore.units import FOOT
@@ -27,8 +27,6 @@ Traces: TypeAlias = slice | ArrayLike
 
 # Samples a block: enough that reading, writing and bookkeeping cost little for each.
 BLOCK_SAMPLES = 1 << 20
-# OpendTect's undefined value is 1e30, which an IBM float rounds down a little.
-_UNDEFINED = 0.999e30
 _PROBE_TRACES = 256
 _HIGHEST_WEIGHTING = 64
 # Seismic in time is sampled more finely than this, in ms; in depth it seldom is, in m.
@@ -144,8 +142,8 @@ class Volume:
         structure = self.structure
         values = decode(records[:, structure.header_size :], structure.format, structure.order)
         low, high = (float(values.min()), float(values.max())) if values.size else (0.0, 0.0)
-        if not (low > -_UNDEFINED and high < _UNDEFINED):
-            values[np.abs(values) >= _UNDEFINED] = np.nan
+        if not (low > -HUGE and high < HUGE):
+            values[np.abs(values) >= HUGE] = np.nan
         if self.null is not None:
             # An IBM float may have lost three bits.
             null = float(np.float32(self.null))

@@ -63,6 +63,11 @@ def _index(run: Run, choices: Choices) -> Curve:
             f"none of its curves ({', '.join(names[:30])}) is known as measured depth. "
             "If one is, name it with --curve depth=MNEMONIC."
         )
+    if run.doubt:
+        raise run.source.error(
+            f"{run.doubt}, and logs need measured depth. If {names[found.index]} is that, "
+            f"say so with --curve depth={names[found.index]}."
+        )
     return run.curves[found.index]
 
 

@@ -334,3 +334,31 @@ def test_qsi_well_5_needs_its_true_units(data, store):
         add_wells(store, data / "qsi/well_5.las")
     [well] = add_wells(store, data / "qsi/well_5.las", units={"Vp": "us/ft", "Vs": "us/ft"})
     assert well.roles()["vp"].values[0] == pytest.approx(304800 / 127.134)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "ft,m/s\nDepth,Vp\n1000,3000\n1010,3100\n",
+        las("DEPT.FT VP.M/S", "1000 3000\n1010 3100").replace("DEPT.FT", "DEPT. FT"),
+    ],
+    ids=["above the heading", "after a space"],
+)
+def test_a_unit_out_of_its_place_is_read(add, content):
+    assert_allclose(add(content).roles()["vp"].depth, [304.8, 307.848])
+
+
+def test_vertical_depth_is_not_taken_for_measured(add):
+    with pytest.raises(RpcoreError, match="both headed Depth"):
+        add("TVDSS,MD,\nDepth,Depth,Vp\n975,1000,3000\n976,1001,3100\n")
+    titled = "# TD 3000 m TVDSS\nDepth,Vp\n1000,3000\n1001,3100\n"
+    with pytest.raises(RpcoreError, match="--curve depth=Depth"):
+        add(titled)
+    assert_array_equal(add(titled, curves={"depth": "Depth"}).roles()["vp"].depth, [1000, 1001])
+
+
+def test_a_uwi_in_place_of_a_name_points_to_its_own_well(add, store):
+    add(las(well="Far", uwi="15/9-1"), "a.las")
+    add(las(well="15/9-2"), "b.las")
+    with pytest.raises(RpcoreError, match="Give the well's name: Far"):
+        store.well("15/9-1")

@@ -119,7 +119,8 @@ def test_minimum_curvature_is_exact_on_a_circle(bare, write, content):
     [
         ("0 0 0\n100 200 5\n", "line 2: the inclination"),
         ("MD,INC,AZI\n0,0,0\n100,0.1,2.5\n", "--angle-unit"),
-        ("MD,TVD\n0,0\n100,100\n", "--columns"),
+        ("MD,TVD\n0,0\n100,100\n", "do not say where the well goes"),
+        ("5e5 6e6 -25 0\n5e5 6e6 75 100\n", "--columns x,y,tvdss,md"),
     ],
 )
 def test_doubtful_surveys_are_refused(bare, write, content, message):
@@ -263,3 +264,84 @@ def test_real_horizons(data):
         (60, 648.62),
     ]
     assert (horizons[0].name, np.isnan(horizons[3].z).sum()) == ("F3_Demo_2_FS6", 2)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Zone,Top MD,Bot MD\nSand,1000,1050\nShale,1100,1150\n",
+        "Zone,MD_top,MD_btm\nSand,1000,1050\nShale,1100,1150\n",
+        "Zone,Start,End\nSand,1000,1050\nShale,1100,1150\n",
+        "Zone,Top,Top,Base\n,m TVDSS,m MD,m MD\nSand,975,1000,1050\nShale,1075,1100,1150\n",
+    ],
+    ids=range(4),
+)
+def test_bases_under_their_many_headings(bare, write, content):
+    import_zones(bare, write(content))
+    assert bare.well("A 1").zones == (Zone("Sand", 1000, 1050), Zone("Shale", 1100, 1150))
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("Zone,Top,Sohle\nSand,1000,1050\nShale,1100,1150\n", "Sohle is not used"),
+        ("Zone,MD\nSand,1000\nOWC,1050\nShale,1100\n", "contacts or faults.*'OWC'"),
+    ],
+)
+def test_a_zone_that_may_end_in_the_wrong_place_is_warned_of(bare, write, content, message):
+    with pytest.warns(RpcoreWarning, match=message):
+        import_zones(bare, write(content))
+
+
+def test_a_fault_does_not_end_a_zone(bare, write):
+    import_zones(bare, write("Type,Surface,MD\nHorizon,Sand,10\nFault,F3,15\nHorizon,Shale,20\n"))
+    assert bare.well("A 1").zones == (Zone("Sand", 10, 20), Zone("Shale", 20, None))
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (",TVDSS,,MD,\nZone,Top,Base,Top,Base\nSand,975,1025,1000,1050\n", "both headed Top"),
+        ("# Depths are TVDSS\nZone,Depth\nSand,975\n", "title speaks of TVDSS"),
+    ],
+)
+def test_vertical_depths_are_not_taken_for_tops(bare, write, content, message):
+    with pytest.raises(RpcoreError, match=message):
+        import_zones(bare, write(content))
+
+
+@pytest.mark.parametrize(
+    "head",
+    [
+        "# Reference: TVDSS\nDepth,TWT",
+        "Depth,Time\nm TVDSS,ms TWT",
+        "TVD (m MSL),TWT",
+        "Depth below MSL (m),TWT",
+    ],
+)
+def test_a_checkshot_from_sea_level(store, write, head):
+    store.save_well(WellData("A 1", datum=25))
+    import_checkshot(store, "A 1", write(f"{head}\n1000,1000\n2000,1800\n"))
+    assert store.well("A 1").checkshot.reference == "tvdss"
+
+
+def test_negative_plain_depths_of_a_checkshot_are_not_taken_as_measured(bare, write):
+    with pytest.raises(RpcoreError, match="--reference tvdss"):
+        import_checkshot(bare, "A 1", write("Depth,TWT\n-1000,1000\n-2000,1800\n"))
+
+
+def test_offsets_give_a_path_and_no_well_head(bare, write):
+    import_deviation(bare, "A 1", write("MD TVD DX DY\n0 0 0 0\n100 80 0 60\n"))
+    well = bare.well("A 1")
+    assert (well.x, well.y) == (None, None)
+    assert_allclose(well.deviation.north, [0, 60])
+    assert_allclose(well.deviation.inclination[-1], np.degrees(np.arctan2(3, 4)))
+
+
+def test_a_horizon_whose_z_is_in_doubt_is_refused(write):
+    petrel = write("# Unit in depth: ft\nBEGIN HEADER\nX\nY\nZ\nEND HEADER\n5e5 6e6 -1000\n")
+    with pytest.raises(RpcoreError, match="--horizon-unit ft"):
+        read_horizon(petrel)
+    assert_allclose(read_horizon(petrel, z_unit="ft").z, [304.8])
+    with pytest.raises(RpcoreError, match="third column or its fifth"):
+        read_horizon(write("5e5 6e6 2000 1 1\n500025 6e6 2004 2 1\n5e5 6000025 2008 1 2\n"))
