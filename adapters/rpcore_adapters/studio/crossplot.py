@@ -83,6 +83,7 @@ class Crossplot:
             color=look.INK,
             y_offset=12,
             text_align="center",
+            **look.BACKING,
         )
         figure.patches(
             "xs", "ys", source=self._shapes, color="colour", fill_alpha=0.1, line_width=2

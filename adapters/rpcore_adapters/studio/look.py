@@ -21,6 +21,8 @@ CARD = {
     "border-radius": "8px",
     "padding": "10px",
 }
+# Keeps text legible over points.
+BACKING: dict[str, Any] = {"background_fill_color": "white", "background_fill_alpha": 0.8}
 WIDE: dict[str, Any] = {"sizing_mode": "stretch_width"}
 
 

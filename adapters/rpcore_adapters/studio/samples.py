@@ -13,7 +13,7 @@ from rpcore.arrays import BoolArray, FloatArray
 from rpcore.classification import PolygonSet
 from rpcore.classification.axes import axes_recipe
 from rpcore.curves import CurveRef
-from rpcore.errors import MissingDataError
+from rpcore.errors import MissingDataError, warn
 from rpcore.logs import LogTable, WellLogs
 from rpcore.recipe import Recipe
 from rpcore.well import Log, WellData, name_key
@@ -113,16 +113,18 @@ class Cut:
 
     def points(self, view: View) -> Points:
         """As `WellSamples.points`, but all that the cubes lack is undefined."""
-        x, y = self._axes(view.axes)
+        x, y = self._axes(view.axes, needed=True)
         colour = np.full(x.shape, np.nan)
         if view.third is not None:
             colour, _ = self._axes(axes_recipe(view.third, view.third))
         return Points(x, y, colour, view.polygons.classify(*self._axes(view.class_axes)))
 
-    def _axes(self, recipe: Recipe) -> tuple[FloatArray, FloatArray]:
+    def _axes(self, recipe: Recipe, *, needed: bool = False) -> tuple[FloatArray, FloatArray]:
         try:
             inputs = recipe.choose(self.roles, given=True)
-        except MissingDataError:
+        except MissingDataError as error:
+            if needed:
+                warn(f"The cubes do not give these axes: {error}")
             blank = np.full(next(iter(self.roles.values())).shape, np.nan)
             return blank, blank
         axes = recipe.prepare(inputs).on_arrays({r: v.astype(float) for r, v in self.roles.items()})

@@ -42,7 +42,7 @@ class Tracks:
             figure.image_rgba("image", "x", "y", "dw", "dh", source=wash)
             figure.line("value", "depth", source=log, color=look.INK)
             figure.yaxis.visible = False
-            figure.xaxis.ticker = BasicTicker(desired_num_ticks=3)
+            figure.xaxis.ticker = BasicTicker(desired_num_ticks=2)
             figure.xaxis.axis_label_text_font_size = "11px"
 
         strip = look.plot(**options, sizing_mode="stretch_height", width=165, name="class track")

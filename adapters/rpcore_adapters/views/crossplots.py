@@ -97,6 +97,8 @@ def plot_template(template: Template, *, ax: Axes | None = None) -> Axes:
         named.add(label)
         marks = line.marks[1:] if is_branch else line.marks
         ax.plot([m.x for m in marks], [m.y for m in marks], "o", color=colour, markersize=3)
+    if ax.get_autoscalex_on():
+        ax.margins(x=0.1)  # room for the labels at the ends
     shown = [line for line in branches if line.marks and _is_inside(ax, line)]
     for line in (*(line for line in template.lines if line not in branches), *shown[-1:]):
         _annotate(ax, line, is_branch=line in branches)
