@@ -68,9 +68,23 @@ class Computation:
                 f"samples, and these have {len(block['z'])}. Give a longer Z range."
             )
         results = self.kernel(block)
+        self._check(results, block[self.setup.inputs.roles[0].name].shape)
         if (line := self.line) is not None:
             return {line.output: results[line.output] * line.slope + line.intercept}
         return {name: results[name] for name in self.setup.outputs}
+
+    def _check(self, results: Block, shape: tuple[int, ...]) -> None:
+        """NumPy would stretch a result of the wrong shape to fit, without a word."""
+        if not isinstance(self.setup.inputs.context, Sample):
+            shape = shape[0], shape[-1]
+        for name in self.setup.outputs:
+            given = isinstance(results, Mapping) and name in results
+            if not given or np.shape(results[name]) != shape:
+                got = f"one of shape {np.shape(results[name])}" if given else "none"
+                raise RpcoreError(
+                    f"The kernel of {self.attribute.name} must give an array of shape {shape} "
+                    f"under '{name}', and gave {got}. Its plugin needs mending."
+                )
 
     def on_arrays(
         self, inputs: Mapping[str, ArrayLike], *, start: float = 0.0

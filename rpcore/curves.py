@@ -41,7 +41,7 @@ class CurveRef:
     def recipe(self) -> Recipe | None:
         """How to compute the curve. A role such as `ip` has a recipe too, for when it is absent."""
         if self.attribute is not None:
-            return Recipe(get_registry().attribute(self.attribute), self.parameters)
+            return Recipe(get_registry().installed(self.attribute), self.parameters)
         for attribute in _giving(self.name):
             if not attribute.parameters:
                 return Recipe(attribute)

@@ -8,12 +8,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rpcore.arrays import BoolArray, FloatArray
-from rpcore.attribute import Output, Sample, Sampling
+from rpcore.attribute import InputSet, Output, Sample, Sampling
 from rpcore.curves import CurveRef, parse_curve
 from rpcore.errors import MissingDataError, RpcoreError, unknown
 from rpcore.recipe import Recipe
 from rpcore.registry import get_registry
-from rpcore.roles import LOG_ROLES
+from rpcore.roles import IP, IS, LOG_ROLES, Role
 from rpcore.well import DEPTH_TOLERANCE, IN_SITU, Log, WellData, name_key
 
 _IMPORTED = frozenset(role.name for role in LOG_ROLES)
@@ -77,7 +77,9 @@ class WellLogs:
         self.scenario = scenario or IN_SITU
         self.roles = {r: log for r, log in well.roles(scenario).items() if _has_data(log)}
         self.used: dict[str, Log] = {}
-        self._adopt(get_registry().roles)
+        self._factors: dict[str, tuple[str, str]] = {}
+        self._unfit: dict[str, str] = {}
+        self._adopt(get_registry().roles.values())
         if well.deviation is not None:
             self.roles["tvd"] = Log("TVD", well.deviation.md, well.deviation.tvd, role="tvd")
 
@@ -108,9 +110,28 @@ class WellLogs:
         """The depths on which these roles are brought together: those of the first."""
         return self.roles[roles[0]].depth
 
+    def complete(self, sets: Sequence[InputSet]) -> None:
+        """Find what else the well has for these sets, if it cannot serve one of them as it is."""
+        wanted = {role.name: role for inputs in sets for role in inputs.roles}
+        self._adopt(wanted.values())
+        if any(set(inputs.role_names) <= self.roles.keys() for inputs in sets):
+            return
+        if faults := [self._unfit[name] for name in wanted if name in self._unfit]:
+            raise MissingDataError(faults[0])
+        self.add_impedances()
+
+    def add_impedances(self) -> None:
+        """Those that the well lacks, from velocity and density."""
+        for role, velocity in ((IP, "vp"), (IS, "vs")):
+            if role.name not in self.roles and {velocity, "rho"} <= self.roles.keys():
+                v, rho = self.roles[velocity], self.roles["rho"]
+                name, values = f"{v.mnemonic}*{rho.mnemonic}", v.values * rho.at(v.depth)
+                self.roles[role.name] = Log(name, v.depth, values, unit=role.unit, role=role.name)
+                self._factors[role.name] = velocity, "rho"
+
     def compute(self, recipe: Recipe, outputs: Sequence[str] | None = None) -> LogTable:
         """An attribute over the whole well, from whichever sufficient set of logs it has."""
-        self._adopt(name for inputs in recipe.attribute.inputs for name in inputs.role_names)
+        self.complete(recipe.attribute.inputs)
         inputs = recipe.choose(self.roles, outputs)
         depth, sampling = self.basis(inputs.role_names), None
         if not isinstance(inputs.context, Sample):
@@ -157,16 +178,26 @@ class WellLogs:
             keys.append(f"zone:{name_key(self.well.zone(interval.zone).name)}")
         return {key: marks[key] for key in keys if key in marks}
 
-    def _adopt(self, roles: Iterable[str]) -> None:
-        """A curve named after a role that import does not assign (`intercept`) serves it."""
-        for name in set(roles) - _IMPORTED - self.roles.keys():
-            if (log := self.well.log(name)) is not None:
-                self.roles[name] = log
+    def _adopt(self, roles: Iterable[Role]) -> None:
+        """A curve named after a role that import did not assign (`intercept`) serves it."""
+        for role in roles:
+            free = role.name not in _IMPORTED and role.name not in self.roles
+            if free and (log := self.well.log(role.name)) is not None:
+                try:
+                    self.roles[role.name] = _in_unit_of(role, log)
+                except RpcoreError as error:
+                    self._unfit[role.name] = (
+                        f"{log.mnemonic} cannot serve as {role.name}: {error} Settle it with "
+                        f"`rpcore wells set WELL --curve {role.name}=MNEMONIC`, and --unit."
+                    )
 
     def _role(self, role: str) -> Log:
         log = self.roles[role]
         if role == "tvd" and self.well.deviation is not None:
             self.used["deviation"] = log
+        elif role in self._factors:
+            for factor in self._factors[role]:
+                self._role(factor)
         else:
             self.used[f"role:{self.scenario}:{role}" if log.role else f"log:{log.mnemonic}"] = log
         return _screened(log)
@@ -180,6 +211,14 @@ class WellLogs:
             return self._role(log.role) if log.role in self.roles else None
         self.used[f"log:{log.mnemonic}"] = log
         return _screened(log)
+
+
+def _in_unit_of(role: Role, log: Log) -> Log:
+    """A log that was imported before the role's plugin was installed is still as it was read."""
+    unit = role.find_unit(log.unit if log.unit and role.unit else None)
+    if objection := role.contradiction(log.values, unit):
+        raise RpcoreError(f"{objection}.")
+    return replace(log, values=role.convert(log.values, unit), unit=role.unit or log.unit)
 
 
 def _screened(log: Log) -> Log:

@@ -57,7 +57,8 @@ class Recipe:
         """The input set to use, of the roles `available`.
 
         Roles that a user has `given` one by one are used as fully as possible. Of those that a
-        well merely has, the first set that suffices is taken, or a part of it that gives as much.
+        well merely has, the first set that suffices is taken, or one like it that gives more, or a
+        part of it that gives as much.
         """
         attribute = self.attribute
         sets = [attribute.input_set(self.input_set)] if self.input_set else attribute.inputs
@@ -68,6 +69,8 @@ class Recipe:
             raise MissingDataError(self._shortfall(sets, present, available, outputs))
         if given:
             return max(usable, key=lambda s: len(s.roles))
+        # Another context is another method, and is used only on request.
+        usable = [s for s in usable if s.context == usable[0].context]
         most = max(len(self.outputs(s, outputs)) for s in usable)
         usable = [s for s in usable if len(self.outputs(s, outputs)) == most]
         parts = [s for s in usable if set(s.roles) <= set(usable[0].roles)]
@@ -83,7 +86,10 @@ class Recipe:
         if (objection := self._objection(inputs, outputs)) is not None:
             raise RpcoreError(f"{self.attribute.name} from {_listed(inputs)}: {objection}.")
         if sampling is None and not isinstance(inputs.context, Sample):
-            raise RpcoreError(f"{self.attribute.name} works along traces: give their sampling.")
+            raise RpcoreError(
+                f"{self.attribute.name} works along traces: give their sampling, as in "
+                "sampling=rpcore.Sampling(4.0) for 4 ms."
+            )
         wanted = self.outputs(inputs, outputs)
         setup = Setup(self.values(inputs), inputs, tuple(o.name for o in wanted), sampling)
         return Computation(self.attribute, setup, wanted, self.attribute.prepare(setup), self.line)

@@ -15,7 +15,7 @@ import pluggy
 from rpcore import hookspecs
 from rpcore.attribute import Attribute
 from rpcore.calibrator import Calibrator
-from rpcore.errors import RpcoreError, unknown, warn
+from rpcore.errors import MissingDataError, RpcoreError, unknown, warn
 from rpcore.rock_model import RockModel
 from rpcore.roles import LOG_ROLES, Role
 
@@ -61,6 +61,14 @@ class Registry:
     def attribute(self, name: str) -> Attribute:
         return self._find("attribute", name, self.attributes)
 
+    def installed(self, name: str) -> Attribute:
+        """The attribute that something stored was made with, whose plugin may be gone."""
+        if name not in self.attributes:
+            raise MissingDataError(
+                f"The attribute '{name}' is not installed here. Install the plugin that gives it."
+            )
+        return self.attributes[name]
+
     def calibrator(self, name: str) -> Calibrator:
         return self._find("calibration method", name, self.calibrators)
 
@@ -70,7 +78,7 @@ class Registry:
     def _find(self, kind: str, name: str, items: Mapping[str, _Item]) -> _Item:
         key = name.lower().replace("_", "-")
         if key not in items:
-            raise RpcoreError(unknown(kind, name, items))
+            raise RpcoreError(f"{unknown(kind, name, items)} If a plugin gives it, install that.")
         return items[key]
 
     @contextmanager

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, DTypeLike
 from rpcore.arrays import FloatArray
 from rpcore.attribute import Attribute, Block, Gather, InputSet, Sample, Sampling, Trace, Window
 from rpcore.computation import Computation
+from rpcore.errors import RpcoreError
 from rpcore.parameters import Values
 from rpcore.recipe import Recipe
 from rpcore.roles import Role
@@ -58,7 +59,7 @@ def check_attribute(
             block = _made_up(computation, dtype, inputs or {})
             try:
                 _check(own, computation, block, dtype)
-            except AssertionError as error:
+            except (AssertionError, RpcoreError) as error:
                 where = f"{attribute.name} ({input_set.name}, {np.dtype(dtype)})"
                 raise AssertionError(f"{where}: {error}") from None
 
@@ -75,7 +76,6 @@ def _check(recipe: Recipe, computation: Computation, block: Block, dtype: DTypeL
     for name, values in before.items():
         _require(np.array_equal(block[name], values), f"the input {name} was changed")
     for name, values in whole.items():
-        _require(values.shape == (_TRACES, _SAMPLES), f"{name} has the shape {values.shape}")
         _require(values.dtype == dtype, f"{name} is {values.dtype}")
         alone = recipe.prepare(inputs, [name], _SAMPLING)(block)
         _require_same(alone, whole, "differs when it is the only output asked for")

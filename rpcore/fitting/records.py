@@ -12,6 +12,7 @@ import numpy as np
 
 import rpcore
 from rpcore.calibration import Calibration
+from rpcore.curves import output_curve
 from rpcore.fitting import verdict
 from rpcore.fitting.correlation import zero_crossing
 from rpcore.fitting.selection import stack
@@ -139,7 +140,8 @@ def _record(
         method=calibrator.name,
         attribute=attribute.name,
         parameter=parameter.name,
-        parameters=_plain(study.parameters(value)),
+        # With the defaults, so that a later version of the attribute cannot move the result.
+        parameters=_plain(output_curve(attribute, None, study.parameters(value)).parameters),
         value=float(value),
         target=request.target,
         well=well,

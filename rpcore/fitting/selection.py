@@ -57,6 +57,7 @@ def select(
     excluded: Counter[str] = Counter()
     for scenario in scenarios or [IN_SITU]:
         logs = WellLogs(well, scenario)
+        logs.complete(calibrator.inputs)
         roles = _choose_inputs(calibrator, logs.roles, options).role_names
         depth = logs.basis(roles)
         depth = depth[interval.contains(well, depth)]

@@ -116,9 +116,9 @@ class Study:
         calibrator = self.calibrator
         with np.errstate(all="ignore"):
             if len(wells) == 1:
-                return calibrator.fit(wells[0], self.options)
+                return _checked(calibrator, calibrator.fit(wells[0], self.options))
             if calibrator.fit_field is not None:
-                return calibrator.fit_field(wells, self.options)
+                return _checked(calibrator, calibrator.fit_field(wells, self.options))
             return _median_fit([calibrator.fit(w, self.options) for w in wells], self.domain)
 
     def parameters(self, value: float) -> dict[str, Any]:
@@ -184,6 +184,15 @@ def _prepare(calibrator: Calibrator, options: Values, selection: Selection) -> S
         needed = [np.isfinite(v) for name, v in ready.curves.items() if name not in optional]
         cases.append(ready.take(np.logical_and.reduce(needed)))
     return _check_usable(stack(cases))
+
+
+def _checked(calibrator: Calibrator, fit: object) -> Fit:
+    if not isinstance(fit, Fit):
+        raise RpcoreError(
+            f"{calibrator.name} must give a Fit, and gave a {type(fit).__name__}. "
+            "Its plugin needs mending."
+        )
+    return fit
 
 
 def _check_usable(samples: Samples) -> Samples:

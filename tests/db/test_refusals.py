@@ -186,3 +186,11 @@ def test_an_open_project_shows_no_password(server, cli):
     outcome = cli("--db", url, "db", "info")
     assert "postgresql://tester@/test_" in outcome.out
     assert "s3cr3t" not in said + outcome.out + outcome.err
+
+
+@pytest.mark.parametrize("url", ["postgresql://me:s3cr3t@/db", "postgresql:///db?password=s3cr3t"])
+@pytest.mark.parametrize("before", [(), ("db", "info"), ("wells", "add")])
+def test_a_url_in_the_wrong_place_is_quoted_without_its_password(cli, before, url):
+    said = cli(*before, url, fails=True).err
+    assert "***" in said
+    assert "s3cr3t" not in said

@@ -8,11 +8,15 @@ import pytest
 
 from rpcore import MissingDataError, Recipe, RpcoreError, Sampling, get_registry
 from rpcore.fitting.study import Study
+from rpcore.logs import WellLogs
 from rpcore.physics import avo
 from rpcore.physics.inversion import ModelInversion
 from rpcore.physics.pore_fluid import Contact, Label
 from rpcore.physics.wavelets import ricker
-from support.made_up import red_noise, well_of
+from rpcore_adapters.recipes import make_recipe
+from rpcore_db import Store
+from support.made_up import elastic_logs, red_noise, well_of
+from support.segy import rock_files
 
 A, B = np.random.default_rng(0).normal(0, 0.1, (2, 3, 120))
 
@@ -244,3 +248,35 @@ def test_overlapping_fluids_cannot_be_told_and_shale_is_no_fluid():
     found = run("pore-fluid", {"porosity_error": 0.015}, vp=vp, rho=rho)
     assert found["fluid_label"].tolist() == [Label.NO_FLUID_FITS, Label.GAS, Label.CANNOT_TELL]
     assert found["contact"].tolist() == [Contact.NONE, Contact.NONE, Contact.UNNAMED]
+
+
+def test_the_default_fluid_factor_on_a_well_is_that_on_a_volume():
+    a, b = np.random.default_rng(0).normal(size=(2, 200))
+    well = well_of("A", {"depth": np.arange(200.0), "intercept": a, "gradient": b})
+    table = WellLogs(well).compute(make_recipe("fluid-factor"))
+    np.testing.assert_allclose(table["fluid_factor"], a * 0.75**0.5 + b / 2, atol=1e-12)
+
+
+def test_a_default_porosity_in_place_of_a_log_is_warned_of(cli):
+    logs = elastic_logs(np.random.default_rng(0), 50)
+    with Store("rpcore.db") as store:
+        store.save_well(well_of("A", logs, phi=np.full(50, 0.25)))
+    command = ["compute", "pore-fluid", "--well", "A", "--output", "a.csv", "--overwrite"]
+    assert "`--input-set vp-rho-phi` takes the well's PHI" in cli(*command).err
+    assert "Warning" not in cli(*command, "--set", "porosity=0.2").err
+
+
+def test_samples_without_a_result_are_counted_on_logs_and_volumes(cli, tmp_path):
+    # No dry rock is soft enough to give the first of each four with brine in it.
+    vp = np.tile([1500, 3000, 3000, 3000.0], 4)
+    logs = {"vp": vp, "vs": np.full(16, 900.0), "rho": np.full(16, 2.3)}
+    with Store("rpcore.db") as store:
+        store.save_well(well_of("A", {"depth": np.arange(16.0), **logs}))
+    files = rock_files(tmp_path, {role: log.reshape(2, 2, 4) for role, log in logs.items()})
+    command = ["compute", "fluid-substitution"]
+    command += [
+        f"--set={setting}" for setting in ("phi=0.2", "vsh=0", "sw=1", "gas_saturation=0.5")
+    ]
+    assert "4 samples have every input" in cli(*command, "--well=A", "--output=a.csv").err
+    inputs = (f"--input={role}={path}" for role, path in files.items())
+    assert "4 of 16 samples are undefined" in cli(*command, *inputs, "--output=a.sgy").err

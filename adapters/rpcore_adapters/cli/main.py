@@ -3,11 +3,14 @@
 import io
 import logging
 import os
+import re
 import sys
+import traceback
 import warnings
 from collections.abc import Sequence
+from contextlib import redirect_stderr
 from importlib import import_module
-from typing import Annotated, Any
+from typing import Annotated, Any, TextIO, cast
 
 import typer
 from typer.core import TyperCommand
@@ -31,6 +34,7 @@ _MODULES = (
     "opendtect",
     "database",
 )
+_PASSWORD = re.compile(r"(postgres[\w+]*:[/\\]+[^:/\s]*:)\S+(?=@)|(password\s*=\s*)[^\s&]+", re.I)
 
 
 def _show_version(wanted: bool) -> None:
@@ -86,6 +90,21 @@ def build_app() -> typer.Typer:
     return app
 
 
+class _Masking:
+    """A stream that hides passwords, since a URL in the wrong place is quoted in the error."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
+
+    def write(self, text: str) -> int:
+        return self._stream.write(_PASSWORD.sub(r"\1\2***", text))
+
+    def __getattr__(self, name: str) -> Any:
+        if name == "buffer":  # which would go round the mask
+            raise AttributeError(name)
+        return getattr(self._stream, name)
+
+
 def _show_warning(message: Warning | str, *_: Any) -> None:
     print(f"Warning: {message}", file=sys.stderr)
 
@@ -95,6 +114,12 @@ def main(arguments: Sequence[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a legacy console has no χ
+    secret = any(map(_PASSWORD.search, sys.argv if arguments is None else arguments))
+    with redirect_stderr(cast(TextIO, _Masking(sys.stderr)) if secret else sys.stderr):
+        _run(arguments)
+
+
+def _run(arguments: Sequence[str] | None) -> None:
     logger, handler = logging.getLogger("rpcore"), logging.StreamHandler(sys.stderr)
     logger.setLevel(logging.INFO)
     logger.addHandler(handler)
@@ -119,6 +144,17 @@ def _explain(error: Exception) -> str:
     if isinstance(error, OSError) and error.filename:
         return f"{error.filename}: {error.strerror}."
     return (
-        f"{type(error).__name__}: {error}. This is a fault in rpcore or in a plugin; "
+        f"{type(error).__name__}: {error}. This is a fault in {_culprit(error)}; "
         "run again with RPCORE_DEBUG=1 to see where."
     )
+
+
+def _culprit(error: Exception) -> str:
+    from importlib.metadata import entry_points
+
+    frames = traceback.walk_tb(error.__traceback__)
+    packages = {frame.f_globals.get("__name__", "").partition(".")[0] for frame, _ in frames}
+    for plugin in entry_points(group="rpcore"):
+        if plugin.module.partition(".")[0] in packages - {"rpcore_builtin"}:
+            return f"the plugin '{plugin.name}'"
+    return "rpcore or in a plugin"

@@ -123,7 +123,7 @@ def start_job(script: Script, folder: Path, argument: str, header: Header) -> Jo
         )
     reuse_freed_memory()
     form = FilledForm.parse(argument, script.form)
-    attribute = get_registry().attribute(script.attribute)
+    attribute = get_registry().installed(script.attribute)
     settings = _settings(attribute, script, form, folder)
     recipe = make_recipe(attribute.name, settings)
     # A specialised attribute may need fewer inputs than the script has, or give other outputs.

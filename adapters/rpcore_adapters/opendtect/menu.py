@@ -92,7 +92,7 @@ class Menu:
                 self._routes[attribute.name].append(Route(inputs, file))
 
     def _add_calibration(self, record: Calibration) -> None:
-        own = get_registry().attribute(record.attribute)
+        own = get_registry().installed(record.attribute)
         mark = " (stale)" if record.stale else ""
         for attribute in (own, *(a for a in self._attributes if own.name in a.accepts)):
             with warnings.catch_warnings():

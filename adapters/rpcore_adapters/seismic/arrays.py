@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 
 from rpcore import units as u
-from rpcore.arrays import FloatArray, as_float
+from rpcore.arrays import HUGE, FloatArray, as_float, undefined_unless
 from rpcore.attribute import InputSet, Sample, Sampling, Trace, Window
 from rpcore.computation import Computation
 from rpcore.errors import RpcoreError
 from rpcore.parameters import describe
 from rpcore.recipe import Recipe
+from rpcore.roles import Role
 from rpcore_adapters.seismic import plausibility
 from rpcore_adapters.seismic.inputs import check_roles, warn_of_unused
 from rpcore_adapters.seismic.text_header import Domain
@@ -37,16 +38,20 @@ def compute_arrays(
 ) -> Mapping[str, Any]:
     """Those outputs, or all, as arrays of the inputs' kind: a `Dataset` for xarray.
 
-    Dask arrays stay lazy. NaN is undefined, and `units` are by role. An attribute that works along
-    traces takes Z as the last axis, with its `sampling` and `start`. xarray's coordinates give
-    those instead, along `z_dim` or a dimension with a usual name such as `twt` or `depth`.
+    Dask arrays stay lazy. NaN and OpendTect's 1e30 are undefined. `units` are by role, or else in
+    a `DataArray`'s attribute of that name. An attribute that works along traces takes Z as the last
+    axis, with its `sampling` and `start`. xarray's coordinates give those instead, along `z_dim` or
+    a dimension with a usual name such as `twt` or `depth`.
     """
     names = [str(name) for name in inputs]
     check_roles(inputs, units, None)
     input_set = recipe.choose(names, outputs, given=True)
     warn_of_unused(recipe, input_set, names)
     arrays = [inputs[name] for name in input_set.role_names]
-    stated = [role.find_unit((units or {}).get(role.name)) for role in input_set.roles]
+    stated = [
+        role.find_unit((units or {}).get(role.name) or _own_unit(array, role))
+        for role, array in zip(input_set.roles, arrays, strict=True)
+    ]
     if not any(_is(array, "xarray", "DataArray") for array in arrays):
         computation = recipe.prepare(input_set, outputs, sampling)
         return _compute(computation, arrays, stated, start or 0.0)
@@ -75,6 +80,18 @@ def compute_arrays(
     )
     transposed: Any = dataset.transpose(*dims)
     return transposed  # type: ignore[no-any-return]
+
+
+def _own_unit(array: Any, role: Role) -> str | None:
+    labelled = role.units and _is(array, "xarray", "DataArray")
+    return (array.attrs.get("units") or None) if labelled else None
+
+
+def _defined(array: Any) -> FloatArray:
+    values = as_float(array)
+    if np.fmax.reduce(values, axis=None, initial=0) < HUGE:
+        return values
+    return undefined_unless(values < HUGE, values)
 
 
 def _is(array: object, module: str, kind: str) -> bool:
@@ -131,7 +148,7 @@ def _compute(
     if any(_is(array, "dask.array", "Array") for array in arrays):
         return _lazily(computation, arrays, units, start)
     inputs = computation.setup.inputs
-    plain = [as_float(array) for array in arrays]
+    plain = [_defined(array) for array in arrays]
     if len({array.shape for array in plain}) == 1:
         _check(inputs, units, [_thinned(array) for array in plain])
     converted = [unit.convert(array) for unit, array in zip(units, plain, strict=True)]
@@ -168,7 +185,7 @@ def _lazily(
     dtype = np.result_type(*(as_float(np.empty(0, array.dtype)) for array in lazy))
 
     def run(_: None, *blocks: FloatArray) -> FloatArray:
-        converted = (unit.convert(block) for unit, block in zip(units, blocks, strict=True))
+        converted = (unit.convert(_defined(b)) for unit, b in zip(units, blocks, strict=True))
         given = dict(zip(inputs.role_names, converted, strict=True))
         results = computation.on_arrays(given, start=start)
         return np.stack([results[name] for name in names])
@@ -188,7 +205,7 @@ def _lazily(
 
 
 def _thinned(array: FloatArray) -> FloatArray:
-    return as_float(np.asarray(array).flat[:: array.size // plausibility.SAMPLE_SIZE | 1])
+    return _defined(np.asarray(array).flat[:: array.size // plausibility.SAMPLE_SIZE | 1])
 
 
 def _check(inputs: InputSet, units: Sequence[u.Unit], samples: Sequence[FloatArray]) -> None:

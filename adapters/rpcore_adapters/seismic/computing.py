@@ -77,6 +77,7 @@ def compute_volume(
     with _cleaning_up(job, journal):
         _run(job, journal, progress, threads, scheduler)
         _finish(job, journal, overwrite)
+        _note_undefined(job, journal)
     return paths
 
 
@@ -142,8 +143,8 @@ def _open_job(
         left = replace(job, token=earlier.token)
         if resume and earlier.fingerprint != mark:
             raise RpcoreError(
-                f"{first} cannot be resumed: its inputs, parameters or outputs have changed since "
-                "it was begun. Leave out --resume to start afresh."
+                f"{first} cannot be resumed: its inputs, parameters, outputs or plugin have "
+                "changed since it was begun. Leave out --resume to start afresh."
             )
         if resume and all(left.partial(target).is_file() for target in targets.values()):
             return left, earlier
@@ -244,3 +245,15 @@ def _finish(job: Job, journal: Journal, overwrite: bool) -> None:
             job.partial(target).replace(target.path)
         except OSError as error:  # as when Windows has the old file open in a viewer
             raise PassingError(f"Cannot replace {target.path}: {error.strerror}.") from error
+
+
+def _note_undefined(job: Job, journal: Journal) -> None:
+    # A block that was done twice has two receipts.
+    count = sum({receipt.block: receipt.undefined for receipt in journal.receipts()}.values())
+    total = job.evaluation.trace_count * len(job.evaluation.inputs.volume.z)
+    first = next(iter(job.targets.values()))
+    if count:
+        note(
+            f"{first.path.name}: {count:,} of {total:,} samples are undefined, and written as "
+            f"{first.null:g}. There an input is undefined, or the inputs give no possible result."
+        )

@@ -26,11 +26,15 @@ class Target:
 
 
 class Receipt(NamedTuple):
-    """A block that was written. Bit i of `zeros` is set if output i has a zero that is data."""
+    """A block that was written. Bit i of `zeros` is set if output i has a zero that is data.
+
+    `undefined` counts such samples in the first output.
+    """
 
     block: int
     checksum: int
     zeros: int
+    undefined: int
 
 
 @dataclass(frozen=True)
@@ -65,15 +69,17 @@ class Job:
         headers, pieces = self.evaluation.block(traces)
         template = self.evaluation.inputs.volume
         records = {name: records_like(template, headers) for name in self.targets}
-        zeros = 0
+        zeros = undefined = 0
         for rows, results in pieces:
             for bit, (name, target) in enumerate(self.targets.items()):
-                zeros |= put_samples(records[name][rows], results[name], target.null) << bit
+                zero, nulls = put_samples(records[name][rows], results[name], target.null)
+                zeros |= zero << bit
+                undefined += nulls if bit == 0 else 0
         for name, target in self.targets.items():
             with self.partial(target).open("r+b") as file:
                 file.seek(self._start(target, block))
                 file.write(records[name].data)
-        return Receipt(block, sum(map(_checksum, records.values())), zeros)
+        return Receipt(block, sum(map(_checksum, records.values())), zeros, undefined)
 
     def checksum_on_disk(self, block: int) -> int:
         traces, total = self.traces(block), 0

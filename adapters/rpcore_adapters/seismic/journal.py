@@ -35,10 +35,10 @@ class Journal:
     def add(self, receipt: Receipt) -> None:
         # The line break comes first, to part this entry from one that a crash cut short.
         with self.path.open("a", encoding="ascii") as file:
-            file.write("\n{} {} {};".format(*receipt))
+            file.write("\n{} {} {} {};".format(*receipt))
 
     def receipts(self) -> Iterator[Receipt]:
         with self.path.open(encoding="ascii", errors="replace") as file:
             for line in file:
-                if entry := re.match(r"(\d{1,12}) (\d{1,30}) (\d{1,100});", line):
+                if entry := re.match(r"(\d{1,12}) (\d{1,30}) (\d{1,100}) (\d{1,12});", line):
                     yield Receipt(*map(int, entry.groups()))

@@ -1,12 +1,15 @@
 """How an output was made: in words for its text header, and as a fingerprint for resuming."""
 
 import hashlib
+import sys
 from collections.abc import Iterator, Mapping
 from dataclasses import fields, is_dataclass
+from functools import cache
+from pathlib import Path
 
 import numpy as np
 
-from rpcore.attribute import Output
+from rpcore.attribute import Attribute, Output
 from rpcore.parameters import describe
 from rpcore_adapters.seismic.evaluation import Evaluation
 from rpcore_adapters.seismic.job import Target
@@ -37,8 +40,29 @@ def fingerprint(evaluation: Evaluation, targets: Mapping[str, Target]) -> str:
         for name, item in evaluation.inputs.by_role.items()
     ]
     setup = evaluation.computation.setup
-    facts = inputs, targets, setup.values, evaluation.recipe.line, evaluation.block_traces
+    recipe = evaluation.recipe
+    code = code_stamp(recipe.attribute)
+    facts = inputs, targets, setup.values, recipe.line, evaluation.block_traces, code
     return hashlib.sha256("\n".join(_flattened(facts)).encode(errors="replace")).hexdigest()
+
+
+def code_stamp(attribute: Attribute) -> tuple[str, ...]:
+    """Hashes of the core and of the attribute's package, which can change within one version."""
+    module = getattr(attribute.prepare, "func", attribute.prepare).__module__
+    # What a script defines is sent to the workers whole.
+    packages = {"rpcore", module.partition(".")[0]} - {"__main__"}
+    return tuple(_source_hash(name) for name in sorted(packages))
+
+
+@cache
+def _source_hash(package: str) -> str:
+    """Kept, since a process goes on running the code that it has loaded."""
+    module, digest = sys.modules.get(package), hashlib.sha256()
+    files = [file for root in getattr(module, "__path__", ()) for file in Path(root).rglob("*.py")]
+    sources = files or [Path(getattr(module, "__file__", None) or "")]
+    for text in sorted(b"\n".join(f.read_bytes().splitlines()) for f in sources if f.is_file()):
+        digest.update(text)
+    return digest.hexdigest()
 
 
 def _flattened(value: object) -> Iterator[str]:

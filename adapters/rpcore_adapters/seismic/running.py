@@ -15,6 +15,7 @@ from typing import TypeAlias
 from rpcore.arrays import reuse_freed_memory
 from rpcore.errors import RpcoreError, note
 from rpcore_adapters.seismic.job import Job, Receipt
+from rpcore_adapters.seismic.provenance import code_stamp
 from rpcore_adapters.seismic.volume import PassingError
 
 Finished: TypeAlias = Generator[Receipt, None, None]
@@ -65,7 +66,8 @@ def on_cluster(job: Job, blocks: Sequence[int], address: str) -> Finished:
         batches = (list(blocks[at : at + size]) for at in range(0, len(blocks), size))
         # As a task, unlike scattered data, the job can be made again if its worker dies.
         shared = client.submit(pickle.loads, dumps(job), pure=False)
-        tasks = (client.submit(_run_batch, shared, batch, pure=False) for batch in batches)
+        code = code_stamp(job.evaluation.recipe.attribute)
+        tasks = (client.submit(_run_batch, shared, batch, code, pure=False) for batch in batches)
         running = as_completed(list(islice(tasks, ahead)), loop=client.loop)
         try:
             for task in running:
@@ -76,7 +78,7 @@ def on_cluster(job: Job, blocks: Sequence[int], address: str) -> Finished:
         except (PassingError, ImportError, FileNotFoundError) as error:
             raise PassingError(
                 f"A worker of {address} failed: {str(error).rstrip('.')}. Every worker needs "
-                "rpcore, the same plugins, and the files under the same paths."
+                "the same rpcore and plugins, and the files under the same paths."
             ) from error
 
 
@@ -92,6 +94,9 @@ def _silenced(name: str) -> Iterator[None]:
         logger.setLevel(level)
 
 
-def _run_batch(job: Job, blocks: list[int]) -> list[Receipt]:
+def _run_batch(job: Job, blocks: list[int], code: tuple[str, ...]) -> list[Receipt]:
+    attribute = job.evaluation.recipe.attribute
+    if code_stamp(attribute) != code:
+        raise PassingError(f"it runs another version of rpcore or of {attribute.name}")
     reuse_freed_memory()
     return [job.run(block) for block in blocks]

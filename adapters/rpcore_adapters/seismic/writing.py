@@ -65,7 +65,7 @@ def write_volume(
         text.splitlines(), null=null, domain=domain, line_bytes=(189, 193), revision=revision
     )
     records = new_records(headers.raw, len(axis), step * 1000)
-    zero_is_data = put_samples(records, values, null)
+    zero_is_data, _ = put_samples(records, values, null)
     with atomic_output(path, overwrite=overwrite) as partial, partial.open("wb") as file:
         file.write(text_header.with_zero_as_data(bytes(binary)) if zero_is_data else binary)
         file.write(records.data)
@@ -89,7 +89,7 @@ def write_like(
         file.seek(len(head))
         for traces in template.blocks():
             records = records_like(template, template.headers_of(template.records(traces)))
-            if put_samples(records, fill(slice(int(traces[0]), int(traces[-1]) + 1)), null):
+            if put_samples(records, fill(slice(int(traces[0]), int(traces[-1]) + 1)), null)[0]:
                 head = text_header.with_zero_as_data(head)
             file.write(records.data)
         file.seek(0)
@@ -148,19 +148,21 @@ def new_records(headers: Bytes, samples: int, interval: float) -> Bytes:
 
 
 @np.errstate(over="ignore")
-def put_samples(records: Bytes, values: ArrayLike, null: float) -> bool:
-    """Fill the traces, with `null` for what is not finite. True if a defined sample equals it.
+def put_samples(records: Bytes, values: ArrayLike, null: float) -> tuple[bool, int]:
+    """Fill the traces, with `null` for what is not finite.
 
-    That is so only of zero. A sample that equals any other null is moved by its last bit.
+    It gives whether a defined sample equals the null, and how many are undefined. Only zero can
+    be both: a sample that equals any other null is moved by its last bit.
     """
     samples = np.asarray(values, dtype=np.float32)
     clash = samples == np.float32(null)
     if null and clash.any():
         samples = np.where(clash, np.nextafter(samples, np.float32(0)), samples)
-    if not (finite := np.isfinite(samples)).all():
+    finite = np.isfinite(samples)
+    if undefined := 0 if finite.all() else finite.size - int(np.count_nonzero(finite)):
         samples = np.where(finite, samples, np.float32(null))
     records[:, th.SIZE :].view(">f4")[...] = samples
-    return not null and bool(clash.any())
+    return not null and bool(clash.any()), undefined
 
 
 def _describe_samples(head: bytearray, samples: int, interval: float) -> int:

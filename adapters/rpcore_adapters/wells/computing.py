@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 import rpcore
+from rpcore.attribute import InputSet
 from rpcore.errors import MissingDataError, RpcoreError, note, warn
 from rpcore.logs import LogTable, WellLogs
 from rpcore.parameters import describe
@@ -74,10 +75,32 @@ def _compute(logs: WellLogs, recipe: Recipe, outputs: Sequence[str] | None) -> t
         parts.append(f"times {recipe.line.slope:.8g} plus {recipe.line.intercept:.8g}")
     provenance = "; ".join(part for part in parts if part)
     note(f"{table.well}: {provenance}.")
-    if not any(np.isfinite(values).any() for values in table.values.values()):
+    _warn_of_unused_logs(logs, recipe, inputs)
+    undefined = np.isnan([*table.values.values()])
+    complete = np.isfinite([logs.role_at(role, table.depth) for role in inputs.role_names])
+    if undefined.all():
         warn(f"Every sample is undefined. See `rpcore wells show` for the logs of {table.well}.")
+    elif count := (undefined[0] & complete.all(axis=0)).sum():
+        note(f"{count} samples have every input, but no possible {table.columns[0].name}.")
     for sentence in logs.outdated():
         warn(sentence)
     if logs.used_prediction:
         warn("This rests on predicted shear, which holds only the wet trend and shows no fluid.")
     return table, f"rpcore {rpcore.__version__}: {provenance}"
+
+
+def _warn_of_unused_logs(logs: WellLogs, recipe: Recipe, used: InputSet) -> None:
+    """Where a default stands in for a log that the well has."""
+    if recipe.input_set is not None:
+        return
+    values = recipe.values(used)
+    for other in recipe.attribute.inputs:
+        replaced = values.keys() - recipe.values(other).keys()
+        fuller = set(used.role_names) < set(other.role_names) <= logs.roles.keys()
+        if fuller and replaced and not replaced & recipe.settings.keys():
+            extra = [logs.roles[r.name].mnemonic for r in other.roles if r not in used.roles]
+            warn(
+                f"The default {describe({key: values[key] for key in sorted(replaced)})} is used. "
+                f"`--input-set {other.name}` takes the well's {', '.join(extra)} in its place."
+            )
+            return

@@ -59,6 +59,14 @@ class Project(welly.Project):  # type: ignore[misc]
         rows = [asdict(summary) for summary in self.store.well_summaries()]
         return str(pd.DataFrame(rows, columns=columns).to_html(max_rows=40))
 
+    def curve_table_html(self, uwis: Any = None, keys: Any = None, *more: Any, **named: Any) -> str:
+        """welly's table, which would take the zones for a curve."""
+        curves = (
+            key for w in self for key, item in w.data.items() if isinstance(item, welly.Curve)
+        )
+        keys = keys or [key for key, _ in Counter(curves).most_common()]
+        return str(super().curve_table_html(uwis, keys, *more, **named))
+
     @classmethod
     def from_las(cls, *_: Any, **__: Any) -> NoReturn:
         raise RpcoreError("A project lives in a store. Use `Project(location).add_wells(files)`.")
@@ -108,6 +116,9 @@ class Project(welly.Project):  # type: ignore[misc]
         **options: Any,
     ) -> list[Calibration]:
         """Calibrate a zone or depths, with the options of `rpcore_adapters.wells.calibrate`."""
+        if not isinstance(wells := options.get("wells") or "", str):
+            listed = [wells] if isinstance(wells, welly.Well) else wells
+            options["wells"] = [well if isinstance(well, str) else well.name for well in listed]
         if (interval := Interval(zone, top, base)) != Interval():
             return calibrating.calibrate(self.store, method, interval=interval, **options)
         return calibrating.calibrate(self.store, method, **options)

@@ -15,6 +15,7 @@ from rpcore.fitting.verdict import FEW_SAMPLES
 from rpcore.logs import WHOLE_WELL, Interval, WellLogs
 from rpcore.parameters import Number
 from rpcore.ranking import FEWEST_SAMPLES, Labelled, Ranking, score_indicators
+from rpcore.registry import get_registry
 from rpcore.roles import VP, VSH
 from rpcore.well import IN_SITU, WellData
 from rpcore_adapters.wells.derived import lacking
@@ -111,6 +112,8 @@ def rank_indicators(
     warnings = list(dict.fromkeys(text for each in labelled for text in each.outdated))
     if stale := [record.name for record in current if record.stale]:
         warnings.append(f"Left out as stale: {'; '.join(stale)}.")
+    if absent := [x.name for x in records if x.attribute not in get_registry().attributes]:
+        warnings.append(f"Left out, as their plugins are not installed: {'; '.join(absent)}.")
     if predicted := [each.well.name for each in labelled if each.predicted]:
         warnings.append(
             f"This rests on predicted shear in {', '.join(predicted)}. That holds only the wet "
@@ -137,6 +140,8 @@ def _label(well: WellData, rule: _Rule) -> _Labels:
         keep &= hydrocarbon.any(axis=0) & wet.any(axis=0)
     if not keep.any():
         raise MissingDataError(f"No sample is labelled ({rule}).")
+    for logs in cases:
+        logs.add_impedances()
     # An attribute that read Sw would be told the answer.
     samples = [
         Labelled({r: logs.role_at(r, depth[rows]) for r in logs.roles if r != "sw"}, pay[rows])

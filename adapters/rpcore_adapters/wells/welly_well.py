@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from copy import deepcopy
 from functools import cached_property
 from html import escape
 from typing import Any, NoReturn
@@ -39,7 +38,7 @@ class Well(welly.Well):  # type: ignore[misc]
 
     def __init__(self, store: Store, summary: WellSummary, uwi: str) -> None:
         # welly's constructor only fills in `data`, `header` and `location`, which wait here.
-        self._store, self._summary = store, summary
+        self._store, self._summary, self._database = store, summary, store.path
         self.name, self.uwi = summary.name, uwi
 
     @cached_property
@@ -79,10 +78,9 @@ class Well(welly.Well):  # type: ignore[misc]
     def _repr_html_(self) -> str:
         return f"<code>{escape(repr(self))}</code>"
 
-    def __deepcopy__(self, memo: dict[int, Any]) -> Well:
-        twin = Well(self._store, self._summary, self.uwi)
-        twin.__dict__.update(deepcopy(vars(self), memo | {id(self._store): self._store}))
-        return twin
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy, or a pickle for another process, takes the curves and leaves the store."""
+        return {**vars(self), "stored": self.stored, "_store": None}
 
     def get_mnemonic(self, mnemonic: str, alias: Alias = None) -> str | None:
         found: str | None = super().get_mnemonic(mnemonic, alias=alias)
@@ -174,7 +172,7 @@ class Well(welly.Well):  # type: ignore[misc]
         overwrite: bool = False,
     ) -> None:
         """Write LAS 2.0 in metres, at full precision."""
-        check_output(fname, overwrite=overwrite, inputs=filter(None, [self._store.path]))
+        check_output(fname, overwrite=overwrite, inputs=filter(None, [self._database]))
         write_las(self.to_lasio(keys, None, basis, null_value), fname, overwrite=overwrite)
 
     def make_synthetic(self, *_: Any, **__: Any) -> NoReturn:

@@ -70,3 +70,13 @@ def test_values_that_contradict_their_unit_are_refused(wrap):
         np.asarray(
             compute_arrays(make_recipe("eei"), {k: wrap(v) for k, v in cubes.items()})["eei"]
         )
+
+
+def test_an_array_states_its_own_unit_and_1e30_is_undefined():
+    cubes = rock(5, 7, 9)
+    given = {role: labelled(cube.copy()) for role, cube in cubes.items()}
+    given["vp"] = (given["vp"] / 0.3048).assign_attrs(units="ft/s")
+    given["rho"][0, 0, 0] = 1e30
+    expected = cubes["vp"] * cubes["rho"]
+    expected[0, 0, 0] = np.nan
+    assert_allclose(compute_arrays(make_recipe("elastic"), given)["ip"], expected, rtol=1e-6)

@@ -2,12 +2,13 @@ import logging
 import os
 import subprocess
 import sys
+from importlib import import_module
 
 import psutil
 import pytest
-from distributed import LocalCluster
+from distributed import Client, LocalCluster
 
-from rpcore import RpcoreError
+from rpcore import Recipe, RpcoreError
 from rpcore_adapters.recipes import make_recipe
 from rpcore_adapters.seismic import compute_volume, evaluation, open_volume, running
 from support.segy import make_cube, noise, rock, rock_files
@@ -136,3 +137,42 @@ def test_a_scheduler_that_has_gone_is_named(tmp_path, files, monkeypatch):
     with pytest.raises(RpcoreError, match=f"Cannot reach a Dask scheduler at {address}"):
         compute_volume(make_recipe("eei"), files, tmp_path / "out.sgy", scheduler=address)
     assert not list(tmp_path.glob("out*"))
+
+
+PLUGIN = """
+from rpcore import Attribute, InputSet, Output, roles
+def prepare(setup):
+    return lambda block: {"out": %d * block["vp"]}
+SCALED = Attribute(name="scaled", label="Scaled", description="", prepare=prepare,
+                   inputs=(InputSet((roles.VP,)),), outputs=(Output("out", "Out"),))
+"""
+
+
+def test_a_job_is_not_resumed_with_other_code(tmp_path, files):
+    script = """
+import os, scaling, rpcore
+from rpcore_adapters.seismic import compute_volume
+compute_volume(rpcore.Recipe(scaling.SCALED), {"vp": "vp.sgy"}, "out.sgy", resume=True,
+               progress=lambda *_: os._exit(9))
+"""
+
+    def run(factor):
+        (tmp_path / "scaling.py").write_text(PLUGIN % factor)
+        command = [sys.executable, "-B", "-c", script]
+        return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+
+    assert run(1).returncode == 9
+    assert "cannot be resumed" in run(2).stderr
+
+
+def test_a_worker_with_other_code_is_refused(tmp_path, files, cluster, monkeypatch):
+    for folder, factor in (("here", 1), ("there", 2)):
+        (tmp_path / folder).mkdir()
+        (tmp_path / folder / "scaling.py").write_text(PLUGIN % factor)
+    with Client(cluster) as client:
+        client.run(exec, f"import sys; sys.path.insert(0, {str(tmp_path / 'there')!r})")
+    monkeypatch.syspath_prepend(tmp_path / "here")
+    recipe, address = Recipe(import_module("scaling").SCALED), cluster.scheduler_address
+    with pytest.raises(RpcoreError, match="another version of rpcore or of scaled"):
+        compute_volume(recipe, {"vp": files["vp"]}, tmp_path / "out.sgy", scheduler=address)
+    assert not (tmp_path / "out.sgy").exists()

@@ -1,4 +1,5 @@
 import copy
+import pickle
 import subprocess
 import sys
 from dataclasses import replace
@@ -218,3 +219,14 @@ def test_importing_leaves_pandas_as_it_was_and_says_nothing():
     )
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert (done.stdout.strip(), done.stderr) == ("3", "")
+
+
+def test_a_well_can_be_sent_to_another_process(project):
+    sent = pickle.loads(pickle.dumps(project["B"]))
+    assert_array_equal(sent.df()["DT"], VP)
+
+
+def test_the_curve_table_leaves_out_the_zones(project):
+    table = project.curve_table_html()
+    assert "<th>LITH</th>" in table
+    assert "zones" not in table
