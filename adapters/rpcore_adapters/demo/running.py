@@ -101,7 +101,7 @@ def _calibrate(store: Store) -> list[Calibration]:
     facies = polygons.propose_polygon_set(
         store, "facies", x="ip", y="vpvs", labels=FACIES, wells=_GAS_WELLS
     )
-    polygons.save_polygon_set(store, facies.with_class("shale", colour="#8c6d46"))
+    polygons.save_polygon_set(store, facies.with_class("shale", colour="#3e4c59"))
     return records
 
 

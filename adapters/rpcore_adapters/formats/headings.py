@@ -8,7 +8,7 @@ from itertools import zip_longest
 from rpcore import units as u
 from rpcore.errors import note, warn
 from rpcore_adapters.formats.cells import is_number, is_text
-from rpcore_adapters.formats.columns import meaning
+from rpcore_adapters.formats.columns import meaning, stated
 from rpcore_adapters.formats.table import Dialect, Row, Table, check_width, gather, split_heading
 from rpcore_adapters.formats.text import Source
 
@@ -150,7 +150,7 @@ def make_table(
     return Table(
         source,
         tuple(name for name, _, _ in named),
-        tuple(_bare(below) or beside for _, beside, below in named),
+        tuple(stated(_bare(below)) or beside for _, beside, below in named),
         cells,
         lines,
         dialect,

@@ -191,3 +191,7 @@ def test_any_text_is_a_rectangular_table_or_is_refused(pieces, parse):
         table = parse(SOURCE, "".join(pieces), Dialect())
         assert table.cells.shape == (len(table.lines), len(table.names))
         assert all(table.numbers(i).shape == (len(table),) for i in range(len(table.names)))
+
+
+def test_a_dash_in_the_row_of_units_leaves_the_unit_of_the_heading(write):
+    assert read_table(write("Depth,Rho (g/cc)\nm,-\n1000,2.3\n")).units == ("m", "g/cc")
