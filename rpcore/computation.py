@@ -78,9 +78,12 @@ class Computation:
         if not isinstance(self.setup.inputs.context, Sample):
             shape = shape[0], shape[-1]
         for name in self.setup.outputs:
-            given = isinstance(results, Mapping) and name in results
-            if not given or np.shape(results[name]) != shape:
-                got = f"one of shape {np.shape(results[name])}" if given else "none"
+            try:
+                found = results[name].shape
+            except (LookupError, TypeError, AttributeError):
+                found = None
+            if found != shape:
+                got = "none" if found is None else f"one of shape {found}"
                 raise RpcoreError(
                     f"The kernel of {self.attribute.name} must give an array of shape {shape} "
                     f"under '{name}', and gave {got}. Its plugin needs mending."

@@ -168,5 +168,5 @@ def _trace(ax: Axes, depth: FloatArray, values: FloatArray, **line: Any) -> None
     ax.plot(np.insert(values, breaks, np.nan), along, **{"linewidth": 0.7, **line})
     ends = (*style.limits(values, tail=0.1, margin=0.08), *earlier)
     ax.set(xlim=(min(ends), max(ends)), ylim=(depth[-1], depth[0]), ylabel=style.DEPTH)
-    ax.xaxis.set_major_locator(MaxNLocator(2 if max(ends) >= 1e4 else 3, steps=[1, 2, 5, 10]))
+    ax.xaxis.set_major_locator(MaxNLocator(2 if max(ends) >= 1e4 else 3, steps=[1, 2, 4, 5, 10]))
     style.faint_grid(ax)
