@@ -10,11 +10,10 @@ from rpcore.arrays import BoolArray, FloatArray
 from rpcore.errors import MissingDataError, RpcoreError, unknown, warn
 from rpcore.logs import WellLogs
 from rpcore.physics.elastic import LOWEST_VPVS, is_rock
-from rpcore.roles import IP, IS, RHO, VP, VPVS, VS
+from rpcore.roles import ELASTIC_NAMES
 from rpcore.well import Log
 
 EXCLUSIONS = ("spikes", "washouts")
-ELASTIC_ROLES = (VP, VS, RHO, IP, IS, VPVS)
 
 # Metres. Sonic and density tools average over more rock than this, so no bed looks as thin.
 SPIKE_THICKNESS = 0.4
@@ -60,8 +59,7 @@ def spikes(log: Log) -> BoolArray:
     logarithmic = log.role in _RESISTIVITIES
     defined = np.isfinite(log.values) & ((log.values > 0) | (not logarithmic))
     values = log.values[defined]
-    coded = log.is_coded
-    if values.size < 5 or coded or log.role in _NOT_OF_THE_ROCK:
+    if values.size < 5 or log.is_coded or log.role in _NOT_OF_THE_ROCK:
         return found
     values = np.log(values) if logarithmic else values
 
@@ -100,7 +98,7 @@ def exclusions(logs: WellLogs, depth: FloatArray, kinds: Collection[str]) -> dic
     for kind in kinds:
         if kind not in EXCLUSIONS:
             raise RpcoreError(unknown("exclusion", kind, EXCLUSIONS))
-    elastic = [logs.roles[role.name] for role in ELASTIC_ROLES if role.name in logs.roles]
+    elastic = [logs.roles[role] for role in ELASTIC_NAMES if role in logs.roles]
     in_use = [log for log in logs.used.values() if log.role not in _NOT_OF_THE_ROCK] or elastic
     judges = {"spikes": _spiky, "washouts": _washed_out}
     return {kind: judges[kind](logs, in_use, depth) for kind in kinds}

@@ -12,6 +12,8 @@ from rpcore.errors import RpcoreError
 IMPEDANCE_UNIT = "(m/s)·(g/cm³)"
 # In g/cm³. Feet for metres, or a swap, takes an impedance over its velocity beyond these.
 ROCK_DENSITIES = (1.0, 5.0)
+# Beyond this share of the highest typical value, the fastest rock in metres may be slow in feet.
+FASTEST_SHARE = 0.85
 
 
 @dataclass(frozen=True)
@@ -99,4 +101,5 @@ GRADIENT = Role("gradient", "Gradient")
 # True vertical depth below the well's datum. Wells supply it from their deviation survey.
 TVD = Role("tvd", "True vertical depth", "m", u.LENGTH)
 
+ELASTIC_NAMES = tuple(role.name for role in (VP, VS, RHO, IP, IS, VPVS))
 LOG_ROLES = (VP, VS, RHO, IP, IS, VPVS, GR, SW, VSH, PHI, RT, RW, CALIPER, BIT_SIZE, TVD)

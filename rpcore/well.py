@@ -13,11 +13,10 @@ import numpy as np
 from rpcore.arrays import BoolArray, FloatArray
 from rpcore.errors import MissingDataError, RpcoreError, unknown
 from rpcore.parameters import Values
-from rpcore.roles import GR, LOG_ROLES
+from rpcore.roles import ELASTIC_NAMES, GR, LOG_ROLES
 
 IN_SITU = "in-situ"
 _ROLES = {role.name: role for role in LOG_ROLES}
-_ELASTIC = frozenset({"vp", "vs", "rho", "ip", "is", "vpvs"})
 # Depths that went through feet or through text differ by less than this, in metres.
 DEPTH_TOLERANCE = 1e-6
 # A unit's rank ends its name, but for a word in capitals that names the field or the interpreter.
@@ -185,7 +184,7 @@ class WellData:
             return served
         if scenario not in self.scenarios:
             raise MissingDataError(unknown("scenario", str(scenario), (IN_SITU, *self.scenarios)))
-        kept = {role: log for role, log in served.items() if role not in _ELASTIC}
+        kept = {role: log for role, log in served.items() if role not in ELASTIC_NAMES}
         return kept | {log.role: log for log in self.logs if log.scenario == scenario and log.role}
 
     def log(self, mnemonic: str) -> Log | None:

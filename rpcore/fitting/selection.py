@@ -15,11 +15,10 @@ from rpcore.curves import parse_curve
 from rpcore.errors import MissingDataError, RpcoreError
 from rpcore.logs import Interval, WellLogs
 from rpcore.parameters import Values
-from rpcore.quality import ELASTIC_ROLES, exclusions, impossible_ratios
+from rpcore.quality import exclusions, impossible_ratios
 from rpcore.recipe import shortfall
+from rpcore.roles import ELASTIC_NAMES
 from rpcore.well import IN_SITU, Log, WellData, Zone
-
-_ELASTIC = frozenset(role.name for role in ELASTIC_ROLES)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +66,9 @@ def select(
             curves["target"] = log.at(depth)
             described = Output(log.role or ref.name, ref.label, log.unit or ref.unit)
         screened = logs.screened_at(depth)
-        defined = (np.isfinite(v) | (screened & (k not in _ELASTIC)) for k, v in curves.items())
+        defined = (
+            np.isfinite(v) | (screened & (k not in ELASTIC_NAMES)) for k, v in curves.items()
+        )
         keep = np.logical_and.reduce(list(defined))
         if not keep.any():
             needed = ", ".join([*roles, *([target] if target else [])])
@@ -129,6 +130,6 @@ def _choose_inputs(calibrator: Calibrator, available: Collection[str], options: 
 def _impossible(depth: FloatArray, curves: Mapping[str, FloatArray]) -> BoolArray:
     """Rows that are no rock, or whose elastic values are beyond any rock's."""
     bad = impossible_ratios(curves)
-    for name in curves.keys() & _ELASTIC:
+    for name in curves.keys() & ELASTIC_NAMES:
         bad |= Log(name, depth, curves[name], role=name).impossible
     return bad

@@ -70,6 +70,12 @@ def pairs(items: Iterable[str] | None, flag: str) -> dict[str, str]:
     return found
 
 
+def by_role(items: list[str] | None, flag: str) -> dict[str, str]:
+    """Read repeated `ROLE=VALUE` options, whatever the case of the role."""
+    split = (item.partition("=") for item in items or ())
+    return pairs((role.lower() + equals + value for role, equals, value in split), flag)
+
+
 def print_json(data: Any) -> None:
     """Print strict JSON: NaN and infinities become null."""
     print(json.dumps(_finite(data), indent=2, allow_nan=False))

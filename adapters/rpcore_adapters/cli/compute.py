@@ -138,14 +138,14 @@ def compute(
     else:
         from rpcore_adapters.seismic import compute_volume
 
-        given = volumes.by_role(inputs, "--input")
+        given = common.by_role(inputs, "--input")
         files = {role: Path(path).expanduser() for role, path in given.items()}
         with volumes.progress_bar(recipe.attribute.name) as progress:
             compute_volume(
                 recipe,
                 files,
                 outputs,
-                units=volumes.by_role(unit, "--unit"),
+                units=common.by_role(unit, "--unit"),
                 layout=volumes.layouts(files, **headers),
                 null=null or 0.0,
                 overwrite=overwrite,

@@ -17,6 +17,7 @@ from rpcore_adapters.cli.common import (
     Top,
     Wells,
     ZoneName,
+    by_role,
     open_store,
     option,
     pairs,
@@ -63,7 +64,7 @@ def derive(
         what,
         wells=well,
         settings=pairs([*chosen, *(settings or ())], "--set"),
-        curves={role.lower(): name for role, name in pairs(curve, "--curve").items()},
+        curves=by_role(curve, "--curve"),
         interval=Interval(zone, top, base),
     )
     if as_json:

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from rpcore.errors import RpcoreError, unknown
-from rpcore_adapters.cli.common import Json, option, pairs, print_json, print_table
+from rpcore_adapters.cli.common import Json, by_role, option, print_json, print_table
 
 if TYPE_CHECKING:
     from rpcore_adapters.seismic import Cubes, Layout, Volume
@@ -114,12 +114,6 @@ def open_cubes(inputs: list[str] | None, units: list[str] | None, **headers: Any
         return None
     paths = {role: Path(file).expanduser() for role, file in files.items()}
     return Cubes(paths, units=stated, layout=layouts(files, **headers))
-
-
-def by_role(items: list[str] | None, flag: str) -> dict[str, str]:
-    """Read repeated `ROLE=VALUE` options, whatever the case of the role."""
-    split = (item.partition("=") for item in items or ())
-    return pairs((role.lower() + equals + value for role, equals, value in split), flag)
 
 
 @contextmanager

@@ -115,7 +115,7 @@ def preamble_length_unit(preamble: str) -> str:
 
 
 def titled_reference(table: Table, heading: str) -> str | None:
-    """ "tvd" or "tvdss", if the title says so of depths whose own heading says nothing."""
+    """The vertical reference, "tvd" or "tvdss", that the title gives to a plain depth heading."""
     if table.dialect.columns or re.search("md|measured|ahd", heading):
         return None
     said = (name for name, words in _REFERENCES.items() if re.search(words, table.preamble, re.I))
@@ -149,7 +149,10 @@ def assume_metres(name: str, depth: FloatArray, flag: str) -> None:
 
 
 def length_unit(table: Table, column: Column, chosen: str | None) -> u.Unit:
-    """The unit of a column of depths: as chosen, or its own, or that of the other depths."""
+    """The unit of a column of depths: as chosen, or its own, or that of the other depths.
+
+    Every reader of tops, surveys and checkshots comes through here, so a rival column is refused.
+    """
     require_single(table, column)
     others = (find_column(table, names, u.LENGTH) for names in (MD, TVD, TVDSS))
     shared = next((other.unit for other in others if other and other.unit), "")
@@ -163,11 +166,9 @@ def length_unit(table: Table, column: Column, chosen: str | None) -> u.Unit:
 def _unit_in_rows(table: Table) -> str:
     """The unit of length that a column of units holds, if there is one."""
     column = find_column(table, ("depthunit", "mdunit", "uom", "units", "unit"))
-    found = (
-        {u.find_unit(cell, u.LENGTH) for cell in table.text(column.index) if cell}
-        if column
-        else set()
-    )
+    if column is None:
+        return ""
+    found = {u.find_unit(cell, u.LENGTH) for cell in table.text(column.index) if cell}
     if len(found - {None}) > 1:
         raise table.source.error("its rows have depths in several units. Convert them to one.")
     return unit.name if len(found) == 1 and (unit := found.pop()) else ""

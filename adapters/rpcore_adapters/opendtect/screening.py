@@ -9,17 +9,15 @@ from collections import deque
 
 import numpy as np
 
-from rpcore.arrays import FloatArray, undefined_unless
+from rpcore.arrays import HUGE, FloatArray, undefined_unless
 from rpcore.errors import RpcoreError, warn
 from rpcore.roles import Role
 from rpcore.units import Unit
-from rpcore_adapters.opendtect.script import UNDEFINED
 
 _ENOUGH = 24  # samples, to judge by
 _REMEMBERED = 256
 # Even one sample shows a wrong unit if it is this many times beyond the possible.
 _GROSS = 10.0
-_LARGEST = UNDEFINED / 10
 # Nulls that an import may have left in a cube. They say nothing about its unit or its band.
 _NULLS = (-999.0, -999.25, -9999.0, -99999.0)
 
@@ -32,8 +30,8 @@ class Screen:
         self._is_judged = role.positive or role.possible is not None
         self._recent: deque[float] = deque(maxlen=_REMEMBERED)
         self._in_doubt = False
-        low, high = role.possible or (-_LARGEST, _LARGEST)
-        ends = np.array([max(low, 1 / _LARGEST) if role.positive else low, high])
+        low, high = role.possible or (-HUGE, HUGE)
+        ends = np.array([max(low, 1 / HUGE) if role.positive else low, high])
         raw = unit.factor / ends if unit.reciprocal else ends / unit.factor
         self._low, self._high = sorted(raw.tolist())
         self._as_given = unit.factor == 1 and not unit.reciprocal
@@ -41,8 +39,8 @@ class Screen:
     def __call__(self, values: FloatArray) -> FloatArray:
         """A flat array's values in rpcore's unit, with NaN where undefined."""
         highest = values.item(values.argmax())  # on one trace, a third of the time of max()
-        if not highest < _LARGEST:
-            values = undefined_unless(values < _LARGEST, values)
+        if not highest < HUGE:
+            values = undefined_unless(values < HUGE, values)
         if self._is_judged:
             is_possible = self._low <= highest <= self._high and not self._in_doubt
             is_settled = values.size >= _ENOUGH and len(self._recent) == _REMEMBERED

@@ -12,6 +12,7 @@ from matplotlib.axes import Axes
 from rpcore.calibration import Calibration
 from rpcore.errors import MissingDataError
 from rpcore.logs import outdated_warning
+from rpcore.parameters import with_defaults
 from rpcore.pore_fluids import FLUID_PARAMETERS, GEOTHERM, PoreFluids
 from rpcore.ranking import Ranking
 from rpcore.well import WellData
@@ -107,9 +108,7 @@ def _fluids(well: WellData, ax: Axes) -> None:
     new, old = roles["rho"], well.roles()["rho"]
     changed = new.depth[np.abs(new.values - old.at(new.depth)) > 1e-9]
     tvd = well.tvd(changed if changed.size else new.depth)
-    settings = {p.name: p.default for p in (*FLUID_PARAMETERS, *GEOTHERM)} | dict(
-        new.derivation or {}
-    )
+    settings = with_defaults((*FLUID_PARAMETERS, *GEOTHERM), new.derivation or {})
     views.plot_fluids(PoreFluids.of(settings, None if tvd is None else np.nanmedian(tvd)), ax=ax)
 
 

@@ -73,7 +73,7 @@ def seismic_chapter(seismic: Seismic, subject: Subject) -> Chapter:
     for place, cut in cuts.items():
         draw(views.plot_slice, f"Slices {place}.", shown, 2, 4.1, **cut)
     place, cut = [*cuts.items()][-1]
-    calibrated = 2.333 if subject.dry_c is None else subject.dry_c.record.value
+    calibrated = subject.c
     terms: _Shown = {
         f"c = {c:.3f}" + " (calibrated)" * (subject.dry_c is not None and c == calibrated): (
             f"fluid_term(c={c})"

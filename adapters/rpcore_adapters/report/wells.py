@@ -11,7 +11,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from rpcore.classification.polygons import PolygonSet
-from rpcore.curves import CurveRef
+from rpcore.curves import CurveRef, parse_curve
 from rpcore.errors import MissingDataError
 from rpcore.logs import WHOLE_WELL, Interval, WellLogs
 from rpcore.templates import Template
@@ -66,6 +66,12 @@ class Subject:
         """The calibration of the fluid term, if there is one."""
         answers = (answer for finding in self.findings for answer in finding.answers)
         return next((answer for answer in answers if answer.record.attribute == "fluid-term"), None)
+
+    @property
+    def c(self) -> float:
+        """The fluid term's c: as calibrated, or else its default."""
+        curve = parse_curve("fluid-term") if self.dry_c is None else self.dry_c.curve
+        return float(curve.parameters["c"])
 
 
 def logs_chapter(subject: Subject) -> Chapter:
@@ -144,7 +150,7 @@ def crossplots_chapter(subject: Subject, template: Template) -> Chapter:
     def pair(x: str | CurveRef, y: str | CurveRef, colour: str | None, title: str = "") -> Panel:
         return lambda ax: plot(x, y, colour=colour, ax=ax).set_title(title)
 
-    c = 2.333 if subject.dry_c is None else subject.dry_c.record.value
+    c = subject.c
     origin = "textbook" if subject.dry_c is None else "calibrated"
     conditions = "{temperature:g} °C and {pressure:g} MPa".format(**template.values)
     chapter.panels(

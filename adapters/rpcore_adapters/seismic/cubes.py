@@ -19,7 +19,7 @@ from rpcore.registry import get_registry
 from rpcore.roles import Role
 from rpcore_adapters.files import PathLike
 from rpcore_adapters.seismic.evaluation import Evaluation
-from rpcore_adapters.seismic.file_headers import LENGTH_UNIT
+from rpcore_adapters.seismic.file_headers import FEET, LENGTH_UNIT, METRES
 from rpcore_adapters.seismic.geometry import MISSING
 from rpcore_adapters.seismic.inputs import Inputs, Layouts, check_roles
 from rpcore_adapters.seismic.places import position_keys
@@ -111,7 +111,8 @@ class Cubes:
         if not (inside := distance <= spacing).any():
             raise RpcoreError(f"The path lies outside {self.volume.path}. Check its coordinates.")
         position = np.rint(steps[inside]).astype(np.int64)
-        unit = {1: "m", 2: "ft"}.get(int(self.volume.structure[LENGTH_UNIT]), "units of X and Y")
+        code = int(self.volume.structure[LENGTH_UNIT])
+        unit = {METRES: "m", FEET: "ft"}.get(code, "units of X and Y")
         return self._section(what, output, position, traces[inside], f"Distance [{unit}]")
 
     def slice(

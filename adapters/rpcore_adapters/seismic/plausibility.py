@@ -8,7 +8,7 @@ import numpy as np
 from rpcore.arrays import FloatArray
 from rpcore.errors import RpcoreError, warn
 from rpcore.physics.elastic import LOWEST_VPVS
-from rpcore.roles import ROCK_DENSITIES, VPVS, Role
+from rpcore.roles import FASTEST_SHARE, ROCK_DENSITIES, VPVS, Role
 from rpcore.units import Unit
 
 SAMPLE_SIZE = 20_000
@@ -80,8 +80,7 @@ def _check_unit(specimen: Specimen, values: FloatArray) -> None:
             f"{specimen}: {share:.1%} of its values are beyond any rock's, up to {live.max():g}. "
             f"If they mean undefined, add --input-null {role.name}=VALUE."
         )
-    # Slow rock in feet has the numbers of the very fastest in metres.
-    if others and role.typical and np.nanmedian(converted) > 0.85 * role.typical[1]:
+    if others and role.typical and np.nanmedian(converted) > FASTEST_SHARE * role.typical[1]:
         likely = others
     if likely and unit not in likely:
         warn(

@@ -159,7 +159,7 @@ def put_samples(records: Bytes, values: ArrayLike, null: float) -> tuple[bool, i
     if null and clash.any():
         samples = np.where(clash, np.nextafter(samples, np.float32(0)), samples)
     finite = np.isfinite(samples)
-    if undefined := 0 if finite.all() else finite.size - int(np.count_nonzero(finite)):
+    if undefined := finite.size - int(np.count_nonzero(finite)):
         samples = np.where(finite, samples, np.float32(null))
     records[:, th.SIZE :].view(">f4")[...] = samples
     return not null and bool(clash.any()), undefined

@@ -20,7 +20,7 @@ from rpcore.classification.polygons import COLOURS
 from rpcore.errors import RpcoreError
 from rpcore_adapters.files import PathLike, atomic_output
 
-VERMILION, BLUE, GREEN, ORANGE, PURPLE, SKY, YELLOW, _ = COLOURS
+VERMILION, BLUE, GREEN, ORANGE, PURPLE, SKY, _, _ = COLOURS
 INK, GREY, PALE = "#1f2933", "#7b8794", "#e4e7eb"
 SERIES = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY)
 # Lines differ in dash as well as in colour.

@@ -148,17 +148,22 @@ def _study(well: WellData, calibrator: Calibrator, request: Request) -> Study:
     return study
 
 
+def checked_name(name: str) -> str:
+    if not name.strip() or name.strip().isdigit():
+        raise RpcoreError(f"'{name}' cannot name a calibration: numbers are their ids. Use a word.")
+    return name.strip()
+
+
 def _renamed(
     records: Sequence[Calibration], name: str | None, *, with_target: bool
 ) -> list[Calibration]:
     if name is None:
         return list(records)
-    if not name.strip() or name.strip().isdigit():
-        raise RpcoreError(f"'{name}' cannot name a calibration: numbers are their ids. Use a word.")
+    stem = checked_name(name)
 
     def full(record: Calibration) -> str:
         target = [str(record.target)] if with_target else []
         well = [place_name(record.well)] if len(records) > 1 and record.well else []
-        return ", ".join([name.strip(), *target, *well])
+        return ", ".join([stem, *target, *well])
 
     return [replace(record, name=full(record)) for record in records]

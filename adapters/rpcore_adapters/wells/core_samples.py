@@ -22,6 +22,7 @@ from rpcore.roles import PHI, VP, VS, VSH, Role
 from rpcore.units import Unit
 from rpcore_adapters.files import PathLike
 from rpcore_adapters.formats import Table, read_table
+from rpcore_adapters.wells.calibrating import checked_name
 from rpcore_db import Store
 
 _PRESSURE = Role(
@@ -59,8 +60,7 @@ def calibrate_on_core(
     Only rows at `pressure` (MPa) and with clay up to `clay_max` count, if those are given.
     """
     path = Path(file)
-    if name is not None and (not name.strip() or name.strip().isdigit()):
-        raise RpcoreError(f"'{name}' cannot name a calibration: numbers are their ids. Use a word.")
+    name = None if name is None else checked_name(name)
     Number("--clay-max", "a fraction", None, minimum=0, maximum=1).parse(clay_max)
     table = read_table(path)
     headings = _headings(path, table, columns or {}, units or {})
@@ -78,7 +78,7 @@ def calibrate_on_core(
     parts = ["Dry-rock c", describe(limits), f"core {path.stem}"]
     checksum = hashlib.sha256(path.read_bytes()).hexdigest()[:24]
     record = Calibration(
-        name=name.strip() if name else ", ".join(part for part in parts if part),
+        name=name or ", ".join(part for part in parts if part),
         method="core-c",
         attribute="fluid-term",
         parameter="c",

@@ -10,7 +10,7 @@ from rpcore import units as u
 from rpcore.errors import RpcoreError, note, warn
 from rpcore.physics.elastic import LOWEST_VPVS
 from rpcore.registry import get_registry
-from rpcore.roles import ROCK_DENSITIES, Role
+from rpcore.roles import FASTEST_SHARE, ROCK_DENSITIES, Role
 from rpcore.well import Log, WellData
 from rpcore_adapters.wells.choices import Choices
 
@@ -110,8 +110,7 @@ def _likely_unit(log: Log, role: Role, partner: u.Unit | None) -> u.Unit:
     likely = [unit for unit in role.likely_units(values) if unit.reciprocal == slowness]
     if partner is not None and partner in likely:
         return partner
-    # Slow rock in ft/s and the very fastest in m/s have the same numbers.
-    if own in likely and np.median(values) < 0.85 * role.typical[1]:
+    if own in likely and np.median(values) < FASTEST_SHARE * role.typical[1]:
         return own
     if len(likely) > 1:
         raise RpcoreError(f"it has no unit, and fits {' and '.join(x.name for x in likely)} alike.")

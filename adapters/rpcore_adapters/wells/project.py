@@ -12,7 +12,7 @@ import pandas as pd
 
 from rpcore.calibration import Calibration
 from rpcore.errors import RpcoreError, unknown
-from rpcore.logs import Interval
+from rpcore.logs import WHOLE_WELL, Interval
 from rpcore.parameters import Values
 from rpcore.well import name_key
 from rpcore_adapters.files import PathLike
@@ -119,7 +119,7 @@ class Project(welly.Project):  # type: ignore[misc]
         if not isinstance(wells := options.get("wells") or "", str):
             listed = [wells] if isinstance(wells, welly.Well) else wells
             options["wells"] = [well if isinstance(well, str) else well.name for well in listed]
-        if (interval := Interval(zone, top, base)) != Interval():
+        if (interval := Interval(zone, top, base)) != WHOLE_WELL:
             return calibrating.calibrate(self.store, method, interval=interval, **options)
         return calibrating.calibrate(self.store, method, **options)
 
