@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint bench release-evidence
 
 demo: $(VENV)/.installed
 	$(BIN)/rpcore demo
@@ -20,6 +20,9 @@ lint: $(VENV)/.installed-test $(VENV)/.installed-lint
 
 bench: $(VENV)/.installed-bench
 	$(BIN)/python benchmarks/run.py
+
+release-evidence: $(VENV)/.installed-test
+	$(BIN)/python tests/releases/record.py $(or $(COMMIT),HEAD)
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
