@@ -10,7 +10,7 @@ import numpy as np
 from harness import check_agreement, measure, measure_process, options, report_overhead
 
 from rpcore import Recipe, get_registry
-from rpcore.parameters import describe as describe_values
+from rpcore.plugin.parameters import describe as describe_values
 from rpcore_adapters.opendtect import install
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))

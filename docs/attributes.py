@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import rpcore_builtin
-from rpcore.registry import Registry
+from rpcore.plugin.registry import Registry
 from rpcore_adapters.recipes import describe_parameter
 
 HEAD = """# Attributes

@@ -8,7 +8,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 from rpcore.computation import Line
-from rpcore.parameters import Values
+from rpcore.plugin.parameters import Values
 
 
 @dataclass(frozen=True, kw_only=True)

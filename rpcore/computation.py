@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rpcore.arrays import FloatArray, as_float, reuse_freed_memory
-from rpcore.attribute import Attribute, Block, Kernel, Output, Sample, Setup, Trace, Window
 from rpcore.errors import RpcoreError
+from rpcore.plugin.attribute import Attribute, Block, Kernel, Output, Sample, Setup, Trace, Window
 
 # Samples a piece: a kernel's temporary arrays then stay in the processor's cache.
 _PIECE = 1 << 17

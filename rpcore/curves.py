@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 from dataclasses import KW_ONLY, dataclass, field
 
-from rpcore.attribute import Attribute, plain_name
 from rpcore.errors import RpcoreError
-from rpcore.parameters import Values, describe
+from rpcore.plugin.attribute import Attribute, plain_name
+from rpcore.plugin.parameters import Values, describe
+from rpcore.plugin.registry import get_registry
 from rpcore.recipe import Recipe
-from rpcore.registry import get_registry
 
 
 @dataclass(frozen=True)

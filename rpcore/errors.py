@@ -1,7 +1,11 @@
 """The three ways in which rpcore speaks to its user: errors, warnings and notes."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+# Not a context variable, since the threads of a job must speak as the command that began them.
+_on_command_line = False
 
 
 class RpcoreError(Exception):
@@ -26,6 +30,42 @@ def note(message: str) -> None:
     import logging
 
     logging.getLogger("rpcore").info(message)
+
+
+@contextmanager
+def naming_flags() -> Iterator[None]:
+    """Make `argument` and `setting` speak of the command line, while a command runs."""
+    global _on_command_line
+    before, _on_command_line = _on_command_line, True
+    try:
+        yield
+    finally:
+        _on_command_line = before
+
+
+def argument(python: str, flag: str | None = None) -> str:
+    """An argument as the reader of a message would type it: in Python, or as a flag.
+
+    The flag follows from the Python form unless it is given.
+
+    >>> argument("max_distance"), argument('domain="depth"')
+    ('`max_distance`', '`domain="depth"`')
+    >>> with naming_flags():
+    ...     argument('domain="depth"'), argument("overwrite=True"), argument("units", "--unit")
+    ('--domain depth', '--overwrite', '--unit')
+    """
+    if not _on_command_line:
+        return f"`{python}`"
+    if flag is not None:
+        return flag
+    name, _, value = python.partition("=")
+    flag = "--" + name.replace("_", "-")
+    return flag if value in ("", "True") else flag + " " + value.strip('"')
+
+
+def setting(assignment: str) -> str:
+    """A parameter's setting, such as "k=0.25", as the reader of a message would give it."""
+    return f"--set {assignment}" if _on_command_line else f"the setting {assignment}"
 
 
 def unknown(kind: str, name: str, known: Iterable[str]) -> str:

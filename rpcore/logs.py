@@ -8,11 +8,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rpcore.arrays import BoolArray, FloatArray
-from rpcore.attribute import InputSet, Output, Sample, Sampling
 from rpcore.curves import CurveRef, parse_curve
 from rpcore.errors import MissingDataError, RpcoreError, unknown
+from rpcore.plugin.attribute import InputSet, Output, Sample, Sampling
+from rpcore.plugin.registry import get_registry
 from rpcore.recipe import Recipe
-from rpcore.registry import get_registry
 from rpcore.roles import IP, IS, LOG_ROLES, Role
 from rpcore.well import DEPTH_TOLERANCE, IN_SITU, Log, WellData, name_key
 

@@ -10,10 +10,17 @@ from numpy.typing import ArrayLike
 
 from rpcore.arrays import FloatArray, as_float, undefined_unless
 from rpcore.errors import RpcoreError, warn
-from rpcore.parameters import Choice, Number, Parameter, Values, parse_settings, with_defaults
 from rpcore.physics import fluids
 from rpcore.physics.fluids import Fluid
 from rpcore.physics.mixing import FLUID_LAWS, mix_fluids
+from rpcore.plugin.parameters import (
+    Choice,
+    Number,
+    Parameter,
+    Values,
+    parse_settings,
+    with_defaults,
+)
 
 PHASES = ("brine", "oil", "gas")
 # What is assumed, with a warning, where nothing gives the conditions: a reservoir near 3 km.

@@ -11,14 +11,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rpcore.arrays import BoolArray, FloatArray, as_float
-from rpcore.attribute import Sample
 from rpcore.calibration import Calibration
 from rpcore.curves import output_curve
 from rpcore.errors import MissingDataError, RpcoreError, warn
 from rpcore.fitting.correlation import varies
-from rpcore.parameters import describe
+from rpcore.plugin.attribute import Sample
+from rpcore.plugin.parameters import describe
+from rpcore.plugin.registry import get_registry
 from rpcore.recipe import Recipe
-from rpcore.registry import get_registry
 
 # A standard deviation needs more than two samples to mean anything.
 FEWEST_SAMPLES = 3

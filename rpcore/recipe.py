@@ -6,10 +6,10 @@ from collections.abc import Collection, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
-from rpcore.attribute import Attribute, Gather, InputSet, Output, Sample, Sampling, Setup
 from rpcore.computation import Computation, Line
 from rpcore.errors import MissingDataError, RpcoreError
-from rpcore.parameters import Values, parse_settings, with_defaults
+from rpcore.plugin.attribute import Attribute, Gather, InputSet, Output, Sample, Sampling, Setup
+from rpcore.plugin.parameters import Values, parse_settings, with_defaults
 
 
 @dataclass(frozen=True)

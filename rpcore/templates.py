@@ -8,14 +8,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from rpcore.arrays import FloatArray
-from rpcore.attribute import Sample
 from rpcore.curves import CurveRef, parse_curve
 from rpcore.errors import MissingDataError, RpcoreError, note, warn
-from rpcore.parameters import Choice, Parameter, Values, parse_settings, with_defaults
 from rpcore.physics.gassmann import saturate
+from rpcore.plugin.attribute import Sample
+from rpcore.plugin.parameters import Choice, Parameter, Values, parse_settings, with_defaults
+from rpcore.plugin.registry import get_registry
+from rpcore.plugin.rock_model import RockModel
 from rpcore.pore_fluids import FLUID_PARAMETERS, PoreFluids, assumed_conditions
-from rpcore.registry import get_registry
-from rpcore.rock_model import RockModel
 
 POROSITIES = (0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35)
 SATURATIONS = (1.0, 0.9, 0.5, 0.0)

@@ -9,10 +9,19 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from rpcore.arrays import FloatArray
-from rpcore.attribute import Attribute, Block, Gather, InputSet, Sample, Sampling, Trace, Window
 from rpcore.computation import Computation
 from rpcore.errors import RpcoreError
-from rpcore.parameters import Values
+from rpcore.plugin.attribute import (
+    Attribute,
+    Block,
+    Gather,
+    InputSet,
+    Sample,
+    Sampling,
+    Trace,
+    Window,
+)
+from rpcore.plugin.parameters import Values
 from rpcore.recipe import Recipe
 from rpcore.roles import Role
 

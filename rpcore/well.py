@@ -12,7 +12,7 @@ import numpy as np
 
 from rpcore.arrays import BoolArray, FloatArray
 from rpcore.errors import MissingDataError, RpcoreError, unknown
-from rpcore.parameters import Values
+from rpcore.plugin.parameters import Values
 from rpcore.roles import ELASTIC_NAMES, GR, LOG_ROLES
 
 IN_SITU = "in-situ"

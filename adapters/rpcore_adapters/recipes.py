@@ -8,12 +8,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from rpcore.attribute import Attribute, InputSet, plain_name
 from rpcore.calibration import Calibration
-from rpcore.calibrator import Calibrator
 from rpcore.curves import CurveRef, output_curve, parse_curve
 from rpcore.errors import RpcoreError, warn
-from rpcore.parameters import (
+from rpcore.plugin.attribute import Attribute, InputSet, plain_name
+from rpcore.plugin.calibrator import Calibrator
+from rpcore.plugin.parameters import (
     Choice,
     Number,
     Parameter,
@@ -22,9 +22,9 @@ from rpcore.parameters import (
     WaveletParameter,
     parse_settings,
 )
+from rpcore.plugin.registry import get_registry
+from rpcore.plugin.rock_model import RockModel
 from rpcore.recipe import Recipe
-from rpcore.registry import get_registry
-from rpcore.rock_model import RockModel
 
 if TYPE_CHECKING:
     from rpcore_db import Store

@@ -1,13 +1,5 @@
 """The store: wells, calibrations and polygon sets, in a SQLite file or on PostgreSQL."""
 
-from typing import TYPE_CHECKING
+import lazy_loader
 
-from rpcore._lazy import lazy_exports
-
-if TYPE_CHECKING:
-    from rpcore_db.records import PolygonRecord, StoreInfo, WellSummary
-    from rpcore_db.store import Store
-
-__all__ = ["PolygonRecord", "Store", "StoreInfo", "WellSummary"]
-
-__getattr__ = lazy_exports(__name__, records="PolygonRecord StoreInfo WellSummary", store="Store")
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

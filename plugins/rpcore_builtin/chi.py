@@ -5,8 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from rpcore.arrays import FloatArray
-from rpcore.attribute import InputSet
-from rpcore.calibrator import Calibrator, Domain, Fit, Samples
 from rpcore.errors import MissingDataError
 from rpcore.fitting.correlation import (
     Curve,
@@ -18,8 +16,10 @@ from rpcore.fitting.correlation import (
     varies,
 )
 from rpcore.fitting.filters import band_limited_reflectivity, detrend
-from rpcore.parameters import Choice, Number, Values, WaveletParameter
 from rpcore.physics.impedance import NOMINAL_DENSITY, eei_exponents
+from rpcore.plugin.attribute import InputSet
+from rpcore.plugin.calibrator import Calibrator, Domain, Fit, Samples
+from rpcore.plugin.parameters import Choice, Number, Values, WaveletParameter
 from rpcore.roles import IP, IS, TVD, VPVS
 from rpcore_builtin.elastic_inputs import DENSITY_SETS, velocities_and_density
 from rpcore_builtin.impedance import K

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from rpcore.attribute import Attribute, Block, Kernel, Output, Setup
 from rpcore.errors import RpcoreError
-from rpcore.parameters import Choice, Number, PolygonSetParameter, Values
+from rpcore.plugin.attribute import Attribute, Block, Kernel, Output, Setup
+from rpcore.plugin.parameters import Choice, Number, PolygonSetParameter, Values
 from rpcore_builtin.elastic_inputs import IMPEDANCE_SETS
 
 _POLYGONS = PolygonSetParameter("polygons", "Polygon set", help="A set's name, or its .json file.")

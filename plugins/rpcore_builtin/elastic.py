@@ -5,8 +5,6 @@ from collections.abc import Callable
 import numpy as np
 
 from rpcore.arrays import FloatArray, undefined_unless
-from rpcore.attribute import Attribute, Block, InputSet, Kernel, Output, Setup
-from rpcore.parameters import Number
 from rpcore.physics.elastic import (
     TO_GPA,
     fluid_term,
@@ -17,6 +15,8 @@ from rpcore.physics.elastic import (
     skeleton_term,
     young_rho,
 )
+from rpcore.plugin.attribute import Attribute, Block, InputSet, Kernel, Output, Setup
+from rpcore.plugin.parameters import Number
 from rpcore.roles import IMPEDANCE_UNIT, IP, IS, RHO, VP, VPVS, VS
 from rpcore_builtin.elastic_inputs import IMPEDANCE_SETS, impedances
 

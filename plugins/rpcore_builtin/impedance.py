@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike
 
 from rpcore import units
 from rpcore.arrays import undefined_unless
-from rpcore.attribute import Attribute, Block, InputSet, Kernel, Output, Setup
 from rpcore.errors import RpcoreError
-from rpcore.parameters import Choice, Number, Values
 from rpcore.physics.elastic import is_rock
 from rpcore.physics.impedance import Exponents, Reference, eei_exponents, ei_exponents, power_law
+from rpcore.plugin.attribute import Attribute, Block, InputSet, Kernel, Output, Setup
+from rpcore.plugin.parameters import Choice, Number, Values
 from rpcore.roles import IMPEDANCE_UNIT, IP, IS, VPVS, Role
 from rpcore_builtin.elastic_inputs import DENSITY_SETS, impedances, velocities_and_density
 

@@ -1,8 +1,8 @@
 """Choosing the wet samples, for the calibrators of a background trend."""
 
-from rpcore.calibrator import Samples
 from rpcore.errors import MissingDataError
-from rpcore.parameters import Number, Values
+from rpcore.plugin.calibrator import Samples
+from rpcore.plugin.parameters import Number, Values
 
 SW_MIN = Number("sw_min", "Least Sw of wet rock", 0.9, minimum=0, maximum=1)
 

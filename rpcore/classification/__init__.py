@@ -1,13 +1,5 @@
 """Classes on a crossplot: polygons, probabilities, and how well they match labels."""
 
-from typing import TYPE_CHECKING
+import lazy_loader
 
-from rpcore._lazy import lazy_exports
-
-if TYPE_CHECKING:
-    from rpcore.classification.polygons import PolygonClass, PolygonSet
-    from rpcore.classification.scores import Scores
-
-__all__ = ["PolygonClass", "PolygonSet", "Scores"]
-
-__getattr__ = lazy_exports(__name__, polygons="PolygonClass PolygonSet", scores="Scores")
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -10,11 +10,11 @@ from itertools import product
 import numpy as np
 
 from rpcore.arrays import FloatArray, undefined_unless
-from rpcore.attribute import Attribute, Block, InputSet, Kernel, Output, Sample, Setup
 from rpcore.curves import CurveRef
 from rpcore.errors import RpcoreError
+from rpcore.plugin.attribute import Attribute, Block, InputSet, Kernel, Output, Sample, Setup
+from rpcore.plugin.registry import get_registry
 from rpcore.recipe import Recipe
-from rpcore.registry import get_registry
 from rpcore.roles import Role
 
 

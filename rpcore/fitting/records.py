@@ -21,8 +21,8 @@ from rpcore.fitting.study import Study
 from rpcore.fitting.uncertainty import Span, block_length, bootstrap_interval, plateau
 from rpcore.fitting.validation import LeftOut, impedance_r, leave_one_out, textbook_r
 from rpcore.logs import Interval
-from rpcore.parameters import Values, describe
-from rpcore.registry import get_registry
+from rpcore.plugin.parameters import Values, describe
+from rpcore.plugin.registry import get_registry
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -9,12 +9,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from rpcore.arrays import BoolArray, FloatArray
-from rpcore.attribute import InputSet, Output
-from rpcore.calibrator import Calibrator, Samples
 from rpcore.curves import parse_curve
 from rpcore.errors import MissingDataError, RpcoreError
 from rpcore.logs import Interval, WellLogs
-from rpcore.parameters import Values
+from rpcore.plugin.attribute import InputSet, Output
+from rpcore.plugin.calibrator import Calibrator, Samples
+from rpcore.plugin.parameters import Values
 from rpcore.quality import exclusions, impossible_ratios
 from rpcore.recipe import shortfall
 from rpcore.roles import ELASTIC_NAMES

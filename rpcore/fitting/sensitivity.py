@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 
 from rpcore.arrays import FloatArray
-from rpcore.calibrator import Samples
 from rpcore.errors import MissingDataError
 from rpcore.fitting.study import Study
-from rpcore.parameters import Values, describe
 from rpcore.physics.backus import backus_average, running_mean
 from rpcore.physics.impedance import NOMINAL_DENSITY
+from rpcore.plugin.calibrator import Samples
+from rpcore.plugin.parameters import Values, describe
 
 # Dominant frequencies, in Hz, of good and of ordinary seismic data.
 _FREQUENCIES = (50, 25)

@@ -12,15 +12,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rpcore.arrays import FloatArray, as_float
-from rpcore.calibrator import Calibrator, Domain, Fit, Samples
 from rpcore.computation import Line
 from rpcore.errors import MissingDataError, RpcoreError
 from rpcore.fitting.correlation import pearson, varies
 from rpcore.fitting.selection import Selection, select, stack
 from rpcore.logs import WHOLE_WELL, Interval
-from rpcore.parameters import Values, parse_settings, with_defaults
+from rpcore.plugin.calibrator import Calibrator, Domain, Fit, Samples
+from rpcore.plugin.parameters import Values, parse_settings, with_defaults
+from rpcore.plugin.registry import get_registry
 from rpcore.recipe import Recipe
-from rpcore.registry import get_registry
 from rpcore.well import WellData
 
 # With fewer, a two-input regression fits anything.

@@ -11,11 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rpcore.arrays import FloatArray
-from rpcore.calibrator import Domain, Samples
 from rpcore.errors import MissingDataError
 from rpcore.fitting.correlation import varies
 from rpcore.fitting.filters import detrend
 from rpcore.fitting.study import Study
+from rpcore.plugin.calibrator import Domain, Samples
 
 CONFIDENCE = 0.90
 _FEWEST_BLOCKS = 5

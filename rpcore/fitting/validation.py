@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rpcore.calibrator import Samples
 from rpcore.fitting.correlation import pearson
 from rpcore.fitting.study import Study
 from rpcore.fitting.uncertainty import Span
+from rpcore.plugin.calibrator import Samples
 
 # Beyond this many wells they are left out in this many groups, which keeps the cost linear.
 MOST_FOLDS = 20

@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from rpcore.calibrator import Domain
 from rpcore.fitting.study import Study
 from rpcore.fitting.uncertainty import Span
 from rpcore.fitting.validation import LeftOut
+from rpcore.plugin.calibrator import Domain
 
 WEAK_R = 0.4
 FEW_SAMPLES = 30

@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 import rpcore_builtin
-from rpcore import Attribute, InputSet, Number, Output, Window, hookimpl, hookspecs, roles
-from rpcore.registry import Registry, get_registry
+from rpcore import Attribute, InputSet, Number, Output, Window, hookimpl, roles
+from rpcore.plugin import hookspecs
+from rpcore.plugin.registry import Registry, get_registry
 from rpcore.testing import check_attribute
 
 DOUBLE = Attribute(

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from rpcore import RpcoreError, RpcoreWarning, get_registry
-from rpcore.parameters import with_defaults
 from rpcore.physics import fluids, gassmann, mixing, petrophysics, rock_models
 from rpcore.physics.fluids import Fluid
+from rpcore.plugin.parameters import with_defaults
 from rpcore.pore_fluids import fluids_at
 from rpcore.ranking import indicator_coefficient, roc_area
 from rpcore.templates import make_template

@@ -27,7 +27,7 @@ from rpcore import (
 )
 from rpcore.curves import CurveRef
 from rpcore.logs import WellLogs
-from rpcore.registry import get_registry
+from rpcore.plugin.registry import get_registry
 from rpcore.well import Log, WellData
 from rpcore_adapters.polygons import save_polygon_set
 from rpcore_adapters.wells import Project

@@ -88,7 +88,7 @@ def calibrate(
 @app.command()
 def methods(as_json: Json = False) -> None:
     """List the calibration methods and their options."""
-    from rpcore.registry import get_registry
+    from rpcore.plugin.registry import get_registry
     from rpcore_adapters.recipes import describe_calibrator
 
     found = [describe_calibrator(method) for method in get_registry().calibrators.values()]

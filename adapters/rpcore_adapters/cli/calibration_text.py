@@ -5,7 +5,7 @@ from typing import Any
 
 from rpcore.calibration import Calibration
 from rpcore.errors import warn
-from rpcore.parameters import describe
+from rpcore.plugin.parameters import describe
 from rpcore_adapters.cli.common import print_json, print_table
 from rpcore_adapters.wells.calibration_tables import (
     Rows,

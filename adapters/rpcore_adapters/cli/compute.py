@@ -15,7 +15,7 @@ from rpcore_adapters.cli import common, volumes
 from rpcore_adapters.cli.common import option
 
 if TYPE_CHECKING:
-    from rpcore.attribute import Attribute
+    from rpcore.plugin.attribute import Attribute
 
 app = typer.Typer()
 app.add_typer(volumes.app)
@@ -29,7 +29,7 @@ def attributes(
     json: common.Json = False,
 ) -> None:
     """List the attributes, or show the inputs, parameters and outputs of one."""
-    from rpcore.registry import get_registry
+    from rpcore.plugin.registry import get_registry
     from rpcore_adapters.recipes import describe_attribute
 
     registry = get_registry()
@@ -166,7 +166,7 @@ def _refuse(options: dict[str, Any], needs: str) -> None:
 
 def _outputs(items: Sequence[str], attribute: Attribute) -> dict[str | None, Path]:
     """Read `[OUTPUT=]PATH`. What precedes `=` is an output's name if it could be one."""
-    from rpcore.attribute import plain_name
+    from rpcore.plugin.attribute import plain_name
 
     parameters = {parameter.name for parameter in attribute.settings()}
     parameters -= {plain_name(output.name) for output in attribute.outputs}

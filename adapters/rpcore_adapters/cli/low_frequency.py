@@ -49,7 +49,7 @@ def low_frequency(
     overwrite: Overwrite = False,
 ) -> None:
     """Build a low-frequency model for inversion from the wells' logs in time."""
-    from rpcore.parameters import Number
+    from rpcore.plugin.parameters import Number
     from rpcore_adapters.formats import read_horizon
     from rpcore_adapters.recipes import resolve_curve
     from rpcore_adapters.seismic import write_low_frequency_model

@@ -16,7 +16,7 @@ import typer
 from typer.core import TyperCommand
 
 import rpcore
-from rpcore.errors import RpcoreError, RpcoreWarning
+from rpcore.errors import RpcoreError, RpcoreWarning, naming_flags
 
 # Each of these modules has a Typer `app`, whose commands and groups are added in this order.
 _MODULES = (
@@ -124,7 +124,7 @@ def _run(arguments: Sequence[str] | None) -> None:
     logger.setLevel(logging.INFO)
     logger.addHandler(handler)
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), naming_flags():
             warnings.simplefilter("ignore")
             warnings.simplefilter("always", RpcoreWarning)
             warnings.showwarning = _show_warning  # type: ignore[assignment]

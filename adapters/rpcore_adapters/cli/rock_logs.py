@@ -55,7 +55,7 @@ def derive(
     shear         mudrock, greenberg-castagna; --set lithology
     """
     from rpcore.logs import Interval
-    from rpcore.parameters import describe
+    from rpcore.plugin.parameters import describe
     from rpcore_adapters import wells
 
     chosen = [f"method={method}"] if method else []

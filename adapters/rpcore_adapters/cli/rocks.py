@@ -77,7 +77,7 @@ def models(
     as_json: Json = False,
 ) -> None:
     """List the rock models, or show the parameters of one."""
-    from rpcore.registry import get_registry
+    from rpcore.plugin.registry import get_registry
     from rpcore_adapters.recipes import describe_model
 
     registry = get_registry()

@@ -83,8 +83,8 @@ def add(
     json: Json = False,
 ) -> None:
     """Import logs from LAS, DLIS, xlsx, CSV or spaced text. Files of one well are merged."""
-    from rpcore_adapters.wells.choices import Choices
-    from rpcore_adapters.wells.importing import import_logs
+    from rpcore_adapters.wells.importing.adding import import_logs
+    from rpcore_adapters.wells.importing.choices import Choices
 
     choices = Choices(pairs(curve, "--curve"), pairs(unit, "--unit"))
     dialect = _dialect(encoding, decimal, null, sheet, columns)
@@ -119,7 +119,7 @@ def set_well(
     unit: Units = None,
 ) -> None:
     """Set a well's location or datum, or the curve that serves a role."""
-    from rpcore_adapters.wells.importing import set_location, set_roles
+    from rpcore_adapters.wells.importing.adding import set_location, set_roles
 
     if (x, y, datum) == (None, None, None) and not curve and not unit:
         raise RpcoreError("Say what to set: --x, --y, --datum or --curve.")
@@ -155,7 +155,7 @@ def deviation(
     columns: Columns = None,
 ) -> None:
     """Import a well's deviation survey."""
-    from rpcore_adapters.wells.importing import import_deviation
+    from rpcore_adapters.wells.importing.adding import import_deviation
 
     changed = import_deviation(
         open_store(context),
@@ -194,7 +194,7 @@ def checkshot(
     columns: Columns = None,
 ) -> None:
     """Import a well's checkshot, or another table of time against depth."""
-    from rpcore_adapters.wells.importing import import_checkshot
+    from rpcore_adapters.wells.importing.adding import import_checkshot
 
     changed = import_checkshot(
         open_store(context),
@@ -224,7 +224,7 @@ def add_zone(
     base: Annotated[float, typer.Argument(metavar="BASE")],
 ) -> None:
     """Add or replace a zone, in metres of measured depth. It holds its top but not its base."""
-    from rpcore_adapters.wells import importing
+    from rpcore_adapters.wells.importing import adding as importing
 
     changed = importing.add_zone(open_store(context), well, zone, top, base)
     _print_zones({changed.name: [changed.zone(zone)]}, json=False)
@@ -247,7 +247,7 @@ def import_zones(
     json: Json = False,
 ) -> None:
     """Import tops or zones, for one well or for many."""
-    from rpcore_adapters.wells import importing
+    from rpcore_adapters.wells.importing import adding as importing
 
     found = importing.import_zones(
         open_store(context),
@@ -271,7 +271,7 @@ def list_zones(context: typer.Context, well: Wells = None, json: Json = False) -
 @zones.command("remove")
 def remove_zone(context: typer.Context, well: Well, zone: ZoneName) -> None:
     """Remove a zone from a well."""
-    from rpcore_adapters.wells import importing
+    from rpcore_adapters.wells.importing import adding as importing
 
     print(f"Removed {zone} from {importing.remove_zone(open_store(context), well, zone).name}.")
 

@@ -10,8 +10,8 @@ import numpy as np
 from scipy.ndimage import gaussian_filter, gaussian_filter1d
 
 from rpcore.arrays import FloatArray
-from rpcore.attribute import Output
 from rpcore.logs import LogTable
+from rpcore.plugin.attribute import Output
 from rpcore.units import FOOT
 from rpcore_adapters.demo import earth
 from rpcore_adapters.seismic import write_volume

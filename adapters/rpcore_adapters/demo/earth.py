@@ -15,12 +15,12 @@ from scipy.ndimage import gaussian_filter1d
 from scipy.special import expit
 
 from rpcore.arrays import FloatArray, as_float
-from rpcore.parameters import Values, with_defaults
 from rpcore.physics import gassmann
+from rpcore.plugin.parameters import Values, with_defaults
+from rpcore.plugin.registry import get_registry
+from rpcore.plugin.rock_model import DryRock
 from rpcore.pore_fluids import fluids_at
-from rpcore.registry import get_registry
-from rpcore.rock_model import DryRock
-from rpcore.substitution import MINERALS, mineral_moduli
+from rpcore.rocks.substitution import MINERALS, mineral_moduli
 
 CONTACT = 2328.0
 SHEET = (120.0, 145.0)  # a wet sand, in metres below the top of the channel

@@ -3,14 +3,6 @@
 Every script that `install` has ever written calls `serve`, so that name and its arguments stay.
 """
 
-from typing import TYPE_CHECKING
+import lazy_loader
 
-from rpcore._lazy import lazy_exports
-
-if TYPE_CHECKING:
-    from rpcore_adapters.opendtect.installing import Installation, install
-    from rpcore_adapters.opendtect.serving import serve
-
-__all__ = ["Installation", "install", "serve"]
-
-__getattr__ = lazy_exports(__name__, installing="Installation install", serving="serve")
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

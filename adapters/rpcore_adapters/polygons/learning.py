@@ -18,8 +18,8 @@ from rpcore.classification.scores import Scores
 from rpcore.curves import CurveRef
 from rpcore.errors import MissingDataError, RpcoreError, note, warn
 from rpcore.logs import WHOLE_WELL, Interval, WellLogs
+from rpcore.plugin.registry import get_registry
 from rpcore.recipe import Recipe
-from rpcore.registry import get_registry
 from rpcore.well import WellData, name_key
 from rpcore_adapters.polygons.storage import resolve_axis
 from rpcore_adapters.wells.each_well import each_well

@@ -11,12 +11,12 @@ from rpcore.arrays import FloatArray
 from rpcore.classification.polygons import PolygonSet
 from rpcore.errors import MissingDataError
 from rpcore.logs import WHOLE_WELL, Interval, LogTable, WellLogs
+from rpcore.plugin.registry import get_registry
 from rpcore.recipe import Recipe
-from rpcore.registry import get_registry
 from rpcore.well import WellData, Zone, gaps
 
 if TYPE_CHECKING:
-    from rpcore_adapters.wells.welly_types import Zones
+    from rpcore_adapters.wells.welly.types import Zones
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ def class_striplog(
     scenario: str | None = None,
 ) -> Zones:
     """A `striplog.Striplog` with an interval for each unbroken run of a class."""
-    from rpcore_adapters.wells.welly_types import Zones
+    from rpcore_adapters.wells.welly.types import Zones
 
     top, base, codes = class_beds(well, polygon_set, interval, scenario)
     names = {item.code: item.name for item in polygon_set.classes}

@@ -11,7 +11,7 @@ from rpcore.classification.axes import input_sets, same_axis
 from rpcore.classification.polygons import PolygonSet
 from rpcore.curves import CurveRef
 from rpcore.errors import RpcoreError, unknown, warn
-from rpcore.registry import get_registry
+from rpcore.plugin.registry import get_registry
 from rpcore.well import name_key
 from rpcore_adapters.files import PathLike
 from rpcore_adapters.polygons.documents import read_document

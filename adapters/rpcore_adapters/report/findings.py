@@ -11,7 +11,7 @@ from rpcore.calibration import Calibration
 from rpcore.curves import CurveRef, output_curve
 from rpcore.fitting.verdict import LEAST_GAIN, WEAK_R
 from rpcore.logs import Interval
-from rpcore.registry import get_registry
+from rpcore.plugin.registry import get_registry
 from rpcore.roles import GR, SW, VSH
 from rpcore_adapters.wells.calibration_tables import quoted
 

@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from rpcore.calibration import Calibration
 from rpcore.errors import MissingDataError
 from rpcore.logs import outdated_warning
-from rpcore.parameters import with_defaults
+from rpcore.plugin.parameters import with_defaults
 from rpcore.pore_fluids import FLUID_PARAMETERS, GEOTHERM, PoreFluids
 from rpcore.ranking import Ranking
 from rpcore.well import WellData

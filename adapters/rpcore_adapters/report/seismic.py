@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from rpcore.classification.polygons import PolygonSet
 from rpcore.curves import CurveRef, output_curve
 from rpcore.errors import MissingDataError
-from rpcore.registry import get_registry
+from rpcore.plugin.registry import get_registry
 from rpcore_adapters import views
 from rpcore_adapters.recipes import shared_parameters
 from rpcore_adapters.report.chapter import Chapter

@@ -14,7 +14,7 @@ import rpcore
 from rpcore.classification.polygons import PolygonSet
 from rpcore.errors import RpcoreError
 from rpcore.logs import WHOLE_WELL, Interval
-from rpcore.parameters import Values
+from rpcore.plugin.parameters import Values
 from rpcore.pore_fluids import NOMINAL
 from rpcore.templates import make_template
 from rpcore_adapters.files import PathLike, atomic_output, check_output

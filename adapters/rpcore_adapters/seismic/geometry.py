@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from rpcore.errors import RpcoreError
-from rpcore_adapters.seismic.places import from_keys, position_keys
-from rpcore_adapters.seismic.trace_headers import Headers, Integers
-from rpcore_adapters.seismic.volume import Volume
+from rpcore_adapters.seismic.segy.places import from_keys, position_keys
+from rpcore_adapters.seismic.segy.trace_headers import Headers, Integers
+from rpcore_adapters.seismic.segy.volume import Volume
 
 MISSING = -1
 _NOWHERE = 1 << 31  # the key of a header of zeros

@@ -1,12 +1,5 @@
 """The studio: crossplots, polygons and calibration by eye, in a browser."""
 
-from typing import TYPE_CHECKING
+import lazy_loader
 
-from rpcore._lazy import lazy_exports
-
-if TYPE_CHECKING:
-    from rpcore_adapters.studio.server import Studio
-
-__all__ = ["Studio"]
-
-__getattr__ = lazy_exports(__name__, server="Studio")
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

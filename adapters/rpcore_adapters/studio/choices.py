@@ -10,12 +10,12 @@ from typing import Any
 from bokeh.layouts import row
 from bokeh.models.widgets import MultiChoice, Select, TextInput
 
-from rpcore.attribute import Sample
 from rpcore.classification.axes import axes_recipe, same_axis
 from rpcore.curves import CurveRef, output_curve, parse_curve
 from rpcore.errors import RpcoreError
-from rpcore.parameters import describe
-from rpcore.registry import get_registry
+from rpcore.plugin.attribute import Sample
+from rpcore.plugin.parameters import describe
+from rpcore.plugin.registry import get_registry
 from rpcore.well import IN_SITU
 from rpcore_adapters.polygons.storage import resolve_axis
 from rpcore_adapters.studio import look

@@ -14,7 +14,7 @@ from rpcore.curves import output_curve
 from rpcore.errors import MissingDataError, RpcoreError, note, warn
 from rpcore.fitting.study import Study
 from rpcore.logs import Interval
-from rpcore.registry import get_registry
+from rpcore.plugin.registry import get_registry
 from rpcore.well import IN_SITU, WellData
 from rpcore_adapters.studio import look, raster
 from rpcore_adapters.studio.choices import Choices

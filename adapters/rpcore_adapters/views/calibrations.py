@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from rpcore.calibration import Calibration
 from rpcore.errors import MissingDataError, RpcoreError
 from rpcore.logs import Interval
-from rpcore.registry import get_registry
+from rpcore.plugin.registry import get_registry
 from rpcore_adapters.files import PathLike
 from rpcore_adapters.views import style
 from rpcore_adapters.views.style import BLUE, GREY, INK, PALE, axes_or_new, plain

@@ -16,8 +16,8 @@ from rpcore.classification.polygons import PolygonSet
 from rpcore.curves import CurveRef, parse_curve
 from rpcore.errors import MissingDataError, RpcoreError
 from rpcore.logs import WHOLE_WELL, Interval, WellLogs
+from rpcore.plugin.registry import get_registry
 from rpcore.recipe import Recipe
-from rpcore.registry import get_registry
 from rpcore.well import WellData, gaps
 from rpcore_adapters.polygons.logs import class_beds
 from rpcore_adapters.views import style

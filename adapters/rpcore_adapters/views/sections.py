@@ -14,12 +14,12 @@ from matplotlib.ticker import MaxNLocator
 from rpcore.arrays import FloatArray
 from rpcore.classification.polygons import PolygonSet
 from rpcore.errors import MissingDataError, RpcoreError
+from rpcore.plugin.registry import get_registry
 from rpcore.recipe import Recipe
-from rpcore.registry import get_registry
-from rpcore.time_depth import TimeDepth, vertical_depth
+from rpcore.seismic.time_depth import TimeDepth, vertical_depth
 from rpcore.well import WellData
-from rpcore_adapters.seismic.cubes import Cubes, Section, What
-from rpcore_adapters.seismic.well_path import path_of
+from rpcore_adapters.seismic.survey.cubes import Cubes, Section, What
+from rpcore_adapters.seismic.ties.well_path import path_of
 from rpcore_adapters.views import style
 from rpcore_adapters.views.style import BACKING, INK, axes_or_new, plain, titled
 

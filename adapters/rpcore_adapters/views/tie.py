@@ -11,9 +11,9 @@ from rpcore_adapters.views import style
 from rpcore_adapters.views.style import TIME, axes_or_new, plain, titled
 
 if TYPE_CHECKING:
-    from rpcore.tie import Match
-    from rpcore_adapters.seismic.along_well import AlongWell
-    from rpcore_adapters.seismic.tie import Tie
+    from rpcore.seismic.tie import Match
+    from rpcore_adapters.seismic.ties.along_well import AlongWell
+    from rpcore_adapters.seismic.ties.tie import Tie
 
 _WELL, _SEISMIC, _EXTRACTED, _GUIDE = style.VERMILION, style.INK, style.BLUE, style.GREY
 

@@ -6,14 +6,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from rpcore.calibration import Calibration
-from rpcore.calibrator import Calibrator
 from rpcore.errors import MissingDataError, RpcoreError, note, unknown, warn
 from rpcore.fitting.records import Request, calibrations, chosen, place_name
 from rpcore.fitting.study import Study
 from rpcore.logs import WHOLE_WELL, Interval
-from rpcore.parameters import Values
+from rpcore.plugin.calibrator import Calibrator
+from rpcore.plugin.parameters import Values
+from rpcore.plugin.registry import get_registry
 from rpcore.quality import EXCLUSIONS
-from rpcore.registry import get_registry
 from rpcore.well import WellData
 from rpcore_adapters.recipes import resolve_settings
 from rpcore_db import Store

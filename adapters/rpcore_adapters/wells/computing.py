@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 
 import rpcore
-from rpcore.attribute import InputSet
 from rpcore.errors import MissingDataError, RpcoreError, note, warn
 from rpcore.logs import LogTable, WellLogs
-from rpcore.parameters import describe
+from rpcore.plugin.attribute import InputSet
+from rpcore.plugin.parameters import describe
 from rpcore.recipe import Recipe
 from rpcore_adapters.files import PathLike, check_output
 from rpcore_adapters.wells.writing import write_table

@@ -13,11 +13,11 @@ import numpy as np
 import rpcore
 from rpcore.arrays import FloatArray
 from rpcore.calibration import Calibration
-from rpcore.dry_rock import median_interval, spread, thinned, trend
 from rpcore.errors import RpcoreError, note, unknown
 from rpcore.fitting.verdict import format_range
-from rpcore.parameters import Number, describe
 from rpcore.physics.elastic import is_rock
+from rpcore.plugin.parameters import Number, describe
+from rpcore.rocks.dry_rock import median_interval, spread, thinned, trend
 from rpcore.roles import PHI, VP, VS, VSH, Role
 from rpcore.units import Unit
 from rpcore_adapters.files import PathLike

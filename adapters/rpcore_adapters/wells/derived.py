@@ -8,10 +8,10 @@ from dataclasses import replace
 import numpy as np
 
 from rpcore.arrays import FloatArray
-from rpcore.derivations import DERIVATIONS, Derivation
 from rpcore.errors import MissingDataError, RpcoreError, unknown, warn
 from rpcore.logs import WHOLE_WELL, Interval, WellLogs
-from rpcore.parameters import Values, parse_settings, with_defaults
+from rpcore.plugin.parameters import Values, parse_settings, with_defaults
+from rpcore.rocks.derivations import DERIVATIONS, Derivation
 from rpcore.roles import VS, Role
 from rpcore.well import Log, WellData
 from rpcore_adapters.wells.each_well import each_well, free_mnemonic, warn_of_outdated

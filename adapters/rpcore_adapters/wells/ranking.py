@@ -13,9 +13,9 @@ from rpcore.calibration import Calibration
 from rpcore.errors import MissingDataError, RpcoreError, unknown
 from rpcore.fitting.verdict import FEW_SAMPLES
 from rpcore.logs import WHOLE_WELL, Interval, WellLogs
-from rpcore.parameters import Number
+from rpcore.plugin.parameters import Number
+from rpcore.plugin.registry import get_registry
 from rpcore.ranking import FEWEST_SAMPLES, Labelled, Ranking, score_indicators
-from rpcore.registry import get_registry
 from rpcore.roles import VP, VSH
 from rpcore.well import IN_SITU, WellData
 from rpcore_adapters.wells.derived import lacking

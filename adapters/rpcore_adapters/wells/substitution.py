@@ -8,11 +8,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rpcore import substitution as core
 from rpcore.arrays import BoolArray, FloatArray
 from rpcore.errors import MissingDataError, RpcoreError, note, warn
 from rpcore.logs import WHOLE_WELL, Interval, WellLogs
-from rpcore.parameters import Parameter, Values, parse_settings, with_defaults
+from rpcore.plugin.parameters import Parameter, Values, parse_settings, with_defaults
 from rpcore.pore_fluids import (
     FLUID_PARAMETERS,
     GEOTHERM,
@@ -21,6 +20,7 @@ from rpcore.pore_fluids import (
     assumed_conditions,
     new_saturations,
 )
+from rpcore.rocks import substitution as core
 from rpcore.roles import PHI, RHO, SW, VP, VS
 from rpcore.well import IN_SITU, Log, WellData
 from rpcore_adapters.wells.derived import lacking

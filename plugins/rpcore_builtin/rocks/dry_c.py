@@ -6,14 +6,13 @@ from typing import Any
 import numpy as np
 
 from rpcore.arrays import BoolArray, FloatArray
-from rpcore.attribute import InputSet
-from rpcore.calibrator import Calibrator, Domain, Fit, Samples
-from rpcore.dry_rock import spread, thinned
 from rpcore.errors import MissingDataError
-from rpcore.parameters import Values
+from rpcore.plugin.attribute import InputSet
+from rpcore.plugin.calibrator import Calibrator, Domain, Fit, Samples
+from rpcore.plugin.parameters import Values
 from rpcore.pore_fluids import FLUID_PARAMETERS, GEOTHERM, PoreFluids, assumed_conditions
-from rpcore.roles import PHI, SW, TVD, VSH
-from rpcore.substitution import (
+from rpcore.rocks.dry_rock import spread, thinned
+from rpcore.rocks.substitution import (
     CUT_OFFS,
     HYDROCARBON,
     MINERALS,
@@ -24,6 +23,7 @@ from rpcore.substitution import (
     is_reservoir,
     phases_used,
 )
+from rpcore.roles import PHI, SW, TVD, VSH
 from rpcore.well import Zone
 from rpcore_builtin.elastic_inputs import DENSITY_SETS, velocities_and_density
 

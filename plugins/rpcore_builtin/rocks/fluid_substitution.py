@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from rpcore.attribute import Attribute, Block, InputSet, Kernel, Output, Setup
 from rpcore.errors import note, warn
-from rpcore.parameters import Number, Parameter, Values
+from rpcore.plugin.attribute import Attribute, Block, InputSet, Kernel, Output, Setup
+from rpcore.plugin.parameters import Number, Parameter, Values
 from rpcore.pore_fluids import (
     COMPOSITION,
     CONDITIONS,
@@ -17,8 +17,7 @@ from rpcore.pore_fluids import (
     PoreFluids,
     new_saturations,
 )
-from rpcore.roles import IP, IS, PHI, RHO, SW, VP, VPVS, VS, VSH
-from rpcore.substitution import (
+from rpcore.rocks.substitution import (
     CUT_OFFS,
     HYDROCARBON,
     MINERALS,
@@ -26,6 +25,7 @@ from rpcore.substitution import (
     phases_used,
     substitute_curves,
 )
+from rpcore.roles import IP, IS, PHI, RHO, SW, VP, VPVS, VS, VSH
 from rpcore_builtin.elastic_inputs import DENSITY_SETS, velocities_and_density
 
 # A form shows its defaults, so here nothing is left unset to be assumed out of sight.

@@ -4,11 +4,11 @@ from collections.abc import Callable
 from functools import partial
 
 from rpcore.arrays import FloatArray, undefined_unless
-from rpcore.parameters import Number, Values
 from rpcore.physics import rock_models
 from rpcore.physics.rock_models import Moduli
-from rpcore.rock_model import DryRock, RockModel
-from rpcore.substitution import MINERALS, mineral_moduli
+from rpcore.plugin.parameters import Number, Values
+from rpcore.plugin.rock_model import DryRock, RockModel
+from rpcore.rocks.substitution import MINERALS, mineral_moduli
 
 _Frame = Callable[[FloatArray, Moduli, Values], Moduli]
 

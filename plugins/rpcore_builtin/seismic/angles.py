@@ -8,10 +8,10 @@ import numpy as np
 
 from rpcore import units
 from rpcore.arrays import undefined_unless
-from rpcore.attribute import Attribute, Block, Gather, InputSet, Kernel, Output, Setup
 from rpcore.errors import RpcoreError, note, warn
-from rpcore.parameters import Number, Values
 from rpcore.physics import avo
+from rpcore.plugin.attribute import Attribute, Block, Gather, InputSet, Kernel, Output, Setup
+from rpcore.plugin.parameters import Number, Values
 from rpcore.roles import GRADIENT, INTERCEPT, Role
 
 _STEEPEST = 70.0

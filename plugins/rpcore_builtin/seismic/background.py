@@ -5,11 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from rpcore import units
-from rpcore.attribute import Attribute, Block, InputSet, Kernel, Output, Setup, Window
-from rpcore.calibrator import Calibrator, Domain, Fit, Samples
 from rpcore.errors import MissingDataError
 from rpcore.fitting.filters import band_limited_reflectivity
-from rpcore.parameters import Choice, Number, Values, WaveletParameter
 from rpcore.physics.avo import Layer, shuey_terms
 from rpcore.physics.background import (
     ANGLE_RANGE,
@@ -18,6 +15,9 @@ from rpcore.physics.background import (
     fluid_factor_angle,
     local_scatter,
 )
+from rpcore.plugin.attribute import Attribute, Block, InputSet, Kernel, Output, Setup, Window
+from rpcore.plugin.calibrator import Calibrator, Domain, Fit, Samples
+from rpcore.plugin.parameters import Choice, Number, Values, WaveletParameter
 from rpcore.roles import GRADIENT, INTERCEPT, SW, TVD, Role
 from rpcore_builtin.elastic_inputs import DENSITY_SETS, velocities_and_density
 from rpcore_builtin.wet_rock import SW_MIN, wet_samples

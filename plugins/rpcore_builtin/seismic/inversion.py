@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from rpcore.arrays import FloatArray
-from rpcore.attribute import Attribute, Block, InputSet, Kernel, Output, Setup, Trace
 from rpcore.errors import RpcoreError
-from rpcore.parameters import Choice, Number, WaveletParameter
 from rpcore.physics.inversion import FEWEST_SAMPLES, ModelInversion, dix, recursive_inversion
+from rpcore.plugin.attribute import Attribute, Block, InputSet, Kernel, Output, Setup, Trace
+from rpcore.plugin.parameters import Choice, Number, WaveletParameter
 from rpcore.roles import IMPEDANCE_UNIT, IP, VP, Role
 
 _SEISMIC = Role("seismic", "Seismic")

@@ -1,9 +1,9 @@
 """The attribute `pore-fluid`."""
 
-from rpcore.attribute import Attribute, Block, InputSet, Kernel, Output, Setup, Window
 from rpcore.errors import RpcoreError
-from rpcore.parameters import Number
 from rpcore.physics.pore_fluid import Candidates, Errors, Frame, pore_fluid
+from rpcore.plugin.attribute import Attribute, Block, InputSet, Kernel, Output, Setup, Window
+from rpcore.plugin.parameters import Number
 from rpcore.roles import IP, PHI, RHO, VP
 
 _WINDOW = Window(

@@ -8,8 +8,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from rpcore.errors import RpcoreError, RpcoreWarning
 from rpcore.well import Log, WellData
 from rpcore_adapters.formats import Dialect
-from rpcore_adapters.wells.importing import add_wells, set_roles
-from rpcore_adapters.wells.merging import merged
+from rpcore_adapters.wells.importing.adding import add_wells, set_roles
+from rpcore_adapters.wells.importing.merging import merged
 from support.dlis import dlis_bytes
 
 NAN = np.nan

@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from rpcore.errors import RpcoreError, RpcoreWarning
 from rpcore.well import WellData, Zone
 from rpcore_adapters.formats import read_horizon, read_table, read_wavelet
-from rpcore_adapters.wells.importing import import_checkshot, import_deviation, import_zones
+from rpcore_adapters.wells.importing.adding import import_checkshot, import_deviation, import_zones
 
 PETREL_TOPS = """# Petrel well tops
 # Unit in depth: m

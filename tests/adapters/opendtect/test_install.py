@@ -209,7 +209,7 @@ def test_files_that_are_not_ours_are_never_replaced_unasked(folder):
 
 
 def test_an_interrupted_installation_can_be_repeated(store, folder, monkeypatch):
-    from rpcore_adapters.opendtect import installing
+    from rpcore_adapters.opendtect.menu import installing
 
     install(folder)
     store.add_calibrations([by_hand("mine")])

@@ -9,8 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rpcore import RpcoreError
-from rpcore_adapters.opendtect.filled_form import FilledForm, as_typed, single_backslashes
-from rpcore_adapters.opendtect.text import claim, plain_text, slug
+from rpcore_adapters.opendtect.host.filled_form import FilledForm, as_typed, single_backslashes
+from rpcore_adapters.opendtect.host.text import claim, plain_text, slug
 from support.host import decode, encode
 
 FORM = {"Inputs": ["A"], "c": {"Type": "Number", "Value": 1}, "File": {"Type": "File", "Value": ""}}

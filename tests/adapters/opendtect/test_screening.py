@@ -5,7 +5,7 @@ import pytest
 
 from rpcore import RpcoreError, RpcoreWarning
 from rpcore.roles import IP, SW, VP
-from rpcore_adapters.opendtect.screening import Screen
+from rpcore_adapters.opendtect.host.screening import Screen
 
 RANDOM = np.random.default_rng(0)
 

@@ -14,7 +14,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rpcore import RpcoreError
-from rpcore_adapters.opendtect.stream import Stream
+from rpcore_adapters.opendtect.host.stream import Stream
 
 
 def header_bytes(size, inputs=1, nr_z=500, traces=(1, 1, 1), outputs=1):
@@ -53,7 +53,7 @@ def test_the_header_size_is_told_from_the_first_request(
     data = np.full((inputs, samples), top, np.float32)
     request, expected = request_bytes(data, first), (samples, first, data.tobytes())
     with piped() as (stream, host), pytest.MonkeyPatch.context() as patch:
-        patch.setattr("rpcore_adapters.opendtect.stream._A_WHILE", 0.01)
+        patch.setattr("rpcore_adapters.opendtect.host.stream._A_WHILE", 0.01)
         host.write(header_bytes(size, inputs, nr_z) + request * (1 if waits else 2))
         requests = received(stream)
         assert next(requests) == expected

@@ -10,8 +10,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from rpcore import RpcoreError, RpcoreWarning
 from rpcore_adapters.seismic import Layout, describe_volume, open_volume, write_like, write_volume
 from rpcore_adapters.seismic.geometry import MISSING, Grid
-from rpcore_adapters.seismic.places import position_keys
-from rpcore_adapters.seismic.sample_formats import decode
+from rpcore_adapters.seismic.segy.places import position_keys
+from rpcore_adapters.seismic.segy.sample_formats import decode
 from support.segy import flat, make_cube, make_segy, noise, read_with_segyio
 
 

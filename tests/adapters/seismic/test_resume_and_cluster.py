@@ -10,7 +10,8 @@ from distributed import Client, LocalCluster
 
 from rpcore import Recipe, RpcoreError
 from rpcore_adapters.recipes import make_recipe
-from rpcore_adapters.seismic import compute_volume, evaluation, open_volume, running
+from rpcore_adapters.seismic import compute_volume, open_volume
+from rpcore_adapters.seismic.jobs import evaluation, running
 from support.segy import make_cube, noise, rock, rock_files
 
 
@@ -45,7 +46,8 @@ def test_a_killed_job_leaves_nothing_that_looks_complete_and_resumes(tmp_path, f
     script = """
 import os
 from rpcore_adapters.recipes import make_recipe
-from rpcore_adapters.seismic import compute_volume, evaluation
+from rpcore_adapters.seismic.jobs import evaluation
+from rpcore_adapters.seismic import compute_volume
 evaluation.BLOCK_SAMPLES = 1000
 files = {role: f"{role}.sgy" for role in ("vp", "vs", "rho")}
 compute_volume(make_recipe("eei"), files, "out.sgy", progress=lambda n, _: n >= 200 and os._exit(9))

@@ -11,7 +11,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from rpcore import Recipe, RpcoreError, RpcoreWarning, Sampling
 from rpcore_adapters.recipes import make_recipe
-from rpcore_adapters.seismic import Layout, compute_volume, evaluation, open_volume
+from rpcore_adapters.seismic import Layout, compute_volume, open_volume
+from rpcore_adapters.seismic.jobs import evaluation
 from support.polygons import example_set
 from support.segy import (
     NEIGHBOURS,
@@ -301,8 +302,8 @@ def test_an_input_that_goes_unused_is_named(tmp_path, run):
 
 def test_memory_does_not_grow_with_the_file(tmp_path, monkeypatch):
     monkeypatch.setattr(evaluation, "BLOCK_SAMPLES", 500_000)
-    monkeypatch.setattr("rpcore_adapters.seismic.volume.BLOCK_SAMPLES", 100_000)
-    monkeypatch.setattr("rpcore_adapters.seismic.running.reuse_freed_memory", lambda: None)
+    monkeypatch.setattr("rpcore_adapters.seismic.segy.volume.BLOCK_SAMPLES", 100_000)
+    monkeypatch.setattr("rpcore_adapters.seismic.jobs.running.reuse_freed_memory", lambda: None)
     peaks = []
     for inlines in (50, 250):
         path = make_cube(tmp_path / f"{inlines}.sgy", noise(inlines, 200, 10))

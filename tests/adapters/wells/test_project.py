@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from rpcore import RpcoreError, RpcoreWarning
 from rpcore.well import Deviation, Log, WellData, Zone
 from rpcore_adapters.wells import Project
-from rpcore_adapters.wells.welly_types import welly
+from rpcore_adapters.wells.welly.types import welly
 from rpcore_db import Store
 from support.stored import statements
 

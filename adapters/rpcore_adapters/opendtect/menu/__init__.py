@@ -1,0 +1,1 @@
+"""Installing scripts and attribute sets in OpendTect's menu."""

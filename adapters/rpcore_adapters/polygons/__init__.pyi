@@ -1,0 +1,12 @@
+from .exchange import read_polygon_set as read_polygon_set
+from .exchange import write_polygon_set as write_polygon_set
+from .learning import learn_statistics as learn_statistics
+from .learning import propose_polygon_set as propose_polygon_set
+from .learning import score_polygon_set as score_polygon_set
+from .logs import class_striplog as class_striplog
+from .logs import classify_log as classify_log
+from .logs import net_thickness as net_thickness
+from .storage import add_polygon as add_polygon
+from .storage import edit_polygon_set as edit_polygon_set
+from .storage import load_polygon_set as load_polygon_set
+from .storage import save_polygon_set as save_polygon_set

@@ -1,0 +1,101 @@
+"""A job: blocks of traces that any thread or process can compute and write, in any order."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from rpcore_adapters.seismic.jobs.evaluation import Evaluation
+from rpcore_adapters.seismic.segy import trace_headers as th
+from rpcore_adapters.seismic.segy.sample_formats import Bytes
+from rpcore_adapters.seismic.segy.trace_headers import Integers
+from rpcore_adapters.seismic.segy.writing import put_samples, records_like
+
+
+@dataclass(frozen=True)
+class Target:
+    """An output file. `head` is all that precedes its traces."""
+
+    path: Path
+    head: bytes
+    null: float
+
+
+class Receipt(NamedTuple):
+    """A block that was written. Bit i of `zeros` is set if output i has a zero that is data.
+
+    `undefined` counts such samples in the first output.
+    """
+
+    block: int
+    checksum: int
+    zeros: int
+    undefined: int
+
+
+@dataclass(frozen=True)
+class Job:
+    """`targets` are by output name. Each is written under a partial name that holds `token`."""
+
+    evaluation: Evaluation
+    targets: Mapping[str, Target]
+    token: str
+
+    @property
+    def block_count(self) -> int:
+        return -(-self.evaluation.trace_count // self.evaluation.block_traces)
+
+    @property
+    def trace_size(self) -> int:
+        return th.SIZE + 4 * len(self.evaluation.inputs.volume.z)
+
+    def partial(self, target: Target) -> Path:
+        return target.path.with_name(f"{target.path.name}.{self.token}.partial")
+
+    def traces(self, block: int) -> Integers:
+        size = self.evaluation.block_traces
+        return np.arange(block * size, min((block + 1) * size, self.evaluation.trace_count))
+
+    def _start(self, target: Target, block: int) -> int:
+        return len(target.head) + block * self.evaluation.block_traces * self.trace_size
+
+    def run(self, block: int) -> Receipt:
+        """Compute and write a block. Running it twice does no harm."""
+        traces = self.traces(block)
+        headers, pieces = self.evaluation.block(traces)
+        template = self.evaluation.inputs.volume
+        records = {name: records_like(template, headers) for name in self.targets}
+        zeros = undefined = 0
+        for rows, results in pieces:
+            for bit, (name, target) in enumerate(self.targets.items()):
+                zero, nulls = put_samples(records[name][rows], results[name], target.null)
+                zeros |= zero << bit
+                undefined += nulls if bit == 0 else 0
+        for name, target in self.targets.items():
+            with self.partial(target).open("r+b") as file:
+                file.seek(self._start(target, block))
+                file.write(records[name].data)
+        return Receipt(block, sum(map(_checksum, records.values())), zeros, undefined)
+
+    def checksum_on_disk(self, block: int) -> int:
+        traces, total = self.traces(block), 0
+        for target in self.targets.values():
+            records = np.zeros((len(traces), self.trace_size), np.uint8)
+            with self.partial(target).open("rb") as file:
+                file.seek(self._start(target, block))
+                whole = file.readinto(records.data) == records.size
+            if not whole:
+                return -1
+            total += _checksum(records)
+        return total
+
+
+def _checksum(records: Bytes) -> int:
+    """A plain sum finds writes that were lost, and costs a tenth of what a CRC does."""
+    flat = records.reshape(-1)
+    whole = flat.size // 8 * 8
+    return int(flat[:whole].view("<u8").sum()) + int(flat[whole:].sum())

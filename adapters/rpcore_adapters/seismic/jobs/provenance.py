@@ -1,0 +1,81 @@
+"""How an output was made: in words for its text header, and as a fingerprint for resuming."""
+
+import hashlib
+import sys
+from collections.abc import Iterator, Mapping
+from dataclasses import fields, is_dataclass
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from rpcore.plugin.attribute import Attribute, Output
+from rpcore.plugin.parameters import describe
+from rpcore_adapters.seismic.jobs.evaluation import Evaluation
+from rpcore_adapters.seismic.jobs.job import Target
+
+
+def describe_output(evaluation: Evaluation, output: Output) -> list[str]:
+    recipe, values = evaluation.recipe, evaluation.computation.setup.values
+    lines = [
+        f"Attribute: {recipe.attribute.name}",
+        f"Output: {output.name} ({output.label})",
+        f"Unit: {output.unit or ('class codes' if output.categorical else 'none')}",
+        f"Parameters: {describe(values) or 'none'}",
+    ]
+    if recipe.source:
+        lines.append(f"Calibration: {recipe.source}")
+    if line := recipe.line:
+        lines.append(f"In the target's units: times {line.slope:.8g} plus {line.intercept:.8g}")
+    for name, item in evaluation.inputs.by_role.items():
+        unit = f", in {item.unit.name}" if item.unit.name else ""
+        lines.append(f"Input {name}: {item.volume.path.name}{unit}")
+    return lines
+
+
+def fingerprint(evaluation: Evaluation, targets: Mapping[str, Target]) -> str:
+    """A hash of all that decides the bytes of the outputs. Files count by size and time."""
+    inputs = [
+        (name, item.volume.path.resolve(), item.volume.stamp, item.volume.layout, item.unit.name)
+        for name, item in evaluation.inputs.by_role.items()
+    ]
+    setup = evaluation.computation.setup
+    recipe = evaluation.recipe
+    code = code_stamp(recipe.attribute)
+    facts = inputs, targets, setup.values, recipe.line, evaluation.block_traces, code
+    return hashlib.sha256("\n".join(_flattened(facts)).encode(errors="replace")).hexdigest()
+
+
+def code_stamp(attribute: Attribute) -> tuple[str, ...]:
+    """Hashes of the core and of the attribute's package, which can change within one version."""
+    module = getattr(attribute.prepare, "func", attribute.prepare).__module__
+    # What a script defines is sent to the workers whole.
+    packages = {"rpcore", module.partition(".")[0]} - {"__main__"}
+    return tuple(_source_hash(name) for name in sorted(packages))
+
+
+@cache
+def _source_hash(package: str) -> str:
+    """Kept, since a process goes on running the code that it has loaded."""
+    module, digest = sys.modules.get(package), hashlib.sha256()
+    files = [file for root in getattr(module, "__path__", ()) for file in Path(root).rglob("*.py")]
+    sources = files or [Path(getattr(module, "__file__", None) or "")]
+    for text in sorted(b"\n".join(f.read_bytes().splitlines()) for f in sources if f.is_file()):
+        digest.update(text)
+    return digest.hexdigest()
+
+
+def _flattened(value: object) -> Iterator[str]:
+    """Every value in full, where `repr` would shorten a wavelet's array."""
+    if is_dataclass(value):
+        value = [getattr(value, field.name) for field in fields(value) if field.compare]
+    elif isinstance(value, Mapping):
+        value = list(value.items())
+    elif isinstance(value, np.ndarray):
+        value = value.tolist()
+    if isinstance(value, list | tuple):
+        yield f"{len(value)} items"
+        for item in value:
+            yield from _flattened(item)
+    else:
+        yield repr(value)

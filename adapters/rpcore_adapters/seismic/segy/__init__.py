@@ -1,0 +1,1 @@
+"""The SEG-Y format: its headers and sample formats, reading and writing."""

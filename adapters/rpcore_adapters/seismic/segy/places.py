@@ -1,0 +1,116 @@
+"""Which fields of its headers say where a trace lies, judged from a sample of them."""
+
+from functools import cached_property
+
+import numpy as np
+
+from rpcore.arrays import FloatArray
+from rpcore.errors import RpcoreError
+from rpcore_adapters.seismic.segy import trace_headers as th
+from rpcore_adapters.seismic.segy.layout import Layout
+from rpcore_adapters.seismic.segy.trace_headers import Field, Headers, Integers
+
+# Where exporters put inline and crossline numbers, the standard first.
+_USUAL_BYTES = ((189, 193), (9, 21), (5, 21), (9, 13), (17, 13), (17, 21), (221, 21), (181, 185))
+_WIDEST_LINE_STEP = 16
+
+
+class Places:
+    """Line numbers place a trace if they can. On a 2D line its CDP number does, or else X and Y.
+
+    `probe` holds the headers of the file's traces `traces`, and `recorded` the bytes that the text
+    header names.
+    """
+
+    def __init__(
+        self, probe: Headers, traces: Integers, layout: Layout, recorded: tuple[int, int] | None
+    ) -> None:
+        self._probe, self._traces = probe, traces
+        usual = recorded or _USUAL_BYTES[0]
+        self.line_bytes = (layout.inline_byte or usual[0], layout.crossline_byte or usual[1])
+        if abs(self.line_bytes[0] - self.line_bytes[1]) < 4:
+            raise RpcoreError("--inline-byte and --crossline-byte must be four or more apart.")
+        lines = Field(self.line_bytes[0]), Field(self.line_bytes[1])
+        has_cdp_xy = not {th.CDP_X, th.CDP_Y} & {*lines} and probe[th.CDP_X].any()
+        self._xy = (th.CDP_X, th.CDP_Y) if has_cdp_xy else (th.SOURCE_X, th.SOURCE_Y)
+
+        def vary(*fields: Field) -> bool:
+            return any(np.ptp(probe[field]) for field in fields)
+
+        one_place = not vary(th.CDP, th.CDP_X, th.CDP_Y)
+        self.numbered = vary(*lines) or (one_place and any(probe[f].any() for f in lines))
+        self._fields = lines if self.numbered else (th.CDP, th.CDP) if vary(th.CDP) else self._xy
+
+    def keys(self, headers: Headers) -> Integers:
+        """A number for each trace, equal for traces at one place."""
+        return position_keys(headers[self._fields[0]], headers[self._fields[1]])
+
+    def coordinates(self, headers: Headers) -> tuple[FloatArray, FloatArray]:
+        return headers.coordinates(self._xy)
+
+    def describe(self, key: int) -> str:
+        first, second = (int(part[0]) for part in from_keys(np.array([key])))
+        if self.numbered:
+            return f"inline {first}, crossline {second}"
+        return f"CDP {first}" if self._fields[0] == th.CDP else f"stored X {first}, Y {second}"
+
+    @cached_property
+    def likely_bytes(self) -> tuple[int, int] | None:
+        """Where 3D line numbers seem to be, if those at `line_bytes` do not look like them."""
+        offsets = self._probe[th.OFFSET]
+        rows = np.flatnonzero((offsets == offsets[0]) & ~self._probe.dead)  # one of each gather
+        if len(rows) < 4:
+            return None
+        stack, gaps = Headers(self._probe.raw[rows], self._probe.order), np.diff(self._traces[rows])
+        pairs = np.flatnonzero(gaps == gaps.min())
+        numbers = [stack[Field(byte)] for byte in self.line_bytes]
+        distinct = len(np.unique(position_keys(*numbers))) == len(rows)
+        if distinct and all(len(np.unique(values)) < len(rows) for values in numbers):
+            return None
+        found = _grids(stack, pairs)
+        usual = (pair for pair in _USUAL_BYTES if pair in found or pair[::-1] in found)
+        likely = next(usual, found[0] if found else None)
+        return None if likely == self.line_bytes else likely
+
+    @property
+    def hint(self) -> str:
+        """What to do if the line numbers are not where they were sought."""
+        if self.likely_bytes is None:
+            return (
+                f"If its line numbers are not in bytes {self.line_bytes[0]} and "
+                f"{self.line_bytes[1]}, give --inline-byte and --crossline-byte."
+            )
+        inline, crossline = self.likely_bytes
+        return (
+            f"Its line numbers seem to be in bytes {inline} and {crossline}: if so, add "
+            f"--inline-byte {inline} --crossline-byte {crossline}."
+        )
+
+
+def _grids(headers: Headers, pairs: Integers) -> list[tuple[int, int]]:
+    """The pairs of fields that behave as line numbers. Each row in `pairs` adjoins the next.
+
+    In a survey one number stays while the other takes a small step, and both come round again.
+    """
+    fields = {byte: headers[Field(byte)] for byte in range(1, th.SIZE - 2, 4)}
+    lines = {byte: v for byte, v in fields.items() if 1 < len(np.unique(v)) < len(v)}
+    steps = {byte: abs(v[pairs + 1] - v[pairs]) for byte, v in lines.items()}
+    slow = [byte for byte, step in steps.items() if np.mean(step == 0) >= 0.5]
+    fast = [
+        b for b, step in steps.items() if np.mean((step > 0) & (step <= _WIDEST_LINE_STEP)) >= 0.5
+    ]
+    return [
+        (a, b)
+        for a in slow
+        for b in fast
+        if len(np.unique(position_keys(lines[a], lines[b]))) == len(headers)
+    ]
+
+
+def position_keys(first: Integers, second: Integers) -> Integers:
+    """One number for each pair of 32-bit numbers, sorting as the pairs do."""
+    return (first << 32) + (second + (1 << 31))
+
+
+def from_keys(keys: Integers) -> tuple[Integers, Integers]:
+    return keys >> 32, (keys & 0xFFFFFFFF) - (1 << 31)

@@ -1,0 +1,1 @@
+"""Looking at a survey: sections, slices and horizon maps."""

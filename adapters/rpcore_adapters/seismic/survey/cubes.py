@@ -1,0 +1,313 @@
+"""Looking at volumes: an attribute on some traces, a section or a slice, with nothing written."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rpcore.arrays import FloatArray
+from rpcore.curves import CurveRef, parse_curve
+from rpcore.errors import MissingDataError, RpcoreError, unknown
+from rpcore.plugin.attribute import Output
+from rpcore.plugin.registry import get_registry
+from rpcore.recipe import Recipe
+from rpcore.roles import Role
+from rpcore_adapters.files import PathLike
+from rpcore_adapters.seismic.geometry import MISSING
+from rpcore_adapters.seismic.jobs.evaluation import Evaluation
+from rpcore_adapters.seismic.jobs.inputs import Inputs, Layouts, check_roles
+from rpcore_adapters.seismic.segy.file_headers import FEET, LENGTH_UNIT, METRES
+from rpcore_adapters.seismic.segy.places import position_keys
+from rpcore_adapters.seismic.segy.trace_headers import Integers
+from rpcore_adapters.seismic.segy.volume import BLOCK_SAMPLES, Traces
+from rpcore_adapters.seismic.ties.well_path import coordinates
+
+if TYPE_CHECKING:
+    from rpcore_adapters.formats import Horizon
+
+What: TypeAlias = Recipe | CurveRef | str
+
+MAX_SLICE_CELLS = 200_000_000
+
+
+@dataclass(frozen=True)
+class Section:
+    """`values` is (traces, samples). `position` is the number, named by `axis`, of each trace."""
+
+    position: Integers
+    z: FloatArray
+    values: FloatArray
+    label: str
+    unit: str
+    traces: Integers
+    axis: str
+
+
+@dataclass(frozen=True)
+class Slice:
+    """`values` is (inlines, crosslines), NaN where there is no trace or no horizon."""
+
+    inline: Integers
+    crossline: Integers
+    values: FloatArray
+    label: str
+    unit: str
+
+
+class Cubes:
+    """Stacks by role, checked, matched and converted as `compute_volume` does it.
+
+    What to show is a recipe, a curve such as `fluid-term(c=2.2)`, or the name of an input. An
+    input whose name is no role is taken as it is. Traces are numbered as in `volume`, the first.
+    """
+
+    def __init__(
+        self,
+        inputs: Mapping[str, PathLike],
+        *,
+        units: Mapping[str, str] | None = None,
+        layout: Layouts = None,
+    ) -> None:
+        check_roles(inputs, units, layout)
+        known = get_registry().roles
+        files = {known.get(name, Role(name, name)): path for name, path in inputs.items()}
+        self._inputs = Inputs(files, units, layout)
+        self.volume, self.roles = self._inputs.volume, tuple(inputs)
+        if self.volume.prestack:
+            raise RpcoreError(f"{self.volume.path} holds gathers. Give a stack. {self.volume.hint}")
+
+    def evaluate(
+        self, what: What, traces: Traces | None = None, *, output: str | None = None
+    ) -> FloatArray:
+        """The values on those traces, or on all, as (traces, samples)."""
+        chosen = self.volume.indices(slice(None) if traces is None else traces)
+        return self._source(what, output)[1](chosen)
+
+    def section(
+        self,
+        what: What,
+        *,
+        inline: int | None = None,
+        crossline: int | None = None,
+        output: str | None = None,
+    ) -> Section:
+        """One inline or one crossline. With neither: the middle inline, or all of a 2D line."""
+        return self._section(what, output, *self._line(inline, crossline))
+
+    def traverse(self, what: What, points: ArrayLike, *, output: str | None = None) -> Section:
+        """The traces nearest to a path through these (X, Y) points, where it is in the survey."""
+        from scipy.spatial import KDTree
+
+        corners, tree = np.asarray(points, float), KDTree(self.coordinates, balanced_tree=False)
+        spacing = float(np.median(tree.query(self.coordinates[:1000], k=[2])[0]))
+        along = np.append(0, np.cumsum(np.hypot(*np.diff(corners, axis=0).T)))
+        steps = np.linspace(0, along[-1], min(int(along[-1] / (spacing or 1)) + 1, 10_000))
+        distance, traces = tree.query(np.transpose([np.interp(steps, along, c) for c in corners.T]))
+        if not (inside := distance <= spacing).any():
+            raise RpcoreError(f"The path lies outside {self.volume.path}. Check its coordinates.")
+        position = np.rint(steps[inside]).astype(np.int64)
+        code = int(self.volume.structure[LENGTH_UNIT])
+        unit = {METRES: "m", FEET: "ft"}.get(code, "units of X and Y")
+        return self._section(what, output, position, traces[inside], f"Distance [{unit}]")
+
+    def slice(
+        self,
+        what: What,
+        *,
+        z: float | None = None,
+        horizon: Horizon | None = None,
+        window: float = 0.0,
+        output: str | None = None,
+    ) -> Slice:
+        """A map at `z`, or along a horizon, which `z` then shifts down.
+
+        It shows the nearest sample, or the mean of those within `window` (ms or m) above and below
+        that one. For class codes the commonest takes the place of the mean.
+        """
+        inline, crossline, centres = self._surface(z, horizon)
+        described, evaluate = self._source(what, output)
+        values = np.full((len(inline), len(crossline)), np.nan, np.float32)
+        for cells, near in self._about(centres, window, evaluate):
+            values.flat[cells] = _commonest(near) if described.categorical else _mean(near)
+        return Slice(inline, crossline, values, described.label, described.unit)
+
+    def layers(
+        self,
+        what: What,
+        *,
+        z: float | None = None,
+        horizon: Horizon | None = None,
+        window: float = 0.0,
+        output: str | None = None,
+    ) -> Slice:
+        """As `slice`, with every sample of the window kept: (layers, inlines, crosslines)."""
+        inline, crossline, centres = self._surface(z, horizon)
+        described, evaluate = self._source(what, output)
+        values = np.full((len(self._steps(window)), centres.size), np.nan, np.float32)
+        for cells, near in self._about(centres, window, evaluate):
+            values[:, cells] = near.T
+        values = values.reshape(-1, *centres.shape)
+        return Slice(inline, crossline, values, described.label, described.unit)
+
+    def nearest_trace(self, x: float, y: float) -> int:
+        """The number of the trace nearest to a point, however far that is."""
+        return int(np.argmin(np.hypot(*(self.coordinates - [x, y]).T)))
+
+    @cached_property
+    def coordinates(self) -> FloatArray:
+        """X and Y of every trace, as (traces, 2)."""
+        return coordinates(self.volume)
+
+    @cached_property
+    def domain(self) -> str:
+        """Time or depth. Asking says what is assumed, or refuses to guess."""
+        self._inputs.stating.settle_domain()
+        return self._inputs.stating.sampling.domain
+
+    @property
+    def is_3d(self) -> bool:
+        """Whether the traces form a map, and not a line."""
+        if not self.volume.numbered or self._inputs.grid().is_arbitrary_line:
+            return False
+        return all(len(lines) > 1 for lines in self._lines())
+
+    def _section(
+        self, what: What, output: str | None, position: Integers, traces: Integers, axis: str
+    ) -> Section:
+        described, values = self._source(what, output)
+        label, unit = described.label, described.unit
+        return Section(position, self.volume.z, values(traces), label, unit, traces, axis)
+
+    def _source(
+        self, what: What, output: str | None
+    ) -> tuple[Output, Callable[[Integers], FloatArray]]:
+        inputs = self._inputs
+        if not isinstance(what, Recipe):
+            is_input = isinstance(what, str) and what in self.roles
+            curve = CurveRef(str(what)) if is_input else parse_curve(what)
+            if curve.attribute is None and (item := inputs.by_role.get(curve.name)):
+                described = Output(curve.name, item.role.label, item.role.unit)
+                return described, lambda at: item.values(inputs.records(at)[curve.name])
+            if (recipe := curve.recipe()) is None:
+                raise MissingDataError(unknown("input or attribute", curve.name, self.roles))
+            what, output = recipe, output or curve.name
+        wanted = [output] if output else None
+        input_set = what.choose(self.roles, wanted, given=True)
+        described = what.outputs(input_set, wanted)[0]
+        evaluation = Evaluation(inputs, what, input_set, [described.name])
+        return described, lambda at: evaluation.arrays(at)[described.name]
+
+    def _lines(self) -> tuple[range, range]:
+        if not self.volume.numbered:
+            raise RpcoreError(f"{self.volume.path} has no line numbers. {self.volume.hint}")
+        inlines, crosslines = self._inputs.grid().lines
+        if len(inlines) * len(crosslines) > MAX_SLICE_CELLS:
+            raise RpcoreError(
+                f"{self.volume.path} spans {len(inlines)} by {len(crosslines)} lines, beyond the "
+                f"limit of {MAX_SLICE_CELLS} cells. {self.volume.hint}"
+            )
+        return inlines, crosslines
+
+    def _map(self) -> Integers:
+        """The trace in each cell, as (inlines, crosslines)."""
+        inline, crossline = map(np.array, self._lines())
+        return self._find(inline[:, None], crossline)
+
+    def _surface(
+        self, z: float | None, horizon: Horizon | None
+    ) -> tuple[Integers, Integers, Integers]:
+        """The line numbers, and the sample nearest the surface in each cell, or MISSING."""
+        if z is None and horizon is None:
+            raise RpcoreError("A slice needs a time or depth, or a horizon.")
+        traces, axis = self._map(), self.volume.z
+        level = np.full(traces.shape, float(z or 0))
+        if horizon is not None:
+            level += self._on_traces(horizon)[traces]
+        centres = np.floor((level - axis[0]) / self.volume.sampling.step + 0.5)
+        inside = (traces != MISSING) & (centres >= 0) & (centres < len(axis))
+        if not inside.any():
+            raise RpcoreError(
+                f"The slice lies outside {self.volume.path}, which runs from {axis[0]:g} to "
+                f"{axis[-1]:g}. Check its level, its unit and the horizon's positions."
+            )
+        inline, crossline = map(np.array, self._lines())
+        return inline, crossline, np.where(inside, centres, MISSING).astype(np.int64)
+
+    def _steps(self, window: float) -> Integers:
+        reach = int(min(abs(window) / self.volume.sampling.step + 1e-6, len(self.volume.z)))
+        return np.arange(-reach, reach + 1)
+
+    def _about(
+        self, centres: Integers, window: float, evaluate: Callable[[Integers], FloatArray]
+    ) -> Iterator[tuple[Integers, FloatArray]]:
+        """Some cells at a time, in the file's order, with their samples about the surface."""
+        traces, count = self._map().ravel(), len(self.volume.z)
+        cells = np.flatnonzero(centres != MISSING)
+        cells = cells[np.argsort(traces[cells])]
+        for part in np.array_split(cells, -(-len(cells) * count // BLOCK_SAMPLES)):
+            samples = centres.ravel()[part, None] + self._steps(window)
+            near = np.take_along_axis(evaluate(traces[part]), samples % count, axis=1)
+            yield part, np.where((samples >= 0) & (samples < count), near, np.nan)
+
+    def _find(self, inline: Integers, crossline: Integers) -> Integers:
+        return self._inputs.grid().find(position_keys(inline, crossline))
+
+    def _line(self, inline: int | None, crossline: int | None) -> tuple[Integers, Integers, str]:
+        if inline is not None and crossline is not None:
+            raise RpcoreError("A section is one inline or one crossline. Give only one of them.")
+        if inline is None and crossline is None:
+            if not self.volume.numbered or self._inputs.grid().is_arbitrary_line:
+                traces = np.arange(self.volume.trace_count)
+                return traces + 1, traces, "Trace"
+            inlines, crosslines = self._lines()
+            middle = inlines[len(inlines) // 2]
+            inline, crossline = (middle, None) if len(crosslines) > 1 else (None, crosslines[0])
+        inlines, crosslines = self._lines()
+        if inline is not None:
+            name, lines, position = f"inline {inline}", inlines, np.array(crosslines)
+            traces = self._find(np.array([inline], np.int64), position)
+        else:
+            name, lines, position = f"crossline {crossline}", crosslines, np.array(inlines)
+            traces = self._find(position, np.array([crossline], np.int64))
+        if not (present := traces != MISSING).any():
+            raise RpcoreError(
+                f"{self.volume.path} has no {name}. Those lines run from {lines[0]} to "
+                f"{lines[-1]} in steps of {lines.step}."
+            )
+        return position[present], traces[present], "Inline" if inline is None else "Crossline"
+
+    def _on_traces(self, horizon: Horizon) -> FloatArray:
+        """The horizon at each trace, from the nearest pick by line numbers or else by X and Y."""
+        from scipy.spatial import KDTree
+
+        horizon.require(self.domain, self.volume.path)
+        places: ArrayLike
+        if horizon.inline is not None and horizon.crossline is not None:
+            picks = np.column_stack([horizon.inline, horizon.crossline])
+            places = np.column_stack([self.volume.inline, self.volume.crossline])
+        else:
+            picks = np.column_stack([np.asarray(horizon.x), np.asarray(horizon.y)])
+            places = self.coordinates
+        tree = KDTree(picks, balanced_tree=False)
+        # A pick stands for the ground up to about the next one, and a hole stays a hole.
+        spacing = np.median(tree.query(picks[:: len(picks) // 1000 + 1], k=[2])[0])
+        distance, nearest = tree.query(places)
+        reach = 0.75 * spacing if np.isfinite(spacing) else 0.5
+        return np.where(distance <= reach, horizon.z[nearest], np.nan)
+
+
+def _mean(values: FloatArray) -> FloatArray:
+    with np.errstate(invalid="ignore"):
+        return np.asarray(np.nansum(values, axis=1, dtype=float) / np.isfinite(values).sum(axis=1))
+
+
+def _commonest(values: FloatArray) -> FloatArray:
+    defined = np.isfinite(values)
+    codes = np.append(np.unique(values[defined]), np.nan)
+    counts = [(values == code).sum(axis=1) for code in codes]
+    return np.where(defined.any(axis=1), codes[np.argmax(counts, axis=0)], np.nan)

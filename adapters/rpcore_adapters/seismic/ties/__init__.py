@@ -1,0 +1,1 @@
+"""Wells on the seismic: their paths, ties, low-frequency models and inversion."""

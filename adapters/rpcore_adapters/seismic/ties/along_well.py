@@ -1,0 +1,148 @@
+"""Logs in two-way time, and a volume along a well beside the same curve from its logs."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from rpcore.arrays import FloatArray
+from rpcore.curves import CurveRef, parse_curve
+from rpcore.errors import MissingDataError, RpcoreError, note, warn
+from rpcore.fitting.correlation import pearson
+from rpcore.logs import LogTable, WellLogs
+from rpcore.plugin.attribute import Output, Trace
+from rpcore.plugin.parameters import describe
+from rpcore.plugin.registry import get_registry
+from rpcore.seismic.time_depth import TimeDepth, even_times, high_cut
+from rpcore.well import WellData
+from rpcore_adapters.seismic.segy.text_header import recorded
+from rpcore_adapters.seismic.segy.volume import Volume
+from rpcore_adapters.seismic.ties.tie import require_time
+from rpcore_adapters.seismic.ties.well_path import TraceChoice, read_along
+
+_TIME = Output("twt", "Two-way time", "ms")
+_FEWEST_SAMPLES = 3
+# No inversion is out by this factor.
+_OTHER_SCALE = 2.5
+
+
+def logs_in_time(
+    well: WellData, curves: Sequence[str | CurveRef], *, step: float = 4.0, shift: float = 0.0
+) -> LogTable:
+    """Curves every `step` ms, anti-aliased, after the column `twt`. Codes take the nearest sample.
+
+    `shift` is the tie's, in ms. Logs beyond the checkshot are left out.
+    """
+    if not curves:
+        raise RpcoreError("Name at least one curve, such as ip.")
+    relation, logs = TimeDepth.of(well, shift=shift), WellLogs(well)
+    found = {str(curve): (logs.curve(curve), logs.table([curve]).columns[0]) for curve in curves}
+    spans = np.array([relation.span(log) for log, _ in found.values()])
+    times = even_times(spans.min(), spans.max(), step)
+    md = relation.md_at(times)
+    note(
+        f"{well.name} is in time from {md[0]:.0f} to {md[-1]:.0f} m, where logs and checkshot meet."
+    )
+    values = {
+        name: log.at(md, nearest=True)
+        if column.categorical
+        else relation.resample(log, times, step)
+        for name, (log, column) in found.items()
+    }
+    columns = (_TIME, *(column for _, column in found.values()))
+    return LogTable(well.name, md, {_TIME.name: times, **values}, columns)
+
+
+@dataclass(frozen=True, eq=False)
+class AlongWell:
+    """`table` has the columns twt, volume and log. `bias` is the mean of volume minus log."""
+
+    table: LogTable
+    label: str
+    unit: str
+    samples: int
+    r: float
+    bias: float
+    rms_difference: float
+
+
+def compare_along_well(
+    well: WellData,
+    volume: Volume,
+    curve: str | CurveRef,
+    *,
+    shift: float = 0.0,
+    frequency: float | None = None,
+    choice: TraceChoice | None = None,
+) -> AlongWell:
+    """A volume along the well's path, against `curve` from the logs at the volume's samples.
+
+    `frequency` cuts the log, in Hz, to what the seismic can resolve. A zero in the volume counts
+    as undefined if the log is positive throughout.
+    """
+    require_time(volume)
+    relation, step = TimeDepth.of(well, shift=shift), volume.sampling.step
+    log, described = WellLogs(well).curve(curve), parse_curve(curve)
+    _check_recipe(volume, described)
+    first, last = relation.span(log)
+    inside = (volume.z >= first) & (volume.z <= last)
+    too_few = MissingDataError(
+        f"{log.mnemonic} lies at {first:.0f} to {last:.0f} ms in {well.name}, and shares under "
+        f"{_FEWEST_SAMPLES} defined samples with {volume.path}. Check the checkshot and the shift."
+    )
+    if inside.sum() < _FEWEST_SAMPLES:
+        raise too_few
+    md, times = np.where(inside, relation.md_at(volume.z), np.nan), volume.z[inside]
+    seen = read_along(volume, well, md, choice or TraceChoice())[inside]
+    logged = relation.resample(log, times, step)
+    if frequency is not None:
+        logged = high_cut(logged, step, frequency)
+    if not (logged <= 0).any():
+        seen[seen == 0] = np.nan
+    both = np.isfinite(seen + logged)
+    if both.sum() < _FEWEST_SAMPLES:
+        raise too_few
+    _check_scale(volume, described, seen[both], logged[both])
+
+    label, unit, difference = described.label, log.unit or described.unit, (seen - logged)[both]
+    columns = Output("volume", f"{label} from the volume", unit), Output("log", label, unit)
+    values = {_TIME.name: times, "volume": seen, "log": logged}
+    return AlongWell(
+        LogTable(well.name, md[inside], values, (_TIME, *columns)),
+        label,
+        unit,
+        samples=difference.size,
+        r=float(pearson(seen[both], logged[both])),
+        bias=float(difference.mean()),
+        rms_difference=float(np.sqrt(np.mean(difference**2))),
+    )
+
+
+def _check_recipe(volume: Volume, curve: CurveRef) -> None:
+    """A volume that rpcore wrote says what it holds. An inversion may hold any impedance."""
+    attribute, parameters = (recorded(volume.text, key) for key in ("Attribute", "Parameters"))
+    if attribute is None or curve.attribute is None:
+        return
+    if recorded(volume.text, "In the target's units"):
+        raise RpcoreError(
+            f"{volume.path} is in the units of its calibration's target. Compare it with that "
+            "curve, such as gr or sw."
+        )
+    made = get_registry().attributes.get(attribute)
+    inverted = made is None or all(isinstance(s.context, Trace) for s in made.inputs)
+    if not inverted and (attribute, parameters) != (
+        curve.attribute,
+        describe(curve.parameters) or "none",
+    ):
+        warn(f"{volume.path} holds {attribute} ({parameters}), which is not {curve}.")
+
+
+def _check_scale(volume: Volume, curve: CurveRef, seen: FloatArray, logged: FloatArray) -> None:
+    sizes = np.abs(seen).mean(), np.abs(logged).mean()
+    if max(sizes) > _OTHER_SCALE * min(sizes):
+        warn(
+            f"{volume.path} is about {sizes[0]:.4g} here, and {curve.title} about {sizes[1]:.4g}. "
+            "They are in different units or are different things, so only r means anything."
+        )

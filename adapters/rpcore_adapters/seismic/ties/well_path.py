@@ -1,0 +1,121 @@
+"""The seismic that a well passes through: at each sample, the trace nearest to its path."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rpcore.arrays import FloatArray
+from rpcore.errors import MissingDataError, RpcoreError, note, warn
+from rpcore.physics.avo import fit_angles, sin2
+from rpcore.well import WellData
+from rpcore_adapters.seismic.geometry import MISSING, Gathers
+from rpcore_adapters.seismic.segy.trace_headers import Integers
+from rpcore_adapters.seismic.segy.volume import Volume
+
+
+@dataclass(frozen=True, kw_only=True)
+class TraceChoice:
+    """Which seismic stands for a well.
+
+    By default, the traces within `max_distance` of its path, in the unit of the coordinates.
+    `position`, an inline and a crossline, takes one trace. Gathers are stacked over `angles`.
+    """
+
+    position: tuple[int, int] | None = None
+    max_distance: float = 100.0
+    angles: tuple[float, float] | None = None
+
+
+def path_of(well: WellData, md: FloatArray) -> FloatArray:
+    """X and Y at each measured depth, as (depths, 2). Beyond the survey, those of its end."""
+    if well.x is None or well.y is None:
+        raise MissingDataError(f"Well {well.name} has no location. Set its X and Y.")
+    path = np.tile([well.x, well.y], (md.size, 1)).astype(float)
+    if (survey := well.deviation) is not None:
+        path += np.transpose([np.interp(md, survey.md, d) for d in (survey.east, survey.north)])
+    return path
+
+
+def coordinates(volume: Volume) -> FloatArray:
+    """X and Y of every trace, as (traces, 2)."""
+    if not (volume.x.any() or volume.y.any()):
+        raise RpcoreError(f"{volume.path} has no coordinates in bytes 181 or 73.")
+    return np.column_stack([volume.x, volume.y])
+
+
+def read_along(volume: Volume, well: WellData, md: FloatArray, choice: TraceChoice) -> FloatArray:
+    """One trace, pieced together along the well, which is at `md` at each of the volume's samples.
+
+    It is NaN where `md` is, and where the well is too far from any trace.
+    """
+    if volume.prestack != (choice.angles is not None):
+        raise RpcoreError(
+            f"{volume.path} holds gathers. Say which angles to stack, as with --angles 5 15."
+            if volume.prestack
+            else f"{volume.path} is a stack already. Leave out --angles."
+        )
+    gathers = Gathers.of(volume) if volume.prestack else None
+    if gathers is None:
+        firsts = np.arange(volume.trace_count)
+    else:
+        firsts = gathers.traces(np.arange(len(gathers)), 1)[:, 0]
+    places = _places(volume, firsts, well, md, choice)
+    trace = np.full(md.shape, np.nan)
+    for place in np.unique(places[places != MISSING]):
+        if gathers is not None and choice.angles is not None:
+            values = _stack(volume, gathers.traces(np.array([place]), gathers.fold), choice.angles)
+        else:
+            values = volume.read([place])[0]
+        trace[places == place] = values[places == place]
+    return trace
+
+
+def _stack(volume: Volume, traces: Integers, angles: tuple[float, float]) -> FloatArray:
+    traces = traces[traces != MISSING]
+    offsets = np.abs(volume.offset[traces])
+    chosen = (offsets >= angles[0]) & (offsets <= angles[1])
+    if offsets.max() > 90 or not chosen.any():
+        raise RpcoreError(
+            f"The offset field of {volume.path} runs from {offsets.min()} to {offsets.max()}. "
+            f"It must hold angles in degrees, some of them from {angles[0]:g} to {angles[1]:g}."
+        )
+    return fit_angles(volume.read(traces[chosen]), sin2(offsets[chosen])[:, None]).stack
+
+
+def _places(
+    volume: Volume, firsts: Integers, well: WellData, md: FloatArray, choice: TraceChoice
+) -> Integers:
+    """For each sample, an index into `firsts`, or MISSING."""
+    known = np.isfinite(md)
+    if choice.position is not None:
+        inline, crossline = choice.position
+        found = (volume.inline[firsts] == inline) & (volume.crossline[firsts] == crossline)
+        if not found.any():
+            raise RpcoreError(
+                f"{volume.path} has no trace at inline {inline}, crossline {crossline}."
+            )
+        return np.where(known, found.argmax(), MISSING)
+    if firsts.size == 1:
+        note(f"{volume.path} holds one position, which is taken to be at {well.name}.")
+        return np.where(known, 0, MISSING)
+
+    from scipy.spatial import KDTree
+
+    try:
+        path = path_of(well, md[known])
+    except MissingDataError as error:
+        raise MissingDataError(f"{error} Or name a trace, with --at INLINE CROSSLINE.") from None
+    distance, nearest = KDTree(coordinates(volume)[firsts], balanced_tree=False).query(path)
+    near = distance <= choice.max_distance
+    if not near.any():
+        raise MissingDataError(
+            f"The nearest trace of {volume.path} is {distance.min():.0f} from well {well.name}. "
+            "Check that both have the same coordinate system, or raise --max-distance."
+        )
+    if not near.all():
+        warn(f"{1 - near.mean():.0%} of {well.name} is beyond --max-distance, and is left out.")
+    places = np.full(md.shape, MISSING)
+    places[known] = np.where(near, nearest, MISSING)
+    return places

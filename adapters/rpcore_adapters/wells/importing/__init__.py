@@ -1,0 +1,1 @@
+"""Turning the logging runs, tops and surveys in files into stored wells."""

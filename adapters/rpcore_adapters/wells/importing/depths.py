@@ -1,0 +1,159 @@
+"""From a run's rows to logs on increasing measured depth in metres."""
+
+import re
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rpcore import units as u
+from rpcore.arrays import FloatArray
+from rpcore.errors import note, warn
+from rpcore.well import DEPTH_TOLERANCE, Log
+from rpcore_adapters.formats import columns
+from rpcore_adapters.formats.cells import COMMON_NULLS
+from rpcore_adapters.formats.runs import Curve, Run, without_nulls
+from rpcore_adapters.wells.importing.choices import DEPTH, Choices
+
+# Rows that change direction more often than once in this many are shuffled, and not passes.
+_SHORTEST_PASS = 20
+# Slowness is per foot in metric wells too, but a length in feet is a sign of a well in feet.
+_IN_FEET = [unit for unit in u.LENGTH if unit.name == "ft"]
+
+
+def run_logs(run: Run, choices: Choices) -> list[Log]:
+    """The run's curves that have data, in the units that it states and as yet without roles."""
+    index = _index(run, choices)
+    depth, unit = _metres(run, index, choices)
+    curves = without_nulls(run, [curve for curve in run.curves if curve is not index])
+    file, placed = run.source.path.name, np.isfinite(depth)
+    empty = [curve for curve in curves if not np.isfinite(curve.values[placed]).any()]
+    if len(empty) == len(curves):
+        raise run.source.error("it has no curve with values, besides depth.")
+    if empty:
+        note(f"{file}: empty curves are left out: {', '.join(c.mnemonic for c in empty)}.")
+    curves = [curve for curve in curves if curve not in empty]
+    values = np.array([curve.values for curve in curves])
+    if lost := np.isfinite(values[:, ~placed]).any(axis=0).sum():
+        warn(f"{file}: {lost} of the rows have values but no depth, and are left out.")
+
+    depth, values = _in_order(run, depth[placed], values[:, placed])
+    return [
+        Log(name, depth, row, unit=_unit(c, unit), description=c.description)
+        for name, c, row in zip(_mnemonics(run, curves), curves, values, strict=True)
+    ]
+
+
+def _unit(curve: Curve, of_depth: u.Unit) -> str:
+    """A curve's unit. A vertical depth that states none has that of measured depth."""
+    meaning, unit = columns.meaning(curve.mnemonic, curve.unit, u.LENGTH)
+    return (unit or of_depth.name) if meaning in columns.TVD else columns.stated(curve.unit)
+
+
+def _index(run: Run, choices: Choices) -> Curve:
+    names, units = [c.mnemonic for c in run.curves], [c.unit for c in run.curves]
+    if chosen := choices.curve(DEPTH, names):
+        return run.curves[names.index(chosen)]
+    first = columns.find_heading(names[:1], units[:1], (*columns.MD, "index"), u.LENGTH)
+    found = first if run.indexed and first else None
+    found = found or columns.find_heading(names, units, columns.MD, u.LENGTH)
+    if found is None:
+        raise run.source.error(
+            f"none of its curves ({', '.join(names[:30])}) is known as measured depth. "
+            "If one is, name it with --curve depth=MNEMONIC."
+        )
+    if run.doubt:
+        raise run.source.error(
+            f"{run.doubt}, and logs need measured depth. If {names[found.index]} is that, "
+            f"say so with --curve depth={names[found.index]}."
+        )
+    return run.curves[found.index]
+
+
+def _metres(run: Run, index: Curve, choices: Choices) -> tuple[FloatArray, u.Unit]:
+    # A depth is not undefined for being 999.25, even if that is the declared null.
+    nulls = [null for null in (*run.nulls, *COMMON_NULLS) if null < 0]
+    depth = np.where(np.isin(index.values, nulls), np.nan, index.values)
+    flag = f"--unit {index.mnemonic}="
+    own = columns.meaning(index.mnemonic, index.unit, u.LENGTH)[1]
+    chosen = choices.unit(index.mnemonic, DEPTH)
+    texts = [chosen] if chosen else [text for text in (own, *run.depth_units) if text]
+    if not texts:
+        for curve in run.curves:
+            if u.find_unit(curve.unit, _IN_FEET):
+                raise run.source.error(
+                    f"{index.mnemonic} has no unit, and {curve.mnemonic} is in {curve.unit}. "
+                    f"State it with {flag}m or {flag}ft."
+                )
+        columns.assume_metres(run.source.path.name, depth, flag)
+    units = {u.find_unit(text, u.LENGTH) for text in texts or ["m"]}
+    if len(units) > 1 or (unit := units.pop()) is None:
+        given = " and as ".join(dict.fromkeys(map(str.lower, texts)))
+        raise run.source.error(
+            f"it gives the unit of depth as {given}. State it with {flag}m or {flag}ft."
+        )
+    if (depth < 0).sum() > (depth > 0).sum():
+        raise run.source.error(
+            f"{index.mnemonic} is negative, so it is an elevation. Logs need measured depth: "
+            "name that curve with --curve depth=MNEMONIC."
+        )
+    return unit.convert(depth), unit
+
+
+def _in_order(run: Run, depth: FloatArray, values: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Downwards, with each depth once. What the file has first is kept."""
+    steps = np.diff(depth)
+    if (steps > DEPTH_TOLERANCE).all():
+        return depth, values
+    rows = _first_passes(depth if (steps > 0).sum() >= (steps < 0).sum() else -depth)
+    rows = rows[np.argsort(depth[rows], kind="stable")]
+    first = np.diff(depth[rows], prepend=-np.inf) > DEPTH_TOLERANCE
+    place, kept = np.cumsum(first) - 1, values[:, rows[first]]
+    for row, column in zip(rows[~first], place[~first], strict=True):
+        kept[:, column] = np.where(np.isnan(kept[:, column]), values[:, row], kept[:, column])
+
+    # A row is lost unless the one that is kept at its depth says the same.
+    order = depth[rows[first]]
+    nearest = np.searchsorted(order, depth - DEPTH_TOLERANCE).clip(max=order.size - 1)
+    lost = ((kept[:, nearest] != values) & np.isfinite(values)).any(axis=0)
+    if lost.any():
+        fault = (
+            f"{lost.sum()} of the rows repeat depths with other values, from {depth[lost][0]:g} m"
+        )
+        if lost.sum() > max(10, depth.size / 4):
+            raise run.source.error(
+                f"{fault}. If it holds several wells, give it a WELL column; if several passes, "
+                "split it."
+            )
+        warn(f"{run.source.path.name}: {fault}. The first are kept.")
+    return order, kept
+
+
+def _first_passes(depth: FloatArray) -> NDArray[np.intp]:
+    """The rows, but for those that log again, after a step back, what is logged already."""
+    starts = np.flatnonzero(np.diff(depth) < 0) + 1
+    keep = np.ones(depth.size, bool)
+    if starts.size <= min(max(1, depth.size // _SHORTEST_PASS), 100):
+        for start, end in pairwise([*starts, depth.size]):
+            earlier = np.unique(depth[:start][keep[:start]])
+            own = depth[start:end]
+            again = np.isfinite(Log("", earlier, earlier).at(own))
+            if again.sum() > 1:  # one alone is a row out of place
+                keep[start:end] = ~again | np.isin(own, earlier)
+    return np.flatnonzero(keep)
+
+
+def _mnemonics(run: Run, curves: Sequence[Curve]) -> list[str]:
+    """Names that differ whatever their case: a second DT is DT_2."""
+    given = [re.sub(r":\d+$", "", run.source.name(curve.mnemonic)) or "CURVE" for curve in curves]
+    reserved, names = {name.casefold() for name in given}, dict[str, str]()
+    for stem in given:
+        name, number = stem, 1
+        while name.casefold() in names or (number > 1 and name.casefold() in reserved):
+            number += 1
+            name = f"{stem}_{number}"
+        if number > 1:
+            warn(f"{run.source.path.name}: {stem} is there again, and is stored as {name}.")
+        names[name.casefold()] = name
+    return list(names.values())

@@ -1,0 +1,33 @@
+from .calibration import Calibration as Calibration
+from .errors import MissingDataError as MissingDataError
+from .errors import RpcoreError as RpcoreError
+from .errors import RpcoreWarning as RpcoreWarning
+from .logs import Interval as Interval
+from .plugin.attribute import Attribute as Attribute
+from .plugin.attribute import Block as Block
+from .plugin.attribute import Gather as Gather
+from .plugin.attribute import InputSet as InputSet
+from .plugin.attribute import Kernel as Kernel
+from .plugin.attribute import Output as Output
+from .plugin.attribute import Sample as Sample
+from .plugin.attribute import Sampling as Sampling
+from .plugin.attribute import Setup as Setup
+from .plugin.attribute import Trace as Trace
+from .plugin.attribute import Window as Window
+from .plugin.calibrator import Calibrator as Calibrator
+from .plugin.calibrator import Domain as Domain
+from .plugin.calibrator import Fit as Fit
+from .plugin.calibrator import Samples as Samples
+from .plugin.hookspecs import hookimpl as hookimpl
+from .plugin.parameters import Choice as Choice
+from .plugin.parameters import Number as Number
+from .plugin.parameters import PolygonSetParameter as PolygonSetParameter
+from .plugin.parameters import Values as Values
+from .plugin.parameters import WaveletParameter as WaveletParameter
+from .plugin.registry import get_registry as get_registry
+from .plugin.rock_model import DryRock as DryRock
+from .plugin.rock_model import RockModel as RockModel
+from .recipe import Recipe as Recipe
+from .roles import Role as Role
+
+__version__: str

@@ -1,0 +1,36 @@
+"""The hooks through which attributes and the rest are added, rpcore's own included."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+import pluggy
+
+from rpcore.plugin.attribute import Attribute
+from rpcore.plugin.calibrator import Calibrator
+from rpcore.plugin.rock_model import RockModel
+
+hookspec = pluggy.HookspecMarker("rpcore")
+hookimpl = pluggy.HookimplMarker("rpcore")
+
+
+@hookspec
+def rpcore_attributes() -> Iterable[Attribute]:
+    """Attributes to offer on logs, on volumes and in OpendTect."""
+    return ()
+
+
+@hookspec
+def rpcore_calibrators() -> Iterable[Calibrator]:
+    """Methods for `rpcore calibrate`."""
+    return ()
+
+
+@hookspec
+def rpcore_rock_models() -> Iterable[RockModel]:
+    """Dry-rock models for templates."""
+    return ()
+
+
+@hookspec
+def rpcore_curve_aliases() -> Mapping[str, Sequence[str]]:
+    """Mnemonics by role, the most trusted first."""
+    return {}

@@ -1,0 +1,1 @@
+"""Rock physics on logs: derived curves, the dry rock and fluid substitution."""

@@ -1,0 +1,1 @@
+"""Wells against seismic: time and depth, ties, low-frequency models and inversion."""
