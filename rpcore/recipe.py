@@ -18,6 +18,7 @@ class Recipe:
 
     `settings` holds only what was given; text is parsed. `input_set` forces one set by name.
     `line` maps the result to a calibration's target, and `source` names that calibration.
+    `made_from` names the wells that the settings were fitted on, none of which is a blind well.
     """
 
     attribute: Attribute
@@ -26,11 +27,15 @@ class Recipe:
     input_set: str | None = None
     line: Line | None = None
     source: str = ""
+    made_from: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         attribute = self.attribute
         settings = parse_settings(attribute.settings(), self.settings, attribute.name)
         object.__setattr__(self, "settings", settings)
+        # A setting such as a polygon set carries its own wells.
+        carried = (well for value in settings.values() for well in getattr(value, "made_from", ()))
+        object.__setattr__(self, "made_from", tuple(dict.fromkeys([*self.made_from, *carried])))
         if attribute.specialise is not None:
             object.__setattr__(self, "attribute", attribute.specialise(self.values()))
 

@@ -73,6 +73,7 @@ def make_recipe(
         input_set=input_set,
         line=calibration.line if target_units else None,
         source=calibration.name + (f", with {changed} changed" if changed else ""),
+        made_from=tuple(calibration.sources),
     )
 
 

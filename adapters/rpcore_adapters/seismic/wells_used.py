@@ -1,0 +1,36 @@
+"""The wells that helped to make a cube, as an entry in its record. None of them is blind to it."""
+
+from collections.abc import Iterable
+from urllib.parse import quote, unquote
+
+from rpcore.well import name_key
+from rpcore_adapters.seismic.segy.text_header import recorded
+
+# Stands for the wells that the record had no room for, which could be any.
+OTHERS = "and others"
+
+_KEY = "Wells used"
+# About twelve of the text header's forty lines.
+_MOST_CHARACTERS = 800
+
+
+def wells_entry(wells: Iterable[str]) -> list[str]:
+    """The record's entry for these wells, if there are any. Put it early, where it is not cut off.
+
+    >>> wells_entry(["15/9-19 A", "Sleipner Ø", "15/9-19 a"])
+    ['Wells used: 15/9-19 A; Sleipner %C3%98']
+    """
+    names: dict[str, str] = {}
+    for well in wells:
+        # The header holds only plain letters, and a name must read back as it was.
+        names.setdefault(name_key(well), quote(well, safe=" /()#+,&':"))
+    listed = "; ".join(names.values())
+    if len(listed) > _MOST_CHARACTERS:
+        listed = f"{listed[:_MOST_CHARACTERS].rpartition('; ')[0]}; {OTHERS}"
+    return [f"{_KEY}: {listed}"] if listed else []
+
+
+def wells_used(text: str) -> tuple[str, ...]:
+    """The wells that a cube's text header names. It names none unless rpcore wrote it."""
+    listed = recorded(text, _KEY)
+    return tuple(unquote(name.strip()) for name in listed.split(";")) if listed else ()

@@ -1,0 +1,64 @@
+"""Surrogates, the level of chance, and the verdict that follows from them."""
+
+import numpy as np
+import pytest
+from scipy.signal import lfilter
+
+from rpcore.evidence import Evidence, chance_level, decimals, surrogates
+
+
+def red(random, shape, memory=0.95):
+    return lfilter([1], [1, -memory], random.normal(size=shape))
+
+
+@pytest.mark.parametrize("size", [200, 201])
+def test_surrogates_keep_the_mean_and_the_covariance_of_their_rows(size):
+    rows = 5 + np.array([[1, 0], [1, 1]]) @ red(np.random.default_rng(0), (2, size))
+    for made in surrogates(rows, 5).reshape(-1, 2, size):
+        assert made.mean(axis=1) == pytest.approx(rows.mean(axis=1))
+        assert np.cov(made) == pytest.approx(np.cov(rows))
+        assert not np.allclose(made, rows)
+
+
+@pytest.mark.parametrize("slope", [0, 0.05])
+def test_unrelated_smooth_series_seldom_beat_chance_even_if_both_have_a_trend(slope):
+    random, passed = np.random.default_rng(1), []
+    for x, y in red(random, (1000, 2, 256)) + slope * np.arange(256):
+        x = (x - x.mean()) / x.std() / y.std() / x.size
+        passed.append(abs(y @ x) > chance_level(np.abs(surrogates(y, 39, seed=random) @ x)))
+    assert np.mean(passed) <= 0.07
+
+
+def test_chance_for_white_noise_is_that_of_the_normal_distribution():
+    x, y = np.random.default_rng(2).normal(size=(2, 1000))
+    r = np.abs(surrogates(y, 1000) @ (x - x.mean())) / x.std() / y.std() / 1000
+    assert chance_level(r) == pytest.approx(1.96 / np.sqrt(1000), rel=0.1)
+    assert chance_level(r, tried=5) == pytest.approx(2.576 / np.sqrt(1000), rel=0.15)
+
+
+@pytest.mark.parametrize(
+    ("changes", "verdict", "beats_plain"),
+    [
+        ({}, "use", True),
+        ({"chance_gain": 0.45}, "use", False),
+        ({"chance": 0.75}, "do not use", False),
+        ({"score": float("nan")}, "do not use", False),
+        ({"score": 0.15, "chance": 0.05}, "do not use", False),
+        ({"score": 0.35, "plain": 0.1}, "weak", True),
+        ({"blind": False}, "weak", True),
+        ({"chance": None}, "weak", False),
+        ({"plain": 0.8}, "weak", False),
+    ],
+)
+def test_the_verdict_needs_blind_wells_and_a_score_beyond_chance(changes, verdict, beats_plain):
+    figures = {"score": 0.7, "blind": True, "plain": 0.3, "chance": 0.2, "chance_gain": 0.1}
+    found = Evidence(**figures | changes)
+    assert (found.verdict, found.beats_plain) == (verdict, beats_plain)
+
+
+@pytest.mark.parametrize(
+    ("value", "low", "high", "expected"),
+    [(0.9672, 0.47, 1.5, 1), (1.4142, 1.37, 1.46, 2), (50.4, 41, 60, 0), (2.0, None, None, 4)],
+)
+def test_a_value_is_rounded_to_its_interval(value, low, high, expected):
+    assert decimals(value, low, high) == expected
