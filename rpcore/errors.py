@@ -34,7 +34,7 @@ def note(message: str) -> None:
 
 @contextmanager
 def naming_flags() -> Iterator[None]:
-    """Make `argument` and `setting` speak of the command line, while a command runs."""
+    """Make `argument`, `entry`, `setting` and `command` speak of the command line."""
     global _on_command_line
     before, _on_command_line = _on_command_line, True
     try:
@@ -43,24 +43,64 @@ def naming_flags() -> Iterator[None]:
         _on_command_line = before
 
 
-def argument(python: str, flag: str | None = None) -> str:
+def argument(python: str, flag: str | None = None, *, value: object = None) -> str:
     """An argument as the reader of a message would type it: in Python, or as a flag.
 
-    The flag follows from the Python form unless it is given.
+    The flag follows from the Python form unless it is given. A field of an options class is
+    written `Class.field`.
 
-    >>> argument("max_distance"), argument('domain="depth"')
-    ('`max_distance`', '`domain="depth"`')
+    >>> argument("max_distance"), argument("Layout.domain", value="depth")
+    ('`max_distance`', '`Layout(domain="depth")`')
     >>> with naming_flags():
-    ...     argument('domain="depth"'), argument("overwrite=True"), argument("units", "--unit")
-    ('--domain depth', '--overwrite', '--unit')
+    ...     argument("Layout.domain", value="depth"), argument("overwrite=True")
+    ...     argument("units", "--unit"), argument("angles", value=(5, 15))
+    ('--domain depth', '--overwrite')
+    ('--unit', '--angles 5 15')
     """
+    name, _, written = python.partition("=")
+    owner, _, name = name.rpartition(".")
     if not _on_command_line:
-        return f"`{python}`"
-    if flag is not None:
-        return flag
-    name, _, value = python.partition("=")
-    flag = "--" + name.replace("_", "-")
-    return flag if value in ("", "True") else flag + " " + value.strip('"')
+        if value is not None:
+            written = repr(value).replace("'", '"')
+        given = f"{name}={written}"
+        return f"`{python}`" if not written else f"`{owner}({given})`" if owner else f"`{given}`"
+    if flag is None:
+        flag = "--" + name.replace("_", "-")
+        flag += "" if written in ("", "True") else " " + written.strip('"')
+    return flag if value is None else f"{flag} {_typed(value)}"
+
+
+def _typed(value: object) -> str:
+    """A value as a flag takes it: a tuple is several words, and a list has commas."""
+    if isinstance(value, dict):
+        return " ".join(_typed(f"{key}={item}") for key, item in value.items())
+    if isinstance(value, tuple | list):
+        return (" " if isinstance(value, tuple) else ",").join(map(_typed, value))
+    text = f"{value:g}" if isinstance(value, float) else str(value)
+    return f'"{text}"' if set(text) & set("<>*( ") else text
+
+
+def entry(mapping: str, key: str, value: object) -> str:
+    """One entry of a mapping argument. Its flag is the singular of the argument's name.
+
+    >>> entry("units", "DT", "us/ft")
+    '`units={"DT": "us/ft"}`'
+    >>> with naming_flags():
+    ...     entry("units", "DT", "us/ft")
+    '--unit DT=us/ft'
+    """
+    return argument(mapping, "--" + mapping.removesuffix("s"), value={key: value})
+
+
+def command(function: str, words: str) -> str:
+    """A step to take: the Python function, or the words that follow `rpcore` in a shell.
+
+    >>> command("add_wells", "wells add FILE...")
+    '`add_wells()`'
+    """
+    if _on_command_line:
+        return f"`rpcore {words}`"
+    return f"`{function}`" if "(" in function else f"`{function}()`"
 
 
 def setting(assignment: str) -> str:
