@@ -17,6 +17,7 @@ from typer.core import TyperCommand
 
 import rpcore
 from rpcore.errors import RpcoreError, RpcoreWarning, naming_flags
+from rpcore_adapters.files import protecting_inputs
 
 # Each of these modules has a Typer `app`, whose commands and groups are added in this order.
 _MODULES = (
@@ -124,7 +125,7 @@ def _run(arguments: Sequence[str] | None) -> None:
     logger.setLevel(logging.INFO)
     logger.addHandler(handler)
     try:
-        with warnings.catch_warnings(), naming_flags():
+        with warnings.catch_warnings(), naming_flags(), protecting_inputs():
             warnings.simplefilter("ignore")
             warnings.simplefilter("always", RpcoreWarning)
             warnings.showwarning = _show_warning  # type: ignore[assignment]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from rpcore.errors import RpcoreError
-from rpcore_adapters.files import PathLike
+from rpcore_adapters.files import PathLike, record_input
 
 MAX_FILE_BYTES = 1_000_000_000
 
@@ -49,6 +49,7 @@ class Source:
 
 def first_bytes(path: Path, count: int = 80) -> bytes:
     """The start of a file, which must be on this machine, hold something and not be too large."""
+    record_input(path)
     try:
         if not path.is_file():
             raise RpcoreError(

@@ -8,6 +8,7 @@ from typing import Any
 
 from rpcore.classification.polygons import PolygonSet
 from rpcore.errors import RpcoreError
+from rpcore_adapters.files import record_input
 
 MAX_FILE_BYTES = 16 << 20
 
@@ -22,6 +23,7 @@ def reading(path: Path) -> Iterator[None]:
     """Refuse a file that is missing or too large, and name it in any error from the block."""
     if not path.is_file():
         raise RpcoreError(f"There is no polygon file '{path}'.")
+    record_input(path)
     try:
         if path.stat().st_size > MAX_FILE_BYTES:
             raise RpcoreError(f"It is over {MAX_FILE_BYTES >> 20} MB, which no polygon set is.")
