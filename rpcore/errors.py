@@ -103,9 +103,12 @@ def command(function: str, words: str) -> str:
     return f"`{function}`" if "(" in function else f"`{function}()`"
 
 
-def setting(assignment: str) -> str:
-    """A parameter's setting, such as "k=0.25", as the reader of a message would give it."""
-    return f"--set {assignment}" if _on_command_line else f"the setting {assignment}"
+def setting(assignment: str, flag: str | None = None) -> str:
+    """A parameter's setting, such as "k=0.25", as the reader of a message would give it.
+
+    `flag` is for a parameter that a command takes through a flag of its own.
+    """
+    return (flag or f"--set {assignment}") if _on_command_line else f"the setting {assignment}"
 
 
 def unknown(kind: str, name: str, known: Iterable[str]) -> str:

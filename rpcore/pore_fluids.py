@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rpcore.arrays import FloatArray, as_float, undefined_unless
-from rpcore.errors import RpcoreError, warn
+from rpcore.errors import RpcoreError, argument, setting, warn
 from rpcore.physics import fluids
 from rpcore.physics.fluids import Fluid
 from rpcore.physics.mixing import FLUID_LAWS, mix_fluids
@@ -164,7 +164,10 @@ def fluids_at(settings: Values, *, depth: float | None = None) -> PoreFluids:
     given = parse_settings(declared, {**settings, "gor": 0} if saturated else settings, "fluid")
     values = with_defaults(declared, given)
     if depth is None and not given.keys() >= NOMINAL.keys():
-        raise RpcoreError("Give --temperature and --pressure, or the vertical --depth.")
+        raise RpcoreError(
+            f"Give {setting('temperature=...', '--temperature')} and "
+            f"{setting('pressure=...', '--pressure')}, or the vertical {argument('depth')}."
+        )
     found = PoreFluids.of(values, _DEPTH.parse(depth))
     if saturated:
         found = PoreFluids.of(values | {"gor": float(found.maximum_gor)}, depth)
@@ -194,7 +197,7 @@ def assumed_conditions(values: Values, phases: Collection[str], *, has_tvd: bool
         }
     else:
         taken = {p.name: f"{NOMINAL[p.name]:g} {p.unit}" for p in CONDITIONS}
-    flags = " ".join(f"--set {name}=..." for name in lacking)
+    flags = " and ".join(setting(name + "=...") for name in lacking)
     return [f"Assumed {' and '.join(taken[name] for name in lacking)}. State it with {flags}"]
 
 

@@ -7,7 +7,7 @@ from collections.abc import Collection, Mapping
 import numpy as np
 
 from rpcore.arrays import BoolArray, FloatArray
-from rpcore.errors import MissingDataError, RpcoreError, unknown, warn
+from rpcore.errors import MissingDataError, RpcoreError, argument, command, entry, unknown, warn
 from rpcore.logs import WellLogs
 from rpcore.physics.elastic import LOWEST_VPVS, is_rock
 from rpcore.roles import ELASTIC_NAMES
@@ -112,7 +112,11 @@ def _spiky(logs: WellLogs, in_use: list[Log], depth: FloatArray) -> BoolArray:
 
 
 def _washed_out(logs: WellLogs, in_use: list[Log], depth: FloatArray) -> BoolArray:
-    fix = "Name one with `wells add --curve caliper=MNEMONIC`, or leave out --exclude washouts."
+    fix = (
+        f"Name one with {entry('curves', 'caliper', 'MNEMONIC')} in "
+        f"{command('add_wells', 'wells add')}, or leave out "
+        f"{argument('exclude', value=['washouts'])}."
+    )
     if "caliper" not in logs.roles:
         raise MissingDataError(f"Washouts cannot be told without a caliper. {fix}")
     # Read through `logs`, so that a calibration goes stale when either of them changes.

@@ -9,7 +9,7 @@ import numpy as np
 
 from rpcore.arrays import FloatArray
 from rpcore.curves import CurveRef, parse_curve
-from rpcore.errors import MissingDataError, RpcoreError, note, warn
+from rpcore.errors import MissingDataError, RpcoreError, argument, note, warn
 from rpcore.physics.gassmann import saturate
 from rpcore.plugin.attribute import Sample
 from rpcore.plugin.parameters import Choice, Parameter, Values, parse_settings, with_defaults
@@ -91,8 +91,8 @@ def make_template(
         lines += [brine, *(drawing.along_saturation(sand, m.porosity) for m in brine.marks)]
     if not lines[-1].marks:
         raise RpcoreError(
-            f"{sand.name} gives no rock at the porosities {', '.join(map(str, marked))}. "
-            "Choose others with --porosity, or check the settings."
+            f"{sand.name} gives no rock at the porosities {', '.join(map(str, marked))}. Choose "
+            f"others with {argument('porosities', '--porosity')}, or check the settings."
         )
     return Template(drawing.x, drawing.y, tuple(lines), sand.name, values)
 

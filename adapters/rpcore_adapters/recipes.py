@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from rpcore.calibration import Calibration
 from rpcore.curves import CurveRef, output_curve, parse_curve
-from rpcore.errors import RpcoreError, warn
+from rpcore.errors import RpcoreError, argument, warn
 from rpcore.plugin.attribute import Attribute, InputSet, plain_name
 from rpcore.plugin.calibrator import Calibrator
 from rpcore.plugin.parameters import (
@@ -51,7 +51,10 @@ def make_recipe(
     given = resolve_settings(declared.settings(), settings or {}, declared.name, store)
     if calibration is None:
         if target_units:
-            raise RpcoreError("--target-units needs a calibration. Name one with --calibration.")
+            raise RpcoreError(
+                f"{argument('target_units')} needs a calibration. Name one with "
+                f"{argument('calibration')}."
+            )
         return Recipe(declared, given, input_set=input_set)
 
     if not isinstance(calibration, Calibration):
@@ -100,7 +103,7 @@ def _check_line(attribute: Attribute, calibration: Calibration, changed: str) ->
         reason = f"its line to the target does not hold with {changed} changed"
     else:
         return
-    raise RpcoreError(f"Leave out --target-units for '{calibration.name}': {reason}.")
+    raise RpcoreError(f"Leave out {argument('target_units')} for '{calibration.name}': {reason}.")
 
 
 def resolve_settings(

@@ -15,14 +15,20 @@ from typing import ClassVar, Literal, TypeAlias
 from sqlalchemy import URL, Connection, Engine, NullPool, Table, create_engine, func, select
 from sqlalchemy.exc import ArgumentError, DBAPIError, OperationalError
 
-from rpcore.errors import RpcoreError, note
+from rpcore.errors import RpcoreError, argument, command, note
 from rpcore_db.location import MALFORMED, Location
 
 Purpose: TypeAlias = Literal["read", "write", "migrate"]
 
 LOCK_WAIT_SECONDS = 3600.0
 _SECONDS_BEFORE_NOTE = 5.0
-_NOT_OURS = "It was left as it is. Give --db an rpcore project or a new name."
+
+
+def _not_ours() -> str:
+    return (
+        f"It was left as it is. Give {argument('location', '--db')} an rpcore project or a new "
+        "name."
+    )
 
 
 class Backend(ABC):
@@ -106,7 +112,10 @@ class SQLite(Backend):
     def __init__(self, location: Location, path: Path, *, create: bool) -> None:
         self.path = path
         if path.is_dir():
-            raise RpcoreError(f"{location.text} is a folder. Give --db a file, such as rpcore.db.")
+            raise RpcoreError(
+                f"{location.text} is a folder. Give {argument('location', '--db')} a file, such as "
+                "rpcore.db."
+            )
         if not path.exists():
             if not create:
                 raise no_project(location)
@@ -114,7 +123,7 @@ class SQLite(Backend):
                 raise RpcoreError(f"The folder {path.parent} does not exist. Create it first.")
         # SQLite takes any file of one byte for empty, since it leaves an S in new ones on FAT.
         elif path.stat().st_size == 1 and path.read_bytes() != b"S":
-            raise RpcoreError(f"{location.text} is not a database. {_NOT_OURS}")
+            raise RpcoreError(f"{location.text} is not a database. {_not_ours()}")
         # A connection for each transaction suits any thread, and never holds the file open.
         engine = create_engine("sqlite://", creator=lambda: self._open("rw"), poolclass=NullPool)
         super().__init__(location, engine)
@@ -174,7 +183,7 @@ class SQLite(Backend):
 
     def _advice(self, cause: BaseException) -> str:
         return {
-            sqlite3.SQLITE_NOTADB: _NOT_OURS,
+            sqlite3.SQLITE_NOTADB: _not_ours(),
             sqlite3.SQLITE_CORRUPT: "The file is damaged. Restore it from a copy.",
             sqlite3.SQLITE_FULL: "Nothing was changed. Free some space and try again.",
             sqlite3.SQLITE_READONLY: "Both the file and its folder must be writable.",
@@ -250,8 +259,9 @@ def open_backend(location: Location, *, create: bool) -> Backend:
 
 def no_project(location: Location) -> RpcoreError:
     return RpcoreError(
-        f"There is no project at {location.text}. Start one with `rpcore wells add FILE...`, "
-        "or name another with --db."
+        f"There is no project at {location.text}. Start one with "
+        f"{command('Store(location, create=True)', 'wells add FILE...')}, or name another with "
+        f"{argument('location', '--db')}."
     )
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from sqlalchemy import URL, make_url
 from sqlalchemy.exc import ArgumentError
 
-from rpcore.errors import RpcoreError
+from rpcore.errors import RpcoreError, argument
 
 # Any other option of a URL may be a secret, and is never shown.
 _SHOWN_OPTIONS = ("host", "port", "dbname", "user", "service")
@@ -67,7 +67,8 @@ def parse_location(location: str | os.PathLike[str]) -> Location:
 def _file(name: str) -> Location:
     if name.strip() in ("", ":memory:"):
         raise RpcoreError(
-            "A project is kept on disk. Give --db a file name or a postgresql:// URL."
+            f"A project is kept on disk. Give {argument('location', '--db')} a file name or a "
+            "postgresql:// URL."
         )
     return Location(name, path=Path(name).expanduser().absolute())
 

@@ -8,7 +8,7 @@ from sqlalchemy import Connection, column, inspect, select, table
 
 import rpcore
 import rpcore_migrations
-from rpcore.errors import RpcoreError, note
+from rpcore.errors import RpcoreError, argument, note
 from rpcore_db.backends import Backend, no_project
 
 SCRIPTS = Path(rpcore_migrations.__file__).parent
@@ -88,6 +88,7 @@ def _refuse_foreign(backend: Backend, tables: Collection[str]) -> None:
     if tables and VERSION_TABLE not in tables:
         raise RpcoreError(
             f"{backend.location.text} is not an rpcore project: it holds "
-            f"{', '.join(sorted(tables)[:5])}. It was left as it is. "
-            "Give --db an rpcore project, a new file name or an empty database."
+            f"{', '.join(sorted(tables)[:5])}. It was left as it is. Give "
+            f"{argument('location', '--db')} an rpcore project, a new file name or an empty "
+            "database."
         )

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from rpcore.errors import RpcoreError
+from rpcore.errors import RpcoreError, command
 from rpcore.plugin.attribute import Attribute, Block, Kernel, Output, Setup
 from rpcore.plugin.parameters import Choice, Number, PolygonSetParameter, Values
 from rpcore_builtin.elastic_inputs import IMPEDANCE_SETS
@@ -48,8 +48,8 @@ def _prepare_probability(setup: Setup) -> Kernel:
     polygons, wanted = setup.values["polygons"], setup.values["code"]
     if not polygons.classes or any(item.statistics is None for item in polygons.classes):
         raise RpcoreError(
-            f"Probabilities need statistics for every class of '{polygons.name}'. "
-            "Add them with `rpcore polygons learn`."
+            f"Probabilities need statistics for every class of '{polygons.name}'. Add them with "
+            f"{command('learn_statistics', 'polygons learn')}."
         )
     codes = [item.code for item in polygons.classes]
     if wanted not in codes and "probability" in setup.outputs:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from rpcore import units
 from rpcore.arrays import undefined_unless
-from rpcore.errors import RpcoreError
+from rpcore.errors import RpcoreError, setting
 from rpcore.physics.elastic import is_rock
 from rpcore.physics.impedance import Exponents, Reference, eei_exponents, ei_exponents, power_law
 from rpcore.plugin.attribute import Attribute, Block, InputSet, Kernel, Output, Setup
@@ -53,7 +53,7 @@ def _needs_density(values: Values) -> str | None:
     if abs(_k(values) - 0.25) > 1e-6:
         return (
             f"K is {_k(values):.4g}, and density (rho) drops out only at K = 0.25. Give density, "
-            "or calibrate again with --set k=0.25, since the best angle depends on K"
+            f"or calibrate again with {setting('k=0.25')}, since the best angle depends on K"
         )
     return None
 

@@ -1,6 +1,6 @@
 """Choosing the wet samples, for the calibrators of a background trend."""
 
-from rpcore.errors import MissingDataError
+from rpcore.errors import MissingDataError, setting
 from rpcore.plugin.calibrator import Samples
 from rpcore.plugin.parameters import Number, Values
 
@@ -12,7 +12,7 @@ def wet_samples(samples: Samples, options: Values) -> Samples:
         return samples
     if "sw" not in samples.curves:
         raise MissingDataError(
-            "No water saturation (sw) tells which samples are wet. "
-            "If the whole interval is wet, say so with --set sw_min=0."
+            "No water saturation (sw) tells which samples are wet. If the whole interval is wet, "
+            f"say so with {setting('sw_min=0')}."
         )
     return samples.take(samples["sw"] >= options["sw_min"])

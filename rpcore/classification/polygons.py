@@ -15,7 +15,7 @@ from rpcore.arrays import FloatArray, as_float
 from rpcore.classification.bayes import ClassStatistics
 from rpcore.classification.geometry import Locator, Polygon, check_vertex_count, checked_polygon
 from rpcore.curves import CurveRef
-from rpcore.errors import RpcoreError, unknown
+from rpcore.errors import RpcoreError, command, unknown
 from rpcore.well import name_key
 
 FORMAT = 1
@@ -179,8 +179,8 @@ class PolygonSet:
             )
         except (KeyError, TypeError, ValueError, AttributeError) as error:
             raise RpcoreError(
-                f"This is not a whole rpcore polygon set ({type(error).__name__}: {error}). "
-                "Write it again with `rpcore polygons export`."
+                f"This is not a whole rpcore polygon set ({type(error).__name__}: {error}). Write "
+                f"it again with {command('write_polygon_set', 'polygons export')}."
             ) from None
 
 

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from rpcore.arrays import BoolArray, FloatArray
-from rpcore.errors import MissingDataError, RpcoreError
+from rpcore.errors import MissingDataError, RpcoreError, setting
 from rpcore.physics import petrophysics
 from rpcore.plugin.parameters import Choice, Number, Parameter, Values
 from rpcore.roles import GR, PHI, RHO, RT, RW, SW, VP, VS, VSH, Role
@@ -69,7 +69,9 @@ def _saturation(read: Reader, values: Values) -> FloatArray:
     try:
         water = read(RW) if values["rw"] is None else values["rw"]
     except MissingDataError:
-        raise MissingDataError("There is no Rw log. Give it in ohm·m with --set rw=...") from None
+        raise MissingDataError(
+            f"There is no Rw log. Give it in ohm·m with {setting('rw=VALUE')}."
+        ) from None
     exponents = {name: values[name] for name in "amn"}
     return petrophysics.archie_saturation(
         resistivity, porosity, water_resistivity=water, **exponents
@@ -80,7 +82,10 @@ def _shear(read: Reader, values: Values) -> FloatArray:
     vp, lithology = read(VP), values["lithology"]
     if values["method"] == "mudrock":
         if lithology != "sandstone":
-            raise RpcoreError("The mudrock line is for clastics. Use --method greenberg-castagna.")
+            raise RpcoreError(
+                "The mudrock line is for clastics. Use "
+                f"{setting('method=greenberg-castagna', '--method greenberg-castagna')}."
+            )
         return petrophysics.mudrock_shear(vp)
     shale = np.clip(read(VSH), 0, 1)
     return petrophysics.greenberg_castagna_shear(vp, {lithology: 1 - shale, "shale": shale})

@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rpcore.arrays import FloatArray
-from rpcore.errors import MissingDataError, RpcoreError
+from rpcore.errors import MissingDataError, RpcoreError, setting
 from rpcore.physics.wavelets import Wavelet
 
 FINE_STEP = 0.5  # of reflectivity, and of trial shifts
@@ -207,7 +207,10 @@ def doubts(match: Match) -> Iterator[str]:
     elif match.r < match.chance:
         yield f"r = {match.r:.2f} is no tie: unrelated traces reach {match.chance:.2f} by chance."
     if match.shifts.size > 1 and abs(match.shift) == match.shifts[-1]:
-        yield f"The best shift, {match.shift:+g} ms, is the largest tried. Raise --max-shift."
+        yield (
+            f"The best shift, {match.shift:+g} ms, is the largest tried. Allow more with "
+            f"{setting('max_shift=MS', '--max-shift')}."
+        )
     if abs(match.phase) == _PHASES[-1]:
         yield f"The phase, {match.phase:+g}°, is at its limit. The true one may lie beyond."
     shift, r = match.reversed

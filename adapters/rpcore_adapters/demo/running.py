@@ -69,7 +69,7 @@ def _claim(folder: Path) -> Path:
     taken = [name for name in _OURS if (folder / name).exists()]
     if folder.is_file() or (taken and not (folder / _MARKER).is_file()):
         what = f"holds {', '.join(taken)}, not made by the demo" if taken else "is a file"
-        raise RpcoreError(f"{folder} {what}. Name a new folder: `rpcore demo DIR`.")
+        raise RpcoreError(f"{folder} {what}. Name a new folder.")
     (folder / "data").mkdir(parents=True, exist_ok=True)
     (folder / _MARKER).write_text(f"{SYNTHETIC}\n", encoding="utf-8")
     return folder

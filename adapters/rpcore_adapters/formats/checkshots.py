@@ -6,7 +6,7 @@ import numpy as np
 
 from rpcore import units as u
 from rpcore.arrays import FloatArray
-from rpcore.errors import RpcoreError, note, warn
+from rpcore.errors import RpcoreError, argument, note, warn
 from rpcore.well import Checkshot
 from rpcore_adapters.formats import columns
 from rpcore_adapters.formats.table import Table
@@ -30,9 +30,9 @@ def parse_checkshot(
     time_unit: str | None = None,
 ) -> tuple[Checkshot, float | None]:
     """One well's checkshot, and its datum if the table has both TVD and TVDSS."""
-    for flag, value, choices in (("--time", time, _TIMES), ("--reference", reference, _DEPTHS)):
+    for name, value, choices in (("time", time, _TIMES), ("reference", reference, _DEPTHS)):
         if value is not None and value not in choices:
-            raise RpcoreError(f"{flag} takes {' or '.join(choices)}, and not '{value}'.")
+            raise RpcoreError(f"{argument(name)} takes {' or '.join(choices)}, and not '{value}'.")
     table = table.unfolded()
     reference, along = _depth_column(table, reference)
     time, clock = _time_column(table, time)
@@ -48,7 +48,7 @@ def parse_checkshot(
     if not unit:
         unit = "s" if times[deepest] < depth[deepest] / 100 else "ms"
         note(f"{table.source.path.name}: the times have no unit, and are taken as {unit}.")
-    times = columns.known_unit(table, unit, u.TIME, "--time-unit").convert(times)
+    times = columns.known_unit(table, unit, u.TIME, argument("time_unit")).convert(times)
     times = times * (2 if time == "one-way" else 1)
     _check_velocity(table, depth[deepest], times[deepest], along_hole=reference == "md")
     return Checkshot(*_increasing(table, depth, times), reference), _datum(table, length)
@@ -68,11 +68,11 @@ def _implied_reference(table: Table, column: columns.Column) -> str:
     titled, depth = columns.titled_reference(table, column.meaning), table.numbers(column.index)
     if titled is None and (depth < 0).sum() > (depth > 0).sum():
         raise table.source.error(
-            "its depths are negative, so they are elevations. If they are from sea level, "
-            "give --reference tvdss."
+            "its depths are negative, so they are elevations. If they are from sea level, give "
+            f"{argument('reference', value='tvdss')}."
         )
     taken = f"{titled.upper()}, as the title says" if titled else "measured depth"
-    note(f"{table.source.path.name}: Depth is taken as {taken} (--reference).")
+    note(f"{table.source.path.name}: Depth is taken as {taken} ({argument('reference')}).")
     return titled or "md"
 
 
@@ -86,8 +86,8 @@ def _time_column(table: Table, time: str | None) -> tuple[str, columns.Column]:
     said = [kind for kind, words in _WORDS.items() if re.search(words, table.preamble, re.I)]
     if time is None and len(said) != 1:
         raise table.source.error(
-            f"'{table.heading(column.index)}' could be one-way or two-way time. "
-            "State it with --time one-way or --time two-way."
+            f"'{table.heading(column.index)}' could be one-way or two-way time. State it with "
+            f"{argument('time', value='one-way')} or {argument('time', value='two-way')}."
         )
     return time or said[0], column
 
@@ -103,11 +103,13 @@ def _check_velocity(table: Table, depth: float, time: float, *, along_hole: bool
     if not _VELOCITIES[0] <= velocity <= _VELOCITIES[1] * (2 if along_hole else 1):
         raise table.source.error(
             f"{depth:g} m in {time:g} ms two-way is an average of {velocity:.0f} m/s, which no "
-            "rock gives. State --depth-unit, --time-unit or --time."
+            f"rock gives. State {argument('depth_unit')}, {argument('time_unit')} or "
+            f"{argument('time')}."
         )
     if velocity > _VELOCITIES[1]:
         warn(
-            f"{table.source.path.name}: {velocity:.0f} m/s on average. Check --time and the units."
+            f"{table.source.path.name}: {velocity:.0f} m/s on average. Check {argument('time')} "
+            "and the units."
         )
 
 

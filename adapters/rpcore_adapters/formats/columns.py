@@ -8,7 +8,7 @@ import numpy as np
 
 from rpcore import units as u
 from rpcore.arrays import FloatArray
-from rpcore.errors import RpcoreError, note
+from rpcore.errors import RpcoreError, argument, note
 from rpcore_adapters.formats.table import Table
 
 # Headings as `meaning` gives them, the plainest first.
@@ -93,16 +93,16 @@ def missing(table: Table, what: str, example: str) -> RpcoreError:
             "vertical depth: export it again with measured depths."
         )
     return table.source.error(
-        f"no column holds {what} (headings: {there}). "
-        f"Name the columns in order, as in --columns {example}."
+        f"no column holds {what} (headings: {there}). Name the columns in order, as in "
+        f"{argument('Dialect.columns', value=example.split(','))}."
     )
 
 
-def known_unit(table: Table, text: str, units: Sequence[u.Unit], flag: str) -> u.Unit:
+def known_unit(table: Table, text: str, units: Sequence[u.Unit], means: str) -> u.Unit:
     unit = u.find_unit(text, units)
     if unit is None:
         choices = ", ".join(choice.name for choice in units)
-        raise table.source.error(f"the unit '{text}' is none of {choices}. State it with {flag}.")
+        raise table.source.error(f"the unit '{text}' is none of {choices}. State it with {means}.")
     return unit
 
 
@@ -132,20 +132,20 @@ def require_single(table: Table, column: Column) -> None:
         if not np.array_equal(table.numbers(index), table.numbers(column.index), equal_nan=True):
             raise table.source.error(
                 f"columns {column.index + 1} and {index + 1} are both headed "
-                f"{table.heading(index)}, and differ. Name every column with --columns, and only "
-                "the measured depths as md."
+                f"{table.heading(index)}, and differ. Name every column with "
+                f"{argument('Dialect.columns')}, and only the measured depths as md."
             )
 
 
-def assume_metres(name: str, depth: FloatArray, flag: str) -> None:
+def assume_metres(name: str, depth: FloatArray, in_feet: str) -> None:
     """Say that depths without a unit are taken as metres, or refuse those that cannot be."""
     deepest = np.abs(depth[np.isfinite(depth)]).max(initial=0)
     if deepest > _DEEPEST:
         raise RpcoreError(
             f"{name}: the depths have no unit, and {deepest:g} is too deep for metres. "
-            f"State it, as in {flag}ft."
+            f"State it, as in {in_feet}."
         )
-    note(f"{name}: the depths have no unit, and are taken as metres ({flag}ft if they are not).")
+    note(f"{name}: the depths have no unit, and are taken as metres ({in_feet} if they are not).")
 
 
 def length_unit(table: Table, column: Column, chosen: str | None) -> u.Unit:
@@ -159,8 +159,9 @@ def length_unit(table: Table, column: Column, chosen: str | None) -> u.Unit:
     text = chosen or column.unit or shared or _unit_in_rows(table)
     text = text or preamble_length_unit(table.preamble)
     if not text:
-        assume_metres(table.source.path.name, table.numbers(column.index), "--depth-unit ")
-    return known_unit(table, text or "m", u.LENGTH, "--depth-unit")
+        in_feet = argument("depth_unit", value="ft")
+        assume_metres(table.source.path.name, table.numbers(column.index), in_feet)
+    return known_unit(table, text or "m", u.LENGTH, argument("depth_unit"))
 
 
 def _unit_in_rows(table: Table) -> str:

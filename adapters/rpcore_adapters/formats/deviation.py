@@ -7,7 +7,7 @@ import numpy as np
 
 from rpcore import units as u
 from rpcore.arrays import FloatArray
-from rpcore.errors import note, warn
+from rpcore.errors import argument, note, warn
 from rpcore.well import Deviation
 from rpcore_adapters.formats import cells, columns
 from rpcore_adapters.formats.table import Table
@@ -74,7 +74,7 @@ def _angles(
     table: Table, dip: columns.Column, bearing: columns.Column, unit: str | None
 ) -> tuple[FloatArray, FloatArray]:
     inclination, azimuth = (
-        columns.known_unit(table, unit or c.unit or "deg", u.ANGLE, "--angle-unit").convert(
+        columns.known_unit(table, unit or c.unit or "deg", u.ANGLE, argument("angle_unit")).convert(
             table.numbers(c.index)
         )
         for c in (dip, bearing)
@@ -83,13 +83,15 @@ def _angles(
     valid = (inclination >= 0) & (inclination < 180) & (np.abs(azimuth) <= 360)
     if not valid.all():
         raise table.source.error(
-            "the inclination must be from 0 to 180° and the azimuth within 360°. "
-            "Correct the line, or give the columns' order with --columns.",
+            "the inclination must be from 0 to 180° and the azimuth within 360°. Correct the "
+            f"line, or give the columns' order with {argument('Dialect.columns')}.",
             table.lines[~valid][0],
         )
     small = 0 < np.abs(azimuth).max() <= 2 * np.pi and 0 < inclination.max() <= np.pi
     if small and not (unit or dip.unit or "degrees" in table.preamble.lower()):
-        raise table.source.error("the angles could be radians. State it with --angle-unit.")
+        raise table.source.error(
+            f"the angles could be radians. State it with {argument('angle_unit')}."
+        )
     return inclination, np.round(azimuth, 10) % 360
 
 

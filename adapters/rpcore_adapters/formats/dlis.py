@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from rpcore.arrays import HUGE
-from rpcore.errors import RpcoreError, note
+from rpcore.errors import RpcoreError, argument, note
 from rpcore_adapters.formats.runs import Curve, Run
 from rpcore_adapters.formats.table import Dialect, check_width
 from rpcore_adapters.formats.text import Source
@@ -39,7 +39,10 @@ def dlis_runs(path: Path, dialect: Dialect) -> Iterator[Run]:
             if not chosen:
                 raise source.error(f"there is no frame '{dialect.sheet}'. It has {listed}.")
             if len(chosen) > 1:
-                note(f"{path.name}: the frames {listed} are merged. --frame takes just one.")
+                note(
+                    f"{path.name}: the frames {listed} are merged. "
+                    f"{argument('Dialect.sheet', '--frame')} takes just one."
+                )
             for file, frame in chosen:
                 yield _run(source, file, frame, dialect)
     except RpcoreError:

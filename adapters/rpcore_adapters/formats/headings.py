@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import zip_longest
 
 from rpcore import units as u
-from rpcore.errors import note, warn
+from rpcore.errors import argument, note, warn
 from rpcore_adapters.formats.cells import is_number, is_text
 from rpcore_adapters.formats.columns import meaning, stated
 from rpcore_adapters.formats.table import Dialect, Row, Table, check_width, gather, split_heading
@@ -140,10 +140,15 @@ def make_table(
     check_width(source, width)
     if dialect.columns:
         if len(dialect.columns) != width:
-            raise source.error(f"it has {width} columns; --columns names {len(dialect.columns)}.")
+            raise source.error(
+                f"it has {width} columns; {argument('Dialect.columns')} names "
+                f"{len(dialect.columns)}."
+            )
         headings, units = list(dialect.columns), [] if head.fault else units
     elif head.fault:
-        raise source.error(f"{head.fault}. Name the columns with --columns.", head.line)
+        raise source.error(
+            f"{head.fault}. Name the columns with {argument('Dialect.columns')}.", head.line
+        )
     pairs = list(zip_longest(range(width), headings[:width], units[:width], fillvalue=""))
     named = [(*split_heading(str(heading)), str(unit)) for _, heading, unit in pairs]
     cells, lines = gather(source, _data(source, head, rows, ragged), width)

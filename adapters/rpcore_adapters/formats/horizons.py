@@ -6,7 +6,7 @@ import numpy as np
 
 from rpcore import units as u
 from rpcore.arrays import FloatArray
-from rpcore.errors import RpcoreError, note, unknown
+from rpcore.errors import RpcoreError, argument, note, unknown
 from rpcore_adapters.files import PathLike
 from rpcore_adapters.formats import columns
 from rpcore_adapters.formats.table import Dialect, Table
@@ -45,7 +45,8 @@ class Horizon:
         if self.domain not in (None, domain):
             raise RpcoreError(
                 f"The horizon {self.name} is in {self.domain}, and {volume} in {domain}. If either "
-                "is mislabelled, state it with --horizon-unit or --domain."
+                f"is mislabelled, state it with {argument('z_unit', '--horizon-unit')} or "
+                f"{argument('Layout.domain')}."
             )
 
 
@@ -88,8 +89,9 @@ def _titled_unit(table: Table, heading: str) -> str:
         return unit
     if unit == "ft" and heading not in _TIMES:
         raise table.source.error(
-            "its header gives depths in feet, but not whether Z is depth or time. "
-            "State it with --horizon-unit ft or --horizon-unit ms."
+            "its header gives depths in feet, but not whether Z is depth or time. State it with "
+            f"{argument('z_unit', '--horizon-unit', value='ft')} or "
+            f"{argument('z_unit', '--horizon-unit', value='ms')}."
         )
     return ""
 
@@ -111,7 +113,8 @@ def _chosen(table: Table, name: str | None) -> tuple[str, Table]:
         return name or names[0], table
     if name is None:
         raise table.source.error(
-            f"it holds several horizons ({', '.join(names[:10])}). Choose with --horizon-name."
+            f"it holds several horizons ({', '.join(names[:10])}). Choose with "
+            f"{argument('name', '--horizon-name')}."
         )
     if name not in names:
         raise table.source.error(unknown("horizon", name, names))

@@ -7,7 +7,7 @@ import numpy as np
 
 from rpcore import units as u
 from rpcore.arrays import HUGE, BoolArray, FloatArray
-from rpcore.errors import note, warn
+from rpcore.errors import argument, note, warn
 from rpcore_adapters.formats import cells as c
 from rpcore_adapters.formats import columns
 from rpcore_adapters.formats.las import LasTable
@@ -56,8 +56,8 @@ def table_runs(table: Table) -> Iterator[Run]:
         return
     if not any(table.names):
         raise table.source.error(
-            "it has neither LAS sections nor headings. "
-            "Name its columns in order, as in --columns DEPTH,VP,VS,RHO."
+            "it has neither LAS sections nor headings. Name its columns in order, as in "
+            f"{argument('Dialect.columns', value=['DEPTH', 'VP', 'VS', 'RHO'])}."
         )
     well, uwi = (columns.find_column(table, names) for names in (columns.WELL, columns.UWI))
     labels = [column.index for column in (well, uwi) if column]

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from rpcore import units as u
 from rpcore.arrays import HUGE, FloatArray
-from rpcore.errors import RpcoreError, unknown
+from rpcore.errors import RpcoreError, argument, unknown
 from rpcore_adapters.formats import cells as c
 from rpcore_adapters.formats.text import Source
 
@@ -44,7 +44,9 @@ class Dialect:
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
-            raise RpcoreError(f"--decimal takes '.' or ',', and not '{self.decimal}'.")
+            raise RpcoreError(
+                f"{argument('Dialect.decimal')} takes '.' or ',', and not '{self.decimal}'."
+            )
 
     @property
     def null_values(self) -> list[float]:
@@ -151,10 +153,12 @@ class Table:
             decimal = "."
         if not decimal or not c.is_number(cell):
             fault = (
-                f"could be {c.number(cell, '.'):g} or {c.number(cell, ','):g}. "
-                "State the decimal mark with --decimal . or --decimal ,"
+                f"could be {c.number(cell, '.'):g} or {c.number(cell, ','):g}. State the decimal "
+                f"mark with {argument('Dialect.decimal', value='.')} or "
+                f"{argument('Dialect.decimal', value=',')}"
                 if c.is_number(cell)
-                else "is not a number. Correct it or, if it means undefined, give it as --null."
+                else "is not a number. Correct it or, if it means undefined, give it in "
+                f"{argument('Dialect.nulls', '--null')}."
             )
             line = self.lines[np.argmax(self.cells[:, index] == cell)]
             raise self.source.error(f"'{cell[:40]}' under {self.heading(index)} {fault}", line)

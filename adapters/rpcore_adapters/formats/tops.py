@@ -10,7 +10,7 @@ import numpy as np
 
 from rpcore import units as u
 from rpcore.arrays import FloatArray
-from rpcore.errors import RpcoreError, note, warn
+from rpcore.errors import RpcoreError, argument, note, warn
 from rpcore.well import Zone, name_key
 from rpcore_adapters.formats import columns
 from rpcore_adapters.formats.table import Table
@@ -50,7 +50,8 @@ def parse_zones(
     if reference := columns.titled_reference(table, top.meaning):
         raise table.source.error(
             f"its title speaks of {reference.upper()}, and tops need measured depth. If "
-            f"{table.heading(top.index)} is that, name the columns, as in --columns zone,md."
+            f"{table.heading(top.index)} is that, name the columns, as in "
+            f"{argument('Dialect.columns', value=['zone', 'md'])}."
         )
     if base is None:
         _warn_of_unread_bases(table, top)
@@ -75,7 +76,8 @@ def _warn_of_unread_bases(table: Table, top: columns.Column) -> None:
             if known.any() and 0 <= known.min() <= known.max() < _THICKEST:
                 warn(
                     f"{table.source.path.name}: {table.heading(index)} is not used, so each zone "
-                    "runs to the next top. If it holds their bases, call it base in --columns."
+                    "runs to the next top. If it holds their bases, call it base in "
+                    f"{argument('Dialect.columns')}."
                 )
 
 

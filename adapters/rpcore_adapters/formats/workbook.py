@@ -7,7 +7,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from rpcore.errors import RpcoreError, note
+from rpcore.errors import RpcoreError, argument, note
 from rpcore_adapters.formats.cells import is_ambiguous
 from rpcore_adapters.formats.headings import ROWS_EXAMINED, Head, find_head, make_table, trimmed
 from rpcore_adapters.formats.table import Dialect, Row, Table
@@ -51,7 +51,7 @@ def _choose(source: Source, sheets: Sequence[Any], wanted: str | None) -> tuple[
     if len(found) != 1:
         titles = ", ".join(sheet.title for sheet in sheets)
         fault = "several sheets have a table" if found else "no table of numbers was found"
-        raise source.error(f"{fault}. Choose with --sheet from: {titles}.")
+        raise source.error(f"{fault}. Choose with {argument('Dialect.sheet')} from: {titles}.")
     if wanted is None and len(sheets) > 1:
         note(f"{source.path.name}: the sheet '{found[0][0].title}' is read.")
     return found[0]

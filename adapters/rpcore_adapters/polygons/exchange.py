@@ -13,7 +13,7 @@ from rpcore.classification.axes import same_axis
 from rpcore.classification.geometry import Polygon
 from rpcore.classification.polygons import PolygonSet
 from rpcore.curves import CurveRef, parse_curve
-from rpcore.errors import RpcoreError, note, unknown, warn
+from rpcore.errors import RpcoreError, argument, note, unknown, warn
 from rpcore_adapters.files import PathLike, atomic_output
 from rpcore_adapters.formats import read_text
 from rpcore_adapters.polygons import geojson, opendtect_selections
@@ -79,7 +79,9 @@ def write_polygon_set(
     """
     format = format or FORMATS.get(Path(path).suffix.lower())
     if format is None:
-        raise RpcoreError(f"End the name {path} with {', '.join(FORMATS)}, or give --format.")
+        raise RpcoreError(
+            f"End the name {path} with {', '.join(FORMATS)}, or give {argument('format')}."
+        )
     if format not in FORMATS.values():
         raise RpcoreError(unknown("format", format, FORMATS.values()))
     if format == "opendtect":
@@ -87,7 +89,10 @@ def write_polygon_set(
         fitted = _for_opendtect(polygon_set, scale, clip)
         text = opendtect_selections.format_selections(fitted, x_name, y_name)
     elif any(names) or scale != _UNSCALED or clip is not None:
-        raise RpcoreError("--x-name, --y-name, --scale and --clip are only for OpendTect's format.")
+        raise RpcoreError(
+            f"{argument('names', '--x-name, --y-name')}, {argument('scale')} and "
+            f"{argument('clip')} are only for OpendTect's format."
+        )
     else:
         data = geojson.to_geojson(polygon_set) if format == "geojson" else polygon_set.to_json()
         text = json.dumps(data, indent=1) + "\n"
@@ -102,19 +107,22 @@ def _on_axes(
     if own is None:
         if x is None or y is None:
             raise RpcoreError(
-                f"It {lack}. Say what they are with --x and --y, such as --x ip --y vpvs, and add "
-                "--scale if its units are not rpcore's."
+                f"It {lack}. Say what they are with {argument('x')} and {argument('y')}, such as "
+                f"{argument('x', value='ip')} and {argument('y', value='vpvs')}, and add "
+                f"{argument('scale')} if its units are not rpcore's."
             )
         return PolygonSet(file.stem, x, y)
-    for flag, stated, axis in (("--x", own.x, x), ("--y", own.y, y)):
+    for name, stated, axis in (("x", own.x, x), ("y", own.y, y)):
         if axis is not None and not same_axis(stated, axis):
-            raise RpcoreError(f"It was drawn on {stated}, and not on {axis}. Leave out {flag}.")
+            raise RpcoreError(
+                f"It was drawn on {stated}, and not on {axis}. Leave out {argument(name)}."
+            )
     return own
 
 
 def _check_factors(scale: Pair) -> None:
     if not all(math.isfinite(factor) and factor > 0 for factor in scale):
-        raise RpcoreError("--scale takes two factors above zero, such as 1000,1.")
+        raise RpcoreError(f"{argument('scale')} takes two factors above zero, such as 1000,1.")
 
 
 def _reshaped(polygon_set: PolygonSet, change: Callable[[Polygon], list[Polygon]]) -> PolygonSet:
@@ -134,7 +142,10 @@ def _for_opendtect(
     _check_factors(scale)
     scaled = _reshaped(polygon_set, lambda p: [tuple((x * scale[0], y * scale[1]) for x, y in p)])
     if clip is None:
-        note("OpendTect drops an area that reaches outside its plot. --clip trims them to it.")
+        note(
+            f"OpendTect drops an area that reaches outside its plot. {argument('clip')} trims them "
+            "to it."
+        )
         return scaled
     plot = shapely.box(*clip[0], *clip[1])
 
@@ -145,5 +156,5 @@ def _for_opendtect(
     clipped = _reshaped(scaled, trimmed)
     for before, after in zip(scaled.classes, clipped.classes, strict=True):
         if before.polygons and not after.polygons:
-            warn(f"All of '{before.name}' lies outside --clip, so its group is empty.")
+            warn(f"All of '{before.name}' lies outside {argument('clip')}, so its group is empty.")
     return clipped

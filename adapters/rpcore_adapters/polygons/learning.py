@@ -16,7 +16,7 @@ from rpcore.classification.polygons import PolygonSet
 from rpcore.classification.proposal import propose_polygons
 from rpcore.classification.scores import Scores
 from rpcore.curves import CurveRef
-from rpcore.errors import MissingDataError, RpcoreError, note, warn
+from rpcore.errors import MissingDataError, RpcoreError, argument, entry, note, warn
 from rpcore.logs import WHOLE_WELL, Interval, WellLogs
 from rpcore.plugin.registry import get_registry
 from rpcore.recipe import Recipe
@@ -58,9 +58,12 @@ def propose_polygon_set(
     to their samples. `coverage` is how much of a class its polygons may reach out to.
     """
     if not labels:
-        raise RpcoreError("Say what the classes are with --label, such as --label 'gas=sw<0.5'.")
+        raise RpcoreError(
+            f"Say what the classes are with {argument('labels', '--label')}, such as "
+            f"{entry('labels', 'gas', 'sw<0.5')}."
+        )
     if not 0.5 <= coverage <= 0.9999:
-        raise RpcoreError("--coverage is a fraction from 0.5 to 0.9999.")
+        raise RpcoreError(f"{argument('coverage')} is a fraction from 0.5 to 0.9999.")
     result = PolygonSet(name, resolve_axis(store, x), resolve_axis(store, y))
     for class_name in labels:
         result = result.with_class(class_name)
@@ -74,8 +77,8 @@ def propose_polygon_set(
     for item in classes:
         if not item.polygons:
             warn(
-                f"'{item.name}' is nowhere the likeliest class, so it has no polygon. "
-                "Try other axes, or raise its --prior."
+                f"'{item.name}' is nowhere the likeliest class, so it has no polygon. Try other "
+                f"axes, or raise its {argument('priors', '--prior')}."
             )
     return replace(result, classes=classes, labels=dict(labels)).seen_on(found)
 
@@ -126,13 +129,15 @@ def score_polygon_set(
     the set, such as `other=rest`, adds its samples as ones that no class should take.
     """
     if not (labels := labels or polygon_set.labels):
-        raise RpcoreError(f"'{polygon_set.name}' has no labels. Give --label CLASS=RULE for each.")
+        raise RpcoreError(
+            f"'{polygon_set.name}' has no labels. Give {entry('labels', 'CLASS', 'RULE')} for each."
+        )
     seen = {name_key(name) for name in polygon_set.made_from}
     wells = wells or [name for name in store.well_names() if name_key(name) not in seen]
     if not wells:
         raise RpcoreError(
             f"There is no well that '{polygon_set.name}' was not made from, so none can test it. "
-            "Add one, or propose the set from fewer with --well."
+            f"Add one, or propose the set from fewer with {argument('wells', '--well')}."
         )
     if not seen:
         note(f"'{polygon_set.name}' names no well that it was made from; all are taken as new.")
@@ -186,7 +191,8 @@ def _with_statistics(
             statistics = ClassStatistics.of(samples.x[rows], samples.y[rows], prior=prior)
         except RpcoreError as error:
             raise MissingDataError(
-                f"Cannot learn '{item.name}': {error}. Widen its --label, or add wells."
+                f"Cannot learn '{item.name}': {error}. Widen its {argument('labels', '--label')}, "
+                "or add wells."
             ) from None
         polygon_set = polygon_set.with_class(item.name, statistics=statistics)
     return polygon_set

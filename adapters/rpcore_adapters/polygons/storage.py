@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from rpcore.classification.axes import input_sets, same_axis
 from rpcore.classification.polygons import PolygonSet
 from rpcore.curves import CurveRef
-from rpcore.errors import RpcoreError, unknown, warn
+from rpcore.errors import RpcoreError, argument, unknown, warn
 from rpcore.plugin.registry import get_registry
 from rpcore.well import name_key
 from rpcore_adapters.files import PathLike
@@ -65,7 +65,8 @@ def save_new_polygon_set(
         if not supersede and latest_record(store, polygon_set.name) is not None:
             raise RpcoreError(
                 f"There is a polygon set '{polygon_set.name}' already. Choose another name, or "
-                "add --replace to store this as its next version."
+                "store this as its next version with "
+                f"{argument('supersede=True', '--replace')}."
             )
         return save_polygon_set(store, polygon_set, well=well)
 
@@ -87,7 +88,9 @@ def add_polygon(
             polygon_set = PolygonSet.from_json(latest.document)
             _check_axes(store, polygon_set, x, y)
         elif x is None or y is None:
-            raise RpcoreError(f"'{name}' is a new set. Give its axes with --x and --y.")
+            raise RpcoreError(
+                f"'{name}' is a new set. Give its axes with {argument('x')} and {argument('y')}."
+            )
         else:
             polygon_set = PolygonSet(name, resolve_axis(store, x), resolve_axis(store, y))
         polygon_set = polygon_set.with_polygon(class_name, vertices)
@@ -120,11 +123,12 @@ def resolve_axis(store: Store, text: str | CurveRef) -> CurveRef:
 def _check_axes(
     store: Store, polygon_set: PolygonSet, x: str | CurveRef | None, y: str | CurveRef | None
 ) -> None:
-    for flag, own, text in (("--x", polygon_set.x, x), ("--y", polygon_set.y, y)):
+    for axis, own, text in (("x", polygon_set.x, x), ("y", polygon_set.y, y)):
         if text is not None and not same_axis(own, given := resolve_curve(text, store)):
             raise RpcoreError(
-                f"'{polygon_set.name}' has {flag} {own}, and not {given}. A polygon holds only on "
-                "the axes that it was drawn on: leave out --x and --y, or start another set."
+                f"'{polygon_set.name}' has {own} on its {axis} axis, and not {given}. A polygon "
+                f"holds only on the axes that it was drawn on: leave out {argument('x')} and "
+                f"{argument('y')}, or start another set."
             )
 
 

@@ -12,7 +12,7 @@ from jinja2 import Environment, StrictUndefined
 
 import rpcore
 from rpcore.classification.polygons import PolygonSet
-from rpcore.errors import RpcoreError
+from rpcore.errors import RpcoreError, argument, command
 from rpcore.logs import WHOLE_WELL, Interval
 from rpcore.plugin.parameters import Values
 from rpcore.pore_fluids import NOMINAL
@@ -60,7 +60,8 @@ def write_report(
     records = [x for x in store.calibrations(current=True) if not wells or x.well in names]
     if not (chosen or records or seismic):
         raise RpcoreError(
-            "There is nothing to report yet. Add wells with `rpcore wells add FILE...`."
+            "There is nothing to report yet. Add wells with "
+            f"{command('add_wells', 'wells add FILE...')}."
         )
     if interval is not None and chosen:
         each_well(store, [w.name for w in chosen], lambda w: interval.contains(w, np.empty(0)))
@@ -78,7 +79,7 @@ def write_report(
         chapters += [logs_chapter(subject), crossplots_chapter(subject, template)]
         if not wells and len(every) > _MOST_WELLS:
             chapters[1].omitted.append(
-                f"{len(every) - _MOST_WELLS} more wells: choose with --well."
+                f"{len(every) - _MOST_WELLS} more wells: choose with {argument('wells', '--well')}."
             )
     chapters.append(rocks_chapter(store, subject))
     if seismic is not None:

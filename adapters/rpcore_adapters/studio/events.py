@@ -13,7 +13,7 @@ from typing import Any, TypeAlias
 from bokeh.document import Document
 from bokeh.models.widgets import Button
 
-from rpcore.errors import RpcoreError, RpcoreWarning
+from rpcore.errors import RpcoreError, RpcoreWarning, setting
 from rpcore_adapters.studio import look
 
 Action: TypeAlias = Callable[[], object]
@@ -41,8 +41,9 @@ class Events:
                     step()
         finally:
             self._busy = False
+        said = [(colour, text.replace(setting(""), "the setting ")) for colour, text in said]
         self.status.text = " ".join(
-            f'<span style="color:{colour}">{escape(text.replace("--set ", ""))}</span>'
+            f'<span style="color:{colour}">{escape(text)}</span>'
             for colour, text in dict.fromkeys(said)
         )
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
 
-from rpcore.errors import RpcoreError, warn
+from rpcore.errors import RpcoreError, argument, command, warn
 
 try:
     from bokeh.application import Application
@@ -87,14 +87,20 @@ class Studio:
         port: int = 0,
     ) -> None:
         if horizons and cubes is None:
-            raise RpcoreError("A horizon needs cubes to cut. Give them with --input ROLE=FILE.sgy.")
+            raise RpcoreError(
+                "A horizon needs cubes to cut. Give them with "
+                f"{argument('cubes', '--input ROLE=FILE')}."
+            )
         if cubes is None and not store.well_names():
-            raise RpcoreError("There is nothing to plot. Add wells, or give cubes with --input.")
+            raise RpcoreError(
+                "There is nothing to plot. Add wells, or give cubes with "
+                f"{argument('cubes', '--input')}."
+            )
         try:
             self._sockets = bind_sockets(port, _LOOPBACK)
         except OSError as error:
             raise RpcoreError(
-                f"Cannot use port {port}: {error.strerror}. Leave out --port."
+                f"Cannot use port {port}: {error.strerror}. Leave out {argument('port')}."
             ) from None
         self._store, self._cubes, self._horizons = store, cubes, horizons
         self._port, self._token = self._sockets[0].getsockname()[1], secrets.token_urlsafe(32)
@@ -141,4 +147,7 @@ class Studio:
     def _rescue(self) -> None:
         files = [(d.polygons.name, d.rescue(Path.cwd())) for d in self._drafts if d.unsaved]
         for name, path in files:
-            warn(f"'{name}' had unsaved edits. To keep them: rpcore polygons import {path.name}")
+            warn(
+                f"'{name}' had unsaved edits. They are in {path.name}; to keep them, use "
+                f"{command('read_polygon_set', 'polygons import')}."
+            )

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from rpcore.calibration import Calibration
-from rpcore.errors import MissingDataError, RpcoreError
+from rpcore.errors import MissingDataError, RpcoreError, command
 from rpcore.logs import Interval
 from rpcore.plugin.registry import get_registry
 from rpcore_adapters.files import PathLike
@@ -91,7 +91,9 @@ def comparison_size(records: Sequence[Calibration]) -> tuple[float, float]:
     """The inches that `draw_comparison` needs."""
     groups = alike(records)
     if not groups:
-        raise RpcoreError("There are no calibrations yet. Make one with `rpcore calibrate`.")
+        raise RpcoreError(
+            f"There are no calibrations yet. Make one with {command('calibrate', 'calibrate')}."
+        )
     rows = -(-len(groups) // _COLUMNS)
     return 3.7 * min(len(groups), _COLUMNS), min(rows * (1 + 0.22 * max(map(len, groups))), 200)
 

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 
 from rpcore.calibration import Calibration
 from rpcore.curves import CurveRef
-from rpcore.errors import MissingDataError, RpcoreError, unknown
+from rpcore.errors import MissingDataError, RpcoreError, command, unknown
 from rpcore.logs import WHOLE_WELL, Interval
 from rpcore.physics.mixing import FLUID_LAWS
 from rpcore.pore_fluids import PoreFluids
@@ -63,7 +63,9 @@ def plot_substitution(
 ) -> Axes:
     """A curve in each of the well's scenarios, under the same curve in situ."""
     if not well.scenarios:
-        raise MissingDataError(f"{well.name} has no scenario. Make one with `rpcore substitute`.")
+        raise MissingDataError(
+            f"{well.name} has no scenario. Make one with {command('substitute', 'substitute')}."
+        )
     ax, others = axes_or_new(ax), cycle((ORANGE, style.PURPLE, style.SKY))
     for name in well.scenarios:
         colour = style.FLUIDS.get(name) or next(others)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from rpcore.calibration import Calibration
-from rpcore.errors import MissingDataError, RpcoreError, note, unknown, warn
+from rpcore.errors import MissingDataError, RpcoreError, argument, command, note, unknown, warn
 from rpcore.fitting.records import Request, calibrations, chosen, place_name
 from rpcore.fitting.study import Study
 from rpcore.logs import WHOLE_WELL, Interval
@@ -44,7 +44,9 @@ def calibrate(
     `name` names a lone record, or the field's; the others add their target and well to it.
     """
     if resamples != 0 and not 50 <= resamples <= 100_000:
-        raise RpcoreError("--resamples must be from 50 to 100000, or 0 for no intervals.")
+        raise RpcoreError(
+            f"{argument('resamples')} must be from 50 to 100000, or 0 for no intervals."
+        )
     calibrator = get_registry().calibrator(method)
     first = _request(store, calibrator, None, interval, settings, scenarios, exclude)
     first = replace(first, resamples=resamples, seed=seed)
@@ -126,7 +128,9 @@ def _studies(
                 against = f" for {request.target}" if request.target else ""
                 skipped.append(f"Skipped {well.name}{against}: {error}")
     if not seen:
-        raise RpcoreError("There are no wells yet. Add some with `rpcore wells add FILE...`.")
+        raise RpcoreError(
+            f"There are no wells yet. Add some with {command('add_wells', 'wells add FILE...')}."
+        )
     if not any(found):
         raise MissingDataError("\n  ".join(["No well could be calibrated.", *skipped]))
     for message in skipped:

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 import rpcore
-from rpcore.errors import MissingDataError, RpcoreError, note, warn
+from rpcore.errors import MissingDataError, RpcoreError, argument, command, note, warn
 from rpcore.logs import LogTable, WellLogs
 from rpcore.plugin.attribute import InputSet
 from rpcore.plugin.parameters import describe
@@ -79,7 +79,10 @@ def _compute(logs: WellLogs, recipe: Recipe, outputs: Sequence[str] | None) -> t
     undefined = np.isnan([*table.values.values()])
     complete = np.isfinite([logs.role_at(role, table.depth) for role in inputs.role_names])
     if undefined.all():
-        warn(f"Every sample is undefined. See `rpcore wells show` for the logs of {table.well}.")
+        warn(
+            f"Every sample is undefined. See {command('summarise_well', 'wells show')} for the "
+            f"logs of {table.well}."
+        )
     elif count := (undefined[0] & complete.all(axis=0)).sum():
         note(f"{count} samples have every input, but no possible {table.columns[0].name}.")
     for sentence in logs.outdated():
@@ -101,6 +104,7 @@ def _warn_of_unused_logs(logs: WellLogs, recipe: Recipe, used: InputSet) -> None
             extra = [logs.roles[r.name].mnemonic for r in other.roles if r not in used.roles]
             warn(
                 f"The default {describe({key: values[key] for key in sorted(replaced)})} is used. "
-                f"`--input-set {other.name}` takes the well's {', '.join(extra)} in its place."
+                f"{argument('input_set', value=other.name)} takes the well's {', '.join(extra)} in "
+                "its place."
             )
             return

@@ -13,7 +13,7 @@ import numpy as np
 import rpcore
 from rpcore.arrays import FloatArray
 from rpcore.calibration import Calibration
-from rpcore.errors import RpcoreError, note, unknown
+from rpcore.errors import RpcoreError, argument, entry, note, unknown
 from rpcore.fitting.verdict import format_range
 from rpcore.physics.elastic import is_rock
 from rpcore.plugin.parameters import Number, describe
@@ -61,7 +61,7 @@ def calibrate_on_core(
     """
     path = Path(file)
     name = None if name is None else checked_name(name)
-    Number("--clay-max", "a fraction", None, minimum=0, maximum=1).parse(clay_max)
+    Number(argument("clay_max"), "a fraction", None, minimum=0, maximum=1).parse(clay_max)
     table = read_table(path)
     headings = _headings(path, table, columns or {}, units or {})
     note(f"{path.name}: {describe(headings)}; the velocities are taken as those of dry rock.")
@@ -120,7 +120,7 @@ def _headings(
         elif quantity in ("vp", "vs"):
             raise RpcoreError(
                 f"{path} has no column of dry {quantity}. Name it with "
-                f"--column {quantity}=HEADING; there are {', '.join(table.names)}."
+                f"{entry('columns', quantity, 'HEADING')}; there are {', '.join(table.names)}."
             )
     return found
 
@@ -131,14 +131,18 @@ def _column(path: Path, table: Table, quantity: str, heading: str, unit: str | N
     try:
         found = role.find_unit(stated)
     except RpcoreError as error:
-        raise RpcoreError(f"{path}, {heading}: {error} (--unit {quantity}=UNIT)") from None
+        raise RpcoreError(
+            f"{path}, {heading}: {error} ({entry('units', quantity, 'UNIT')})"
+        ) from None
     if stated is None and role in (VP, VS) and role.contradiction(values, found):
         found = role.find_unit("km/s")  # as laboratories quote them
     objection = role.contradiction(values, found)
     if role is _PRESSURE and (highest := np.nanmax(found.convert(values), initial=0)) > 200:
         objection = f"it reaches {highest:g} MPa, which is beyond any reservoir"
     if objection:
-        raise RpcoreError(f"{path}, {heading}: {objection}. State it with --unit {quantity}=UNIT.")
+        raise RpcoreError(
+            f"{path}, {heading}: {objection}. State it with {entry('units', quantity, 'UNIT')}."
+        )
     converted = role.convert(values, found)
     return np.where(converted >= 0, converted, np.nan)
 
@@ -153,7 +157,7 @@ def _selected(
             continue
         if quantity not in data:
             raise RpcoreError(
-                f"{path} has no {quantity}. Name it with --column {quantity}=HEADING."
+                f"{path} has no {quantity}. Name it with {entry('columns', quantity, 'HEADING')}."
             )
         column = data[quantity]
         keep &= column <= limit if quantity == "clay" else np.isclose(column, limit, rtol=0.02)
@@ -164,7 +168,7 @@ def _selected(
     if rock.sum() <= keep.sum() / 2:
         raise RpcoreError(
             f"{path}: {keep.sum()} rows were selected, and {rock.sum()} have a possible Vp/Vs. "
-            "Check the columns, their units, --pressure and --clay-max."
+            f"Check the columns, their units, {argument('pressure')} and {argument('clay_max')}."
         )
     return {quantity: values[rock] for quantity, values in data.items()}, int((keep & ~rock).sum())
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from rpcore.arrays import FloatArray
-from rpcore.errors import MissingDataError, RpcoreError, unknown, warn
+from rpcore.errors import MissingDataError, RpcoreError, command, unknown, warn
 from rpcore.logs import WHOLE_WELL, Interval, WellLogs
 from rpcore.plugin.parameters import Values, parse_settings, with_defaults
 from rpcore.rocks.derivations import DERIVATIONS, Derivation
@@ -54,7 +54,7 @@ def derive(
 def lacking(role: Role) -> MissingDataError:
     """The error for a well without the log of a role, with the way to get one."""
     names = [name for name, derivation in DERIVATIONS.items() if derivation.role == role]
-    fix = f" Derive one with `rpcore derive {names[0]}`." if names else ""
+    fix = f" Derive one with {command('derive', 'derive ' + names[0])}." if names else ""
     return MissingDataError(f"It has no {role.name} ({role.label}) log.{fix}")
 
 

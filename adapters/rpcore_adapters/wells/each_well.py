@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
-from rpcore.errors import MissingDataError, RpcoreError, warn
+from rpcore.errors import MissingDataError, RpcoreError, command, warn
 from rpcore.logs import outdated_warning
 from rpcore.well import WellData, name_key
 from rpcore_db import Store
@@ -20,7 +20,9 @@ def each_well(
     """
     listed = [names] if isinstance(names, str) else names or store.well_names()
     if not listed:
-        raise RpcoreError("There are no wells yet. Add some with `rpcore wells add FILE...`.")
+        raise RpcoreError(
+            f"There are no wells yet. Add some with {command('add_wells', 'wells add FILE...')}."
+        )
     results, skipped = {}, []
     for name in {name_key(name): name for name in listed}.values():
         well = store.well(name)

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rpcore.arrays import BoolArray, FloatArray
-from rpcore.errors import MissingDataError, RpcoreError, note, warn
+from rpcore.errors import MissingDataError, RpcoreError, note, setting, warn
 from rpcore.logs import WHOLE_WELL, Interval, WellLogs
 from rpcore.plugin.parameters import Parameter, Values, parse_settings, with_defaults
 from rpcore.pore_fluids import (
@@ -84,7 +84,7 @@ def substitute(
     if not any(parameter.name in given for parameter in SATURATIONS):
         if name not in _PRESETS:
             raise RpcoreError(
-                f"Say what fills the pores in '{name}', with --set oil_saturation=... or "
+                f"Say what fills the pores in '{name}', with {setting('oil_saturation=...')} or "
                 "gas_saturation=...; or name the scenario brine, oil or gas."
             )
         given |= _PRESETS[name]
@@ -110,7 +110,10 @@ def _read(logs: WellLogs) -> tuple[FloatArray, dict[str, FloatArray]]:
         if source not in roles:
             raise lacking(role)
     if "sw" not in roles:
-        raise MissingDataError(f"{lacking(SW)} If the well is wet, add `--method wet` to that.")
+        raise MissingDataError(
+            f"{lacking(SW)} If the well is wet, add {setting('method=wet', '--method wet')} to "
+            "that."
+        )
     depth = logs.basis([p])
     names = [p, s, "rho", "phi", "sw", *(role for role in ("vsh", "tvd") if role in roles)]
     curves = {name: logs.role_at(name, depth) for name in names}
@@ -131,7 +134,7 @@ def _substituted(
     if count := int((sand & core.has_unnamed_hydrocarbon(curves, values)).sum()):
         raise MissingDataError(
             f"{count} reservoir samples have Sw below {core.WET}. Say what they hold now with "
-            "--set hydrocarbon=oil or gas."
+            f"{setting('hydrocarbon=oil')} or gas."
         )
     new = core.substitute_curves(curves, values, PoreFluids.of(values, curves.get("tvd")))
     outcome = _outcome(well.name, scenario, curves, new, within)

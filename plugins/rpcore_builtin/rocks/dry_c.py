@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from rpcore.arrays import BoolArray, FloatArray
-from rpcore.errors import MissingDataError
+from rpcore.errors import MissingDataError, setting
 from rpcore.plugin.attribute import InputSet
 from rpcore.plugin.calibrator import Calibrator, Domain, Fit, Samples
 from rpcore.plugin.parameters import Values
@@ -32,7 +32,6 @@ _MOST_IMPOSSIBLE = 0.1
 # The fluid term takes no more than this: a frame with almost no shear strength.
 _HIGHEST_C = 20
 _KEPT = frozenset({"c", "vsh", "sw", "tvd"})
-_NAME_IT = "Say which with --set hydrocarbon=oil or gas."
 
 
 def _inverted(samples: Samples, options: Values) -> tuple[dict[str, FloatArray], PoreFluids]:
@@ -52,7 +51,10 @@ def _sand(samples: Samples, options: Values) -> Samples:
         )
     usable = sand & np.isfinite(curves["c"])
     if usable.sum() < 30 and (sand & has_unnamed_hydrocarbon(curves, options)).any():
-        raise MissingDataError(f"The sand holds hydrocarbon, and too little is wet. {_NAME_IT}")
+        raise MissingDataError(
+            "The sand holds hydrocarbon, and too little is wet. Say which with "
+            f"{setting('hydrocarbon=oil')} or gas."
+        )
     if not (sand & is_known(curves, options, fluids)).any():
         raise MissingDataError(
             "The pore fluid is unknown throughout the sand: Sw or the vertical depth is undefined "
@@ -98,7 +100,7 @@ def _survey(samples: Samples, zones: Sequence[Zone], options: Values) -> Values:
     if count := int((sand & unnamed).sum()):
         warnings.append(
             f"Only wet sand was used: {count} samples with Sw below {WET} hold an unnamed "
-            f"hydrocarbon. {_NAME_IT}"
+            f"hydrocarbon. Say which with {setting('hydrocarbon=oil')} or gas."
         )
     if (share := summary(sand)["impossible"] / (sand & known).sum()) > _MOST_IMPOSSIBLE:
         warnings.append(

@@ -8,7 +8,7 @@ import numpy as np
 
 from rpcore import units
 from rpcore.arrays import undefined_unless
-from rpcore.errors import RpcoreError, note, warn
+from rpcore.errors import RpcoreError, note, setting, warn
 from rpcore.physics import avo
 from rpcore.plugin.attribute import Attribute, Block, Gather, InputSet, Kernel, Output, Setup
 from rpcore.plugin.parameters import Number, Values
@@ -88,8 +88,8 @@ def _fit_gathers(setup: Setup) -> Kernel:
         angles = np.abs(block["offset"].astype(float) * scale).round(6)
         if (angles > 90).any():
             raise RpcoreError(
-                f"The offset field reaches {np.nanmax(angles) / scale:g}, which is no angle. "
-                "Give angle gathers, or --set offset_scale to the degrees in one unit."
+                f"The offset field reaches {np.nanmax(angles) / scale:g}, which is no angle. Give "
+                f"angle gathers, or the degrees in one unit with {setting('offset_scale=VALUE')}."
             )
         if not is_doubted and not (angles >= _NARROWEST).any():
             is_doubted = True

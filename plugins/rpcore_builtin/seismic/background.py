@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from rpcore import units
-from rpcore.errors import MissingDataError
+from rpcore.errors import MissingDataError, setting
 from rpcore.fitting.filters import band_limited_reflectivity
 from rpcore.physics.avo import Layer, shuey_terms
 from rpcore.physics.background import (
@@ -129,7 +129,9 @@ def _wet_interfaces(samples: Samples, options: Values) -> Samples:
     """Band-limited A and B of the well, with all but its wet rock taken out."""
     samples = wet_samples(samples, options)
     if len(samples) < 2:
-        raise MissingDataError("No interface lies between wet rocks. Lower --set sw_min.")
+        raise MissingDataError(
+            f"No interface lies between wet rocks. Give a lower limit with {setting('sw_min=VALUE')}."
+        )
     logs = velocities_and_density(samples.curves)
     upper, lower = (Layer(*(log[rows] for log in logs)) for rows in (slice(-1), slice(1, None)))
     terms = np.array(shuey_terms(upper, lower, k=options["k"])[:2])

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from rpcore.arrays import FloatArray
-from rpcore.errors import RpcoreError
+from rpcore.errors import RpcoreError, command
 from rpcore.physics.inversion import FEWEST_SAMPLES, ModelInversion, dix, recursive_inversion
 from rpcore.plugin.attribute import Attribute, Block, InputSet, Kernel, Output, Setup, Trace
 from rpcore.plugin.parameters import Choice, Number, WaveletParameter
@@ -23,7 +23,7 @@ _AMPLITUDES = (
         1.0,
         minimum=1e-20,
         maximum=1e20,
-        help="Amplitudes are divided by this. `rpcore tie` measures it.",
+        help="Amplitudes are divided by this. A well tie measures it.",
     ),
     Choice(
         "polarity",
@@ -57,7 +57,8 @@ def _scaler(setup: Setup, peak: float) -> Callable[[FloatArray], FloatArray]:
             raise RpcoreError(
                 f"Amplitudes reach {np.nanmax(largest) * abs(scale):.4g}, which at "
                 f"scale={abs(scale):g} is a reflection coefficient above 1. Set scale to the "
-                "amplitude of a coefficient of 1; `rpcore tie` measures it at a well."
+                f"amplitude of a coefficient of 1; {command('tie_well', 'tie')} measures it at a "
+                "well."
             )
         return np.where(impossible | (largest == 0)[:, None], traces.dtype.type(np.nan), traces)
 

@@ -109,7 +109,8 @@ class Stream:
                 raise RpcoreError(
                     f"A request for {samples} samples of {header.inputs * header.traces} traces is "
                     "impossible or beyond the limits. If it is no such thing, the header was "
-                    "misread: install again with --header-bytes."
+                    "misread: install the scripts again with the other header size (40 or 44 "
+                    "bytes)."
                 )
             if not self._fill(size):
                 raise RpcoreError("OpendTect stopped in the middle of a request.")

@@ -13,7 +13,7 @@ from importlib.metadata import entry_points
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from rpcore.errors import RpcoreError, unknown, warn
+from rpcore.errors import RpcoreError, argument, unknown, warn
 from rpcore.plugin.registry import get_registry
 from rpcore_adapters.files import PathLike, atomic_output
 from rpcore_adapters.opendtect.host.manifest import MANIFEST, Manifest
@@ -69,10 +69,14 @@ def install(
     rpcore did not write, or that was edited since, is replaced only with `overwrite`.
     """
     if header_bytes not in (None, *HEADER_SIZES):
-        raise RpcoreError("--header-bytes is 44 for the plugin's release 7.0.9 or later, else 40.")
-    python = _launchable(interpreter or sys.executable, "name it with --interpreter")
+        raise RpcoreError(
+            f"{argument('header_bytes')} is 44 for the plugin's release 7.0.9 or later, else 40."
+        )
+    python = _launchable(interpreter or sys.executable, f"name it with {argument('interpreter')}")
     if not (python.is_file() and os.access(python, os.X_OK)):
-        raise RpcoreError(f"{python} is no program. Give --interpreter the path of a Python.")
+        raise RpcoreError(
+            f"{python} is no program. Give {argument('interpreter')} the path of a Python."
+        )
     if interpreter:
         _check_interpreter(python)
     place = Site(_launchable(folder, "install there"), python, _unit_names(units or {}))
@@ -158,8 +162,8 @@ def _update(
     if foreign and not overwrite:
         raise RpcoreError(
             f"{folder} holds files that rpcore did not write, or that were edited since: "
-            f"{', '.join(foreign[:5])}{', ...' * (len(foreign) > 5)}. Nothing was changed. "
-            "Move them, or add --overwrite to replace them."
+            f"{', '.join(foreign[:5])}{', ...' * (len(foreign) > 5)}. Nothing was changed. Move "
+            f"them, or add {argument('overwrite=True')} to replace them."
         )
 
     try:

@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
-from rpcore.errors import RpcoreError, note, warn
+from rpcore.errors import RpcoreError, argument, command, note, warn
 from rpcore.well import Log, WellData, Zone, name_key
 from rpcore_adapters.files import PathLike
 from rpcore_adapters.formats.checkshots import parse_checkshot
@@ -67,12 +67,15 @@ def import_logs(
             for run in read_runs(path, dialect or Dialect()):
                 own = name_key(real_name(run.well))
                 if name is not None and seen - {own}:
-                    raise run.source.error("it holds several wells, so --name cannot apply.")
+                    raise run.source.error(
+                        f"it holds several wells, so {argument('name')} cannot apply."
+                    )
                 if name is None and not own:
                     other = unnamed.setdefault(path.name, path)
                     if not other.samefile(path):
                         raise run.source.error(
-                            f"neither it nor {other} names its well. Add each with a --name."
+                            f"neither it nor {other} names its well. Add each with its own "
+                            f"{argument('name')}."
                         )
                 # The frames of a file that names no well are all of the well that the first made.
                 given = path.stem if name is None and not own and own in seen else name
@@ -99,8 +102,9 @@ def _with_run(
     uwi = real_name(run.uwi)
     if uwi and well.uwi and not same_well(uwi, well.uwi) and not replace:
         raise run.source.error(
-            f"its UWI is {uwi}, but that of the stored {well.name} is {well.uwi}. "
-            "Give it a --name of its own or, if they are one well, add --replace."
+            f"its UWI is {uwi}, but that of the stored {well.name} is {well.uwi}. Give it a name "
+            f"of its own with {argument('name')} or, if they are one well, add "
+            f"{argument('replace=True')}."
         )
     well = merged(well, logs, label=label, overwrite=replace, chosen=choices.roles)
     check_ratios(well, label)
@@ -113,13 +117,16 @@ def _check_unnamed(run: Run, well: WellData, logs: Sequence[Log], replace: bool)
     """Two files called logs.las, in two folders, are not for that reason of one well."""
     file = run.source.path.name
     if run.indexed:
-        note(f"{file} does not name its well, which is called {well.name} (--name changes that).")
+        note(
+            f"{file} does not name its well, which is called {well.name} ({argument('name')} "
+            "changes that)."
+        )
     origins = (part for log in well.logs for part in log.origin.split("; "))
     namesake = any(origin == file or origin.startswith(f"{file}, ") for origin in origins)
     if namesake and not replace and not shares_samples(well, logs):
         raise run.source.error(
-            f"it does not name its well, and another file called {file} made {well.name}. "
-            f"Give it a --name: '{well.name}' if they are one well, or else its own."
+            f"it does not name its well, and another file called {file} made {well.name}. Name it "
+            f"with {argument('name')}: '{well.name}' if they are one well, or else its own."
         )
 
 
@@ -133,7 +140,8 @@ def _located(well: WellData, path: Path, **found: float | None) -> WellData:
         elif value is not None and abs(value - known) > _SAME_PLACE:
             warn(
                 f"{path.name} gives {value:.10g} as the {field} of {well.name}. The stored "
-                f"{known:.10g} is kept; `wells set --{field}` changes it."
+                f"{known:.10g} is kept; {command('set_location', 'wells set --' + field)} changes "
+                "it."
             )
     return well
 
@@ -163,8 +171,9 @@ def set_roles(
     choices = Choices(curves, units)
     if choices.has_loose_units:
         raise RpcoreError(
-            "Here --unit goes with --curve, for the same curve. To correct a unit that was "
-            "misread, add the file again with --unit and --replace."
+            f"Here {argument('units', '--unit')} goes with {argument('curves', '--curve')}, for "
+            "the same curve. To correct a unit that was misread, add the file again with "
+            f"{argument('units', '--unit')} and {argument('replace=True')}."
         )
     with store.transaction():
         stored = store.well(well)
@@ -218,7 +227,10 @@ def import_zones(
     table = read_table(file, dialect)
     with store.transaction():
         if well is None and from_well is not None:
-            raise RpcoreError("--from-well needs --well, to say which stored well that is.")
+            raise RpcoreError(
+                f"{argument('from_well')} needs {argument('well')}, to say which stored well that "
+                "is."
+            )
         if well is None:
             parts = rows_by_well(table, store.well_summaries())
         else:

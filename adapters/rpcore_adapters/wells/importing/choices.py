@@ -1,8 +1,8 @@
-"""What the user says about the curves in their files: `--curve` and `--unit`."""
+"""What the user says about the curves in their files: their roles and units."""
 
 from collections.abc import Iterable, Mapping
 
-from rpcore.errors import RpcoreError, unknown
+from rpcore.errors import RpcoreError, argument, unknown
 from rpcore.plugin.registry import get_registry
 
 DEPTH = "depth"
@@ -14,15 +14,17 @@ class Choices:
     def __init__(self, curves: Mapping[str, str] | None, units: Mapping[str, str] | None) -> None:
         self._curves = {role.lower(): mnemonic for role, mnemonic in (curves or {}).items()}
         self._units = {key.casefold(): unit for key, unit in (units or {}).items()}
-        self._unused = {("--curve", role): name for role, name in self._curves.items() if name}
-        self._unused |= {("--unit", key.casefold()): key for key in units or {}}
+        self._unused = {("curve", role): name for role, name in self._curves.items() if name}
+        self._unused |= {("unit", key.casefold()): key for key in units or {}}
         self._seen: dict[str, None] = {}
         roles = [DEPTH, *get_registry().roles]
         for role in self._curves.keys() - roles:
-            raise RpcoreError(f"--curve: {unknown('role', role, roles)}")
+            raise RpcoreError(f"{argument('curves', '--curve')}: {unknown('role', role, roles)}")
         named = [mnemonic.casefold() for mnemonic in self._curves.values() if mnemonic]
         if len(set(named)) < len(named):
-            raise RpcoreError("--curve gives one curve two roles. Keep one.")
+            raise RpcoreError(
+                f"{argument('curves', '--curve')} gives one curve two roles. Keep one."
+            )
 
     @property
     def roles(self) -> list[str]:
@@ -43,18 +45,19 @@ class Choices:
             return wanted
         found = next((name for name in present if name.casefold() == wanted.casefold()), None)
         if found is not None:
-            self._unused.pop(("--curve", role), None)
+            self._unused.pop(("curve", role), None)
         return found
 
     def unit(self, *keys: str) -> str | None:
         """The unit that was given for the first of these mnemonics or roles that has one."""
         for key in map(str.casefold, keys):
             if key in self._units:
-                self._unused.pop(("--unit", key), None)
+                self._unused.pop(("unit", key), None)
                 return self._units[key]
         return None
 
     def check_all_used(self) -> None:
         """A choice that fits no file is a slip, and to ignore it would be a silent misread."""
-        for (flag, _), mnemonic in self._unused.items():
-            raise RpcoreError(f"{flag}: {unknown('curve', mnemonic, self._seen)}")
+        for (kind, _), mnemonic in self._unused.items():
+            given = argument("units", "--unit") if kind == "unit" else argument("curves", "--curve")
+            raise RpcoreError(f"{given}: {unknown('curve', mnemonic, self._seen)}")

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from rpcore import units as u
-from rpcore.errors import RpcoreError, note, warn
+from rpcore.errors import RpcoreError, entry, note, warn
 from rpcore.physics.elastic import LOWEST_VPVS
 from rpcore.plugin.registry import get_registry
 from rpcore.roles import FASTEST_SHARE, ROCK_DENSITIES, Role
@@ -83,8 +83,8 @@ def _spells(text: str, role: Role) -> bool:
 def _unit(log: Log, role: Role, stated: str, partner: u.Unit | None, label: str) -> u.Unit:
     """The unit of a log. `partner` is that of the P log, for an S log."""
     fix = (
-        f"State its unit with --unit {log.mnemonic}=UNIT, name another curve with "
-        f"--curve {role.name}=MNEMONIC, or none with `--curve {role.name}=`."
+        f"State its unit with {entry('units', log.mnemonic, 'UNIT')}, name another curve with "
+        f"{entry('curves', role.name, 'MNEMONIC')}, or none ({entry('curves', role.name, '')})."
     )
     try:
         if not role.units:
@@ -158,7 +158,8 @@ def check_ratios(well: WellData, label: str) -> None:
     if (tvd := roles.get("tvd")) and np.mean(tvd.values > 1.05 * tvd.depth + 100) > 0.1:
         raise RpcoreError(
             f"{label}: the vertical depth ({tvd.origin}) exceeds the measured depth. State its "
-            f"unit, as in --unit {tvd.mnemonic}=ft, or leave it without a role: `--curve tvd=`."
+            f"unit, as in {entry('units', tvd.mnemonic, 'ft')}, or leave it without a role "
+            f"({entry('curves', 'tvd', '')})."
         )
     for upper, lower in (("vp", "vs"), ("ip", "is"), ("ip", "vp"), ("is", "vs")):
         if upper not in roles or lower not in roles:
@@ -172,13 +173,16 @@ def check_ratios(well: WellData, label: str) -> None:
             what, possible = "density", ROCK_DENSITIES[0] <= median <= ROCK_DENSITIES[1]
         elif median <= LOWEST_VPVS:
             what, possible = "Vp/Vs", False
-            fix = f"If they are swapped, say so with --curve {upper}=... --curve {lower}=... "
+            fix = (
+                f"If they are swapped, say so with {entry('curves', upper, 'MNEMONIC')} and "
+                f"{entry('curves', lower, 'MNEMONIC')}. "
+            )
         else:
             mud = bool(np.median(over.values[both]) <= _MUD[upper])
             what, possible = "Vp/Vs", median <= _HIGHEST_VPVS or mud
         if not possible:
             raise RpcoreError(
                 f"{label}: {upper} ({over.origin}) and {lower} ({under.origin}) give a median "
-                f"{what} of {median:.3g}, which no such rock has. {fix}"
-                "If a unit is wrong, state it with --unit MNEMONIC=UNIT."
+                f"{what} of {median:.3g}, which no such rock has. {fix}If a unit is wrong, state "
+                f"it with {entry('units', 'MNEMONIC', 'UNIT')}."
             )

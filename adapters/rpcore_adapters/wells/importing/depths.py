@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from rpcore import units as u
 from rpcore.arrays import FloatArray
-from rpcore.errors import note, warn
+from rpcore.errors import entry, note, warn
 from rpcore.well import DEPTH_TOLERANCE, Log
 from rpcore_adapters.formats import columns
 from rpcore_adapters.formats.cells import COMMON_NULLS
@@ -60,13 +60,13 @@ def _index(run: Run, choices: Choices) -> Curve:
     found = found or columns.find_heading(names, units, columns.MD, u.LENGTH)
     if found is None:
         raise run.source.error(
-            f"none of its curves ({', '.join(names[:30])}) is known as measured depth. "
-            "If one is, name it with --curve depth=MNEMONIC."
+            f"none of its curves ({', '.join(names[:30])}) is known as measured depth. If one is, "
+            f"name it with {entry('curves', 'depth', 'MNEMONIC')}."
         )
     if run.doubt:
         raise run.source.error(
-            f"{run.doubt}, and logs need measured depth. If {names[found.index]} is that, "
-            f"say so with --curve depth={names[found.index]}."
+            f"{run.doubt}, and logs need measured depth. If {names[found.index]} is that, say so "
+            f"with {entry('curves', 'depth', names[found.index])}."
         )
     return run.curves[found.index]
 
@@ -75,7 +75,7 @@ def _metres(run: Run, index: Curve, choices: Choices) -> tuple[FloatArray, u.Uni
     # A depth is not undefined for being 999.25, even if that is the declared null.
     nulls = [null for null in (*run.nulls, *COMMON_NULLS) if null < 0]
     depth = np.where(np.isin(index.values, nulls), np.nan, index.values)
-    flag = f"--unit {index.mnemonic}="
+    in_metres, in_feet = (entry("units", index.mnemonic, unit) for unit in ("m", "ft"))
     own = columns.meaning(index.mnemonic, index.unit, u.LENGTH)[1]
     chosen = choices.unit(index.mnemonic, DEPTH)
     texts = [chosen] if chosen else [text for text in (own, *run.depth_units) if text]
@@ -84,19 +84,19 @@ def _metres(run: Run, index: Curve, choices: Choices) -> tuple[FloatArray, u.Uni
             if u.find_unit(curve.unit, _IN_FEET):
                 raise run.source.error(
                     f"{index.mnemonic} has no unit, and {curve.mnemonic} is in {curve.unit}. "
-                    f"State it with {flag}m or {flag}ft."
+                    f"State it with {in_metres} or {in_feet}."
                 )
-        columns.assume_metres(run.source.path.name, depth, flag)
+        columns.assume_metres(run.source.path.name, depth, in_feet)
     units = {u.find_unit(text, u.LENGTH) for text in texts or ["m"]}
     if len(units) > 1 or (unit := units.pop()) is None:
         given = " and as ".join(dict.fromkeys(map(str.lower, texts)))
         raise run.source.error(
-            f"it gives the unit of depth as {given}. State it with {flag}m or {flag}ft."
+            f"it gives the unit of depth as {given}. State it with {in_metres} or {in_feet}."
         )
     if (depth < 0).sum() > (depth > 0).sum():
         raise run.source.error(
-            f"{index.mnemonic} is negative, so it is an elevation. Logs need measured depth: "
-            "name that curve with --curve depth=MNEMONIC."
+            f"{index.mnemonic} is negative, so it is an elevation. Logs need measured depth: name "
+            f"that curve with {entry('curves', 'depth', 'MNEMONIC')}."
         )
     return unit.convert(depth), unit
 

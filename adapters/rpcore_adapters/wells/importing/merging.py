@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from rpcore import units as u
-from rpcore.errors import RpcoreError, note, warn
+from rpcore.errors import RpcoreError, argument, command, entry, note, warn
 from rpcore.well import DEPTH_TOLERANCE, Log, WellData
 
 _FAMILIES = (u.VELOCITY, u.DENSITY, u.IMPEDANCE, u.FRACTION, u.LENGTH, u.DIAMETER, u.TIME)
@@ -31,8 +31,9 @@ def merged(
             note(f"{label}: {log.mnemonic} serves as {log.role} in place of {rival.mnemonic}.")
         elif rival is not None:
             warn(
-                f"{label}: {rival.mnemonic} still serves as {log.role} in {well.name}. "
-                f"`wells set --curve {log.role}={log.mnemonic}` changes that."
+                f"{label}: {rival.mnemonic} still serves as {log.role} in {well.name}. To change "
+                f"that, use {command('set_roles', 'wells set')} with "
+                f"{entry('curves', log.role, log.mnemonic)}."
             )
             new = replace(new, role=None)
         result[log.mnemonic.casefold()] = new
@@ -56,8 +57,9 @@ def _joined(old: Log, new: Log, label: str, overwrite: bool) -> Log:
     conflict = "was derived" if old.derivation is not None else _conflict(old, same)
     if conflict and not overwrite:
         raise RpcoreError(
-            f"{label}: the stored {old.mnemonic} {conflict}. Add --replace to put this file's "
-            "in its place, or --name if this is another well. Nothing was changed."
+            f"{label}: the stored {old.mnemonic} {conflict}. Add {argument('replace=True')} to put "
+            f"this file's in its place, or {argument('name')} if this is another well. Nothing was "
+            "changed."
         )
     if conflict:
         note(f"{label}: {old.mnemonic} is replaced.")

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rpcore.errors import note, unknown, warn
+from rpcore.errors import argument, note, unknown, warn
 from rpcore.well import WellData, name_key
 from rpcore_adapters.formats.columns import by_well
 from rpcore_adapters.formats.table import Table
@@ -46,12 +46,17 @@ def rows_by_well(table: Table, stored: Sequence[WellSummary]) -> dict[str, Table
     parts, file = by_well(table), table.source.path.name
     if "" in parts:
         if len(stored) != 1:
-            raise table.source.error("it does not name its well. Say which with --well.")
+            raise table.source.error(
+                f"it does not name its well. Say which with {argument('well')}."
+            )
         note(f"{file} names no well, and is taken to be of {stored[0].name}, the only one.")
         return {stored[0].name: table}
     matches = {name: _match(name, stored) for name in parts}
     unmatched = ", ".join(name for name, well in matches.items() if well is None)
-    fix = "`--well WELL --from-well NAME` pairs a stored well with one of them."
+    fix = (
+        f"To pair a stored well with one of them, give {argument('well')} and "
+        f"{argument('from_well')}."
+    )
     if not any(matches.values()):
         raise table.source.error(f"none of its wells is in the project: {unmatched}. {fix}")
     if unmatched:
@@ -71,7 +76,9 @@ def rows_of(table: Table, well: WellData, from_well: str | None) -> Table:
             return _together(table, own)
     if from_well or len(parts) > 1:
         fault = unknown("well", from_well or well.name, parts)
-        raise table.source.error(f"{fault} Give the name that the file uses with --from-well.")
+        raise table.source.error(
+            f"{fault} Give the name that the file uses with {argument('from_well')}."
+        )
     if named := real_name(next(iter(parts))):
         warn(f"{table.source.path.name} is of the well {named}, and is used for {well.name}.")
     return table
