@@ -51,7 +51,7 @@ def test_the_gas_z_factor_is_free_of_the_misprints_in_circulation():
         ({"temperature": 353}, "°C"),
         ({"salinity": 0.05}, "ppm"),
         ({"brine_modulus": 2.8}, "brine_density"),
-        ({"pressure": None}, "--depth"),
+        ({"pressure": None}, "`depth`"),
     ],
 )
 def test_a_setting_in_another_unit_or_half_given_is_refused(setting, message):

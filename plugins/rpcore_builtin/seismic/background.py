@@ -129,9 +129,7 @@ def _wet_interfaces(samples: Samples, options: Values) -> Samples:
     """Band-limited A and B of the well, with all but its wet rock taken out."""
     samples = wet_samples(samples, options)
     if len(samples) < 2:
-        raise MissingDataError(
-            f"No interface lies between wet rocks. Give a lower limit with {setting('sw_min=VALUE')}."
-        )
+        raise MissingDataError(f"No interface lies between wet rocks. Try {setting('sw_min=0.7')}.")
     logs = velocities_and_density(samples.curves)
     upper, lower = (Layer(*(log[rows] for log in logs)) for rows in (slice(-1), slice(1, None)))
     terms = np.array(shuey_terms(upper, lower, k=options["k"])[:2])

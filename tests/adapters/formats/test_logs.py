@@ -66,7 +66,7 @@ def test_a_slowness_stays_and_gives_a_velocity(add):
 @pytest.mark.parametrize(
     ("headings", "values", "message", "fix", "vp"),
     [
-        ("VP (km/s)", "127", "look like us/ft.*--unit VP=", {"units": {"vp": "us/ft"}}, 2400),
+        ("VP (km/s)", "127", "look like us/ft.*units=..VP", {"units": {"vp": "us/ft"}}, 2400),
         ("DT", "200", "fits us/ft and us/m alike", {"units": {"DT": "us/m"}}, 5000),
         ("VP (knots)", "3000", "not a unit", {"units": {"VP": "m/s"}}, 3000),
         ("VP,VS", "1600,3000", "swapped", {"curves": {"vp": "VS", "vs": "VP"}}, 3000),
@@ -114,12 +114,12 @@ def test_feet_become_metres(add, content):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (las(more="STRT.FT 1000 :"), "as m and as ft.*--unit DEPT="),
+        (las(more="STRT.FT 1000 :"), "as m and as ft.*units=..DEPT"),
         ("MD,GR\n14000,50\n14001,60", "too deep for metres"),
         ("MD,TVD (ft)\n4000,50\n4001,60", "TVD is in ft"),
-        ("TVDSS,GR\n1000,50\n1001,60", "--curve depth="),
-        ("Depth (TVD),GR\n1000,50\n1001,60", "--curve depth="),
-        (las("TIME.S GR.API"), "--curve depth="),
+        ("TVDSS,GR\n1000,50\n1001,60", "curves=..depth"),
+        ("Depth (TVD),GR\n1000,50\n1001,60", "curves=..depth"),
+        (las("TIME.S GR.API"), "curves=..depth"),
         ("Depth,GR\n-1000,50\n-1001,60", "elevation"),
         (las(rows="1000 50\n1001\n1002 60 70"), "line 14: there are 1 values for 2"),
         (las("DEPT.M A. B.", "1\n5\n2\n5 6\n3\n5 6", wrap="YES"), "A value is missing"),
@@ -218,10 +218,10 @@ def test_a_conflict_changes_nothing_without_replace(add, store, write):
     add(las(uwi="1"))
     other = las(rows="1000 50\n1001 61", uwi="1")
     with pytest.raises(
-        RpcoreError, match=r"60 at 1001 m, where this file has 61.*--replace.*--name"
+        RpcoreError, match=r"60 at 1001 m, where this file has 61.*replace=True.*`name`"
     ):
         add_wells(store, [write(las(well="B"), "B.las"), write(other)])
-    with pytest.raises(RpcoreError, match=r"its UWI is 2.*--name.*--replace"):
+    with pytest.raises(RpcoreError, match=r"its UWI is 2.*`name`.*replace=True"):
         add(las(rows="2000 1\n2001 2", uwi="2"))
     assert store.well_names() == ["A"]
     assert add(other, replace=True).log("GR").values.tolist() == [50, 61]
@@ -231,7 +231,7 @@ def test_blank_names_and_shared_uwis_never_merge_wells(add, store):
     for file, well in [("1", "B"), ("2", "C"), ("3", ""), ("4", "UNKNOWN"), ("5", "UNKNOWN")]:
         add(las(well=well, uwi="42"), f"{file}.las")
     assert store.well_names() == ["B", "C", "3", "4", "5"]
-    with pytest.raises(RpcoreError, match=r"does not name its well.*--name"):
+    with pytest.raises(RpcoreError, match=r"does not name its well.*`name`"):
         add(las(rows="2000 1\n2001 2", well=""), "elsewhere/3.las")
 
 
@@ -243,7 +243,7 @@ def test_a_role_stays_until_it_is_given_to_another_curve(add, store):
         roles = set_roles(store, "A", {"rho": "rho_x", "vp": "DTX"}, units={"DTX": "us/ft"}).roles()
         assert_allclose([roles["rho"].values[0], roles["vp"].values[0]], [2.5, 3810])
         assert roles["rho"].origin == "more.csv, RHO_X in kg/m3"
-    with pytest.raises(RpcoreError, match="--replace"):
+    with pytest.raises(RpcoreError, match="replace=True"):
         set_roles(store, "A", {}, units={"RHO_X": "kg/m3"})
 
 
@@ -251,7 +251,7 @@ def test_dlis(add, store):
     depth = ("0.1 in", [120060, 120000])
     main = {"TDEP": depth, "DTCO": ("us/ft", [100, -999.25]), "WF": ("", [[1, 2], [3, 4]])}
     content = dlis_bytes("D-1", [main, {"TDEP": depth, "DTCO": ("us/ft", [80, 80])}])
-    with pytest.raises(RpcoreError, match="--replace"):
+    with pytest.raises(RpcoreError, match="replace=True"):
         add(content, "a.dlis")
     well = add(content, "a.dlis", dialect=Dialect(sheet="1"))
     assert (well.name, [log.mnemonic for log in well.logs]) == ("D-1", ["DTCO", "VP"])
@@ -352,7 +352,7 @@ def test_vertical_depth_is_not_taken_for_measured(add):
     with pytest.raises(RpcoreError, match="both headed Depth"):
         add("TVDSS,MD,\nDepth,Depth,Vp\n975,1000,3000\n976,1001,3100\n")
     titled = "# TD 3000 m TVDSS\nDepth,Vp\n1000,3000\n1001,3100\n"
-    with pytest.raises(RpcoreError, match="--curve depth=Depth"):
+    with pytest.raises(RpcoreError, match=r'curves=."depth": "Depth"'):
         add(titled)
     assert_array_equal(add(titled, curves={"depth": "Depth"}).roles()["vp"].depth, [1000, 1001])
 

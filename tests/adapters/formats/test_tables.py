@@ -61,7 +61,9 @@ def test_an_ordinary_table_reads_as_a_clean_one(write, content):
 
 def test_a_number_that_can_be_read_two_ways_needs_the_decimal_mark(write):
     path = write("Depth;Vp\n1000;2,500\n1001;2,600\n")
-    with pytest.raises(RpcoreError, match=r"line 2: '2,500' under Vp could be 2500 or 2\.5.*--dec"):
+    with pytest.raises(
+        RpcoreError, match=r"line 2: '2,500' under Vp could be 2500 or 2\.5.*decimal="
+    ):
         read_table(path).numbers("Vp")
     assert read_table(path, Dialect(decimal=",")).numbers("Vp").tolist() == [2.5, 2.6]
     assert read_table(path, Dialect(decimal=".")).numbers("Vp").tolist() == [2500, 2600]
@@ -84,7 +86,7 @@ def test_a_stray_byte_does_not_spoil_the_rest_of_a_utf8_file(write):
 def test_nulls_and_percent_signs(write):
     rows = ["", "NaN", "#N/A", "1.#IND", "-999", "-9999.00", "1e30", "gone", "-1", "25%"]
     path = write("MD,SW\n" + "".join(f"{n},{cell}\n" for n, cell in enumerate(rows)))
-    with pytest.raises(RpcoreError, match=r"line 9: 'gone' under SW is not a number.*--null"):
+    with pytest.raises(RpcoreError, match=r"line 9: 'gone' under SW is not a number.*nulls"):
         read_table(path).numbers("SW")
     values = read_table(path, Dialect(nulls=["gone", -1])).numbers("SW")
     assert_array_equal(values, [np.nan] * 9 + [0.25])
@@ -134,7 +136,7 @@ def test_a_workbook_needs_its_sheet_only_if_several_have_tables(tmp_path):
     for row in (["MD", "RHO"], ["1000,5", 2.345]):
         core.append(row)
     book.save(path)
-    with pytest.raises(RpcoreError, match="--sheet from: Sheet, Logs, Core"):
+    with pytest.raises(RpcoreError, match="sheet` from: Sheet, Logs, Core"):
         read_table(path)
     assert read_table(path, Dialect(sheet="core")).numbers("RHO").tolist() == [2.345]
     assert_clean(read_table(path, Dialect(sheet="2")))

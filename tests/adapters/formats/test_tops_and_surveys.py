@@ -61,10 +61,10 @@ def test_wells_are_matched_and_the_rest_are_listed(store, write):
     with pytest.warns(RpcoreWarning, match="left out: 15/91-9 A"):
         found = import_zones(store, path)
     assert {well: zones[0].top for well, zones in found.items()} == {"15/9-19 A": 1, "Long name": 2}
-    with pytest.raises(RpcoreError, match="--from-well"):
+    with pytest.raises(RpcoreError, match="`from_well`"):
         import_zones(store, path, well="C")
     assert import_zones(store, path, well="c", from_well="15/91-9 a") == {"C": [Zone("X", 3, None)]}
-    with pytest.raises(RpcoreError, match="--well"):
+    with pytest.raises(RpcoreError, match="`well`"):
         import_zones(store, write("Zone,MD\nX,1\n"))
 
 
@@ -118,9 +118,9 @@ def test_minimum_curvature_is_exact_on_a_circle(bare, write, content):
     ("content", "message"),
     [
         ("0 0 0\n100 200 5\n", "line 2: the inclination"),
-        ("MD,INC,AZI\n0,0,0\n100,0.1,2.5\n", "--angle-unit"),
+        ("MD,INC,AZI\n0,0,0\n100,0.1,2.5\n", "`angle_unit`"),
         ("MD,TVD\n0,0\n100,100\n", "do not say where the well goes"),
-        ("5e5 6e6 -25 0\n5e5 6e6 75 100\n", "--columns x,y,tvdss,md"),
+        ("5e5 6e6 -25 0\n5e5 6e6 75 100\n", 'columns=."x", "y", "tvdss", "md"'),
     ],
 )
 def test_doubtful_surveys_are_refused(bare, write, content, message):
@@ -326,7 +326,7 @@ def test_a_checkshot_from_sea_level(store, write, head):
 
 
 def test_negative_plain_depths_of_a_checkshot_are_not_taken_as_measured(bare, write):
-    with pytest.raises(RpcoreError, match="--reference tvdss"):
+    with pytest.raises(RpcoreError, match='reference="tvdss"'):
         import_checkshot(bare, "A 1", write("Depth,TWT\n-1000,1000\n-2000,1800\n"))
 
 
@@ -340,7 +340,7 @@ def test_offsets_give_a_path_and_no_well_head(bare, write):
 
 def test_a_horizon_whose_z_is_in_doubt_is_refused(write):
     petrel = write("# Unit in depth: ft\nBEGIN HEADER\nX\nY\nZ\nEND HEADER\n5e5 6e6 -1000\n")
-    with pytest.raises(RpcoreError, match="--horizon-unit ft"):
+    with pytest.raises(RpcoreError, match='z_unit="ft"'):
         read_horizon(petrel)
     assert_allclose(read_horizon(petrel, z_unit="ft").z, [304.8])
     with pytest.raises(RpcoreError, match="third column or its fifth"):

@@ -55,7 +55,7 @@ def test_opendtects_rectangles_and_polygons_are_read_in_rpcores_units(tmp_path, 
 
 
 def test_opendtects_axes_are_never_guessed_and_other_units_get_a_warning(tmp_path):
-    with pytest.raises(RpcoreError, match=r"set\.txt: .*'AI' and 'VpVs'.*--x and --y"):
+    with pytest.raises(RpcoreError, match=r"set\.txt: .*'AI' and 'VpVs'.*`x` and `y`"):
         read(tmp_path, SELECTIONS)
     with pytest.warns(RpcoreWarning, match="No rock has P impedance"):
         read(tmp_path, SELECTIONS, **AXES)
@@ -87,7 +87,7 @@ def test_json_and_geojson_lose_nothing(tmp_path, suffix):
     polygons = polygons.with_class('<b>"χ"').ordered(["brine"]).seen_on(["A"])
     write_polygon_set(polygons, path := tmp_path / f"set{suffix}")
     assert read_polygon_set(path) == polygons
-    with pytest.raises(RpcoreError, match="Leave out --x"):
+    with pytest.raises(RpcoreError, match="Leave out `x`"):
         read_polygon_set(path, x="eei(chi=13)")
 
 
