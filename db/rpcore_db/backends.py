@@ -16,7 +16,7 @@ from sqlalchemy import URL, Connection, Engine, NullPool, Table, create_engine, 
 from sqlalchemy.exc import ArgumentError, DBAPIError, OperationalError
 
 from rpcore.errors import RpcoreError, argument, command, note
-from rpcore_db.location import MALFORMED, Location
+from rpcore_db.location import MALFORMED, StoreLocation
 
 Purpose: TypeAlias = Literal["read", "write", "migrate"]
 
@@ -36,7 +36,7 @@ class Backend(ABC):
 
     name: ClassVar[str]
 
-    def __init__(self, location: Location, engine: Engine) -> None:
+    def __init__(self, location: StoreLocation, engine: Engine) -> None:
         self.location = location
         self.engine = engine
 
@@ -109,7 +109,7 @@ class SQLite(Backend):
 
     name = "SQLite"
 
-    def __init__(self, location: Location, path: Path, *, create: bool) -> None:
+    def __init__(self, location: StoreLocation, path: Path, *, create: bool) -> None:
         self.path = path
         if path.is_dir():
             raise RpcoreError(
@@ -197,7 +197,7 @@ class PostgreSQL(Backend):
     name = "PostgreSQL"
     _LOCK = int.from_bytes(b"rpcore")
 
-    def __init__(self, location: Location, url: URL) -> None:
+    def __init__(self, location: StoreLocation, url: URL) -> None:
         try:
             from psycopg import pq
         except ImportError:
@@ -250,14 +250,14 @@ class PostgreSQL(Backend):
         return "Check the URL, that the server is running, and that the database exists."
 
 
-def open_backend(location: Location, *, create: bool) -> Backend:
+def open_backend(location: StoreLocation, *, create: bool) -> Backend:
     if location.url is not None:
         return PostgreSQL(location, location.url)
     assert location.path is not None
     return SQLite(location, location.path, create=create)
 
 
-def no_project(location: Location) -> RpcoreError:
+def no_project(location: StoreLocation) -> RpcoreError:
     return RpcoreError(
         f"There is no project at {location.text}. Start one with "
         f"{command('Store(location, create=True)', 'wells add FILE...')}, or name another with "

@@ -22,7 +22,7 @@ MALFORMED = (
 
 
 @dataclass(frozen=True)
-class Location:
+class StoreLocation:
     """A SQLite file's absolute `path`, or a PostgreSQL `url`. `text` is safe to print."""
 
     text: str
@@ -41,7 +41,7 @@ class Location:
         return message
 
 
-def parse_location(location: str | os.PathLike[str]) -> Location:
+def parse_location(location: str | os.PathLike[str]) -> StoreLocation:
     """Read a file name, a `sqlite:///` URL or a `postgresql://` URL."""
     text = os.fspath(location)
     if text.startswith("sqlite:///"):
@@ -59,18 +59,18 @@ def parse_location(location: str | os.PathLike[str]) -> Location:
     options = {key: value for key, value in url.query.items() if key in _SHOWN_OPTIONS}
     shown = URL.create("postgresql", url.username, None, url.host, url.port, url.database)
     query = "&".join(f"{key}={value}" for key, value in options.items())
-    return Location(
+    return StoreLocation(
         f"{shown}?{query}" if query else str(shown), url=url.set(drivername="postgresql+psycopg")
     )
 
 
-def _file(name: str) -> Location:
+def _file(name: str) -> StoreLocation:
     if name.strip() in ("", ":memory:"):
         raise RpcoreError(
             f"A project is kept on disk. Give {argument('location', '--db')} a file name or a "
             "postgresql:// URL."
         )
-    return Location(name, path=Path(name).expanduser().absolute())
+    return StoreLocation(name, path=Path(name).expanduser().absolute())
 
 
 def _parse_url(text: str) -> URL | None:

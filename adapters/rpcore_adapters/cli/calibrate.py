@@ -28,7 +28,7 @@ group = typer.Typer(help="Look at the stored calibrations.", no_args_is_help=Tru
 app.add_typer(group, name="calibrations")
 
 Name = Annotated[str, typer.Argument(metavar="NAME", help="A calibration's name, or its id.")]
-Well = Annotated[str | None, typer.Option("--well", metavar="WELL", help="Only this well's.")]
+OwningWell = Annotated[str | None, typer.Option("--well", metavar="WELL", help="Only this well's.")]
 Current = Annotated[bool, typer.Option("--current", help="Only the latest of each name.")]
 
 
@@ -105,7 +105,7 @@ def methods(as_json: Json = False) -> None:
 
 @group.command("list")
 def list_calibrations(
-    context: typer.Context, well: Well = None, current: Current = False, as_json: Json = False
+    context: typer.Context, well: OwningWell = None, current: Current = False, as_json: Json = False
 ) -> None:
     """List the calibrations, oldest first."""
     from rpcore_adapters.cli.calibration_text import print_list
@@ -152,7 +152,7 @@ def compare(
 def export(
     context: typer.Context,
     output: Annotated[Path, typer.Option(metavar="FILE.csv", help="The file to write.")],
-    well: Well = None,
+    well: OwningWell = None,
     current: Current = False,
     overwrite: Overwrite = False,
 ) -> None:

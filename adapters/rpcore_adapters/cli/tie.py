@@ -30,7 +30,7 @@ from rpcore_adapters.files import check_outputs
 app = typer.Typer()
 
 
-Well = Annotated[str, option("WELL", "A stored well with a checkshot.", "--well")]
+TiedWell = Annotated[str, option("WELL", "A stored well with a checkshot.", "--well")]
 Shift = Annotated[float, option("MS", "The bulk shift from `rpcore tie`.", "--shift")]
 At = Annotated[
     tuple[int, int] | None,
@@ -53,7 +53,7 @@ _TIE_COLUMNS = {
 def tie(
     context: typer.Context,
     seismic: Annotated[Path, typer.Argument(metavar="FILE.sgy", help="A stack, or angle gathers.")],
-    well: Well,
+    well: TiedWell,
     wavelet: Annotated[str, option("ricker:HZ|FILE", "The wavelet.", "--wavelet")] = "ricker:25",
     polarity: Annotated[
         str, option("normal|reverse", "Normal is a peak where impedance increases.", "--polarity")
@@ -117,7 +117,7 @@ def time_logs(
     curves: Annotated[
         list[str], typer.Argument(metavar="CURVE...", help="Curves or calibrations.")
     ],
-    well: Well,
+    well: TiedWell,
     output: Annotated[Path, option("FILE", "A .csv or .las file.", "--output")],
     step: Annotated[float, option("MS", "The sample interval.", "--step")] = 4.0,
     shift: Shift = 0.0,
@@ -142,7 +142,7 @@ def along_well(
     context: typer.Context,
     volume: Annotated[Path, typer.Argument(metavar="FILE.sgy", help="An attribute volume.")],
     curve: Curve,
-    well: Well,
+    well: TiedWell,
     shift: Shift = 0.0,
     high_cut: Annotated[float | None, option("HZ", "Smooth the log.", "--high-cut")] = None,
     output: Annotated[Path | None, option("FILE", "A .csv or .las file.", "--output")] = None,

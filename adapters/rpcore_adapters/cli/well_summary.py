@@ -39,7 +39,7 @@ def show(
             print_table(columns, rows, title)
 
 
-Table = tuple[list[str], list[list[object]]]
+SummaryTable = tuple[list[str], list[list[object]]]
 
 
 def _facts(report: "WellReport") -> Iterator[str]:
@@ -55,7 +55,7 @@ def _facts(report: "WellReport") -> Iterator[str]:
         yield f"Scenarios: {', '.join(report.scenarios)}"
 
 
-def _roles(report: "WellReport") -> Table:
+def _roles(report: "WellReport") -> SummaryTable:
     return ["Role", "Curve", "Unit", "Source"], [
         [_role(curve), curve.mnemonic, curve.unit, curve.origin]
         for curve in report.curves
@@ -67,7 +67,7 @@ def _role(curve: "CurveReport") -> str:
     return f"{curve.role} ({curve.scenario})" if curve.scenario else str(curve.role)
 
 
-def _curves(report: "WellReport") -> Table:
+def _curves(report: "WellReport") -> SummaryTable:
     return ["Curve", "Unit", "Depth (m)", "Samples", "Coverage", "Min", "Median", "Max"], [
         [
             *(curve.mnemonic, curve.unit, _span(curve.top, curve.base), curve.samples),
@@ -77,7 +77,7 @@ def _curves(report: "WellReport") -> Table:
     ]
 
 
-def _checks(report: "WellReport") -> Table:
+def _checks(report: "WellReport") -> SummaryTable:
     """Findings in the curves that serve a role. The JSON has them for every curve."""
     rows: list[list[object]] = []
 
@@ -108,7 +108,7 @@ def _checks(report: "WellReport") -> Table:
     return ["Check", "Curve", "Found", "Depth (m)"], rows
 
 
-def _zones(report: "WellReport") -> Table:
+def _zones(report: "WellReport") -> SummaryTable:
     roles = [role for role in _ZONE_ROLES if role in report.roles]
     return ["Zone", "Depth (m)", *roles], [
         [zone.name, _span(zone.top, zone.base), *(_percent(zone.coverage[role]) for role in roles)]

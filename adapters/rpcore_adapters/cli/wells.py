@@ -22,14 +22,14 @@ zones = typer.Typer(no_args_is_help=True, help="Name intervals of wells.")
 app.add_typer(wells, name="wells")
 app.add_typer(zones, name="zones")
 
-Well = Annotated[str, typer.Argument(metavar="WELL")]
-ZoneName = Annotated[str, typer.Argument(metavar="ZONE")]
+WellArgument = Annotated[str, typer.Argument(metavar="WELL")]
+ZoneArgument = Annotated[str, typer.Argument(metavar="ZONE")]
 File = Annotated[Path, typer.Argument(metavar="FILE")]
-Curves = Annotated[
+CurveRoles = Annotated[
     list[str] | None,
     typer.Option("--curve", metavar="ROLE=MNEMONIC", help="The curve for a role; ROLE= for none."),
 ]
-Units = Annotated[
+CurveUnits = Annotated[
     list[str] | None, typer.Option("--unit", metavar="MNEMONIC=UNIT", help="A curve's true unit.")
 ]
 FromWell = Annotated[str | None, typer.Option(metavar="NAME", help="The well's name in the file.")]
@@ -70,8 +70,8 @@ def add(
     name: Annotated[
         str | None, typer.Option("--name", metavar="NAME", help="Put every file in this well.")
     ] = None,
-    curve: Curves = None,
-    unit: Units = None,
+    curve: CurveRoles = None,
+    unit: CurveUnits = None,
     replace: Annotated[
         bool, typer.Option("--replace", help="Replace stored curves that disagree.")
     ] = False,
@@ -84,9 +84,9 @@ def add(
 ) -> None:
     """Import logs from LAS, DLIS, xlsx, CSV or spaced text. Files of one well are merged."""
     from rpcore_adapters.wells.importing.adding import import_logs
-    from rpcore_adapters.wells.importing.choices import Choices
+    from rpcore_adapters.wells.importing.choices import CurveChoices
 
-    choices = Choices(pairs(curve, "--curve"), pairs(unit, "--unit"))
+    choices = CurveChoices(pairs(curve, "--curve"), pairs(unit, "--unit"))
     dialect = _dialect(encoding, decimal, null, sheet, columns)
     store = open_store(context, create=True)
     added = set(import_logs(store, files, choices, name=name, replace=replace, dialect=dialect))
@@ -105,7 +105,7 @@ wells.command("show")(well_summary.show)
 @wells.command("set")
 def set_well(
     context: typer.Context,
-    well: Well,
+    well: WellArgument,
     x: Annotated[
         float | None, typer.Option("--x", help="Of the well head, as in the seismic.")
     ] = None,
@@ -115,8 +115,8 @@ def set_well(
     datum: Annotated[
         float | None, typer.Option(metavar="M", help="Height of zero depth above sea level.")
     ] = None,
-    curve: Curves = None,
-    unit: Units = None,
+    curve: CurveRoles = None,
+    unit: CurveUnits = None,
 ) -> None:
     """Set a well's location or datum, or the curve that serves a role."""
     from rpcore_adapters.wells.importing.adding import set_location, set_roles
@@ -132,7 +132,7 @@ def set_well(
 
 
 @wells.command("remove")
-def remove(context: typer.Context, well: Well) -> None:
+def remove(context: typer.Context, well: WellArgument) -> None:
     """Remove a well with its logs and zones. Its calibrations stay, marked as stale."""
     open_store(context).remove_well(well)
     print(f"Removed {well}.")
@@ -141,7 +141,7 @@ def remove(context: typer.Context, well: Well) -> None:
 @wells.command("deviation")
 def deviation(
     context: typer.Context,
-    well: Well,
+    well: WellArgument,
     file: File,
     from_well: FromWell = None,
     depth_unit: DepthUnit = None,
@@ -176,7 +176,7 @@ def deviation(
 @wells.command("checkshot")
 def checkshot(
     context: typer.Context,
-    well: Well,
+    well: WellArgument,
     file: File,
     from_well: FromWell = None,
     time: Annotated[
@@ -218,8 +218,8 @@ def checkshot(
 @zones.command("add")
 def add_zone(
     context: typer.Context,
-    well: Well,
-    zone: ZoneName,
+    well: WellArgument,
+    zone: ZoneArgument,
     top: Annotated[float, typer.Argument(metavar="TOP")],
     base: Annotated[float, typer.Argument(metavar="BASE")],
 ) -> None:
@@ -269,7 +269,7 @@ def list_zones(context: typer.Context, well: Wells = None, json: Json = False) -
 
 
 @zones.command("remove")
-def remove_zone(context: typer.Context, well: Well, zone: ZoneName) -> None:
+def remove_zone(context: typer.Context, well: WellArgument, zone: ZoneArgument) -> None:
     """Remove a zone from a well."""
     from rpcore_adapters.wells.importing import adding as importing
 

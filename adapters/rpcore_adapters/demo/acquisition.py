@@ -35,7 +35,7 @@ _CUBE_NOISE = {"ip": 0.015, "is": 0.025, "rho": 0.012}
 
 
 @dataclass(frozen=True)
-class Field:
+class DemoField:
     """The files, and what the model knows and they do not say. `heads` are X and Y by well."""
 
     logs: dict[str, Path]
@@ -49,7 +49,7 @@ class Field:
     contact_time: float
 
 
-def write_field(folder: Path) -> Field:
+def write_field(folder: Path) -> DemoField:
     """Write the wells, cubes and horizon into `folder`. They are the same every time."""
     random = np.random.default_rng(0)
     logs = {name: folder / f"well_{name}.las" for name in WELLS}
@@ -61,7 +61,7 @@ def write_field(folder: Path) -> Field:
         dry_c.append(_write_logs(logs[name], name, x, y, random))
         contact.append(_write_checkshot(checkshots[name], x, y))
         tops += [(name, *zone) for zone in _zones(x, y)]
-    field = Field(
+    field = DemoField(
         logs,
         checkshots,
         heads,
@@ -117,7 +117,7 @@ def _zones(x: float, y: float) -> list[tuple[str, float, float]]:
     return list(zip(names, tops, tops[1:], strict=False))
 
 
-def _write_cubes(field: Field, random: np.random.Generator) -> None:
+def _write_cubes(field: DemoField, random: np.random.Generator) -> None:
     inline, crossline = (n.ravel() for n in np.meshgrid(_INLINES, _CROSSLINES, indexing="ij"))
     x, y = BIN * (crossline - _CROSSLINES[0]), BIN * (inline - _INLINES[0])
     lines = [

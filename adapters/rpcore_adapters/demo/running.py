@@ -10,7 +10,7 @@ from rpcore.calibration import Calibration
 from rpcore.errors import RpcoreError
 from rpcore_adapters import polygons, wells
 from rpcore_adapters.demo import earth
-from rpcore_adapters.demo.acquisition import FACIES, SYNTHETIC, Field, write_field
+from rpcore_adapters.demo.acquisition import FACIES, SYNTHETIC, DemoField, write_field
 from rpcore_adapters.files import PathLike
 from rpcore_adapters.formats import read_horizon
 from rpcore_adapters.recipes import make_recipe
@@ -75,7 +75,7 @@ def _claim(folder: Path) -> Path:
     return folder
 
 
-def import_field(store: Store, field: Field) -> None:
+def import_field(store: Store, field: DemoField) -> None:
     wells.add_wells(store, field.logs.values(), replace=True)
     wells.import_zones(store, field.tops)
     for name, (x, y) in field.heads.items():
@@ -105,7 +105,7 @@ def _calibrate(store: Store) -> list[Calibration]:
     return records
 
 
-def _report(store: Store, field: Field, path: Path) -> None:
+def _report(store: Store, field: DemoField, path: Path) -> None:
     seismic = Seismic(
         Cubes(field.cubes),
         z=2 * round(field.contact_time / 2) - 8,

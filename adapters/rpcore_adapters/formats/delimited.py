@@ -12,9 +12,9 @@ from rpcore_adapters.formats.headings import ROWS_EXAMINED, Head, find_head, mak
 from rpcore_adapters.formats.table import Dialect, Row, Table, check_width
 from rpcore_adapters.formats.text import Source
 
-Line = tuple[int, str]
+NumberedLine = tuple[int, str]
 Splitter = Callable[[str], list[str]]
-Layout = tuple[Head, Splitter, str]  # the last is the separator, or "" for spaces
+TextLayout = tuple[Head, Splitter, str]  # the last is the separator, or "" for spaces
 
 _SEPARATORS = "\t;|,"
 _COMMENT = re.compile(r"\s*(#(?!N/A|DIV/|VALUE!|REF!|NUM!)|//|%(?![,;\t]))[ \t]*")
@@ -56,7 +56,7 @@ def parse_table(source: Source, text: str, dialect: Dialect) -> Table:
     )
 
 
-def _lines(text: str) -> Iterator[Line]:
+def _lines(text: str) -> Iterator[NumberedLine]:
     """The lines that hold something. A quoted cell that runs over several is put on one."""
     physical = text.split("\n")
     numbered = enumerate(physical, 1)
@@ -73,7 +73,7 @@ def _uncommented(line: str) -> str:
     return _COMMENT.sub("", line, count=1)
 
 
-def _listed_names(lines: Sequence[Line]) -> tuple[list[str], int]:
+def _listed_names(lines: Sequence[NumberedLine]) -> tuple[list[str], int]:
     """Headings given one a line, as by Petrel and OpendTect, and the line that ends Petrel's."""
     plain = [line.strip().upper() for _, line in lines]
     if "BEGIN HEADER" in plain and "END HEADER" in plain:
@@ -104,10 +104,12 @@ def _separator(source: Source, lines: Sequence[str]) -> str:
     return best if numbers(best) else ""
 
 
-def _layouts(separator: str, sample: Sequence[Line], comments: Sequence[Line]) -> Iterator[Layout]:
+def _layouts(
+    separator: str, sample: Sequence[NumberedLine], comments: Sequence[NumberedLine]
+) -> Iterator[TextLayout]:
     """The ways in which the lines could be cut, the likeliest first."""
 
-    def cut(lines: Sequence[Line], split: Splitter, titles: Splitter) -> list[Row]:
+    def cut(lines: Sequence[NumberedLine], split: Splitter, titles: Splitter) -> list[Row]:
         rows = ((n, line, [cell.strip() for cell in split(line)]) for n, line in lines)
         return [(n, row if any(map(is_number, row)) else titles(line)) for n, line, row in rows]
 
@@ -138,7 +140,7 @@ def _mixes_tabs_and_spaces(line: str) -> bool:
     return any(len(words) > 1 and all(map(is_number, words)) for words in cells)
 
 
-def _misfit(layout: Layout, sample: Sequence[Line]) -> tuple[bool, bool, bool]:
+def _misfit(layout: TextLayout, sample: Sequence[NumberedLine]) -> tuple[bool, bool, bool]:
     """What is wrong with a layout, the worst first. Only separators allow rows to stop short."""
     head, split, separator = layout
     data = (line for n, line in sample if n >= head.start and any(map(is_number, line.split())))

@@ -8,7 +8,7 @@ import numpy as np
 
 from rpcore.arrays import HUGE
 from rpcore.errors import RpcoreError, argument, note
-from rpcore_adapters.formats.runs import Curve, Run
+from rpcore_adapters.formats.runs import Run, RunCurve
 from rpcore_adapters.formats.table import Dialect, check_width
 from rpcore_adapters.formats.text import Source
 
@@ -73,7 +73,7 @@ def _run(source: Source, file: Any, frame: Any, dialect: Dialect) -> Run:
             continue
         values = np.where(np.abs(values) < HUGE, values.astype(float), np.nan)
         curves.append(
-            Curve(text(channel.name), text(channel.units), values, text(channel.long_name))
+            RunCurve(text(channel.name), text(channel.units), values, text(channel.long_name))
         )
     if skipped:
         note(f"{source.path.name}: arrays and text are left out: {', '.join(skipped)}.")

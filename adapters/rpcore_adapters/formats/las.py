@@ -23,7 +23,7 @@ _LABELS = re.compile(r"well(\s*name)?|uwi|unique\s*well\s*id\w*", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
-class Item:
+class HeaderItem:
     """One line of a header."""
 
     mnemonic: str
@@ -37,7 +37,7 @@ class LasTable(Table):
     """The curves, with their descriptions, and the well's and the parameters' items by mnemonic."""
 
     descriptions: tuple[str, ...] = ()
-    items: Mapping[str, Item] = field(default_factory=dict)
+    items: Mapping[str, HeaderItem] = field(default_factory=dict)
 
 
 def is_las(text: str) -> bool:
@@ -100,7 +100,7 @@ def _letter(title: str) -> str:
     return logs.get(name, "" if other else name[:1])
 
 
-def _items(sections: Mapping[str, Sequence[Line]], letter: str) -> list[Item]:
+def _items(sections: Mapping[str, Sequence[Line]], letter: str) -> list[HeaderItem]:
     from lasio.reader import read_header_line
 
     items = []
@@ -110,11 +110,13 @@ def _items(sections: Mapping[str, Sequence[Line]], letter: str) -> list[Item]:
         line = f".{line}" if line.startswith(".") else line if "." in line else f"{line} ."
         parts = read_header_line(line)
         unit = parts["unit"][1:-1] if re.fullmatch(r"\[.*\]", parts["unit"]) else parts["unit"]
-        items.append(Item(parts["name"], unit, parts["value"], parts["descr"].removesuffix(" .")))
+        items.append(
+            HeaderItem(parts["name"], unit, parts["value"], parts["descr"].removesuffix(" ."))
+        )
     return items
 
 
-def _well_item(item: Item, old: bool) -> Item:
+def _well_item(item: HeaderItem, old: bool) -> HeaderItem:
     """With its value in place. LAS 1.2 puts text after the colon, but writers mix the two up."""
     mnemonic, value, other = item.mnemonic.upper(), item.value, item.description
     if mnemonic in ("WELL", "UWI", "NULL") and item.unit:  # no space after the dot

@@ -20,7 +20,7 @@ _APART = 1.5
 
 
 @dataclass(frozen=True, eq=False)
-class Curve:
+class RunCurve:
     mnemonic: str
     unit: str
     values: FloatArray
@@ -37,7 +37,7 @@ class Run:
     """
 
     source: Source
-    curves: Sequence[Curve]
+    curves: Sequence[RunCurve]
     nulls: Sequence[float]
     well: str = ""
     uwi: str = ""
@@ -77,7 +77,7 @@ def table_runs(table: Table) -> Iterator[Run]:
             own = rows.take(uwis == identifier) if uwi else rows
             yield Run(
                 source=table.source,
-                curves=[Curve(own.names[i], own.units[i], own.written(i)) for i in wanted],
+                curves=[RunCurve(own.names[i], own.units[i], own.written(i)) for i in wanted],
                 nulls=table.dialect.null_values,
                 well=name,
                 uwi=identifier,
@@ -113,7 +113,7 @@ def _las_run(las: LasTable) -> Run:
     return Run(
         source=las.source,
         curves=[
-            Curve(las.names[i], las.units[i], las.written(i), las.descriptions[i])
+            RunCurve(las.names[i], las.units[i], las.written(i), las.descriptions[i])
             for i in _numeric(las, range(len(las.names)))
         ],
         nulls=nulls,
@@ -141,7 +141,7 @@ def _check_complete(las: LasTable) -> None:
         )
 
 
-def without_nulls(run: Run, curves: Sequence[Curve]) -> list[Curve]:
+def without_nulls(run: Run, curves: Sequence[RunCurve]) -> list[RunCurve]:
     """The curves with NaN for the declared nulls, and for the usual ones, which are reported."""
     cleaned, undeclared = [], set[float]()
     for curve in curves:

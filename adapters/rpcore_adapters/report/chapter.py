@@ -27,7 +27,7 @@ class Picture:
 
 
 @dataclass(frozen=True)
-class Table:
+class CaptionedTable:
     caption: str
     headings: Sequence[str]
     rows: Sequence[Sequence[object]]
@@ -38,7 +38,7 @@ class Chapter:
     """Pictures and tables in order. `omitted` says what the data did not allow, and why."""
 
     title: str
-    blocks: list[Picture | Table] = field(default_factory=list)
+    blocks: list[Picture | CaptionedTable] = field(default_factory=list)
     omitted: list[str] = field(default_factory=list)
 
     @contextmanager
@@ -92,4 +92,4 @@ class Chapter:
         self, caption: str, headings: Sequence[str], rows: Iterable[Sequence[object]]
     ) -> None:
         if listed := list(rows):
-            self.blocks.append(Table(caption, headings, listed))
+            self.blocks.append(CaptionedTable(caption, headings, listed))

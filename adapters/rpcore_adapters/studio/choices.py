@@ -24,13 +24,13 @@ from rpcore_db import Store
 
 _WELLS_AT_FIRST = 12
 _CLASS = ""
-Menu = dict[str, dict[str, str]]
+OptionGroups = dict[str, dict[str, str]]
 
 
 class CurvePicker:
     """A menu of curves, with a field for the parameters of those that have any."""
 
-    def __init__(self, title: str, menu: Menu, store: Store, events: Events) -> None:
+    def __init__(self, title: str, menu: OptionGroups, store: Store, events: Events) -> None:
         self._menu, self._store = {group: dict(items) for group, items in menu.items()}, store
         self.curve: CurveRef | None = None
         self._key = _CLASS
@@ -145,7 +145,7 @@ class Choices:
         for picker in (self.x, self.y, self.colour):
             picker.show()
 
-    def _menu(self, store: Store) -> Menu:
+    def _menu(self, store: Store) -> OptionGroups:
         registry = get_registry()
         plain = {name: parse_curve(name) for name in registry.roles}
         outputs = {f"{c.attribute}.{c.name}": c for c in _outputs() if c.name not in registry.roles}

@@ -143,7 +143,7 @@ class Crossplot:
         look.set_span(self._figure.x_range, raster.extent(self._points.x, margin=0.1))
         look.set_span(self._figure.y_range, raster.extent(self._points.y, margin=0.1))
 
-    def _frame(self) -> tuple[tuple[raster.Span, raster.Span], tuple[int, int]]:
+    def _frame(self) -> tuple[tuple[raster.AxisRange, raster.AxisRange], tuple[int, int]]:
         figure = self._figure
         try:
             size = max(figure.inner_width, 50), max(figure.inner_height, 50)

@@ -11,7 +11,7 @@ from bokeh.models import ColumnDataSource, PanTool, Range1d, WheelZoomTool
 from bokeh.models.widgets import Div, Select
 from bokeh.plotting import figure
 
-from rpcore_adapters.studio.raster import Span
+from rpcore_adapters.studio.raster import AxisRange
 
 INK, MUTED, ACCENT = "#1f2933", "#616e7c", "#0072b2"
 FONT = "system-ui, sans-serif"
@@ -73,11 +73,11 @@ def _same(old: Any, new: Any) -> bool:
     return np.array_equal(old, new, equal_nan=isinstance(new, np.ndarray))
 
 
-def span_of(scale: Any) -> Span:
+def span_of(scale: Any) -> AxisRange:
     return min(scale.start, scale.end), max(scale.start, scale.end)
 
 
-def set_span(scale: Any, span: Span, *, downward: bool = False) -> None:
+def set_span(scale: Any, span: AxisRange, *, downward: bool = False) -> None:
     scale.update(start=span[downward], end=span[not downward])
 
 

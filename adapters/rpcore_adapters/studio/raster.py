@@ -12,7 +12,7 @@ from rpcore.arrays import FloatArray
 from rpcore.classification import PolygonSet
 from rpcore.well import Log
 
-Span: TypeAlias = tuple[float, float]
+AxisRange: TypeAlias = tuple[float, float]
 Pixels: TypeAlias = NDArray[np.uint32]
 
 UNDEFINED_COLOUR = "#d5d9de"
@@ -27,13 +27,13 @@ def rgba(colours: Sequence[str], alpha: int = 255) -> Pixels:
     )
 
 
-def pictures(*images: Pixels, across: Span = (0, 1), up: Span = (0, 1)) -> dict[str, Any]:
+def pictures(*images: Pixels, across: AxisRange = (0, 1), up: AxisRange = (0, 1)) -> dict[str, Any]:
     """Bokeh's columns for images that cover these spans, with their first row at the low end."""
     place = {"x": across[0], "y": up[0], "dw": across[1] - across[0], "dh": up[1] - up[0]}
     return {"image": list(images)} | {key: [value] * len(images) for key, value in place.items()}
 
 
-def extent(values: FloatArray, *, margin: float = 0.06, trim: float = 0.001) -> Span:
+def extent(values: FloatArray, *, margin: float = 0.06, trim: float = 0.001) -> AxisRange:
     """A range that holds all but the wildest values."""
     some = values.ravel()[:: max(values.size // 20_000, 1)]
     if (some := some[np.isfinite(some)]).size == 0:
@@ -45,7 +45,7 @@ def extent(values: FloatArray, *, margin: float = 0.06, trim: float = 0.001) -> 
     return low - pad, high + pad
 
 
-def by_value(values: FloatArray, span: Span, palette: Sequence[str]) -> Pixels:
+def by_value(values: FloatArray, span: AxisRange, palette: Sequence[str]) -> Pixels:
     steps = ((values - span[0]) * (len(palette) / (span[1] - span[0]))).clip(0, len(palette) - 1)
     places = np.where(np.isfinite(values), steps, len(palette)).astype(int)
     colours: Pixels = rgba([*palette, UNDEFINED_COLOUR])[places]
@@ -66,7 +66,11 @@ def by_class(
 
 
 def scatter(
-    x: FloatArray, y: FloatArray, colours: Pixels, spans: tuple[Span, Span], size: tuple[int, int]
+    x: FloatArray,
+    y: FloatArray,
+    colours: Pixels,
+    spans: tuple[AxisRange, AxisRange],
+    size: tuple[int, int],
 ) -> Pixels:
     """Every sample in view as a dot: larger where they are few, and denser where they pile up."""
     (width, height), ((left, right), (bottom, top)) = size, spans
@@ -88,7 +92,7 @@ def scatter(
     return image.reshape(-1, stride)[reach : reach + height, reach : reach + width].copy()
 
 
-def class_column(depth: FloatArray, codes: FloatArray, span: Span, rows: int) -> FloatArray:
+def class_column(depth: FloatArray, codes: FloatArray, span: AxisRange, rows: int) -> FloatArray:
     """A code for each row of a track, from the top. A bed thinner than a row still shows."""
     step = (span[1] - span[0]) / rows
     column = Log("class", depth, codes).at(span[0] + step * (np.arange(rows) + 0.5), nearest=True)
@@ -99,7 +103,9 @@ def class_column(depth: FloatArray, codes: FloatArray, span: Span, rows: int) ->
     return column
 
 
-def thinned(depth: FloatArray, values: FloatArray, span: Span, rows: int) -> dict[str, FloatArray]:
+def thinned(
+    depth: FloatArray, values: FloatArray, span: AxisRange, rows: int
+) -> dict[str, FloatArray]:
     """The part of a log in view, with no more than the least and greatest value in each row."""
     first, last = np.searchsorted(depth, span)
     part = slice(max(first - 1, 0), last + 1)

@@ -159,6 +159,6 @@ def _commonest(codes: FloatArray, polygons: PolygonSet) -> FloatArray:
     return np.asarray(np.take(known, np.argmax(counts, axis=0)), float)
 
 
-def _edges(centres: FloatArray) -> raster.Span:
+def _edges(centres: FloatArray) -> raster.AxisRange:
     half = float(centres[1] - centres[0]) / 2 if len(centres) > 1 else 0.5
     return float(centres[0]) - half, float(centres[-1]) + half

@@ -58,7 +58,7 @@ def lacking(role: Role) -> MissingDataError:
     return MissingDataError(f"It has no {role.name} ({role.label}) log.{fix}")
 
 
-class _Inputs:
+class _RoleReader:
     """Reads roles on the depths of the first one read, and remembers which logs gave them."""
 
     def __init__(self, well: WellData, chosen: Mapping[str, str]) -> None:
@@ -89,7 +89,7 @@ def _with_derived(
     curves: Mapping[str, str],
     interval: Interval,
 ) -> tuple[WellData, Log]:
-    role, read = derivation.role, _Inputs(well, curves)
+    role, read = derivation.role, _RoleReader(well, curves)
     if derivation.constants is not None:
         found = derivation.constants(read, values, lambda: interval.contains(well, read.depth))
         values = {**values, **found}

@@ -12,7 +12,7 @@ from rpcore.arrays import BoolArray, FloatArray
 from rpcore.logs import WellLogs
 from rpcore.well import Log, WellData, gaps
 
-Span = tuple[float, float]
+DepthRange = tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,7 @@ class Flagged:
     """How many samples fail a check, and the first and last depth of each run of them."""
 
     samples: int
-    intervals: tuple[Span, ...]
+    intervals: tuple[DepthRange, ...]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,7 +46,7 @@ class CurveReport:
     minimum: float | None
     median: float | None
     maximum: float | None
-    gaps: tuple[Span, ...]
+    gaps: tuple[DepthRange, ...]
     spikes: Flagged
     impossible: Flagged
 
@@ -148,7 +148,7 @@ def _curve(log: Log, served: str | None) -> CurveReport:
     )
 
 
-def _gaps(log: Log) -> tuple[Span, ...]:
+def _gaps(log: Log) -> tuple[DepthRange, ...]:
     """Stretches inside a log that hold nulls, or no rows at all."""
     defined = np.flatnonzero(np.isfinite(log.values))
     above, below = defined[:-1], defined[1:]
@@ -170,7 +170,9 @@ def _flagged(depth: FloatArray, bad: BoolArray) -> Flagged:
     return Flagged(int(bad.sum()), _spans(depth, edges[::2], edges[1::2] - 1))
 
 
-def _spans(depth: FloatArray, first: NDArray[np.intp], last: NDArray[np.intp]) -> tuple[Span, ...]:
+def _spans(
+    depth: FloatArray, first: NDArray[np.intp], last: NDArray[np.intp]
+) -> tuple[DepthRange, ...]:
     return tuple(zip(depth[first].tolist(), depth[last].tolist(), strict=True))
 
 

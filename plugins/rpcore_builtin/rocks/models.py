@@ -10,7 +10,7 @@ from rpcore.plugin.parameters import Number, Values
 from rpcore.plugin.rock_model import DryRock, RockModel
 from rpcore.rocks.substitution import MINERALS, mineral_moduli
 
-_Frame = Callable[[FloatArray, Moduli, Values], Moduli]
+_FrameLaw = Callable[[FloatArray, Moduli, Values], Moduli]
 
 # Beyond this volume of cement the grains no longer touch at points, as the theory has them.
 _MOST_CEMENT = 0.15
@@ -42,7 +42,7 @@ _SHALE = (
 )
 
 
-def _dry_rock(frame: _Frame, porosity: FloatArray, values: Values) -> DryRock:
+def _dry_rock(frame: _FrameLaw, porosity: FloatArray, values: Values) -> DryRock:
     clay = values["clay"]
     mineral = Moduli(*mineral_moduli(clay, values))
     density = (1 - clay) * values["mineral_density"] + clay * values["clay_density"]

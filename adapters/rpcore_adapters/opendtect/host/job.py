@@ -35,7 +35,7 @@ from rpcore_adapters.recipes import make_recipe
 _A_TRACE = 24  # samples: fewer may all be undefined by chance
 
 
-class Job:
+class HostJob:
     """Answers requests. It runs once for every trace on screen, so each array call counts."""
 
     def __init__(
@@ -114,7 +114,7 @@ class Job:
         return block
 
 
-def start_job(script: Script, folder: Path, argument: str, header: Header) -> Job:
+def start_job(script: Script, folder: Path, argument: str, header: Header) -> HostJob:
     """Prepare the attribute of a script in `folder`, from the argument of -c."""
     if (header.inputs, header.outputs) != (len(script.roles), len(script.outputs)):
         raise RpcoreError(
@@ -137,7 +137,7 @@ def start_job(script: Script, folder: Path, argument: str, header: Header) -> Jo
     if not outputs:
         raise RpcoreError(f"{attribute.name} gives none of this script's outputs. Install again.")
     sampling = None if isinstance(inputs.context, Sample) else _sampling(form, header)
-    return Job(recipe.prepare(inputs, outputs, sampling), script, form, header)
+    return HostJob(recipe.prepare(inputs, outputs, sampling), script, form, header)
 
 
 def _settings(

@@ -19,7 +19,7 @@ from rpcore_adapters.opendtect.host.script import UNDEFINED, Script
 from rpcore_adapters.opendtect.host.stream import NEW, OLD, Header, Stream
 
 _MAX_LOG_LINES = 100
-_Answer: TypeAlias = Callable[[int, int, memoryview], memoryview]
+_Responder: TypeAlias = Callable[[int, int, memoryview], memoryview]
 
 
 def serve(path: str, script: str, form: str) -> None:
@@ -28,7 +28,7 @@ def serve(path: str, script: str, form: str) -> None:
     The host has no error reply. A request that cannot be computed is answered with undefined
     values, and the reason goes to stderr, which the host copies to its log.
     """
-    log = _Log(Path(path).name)
+    log = _OnceLogger(Path(path).name)
     if len(sys.argv) != 3 or sys.argv[1] != "-c":
         log("This is for OpendTect: choose it as the file of an External Attribute.")
         sys.exit(2)
@@ -43,7 +43,7 @@ def serve(path: str, script: str, form: str) -> None:
         sys.exit(1)
 
 
-class _Log:
+class _OnceLogger:
     """Writes each kind of message once, as the same fault recurs on every trace."""
 
     def __init__(self, name: str) -> None:
@@ -62,7 +62,7 @@ class _Log:
         self(f"The output is undefined. {cause}")
 
 
-def _settle_process(log: _Log) -> None:
+def _settle_process(log: _OnceLogger) -> None:
     warnings.showwarning = log  # type: ignore[assignment]
     # The host starts a child for each core, so each child should keep to one thread.
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
@@ -79,7 +79,9 @@ def _host_folders() -> list[str]:
     return [str(Path(folder).absolute()) for folder in folders if folder]
 
 
-def _converse(stream: Stream, folder: Path, script: str, form: str, sent: str, log: _Log) -> None:
+def _converse(
+    stream: Stream, folder: Path, script: str, form: str, sent: str, log: _OnceLogger
+) -> None:
     size = Manifest.read(folder).header_bytes
     # Releases that send no `Survey` all have the old header.
     if size is None and not re.search(r'"Survey"\s*:', unquote(sent)):
@@ -87,7 +89,7 @@ def _converse(stream: Stream, folder: Path, script: str, form: str, sent: str, l
     header = stream.read_header(size, None if size else _size_in_host_library())
     if header is None:
         return
-    answer: _Answer | None = None
+    answer: _Responder | None = None
     try:
         from rpcore_adapters.opendtect.host.job import start_job
 

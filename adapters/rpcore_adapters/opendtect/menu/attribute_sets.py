@@ -18,13 +18,13 @@ from rpcore.plugin.attribute import Window
 from rpcore.roles import Role
 from rpcore_adapters.opendtect.host.script import INTERCEPT, LINE_OUTPUT, SLOPE, Script
 from rpcore_adapters.opendtect.host.text import claim, plain_text
-from rpcore_adapters.opendtect.menu.entries import Item, Menu, Route
+from rpcore_adapters.opendtect.menu.entries import Menu, ReadyMade, Route
 
 SETS_FOLDER = "rpcoreAttribs"  # the host looks in folders whose names end in Attribs
 # Cubes that this many attributes can take get a set, even if the project has no use for them.
 _COMMON = 3
 
-_Cubes: TypeAlias = tuple[Role, ...]
+_CubeRoles: TypeAlias = tuple[Role, ...]
 
 
 @dataclass(frozen=True)
@@ -55,19 +55,19 @@ def attribute_sets(menu: Menu, site: Site) -> dict[str, str]:
     return files | {"index": _native_file("AttributeSet Table", index)}
 
 
-def _combinations(menu: Menu) -> list[_Cubes]:
+def _combinations(menu: Menu) -> list[_CubeRoles]:
     wanted = [route.inputs.roles for item in menu.stored for route in item.routes]
     wanted += [item.routes[0].inputs.roles for item in menu.standard if item.routes]
     routes = {route.file: route for item in menu.standard for route in item.routes}
     counts = Counter(route.inputs.roles for route in routes.values())
     wanted += [cubes for cubes, count in counts.items() if count >= _COMMON]
-    distinct: dict[frozenset[str], _Cubes] = {}
+    distinct: dict[frozenset[str], _CubeRoles] = {}
     for cubes in wanted:
         distinct.setdefault(frozenset(role.name for role in cubes), cubes)
     return list(distinct.values())
 
 
-def _best_route(item: Item, roles: Sequence[str], menu: Menu) -> Route | None:
+def _best_route(item: ReadyMade, roles: Sequence[str], menu: Menu) -> Route | None:
     """As on SEG-Y, the cubes that are given are used as fully as possible."""
     possible = [
         route
@@ -79,7 +79,7 @@ def _best_route(item: Item, roles: Sequence[str], menu: Menu) -> Route | None:
 
 
 def _set_text(
-    cubes: _Cubes, chosen: Sequence[tuple[Item, Route]], menu: Menu, site: Site, kind: str
+    cubes: _CubeRoles, chosen: Sequence[tuple[ReadyMade, Route]], menu: Menu, site: Site, kind: str
 ) -> str:
     lines, places = ["Attribute Descriptions"], {role.name: n for n, role in enumerate(cubes)}
     taken = {item.name.lower() for item, _ in chosen}
@@ -101,7 +101,7 @@ def _description(n: int, definition: str, name: str) -> list[str]:
     return [f"{n}.{key}: {value}" for key, value in keys.items()]
 
 
-def _definition(item: Item, route: Route, script: Script, site: Site, kind: str) -> str:
+def _definition(item: ReadyMade, route: Route, script: Script, site: Site, kind: str) -> str:
     words = {"interpfile": _path(site.interpreter), "exfile": _path(site.folder / route.file)}
     if isinstance(window := route.inputs.context, Window):
         samples, traces = (
@@ -118,7 +118,7 @@ def _definition(item: Item, route: Route, script: Script, site: Site, kind: str)
     return " ".join(["ExternalAttrib", *(f"{key}={value}" for key, value in words.items())])
 
 
-def _values(item: Item, script: Script, site: Site) -> dict[str, Any]:
+def _values(item: ReadyMade, script: Script, site: Site) -> dict[str, Any]:
     """Every field's value, so that no later change of a default can move a saved attribute."""
     fields = {key: x for key, x in script.form.items() if isinstance(x, dict) and "Type" in x}
     values = {label: widget["Value"] for label, widget in fields.items()}

@@ -36,7 +36,7 @@ class Route:
 
 
 @dataclass(frozen=True)
-class Item:
+class ReadyMade:
     """A ready-made attribute. Without an `output` it gives each script's first."""
 
     name: str
@@ -56,8 +56,8 @@ class Menu:
         self.scripts: dict[str, Script] = {}
         self.documents: dict[str, str] = {}
         self.polygon_files: dict[str, str] = {}
-        self.stored: list[Item] = []
-        self.standard: list[Item] = []
+        self.stored: list[ReadyMade] = []
+        self.standard: list[ReadyMade] = []
         self._attributes = list(get_registry().attributes.values())
         self._routes: dict[str, list[Route]] = {a.name: [] for a in self._attributes}
         self._taken = {plain_text(role.label).lower() for role in get_registry().roles.values()}
@@ -100,7 +100,7 @@ class Menu:
                 warnings.simplefilter("ignore", RpcoreWarning)
                 recipe = make_recipe(attribute.name, calibration=record)
             settings = {k: v for k, v in record.parameters.items() if k in recipe.settings}
-            item = Item(record.name, self._sufficient(recipe), settings)
+            item = ReadyMade(record.name, self._sufficient(recipe), settings)
             if attribute is not own:
                 self._offer(self.stored, item, f" - {attribute.label}{mark}")
                 continue
@@ -135,7 +135,7 @@ class Menu:
             suffix = "" if item is items[0] else f" - {item.name}"
             self._offer(self.stored, replace(item, name=record.name), suffix)
 
-    def _specialised(self, recipe: Recipe, name: str, files: dict[str, str]) -> list[Item]:
+    def _specialised(self, recipe: Recipe, name: str, files: dict[str, str]) -> list[ReadyMade]:
         """Add the scripts of an attribute on one polygon set, and give an item for each output."""
         attribute, routes = recipe.attribute, []
         sets = [s for s in _without_gathers(attribute.inputs) if _suffices(recipe, s)]
@@ -148,7 +148,9 @@ class Menu:
             file = _file_name(attribute.name, slug(name), inputs.name, fit)
             self.scripts[file] = script
             routes.append(Route(inputs, file))
-        return [Item(o.label, tuple(routes), output=o.name) for o in attribute.outputs if routes]
+        return [
+            ReadyMade(o.label, tuple(routes), output=o.name) for o in attribute.outputs if routes
+        ]
 
     def _add_standard(self, attribute: Attribute) -> None:
         try:
@@ -156,16 +158,16 @@ class Menu:
         except RpcoreError:
             return  # it has a parameter with no default
         if attribute.settings():
-            self._offer(self.standard, Item(attribute.label, routes), " (default settings)")
+            self._offer(self.standard, ReadyMade(attribute.label, routes), " (default settings)")
         else:
             for output in attribute.outputs:
-                item = Item(output.label, routes, output=output.name)
+                item = ReadyMade(output.label, routes, output=output.name)
                 self._offer(self.standard, item, f" ({attribute.name})")
 
     def _sufficient(self, recipe: Recipe) -> tuple[Route, ...]:
         return tuple(r for r in self._routes[recipe.attribute.name] if _suffices(recipe, r.inputs))
 
-    def _offer(self, items: list[Item], item: Item, suffix: str) -> None:
+    def _offer(self, items: list[ReadyMade], item: ReadyMade, suffix: str) -> None:
         items.append(replace(item, name=claim(item.name, self._taken, suffix)))
 
 

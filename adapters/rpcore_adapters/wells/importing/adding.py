@@ -17,7 +17,7 @@ from rpcore_adapters.formats.table import Dialect
 from rpcore_adapters.formats.tables import read_table
 from rpcore_adapters.formats.tops import parse_zones
 from rpcore_adapters.wells.each_well import warn_of_outdated
-from rpcore_adapters.wells.importing.choices import Choices
+from rpcore_adapters.wells.importing.choices import CurveChoices
 from rpcore_adapters.wells.importing.curve_roles import check_ratios, with_roles
 from rpcore_adapters.wells.importing.depths import run_logs
 from rpcore_adapters.wells.importing.merging import merged, shares_samples
@@ -44,7 +44,7 @@ def add_wells(
     the place of a stored one that it disagrees with.
     """
     paths = [files] if isinstance(files, str | os.PathLike) else files
-    choices = Choices(curves, units)
+    choices = CurveChoices(curves, units)
     names = import_logs(store, paths, choices, name=name, replace=replace, dialect=dialect)
     return list(store.wells(names))
 
@@ -52,7 +52,7 @@ def add_wells(
 def import_logs(
     store: Store,
     files: Iterable[PathLike],
-    choices: Choices,
+    choices: CurveChoices,
     *,
     name: str | None,
     replace: bool,
@@ -88,7 +88,7 @@ def import_logs(
 
 
 def _with_run(
-    store: Store, run: Run, choices: Choices, name: str | None, replace: bool
+    store: Store, run: Run, choices: CurveChoices, name: str | None, replace: bool
 ) -> WellData:
     path = run.source.path
     stated = run.source.name(real_name(run.well)) if name is None else name.strip()
@@ -168,7 +168,7 @@ def set_roles(
     store: Store, well: str, curves: Mapping[str, str], *, units: Mapping[str, str] | None = None
 ) -> WellData:
     """Choose the stored curve that serves each of these roles; "" leaves a role without one."""
-    choices = Choices(curves, units)
+    choices = CurveChoices(curves, units)
     if choices.has_loose_units:
         raise RpcoreError(
             f"Here {argument('units', '--unit')} goes with {argument('curves', '--curve')}, for "

@@ -8,7 +8,7 @@ from rpcore.plugin.registry import get_registry
 DEPTH = "depth"
 
 
-class Choices:
+class CurveChoices:
     """Mnemonics by role, and units by mnemonic or role. It keeps track of those that were used."""
 
     def __init__(self, curves: Mapping[str, str] | None, units: Mapping[str, str] | None) -> None:

@@ -12,7 +12,7 @@ from rpcore.physics.elastic import LOWEST_VPVS
 from rpcore.plugin.registry import get_registry
 from rpcore.roles import FASTEST_SHARE, ROCK_DENSITIES, Role
 from rpcore.well import Log, WellData
-from rpcore_adapters.wells.importing.choices import Choices
+from rpcore_adapters.wells.importing.choices import CurveChoices
 
 _P_OF = {"vs": "vp", "is": "ip"}
 _SLOWNESS = re.compile(r"^(DT|AC)|SONIC|SLOW")
@@ -24,7 +24,7 @@ _MUD = {"vp": 2300.0, "ip": 5000.0}
 
 
 def with_roles(
-    logs: Sequence[Log], choices: Choices, label: str, *, by_alias: bool = True
+    logs: Sequence[Log], choices: CurveChoices, label: str, *, by_alias: bool = True
 ) -> list[Log]:
     """The logs, with the best for each role converted. `label` names the file in messages.
 

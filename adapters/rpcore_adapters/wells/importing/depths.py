@@ -13,8 +13,8 @@ from rpcore.errors import entry, note, warn
 from rpcore.well import DEPTH_TOLERANCE, Log
 from rpcore_adapters.formats import columns
 from rpcore_adapters.formats.cells import COMMON_NULLS
-from rpcore_adapters.formats.runs import Curve, Run, without_nulls
-from rpcore_adapters.wells.importing.choices import DEPTH, Choices
+from rpcore_adapters.formats.runs import Run, RunCurve, without_nulls
+from rpcore_adapters.wells.importing.choices import DEPTH, CurveChoices
 
 # Rows that change direction more often than once in this many are shuffled, and not passes.
 _SHORTEST_PASS = 20
@@ -22,7 +22,7 @@ _SHORTEST_PASS = 20
 _IN_FEET = [unit for unit in u.LENGTH if unit.name == "ft"]
 
 
-def run_logs(run: Run, choices: Choices) -> list[Log]:
+def run_logs(run: Run, choices: CurveChoices) -> list[Log]:
     """The run's curves that have data, in the units that it states and as yet without roles."""
     index = _index(run, choices)
     depth, unit = _metres(run, index, choices)
@@ -45,13 +45,13 @@ def run_logs(run: Run, choices: Choices) -> list[Log]:
     ]
 
 
-def _unit(curve: Curve, of_depth: u.Unit) -> str:
+def _unit(curve: RunCurve, of_depth: u.Unit) -> str:
     """A curve's unit. A vertical depth that states none has that of measured depth."""
     meaning, unit = columns.meaning(curve.mnemonic, curve.unit, u.LENGTH)
     return (unit or of_depth.name) if meaning in columns.TVD else columns.stated(curve.unit)
 
 
-def _index(run: Run, choices: Choices) -> Curve:
+def _index(run: Run, choices: CurveChoices) -> RunCurve:
     names, units = [c.mnemonic for c in run.curves], [c.unit for c in run.curves]
     if chosen := choices.curve(DEPTH, names):
         return run.curves[names.index(chosen)]
@@ -71,7 +71,7 @@ def _index(run: Run, choices: Choices) -> Curve:
     return run.curves[found.index]
 
 
-def _metres(run: Run, index: Curve, choices: Choices) -> tuple[FloatArray, u.Unit]:
+def _metres(run: Run, index: RunCurve, choices: CurveChoices) -> tuple[FloatArray, u.Unit]:
     # A depth is not undefined for being 999.25, even if that is the declared null.
     nulls = [null for null in (*run.nulls, *COMMON_NULLS) if null < 0]
     depth = np.where(np.isin(index.values, nulls), np.nan, index.values)
@@ -144,7 +144,7 @@ def _first_passes(depth: FloatArray) -> NDArray[np.intp]:
     return np.flatnonzero(keep)
 
 
-def _mnemonics(run: Run, curves: Sequence[Curve]) -> list[str]:
+def _mnemonics(run: Run, curves: Sequence[RunCurve]) -> list[str]:
     """Names that differ whatever their case: a second DT is DT_2."""
     given = [re.sub(r":\d+$", "", run.source.name(curve.mnemonic)) or "CURVE" for curve in curves]
     reserved, names = {name.casefold() for name in given}, dict[str, str]()
