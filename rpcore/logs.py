@@ -18,6 +18,7 @@ from rpcore.well import DEPTH_TOLERANCE, IN_SITU, Log, WellData, name_key
 
 _IMPORTED = frozenset(role.name for role in LOG_ROLES)
 _SCREENED = ("sw", "phi", "vsh", "gr")
+_MOST_EVEN_SAMPLES = 5_000_000
 
 
 @dataclass(frozen=True)
@@ -80,8 +81,8 @@ class WellLogs:
         self._factors: dict[str, tuple[str, str]] = {}
         self._unfit: dict[str, str] = {}
         self._adopt(get_registry().roles.values())
-        if well.deviation is not None:
-            self.roles["tvd"] = Log("TVD", well.deviation.md, well.deviation.tvd, role="tvd")
+        if (path := well.deviation) is not None:
+            self.roles["tvd"] = Log("TVD", path.fine_md, path.at(path.fine_md).tvd, role="tvd")
 
     def curve(self, curve: str | CurveRef) -> Log:
         """A curve by role, mnemonic or attribute output, on its own depths."""
@@ -248,6 +249,13 @@ def _regular(depth: FloatArray) -> tuple[FloatArray, Sampling]:
     if depth.size < 2:
         raise MissingDataError("The logs have fewer than two samples.")
     count = round(float((depth[-1] - depth[0]) / np.median(np.diff(depth)))) + 1
+    if count > max(_MOST_EVEN_SAMPLES, 2 * depth.size):
+        above = int(np.argmax(np.diff(depth)))
+        raise MissingDataError(
+            f"The logs jump from {depth[above]:g} to {depth[above + 1]:g} m, so an even step would "
+            f"take {count:,} samples, and the limit is {_MOST_EVEN_SAMPLES:,}. If one of these "
+            "depths is wrong, correct it, remove the well and add it again."
+        )
     step = float(depth[-1] - depth[0]) / (count - 1)
     even = np.linspace(depth[0], depth[-1], count)
     if count == depth.size and np.abs(even - depth).max() < 0.05 * step:

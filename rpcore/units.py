@@ -14,6 +14,8 @@ from numpy.typing import ArrayLike
 from rpcore.arrays import FloatArray, as_float
 
 FOOT = 0.3048
+# The units of map coordinates, in metres.
+GRID_UNITS = {"m": 1.0, "ft": FOOT}
 
 
 @dataclass(frozen=True)

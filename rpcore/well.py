@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import hashlib
 import re
-from collections.abc import Iterable
-from dataclasses import KW_ONLY, dataclass, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -14,6 +14,8 @@ from rpcore.arrays import BoolArray, FloatArray
 from rpcore.errors import MissingDataError, RpcoreError, unknown
 from rpcore.plugin.parameters import Values
 from rpcore.roles import ELASTIC_NAMES, GR, LOG_ROLES
+from rpcore.trajectory import Deviation as Deviation
+from rpcore.units import GRID_UNITS
 
 IN_SITU = "in-situ"
 _ROLES = {role.name: role for role in LOG_ROLES}
@@ -131,18 +133,6 @@ class Zone:
 
 
 @dataclass(frozen=True, eq=False)
-class Deviation:
-    """A survey in degrees, with the path by minimum curvature: metres from the well head."""
-
-    md: FloatArray
-    inclination: FloatArray
-    azimuth: FloatArray
-    tvd: FloatArray
-    north: FloatArray
-    east: FloatArray
-
-
-@dataclass(frozen=True, eq=False)
 class Checkshot:
     """Two-way time in ms against depth, which is "md", "tvd" (below the datum) or "tvdss"."""
 
@@ -153,7 +143,12 @@ class Checkshot:
 
 @dataclass(frozen=True, eq=False)
 class WellData:
-    """All that is known of one well. `datum` is the height of its zero depth above sea level."""
+    """All that is known of one well.
+
+    `datum` is the height of its zero depth above sea level, in metres. `x` and `y` place the well
+    head on the map, in `xy_unit`: "m", "ft", or None for whatever unit the seismic has. `header`
+    holds what its files say to identify it, such as its "company" and "field".
+    """
 
     name: str
     logs: tuple[Log, ...] = ()
@@ -165,6 +160,8 @@ class WellData:
     x: float | None = None
     y: float | None = None
     datum: float | None = None
+    xy_unit: str | None = None
+    header: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def scenarios(self) -> tuple[str, ...]:
@@ -206,9 +203,50 @@ class WellData:
     def tvd(self, md: FloatArray) -> FloatArray | None:
         """Vertical depth below the datum, NaN beyond the survey. None if nothing gives it."""
         if self.deviation is not None:
-            return np.interp(md, self.deviation.md, self.deviation.tvd, left=np.nan, right=np.nan)
+            return self.deviation.at(md).tvd
         log = self.roles().get("tvd")
         return None if log is None else log.at(md)
+
+    def position(self, md: FloatArray, unit: str | None = None) -> FloatArray:
+        """X and Y of the hole at measured depths.
+
+        Parameters
+        ----------
+        md : array
+            Measured depths in metres. Beyond the survey, the position of its end is given.
+        unit : {"m", "ft"}, optional
+            The unit of the map, such as that of a volume's coordinates. By default it is the
+            well's `xy_unit`, or else metres. A well without an `xy_unit` is taken to be in it.
+
+        Returns
+        -------
+        array of shape (depths, 2)
+
+        Raises
+        ------
+        MissingDataError
+            If the well has no location.
+
+        Examples
+        --------
+        >>> east = Deviation.from_angles([0, 2000], [30, 30], [90, 90])
+        >>> WellData("A", deviation=east, x=0, y=0).position(np.array([1000]), "ft").round()
+        array([[1640.,    0.]])
+        """
+        if self.x is None or self.y is None:
+            raise MissingDataError(f"Well {self.name} has no location. Set its X and Y.")
+        wanted = GRID_UNITS[unit or self.xy_unit or "m"]
+        own = GRID_UNITS[self.xy_unit] if self.xy_unit else wanted
+        places = np.tile([self.x, self.y], (md.size, 1)) * (own / wanted)
+        if (path := self.deviation) is not None:
+            _, north, east = path.at(md.clip(path.md[0], path.md[-1]))
+            places += np.column_stack([east, north]) / wanted
+        return places
+
+    def with_datum(self, datum: float) -> WellData:
+        """The well with this datum. A path that was given below sea level stays where it is."""
+        path = self.deviation and self.deviation.hung_from(datum)
+        return replace(self, datum=datum, deviation=path)
 
     def with_logs(self, logs: Iterable[Log]) -> WellData:
         """The well with these logs added last, in place of any of the same mnemonic."""

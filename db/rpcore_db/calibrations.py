@@ -109,7 +109,7 @@ def _read(session: Session, conditions: Sequence[ColumnElement[bool]]) -> list[C
             line=Line(**row.line) if row.line else None,
             created=row.created,
             id=row.id,
-            stale=changes(row.sources, fingerprints),
+            stale=(*changes(row.sources, fingerprints), *(row.corrections or ())),
             superseded=bool(superseded),
         )
         for row, superseded in rows

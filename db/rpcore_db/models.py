@@ -93,6 +93,8 @@ class WellRow(Base):
     deviation: Mapped[dict[str, Any] | None]
     checkshot: Mapped[dict[str, Any] | None]
     fingerprint: Mapped[dict[str, Any]]
+    xy_unit: Mapped[str | None]
+    header: Mapped[dict[str, Any] | None]
 
     logs: Mapped[list[LogRow]] = relationship(
         order_by=LogRow.position, cascade="all, delete-orphan"
@@ -105,7 +107,8 @@ class WellRow(Base):
 class CalibrationRow(Base):
     """Never changed once written. It names its well and has no foreign key, so it outlives it.
 
-    With `has_interval`, a null end of the interval is unbounded.
+    With `has_interval`, a null end of the interval is unbounded. `corrections` is filled only by
+    an upgrade, with the reasons for which a corrected method makes the record stale.
     """
 
     __tablename__ = "calibrations"
@@ -135,6 +138,7 @@ class CalibrationRow(Base):
     sources: Mapped[dict[str, Any]]
     version: Mapped[str]
     created: Mapped[datetime]
+    corrections: Mapped[list[str] | None]
 
 
 class PolygonSetRow(Base):

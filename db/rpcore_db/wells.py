@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Callable, Iterable
 from dataclasses import fields
+from numbers import Real
 from typing import Any, TypeVar
 
 import numpy as np
@@ -75,6 +76,7 @@ def save(session: Session, well: WellData) -> None:
     row = find(session, well.name) or WellRow(key=name_key(well.name))
     row.name, row.uwi = well.name, well.uwi
     row.x, row.y, row.datum = (_number(value) for value in (well.x, well.y, well.datum))
+    row.xy_unit, row.header = well.xy_unit, plain_json(well.header, f"Well {well.name}") or None
     row.deviation = _survey_columns(well.deviation, arrays)
     row.checkshot = _survey_columns(well.checkshot, arrays)
     row.fingerprint = well.fingerprint()
@@ -149,8 +151,9 @@ def _survey_columns(survey: Deviation | Checkshot | None, arrays: _Arrays) -> di
         return None
     values = {field.name: getattr(survey, field.name) for field in fields(survey)}
     return {
-        name: value if isinstance(value, str) else {"digest": arrays.add(value)}
+        name: value if isinstance(value, str | Real) else {"digest": arrays.add(value)}
         for name, value in values.items()
+        if value is not None
     }
 
 
@@ -159,7 +162,7 @@ def _well(row: WellRow, array: Callable[[str], FloatArray]) -> WellData:
         if columns is None:
             return None
         values: dict[str, Any] = {
-            name: value if isinstance(value, str) else array(value["digest"])
+            name: array(value["digest"]) if isinstance(value, dict) else value
             for name, value in columns.items()
         }
         return kind(**values)
@@ -184,6 +187,8 @@ def _well(row: WellRow, array: Callable[[str], FloatArray]) -> WellData:
         x=row.x,
         y=row.y,
         datum=row.datum,
+        xy_unit=row.xy_unit,
+        header=row.header or {},
     )
 
 

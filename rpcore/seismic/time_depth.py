@@ -117,12 +117,13 @@ def vertical_depth(well: WellData, md: FloatArray, reference: str) -> FloatArray
         tvd = md
     if reference == "tvd":
         return tvd
-    if well.datum is None:
+    own = well.deviation.datum if well.deviation else None
+    if (datum := well.datum if own is None else own) is None:
         raise MissingDataError(
             f"Depths below sea level need the height of the depth reference of {well.name}. "
             "Set its datum."
         )
-    return tvd - well.datum
+    return tvd - datum
 
 
 def _follow_sonic(

@@ -1,3 +1,4 @@
+import json
 import shutil
 import subprocess
 import sys
@@ -12,6 +13,7 @@ from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
 
 from rpcore import RpcoreError
+from rpcore.well import Deviation, WellData, checksum
 from rpcore_db import Store, schema
 from rpcore_db.models import Base
 from support.stored import bits, connect, full_well, sql
@@ -96,6 +98,58 @@ def test_data_survive_an_upgrade_from_every_revision(revision, location, next_re
         assert (record.value, record.stale) == (18.1, ())
         assert store.polygon_set("Gas").document == {"a": 1}
     assert sql(location, "SELECT name, operator FROM wells") == [("A", None)]
+
+
+def add_survey_0001(connection, path, intervals):
+    """Give the well this path, a log that rests on it, and a calibration on each interval."""
+
+    def run(statement, **values):
+        connection.execute(sa.text(statement), values)
+
+    columns = {}
+    for name in ("md", "inclination", "azimuth", "tvd", "north", "east"):
+        data = getattr(path, name).astype("<f8").tobytes()
+        digest = sha256(data).hexdigest()
+        if {"digest": digest} not in columns.values():
+            run("INSERT INTO arrays VALUES (1, :digest, :data)", digest=digest, data=data)
+        columns[name] = {"digest": digest}
+    marks = {"deviation": checksum(path.md, path.tvd), "zone:sand": "1400.0:None"}
+    run("UPDATE wells SET deviation=:d, fingerprint=:f", d=json.dumps(columns), f=json.dumps(marks))
+    rests = {"deviation": marks["deviation"]}
+    run("UPDATE logs SET top=500, base=1900, derivation=:d", d=json.dumps({"sources": rests}))
+    for name, (top, base) in intervals.items():
+        sources = {"zone": marks, "no tvd": {}}.get(name, rests)
+        run(
+            """INSERT INTO calibrations (name, top, base, sources, method, attribute, parameter,
+                value, samples, has_interval, parameters, warnings, options, evidence, version,
+                created)
+            VALUES (:name, :top, :base, :sources, 'chi', 'eei', 'chi', 1, 2, FALSE, '{}', '[]',
+                '{}', '{}', '0.1.0', '2020-01-01 00:00:00')""",
+            name=name,
+            top=top,
+            base=base,
+            sources=json.dumps({"A": sources}),
+        )
+
+
+@pytest.mark.parametrize("kind", ["sparse", "dense", "track"])
+def test_only_what_rests_on_a_moved_path_becomes_stale(location, kind):
+    md = np.linspace(0, 2000, 101 if kind == "dense" else 3)
+    path = Deviation.from_angles(md, np.interp(md, [1000, 2000], [0, 90]), md * 0 + 90)
+    if kind == "track":
+        path = Deviation.from_positions(md, path.tvd, path.north, path.east)
+    whole = None, None
+    intervals = {"vertical": (500, 990), "curve": (1200, 1300), "zone": whole, "no tvd": whole}
+    with connect(location) as connection:
+        schema.migrate(connection, "0001")
+        fill_0001(connection)
+        add_survey_0001(connection, path, intervals)
+    with Store(location, create=False) as store:
+        stale = {name for name in intervals if store.calibration(name).stale}
+        well = store.well("A")
+    assert stale == ({"curve", "zone"} if kind == "sparse" else set())
+    assert bool(well.outdated()) == (kind == "sparse")
+    assert bits(well)["deviation"] == bits(WellData("A", deviation=path))["deviation"]
 
 
 def test_a_file_is_backed_up_before_it_is_upgraded(cli, next_release, monkeypatch):

@@ -26,4 +26,17 @@ class Correction:
 
 # An entry looks like this:
 # Correction(("0.1.0",), "attributes/crossplot-angle */angle/*", 0.5, "The fit now stops sooner."),
-CORRECTIONS: tuple[Correction, ...] = ()
+_ARCS = "A well's path follows arcs between stations, which moves well A by up to 0.1 m."
+CORRECTIONS: tuple[Correction, ...] = (
+    Correction(("0.1.0",), "commands/polygons thickness */vertical", 0.05, _ARCS),
+    Correction(("0.1.0",), "commands/tie *", 2e-4, _ARCS),
+    Correction(("0.1.0",), "commands/along-well */json/r", 1e-3, _ARCS),
+    Correction(("0.1.0",), "commands/along-well */json/bias", 0.02, _ARCS),
+    Correction(("0.1.0",), "commands/along-well */json/rms_difference", 0.4, _ARCS),
+    Correction(("0.1.0",), "commands/along-well */along.csv/log/*", 2, _ARCS),
+    Correction(("0.1.0",), "commands/time-logs */vsh/*", 1e-3, _ARCS),
+    Correction(("0.1.0",), "commands/calibrate fluid-angle */#12/r", 1e-4, _ARCS),
+    Correction(("0.1.0",), "commands/calibrate fluid-angle */sensitivity/*/r", 0.02, _ARCS),
+    Correction(("0.1.0",), "commands/calibrate fluid-angle */sensitivity/*/value", 0.2, _ARCS),
+    Correction(("0.1.0",), "commands/calibrate fluid-angle */details/chi", 2e-3, _ARCS),
+)

@@ -39,11 +39,13 @@ def full_well(name="Ærfugl 1", samples=50):
         logs,
         uwi="007",
         zones=(Zone("Sand", 1001.1, 1003.0), Zone("Deep", 1003.0, None)),
-        deviation=Deviation(md, md / 90, md / 9, md * 0.99, md / 7, -md / 11),
+        deviation=Deviation(md, md / 90, md / 9, md * 0.99, md / 7, -md / 11, 12.5),
         checkshot=Checkshot(md, md / 1.3, "tvdss"),
         x=435_123.123456789,
         y=6_478_123.987654321,
         datum=0.0,
+        xy_unit="ft",
+        header={"field": "Ærfugl"},
     )
 
 

@@ -16,7 +16,7 @@ from rpcore.arrays import FloatArray
 from rpcore.errors import MissingDataError, RpcoreError, unknown, warn
 from rpcore.logs import LogTable
 from rpcore.plugin.attribute import Output
-from rpcore.well import Deviation, Log, WellData
+from rpcore.well import DEPTH_TOLERANCE, Deviation, Log, WellData
 from rpcore_adapters.files import PathLike, check_output
 from rpcore_adapters.wells.welly.types import DEPTH, Curve, Zones, as_log, even_basis, welly
 from rpcore_adapters.wells.writing import LAS_NULL, as_las, write_las
@@ -213,24 +213,27 @@ class Location(welly.Location):  # type: ignore[misc]
     def __init__(self, summary: WellSummary, path: Deviation | None) -> None:
         super().__init__({"x": summary.x, "y": summary.y, "kb": summary.datum})
         self.td = summary.base
+        self._path = path
         if path is not None:
             self.deviation = np.column_stack([path.md, path.inclination, path.azimuth])
             self.position = np.column_stack([path.east, path.north, path.tvd])
 
     @property
     def md2tvd(self) -> Callable[[ArrayLike], Any]:
-        if self.position is None:
+        if (path := self._path) is None:
             warn("The well has no deviation survey, and is taken to be vertical.")
             return np.asarray
-        return lambda md: np.interp(np.asarray(md), self.md, self.tvd, left=np.nan, right=np.nan)
+        return lambda md: path.at(md).tvd
 
     @property
     def tvd2md(self) -> Callable[[ArrayLike], Any]:
-        if self.position is None:
+        if (path := self._path) is None:
             return self.md2tvd
-        if (np.diff(self.tvd) <= 0).any():
+        md = np.union1d(path.md, path.fine_md)
+        depth = path.at(md).tvd
+        if (np.diff(path.tvd) <= 0).any() or (np.diff(depth) < -DEPTH_TOLERANCE).any():
             raise RpcoreError("The well runs level or climbs, so a TVD is at several depths in it.")
-        return lambda tvd: np.interp(np.asarray(tvd), self.tvd, self.md, left=np.nan, right=np.nan)
+        return lambda tvd: np.interp(np.asarray(tvd), depth, md, left=np.nan, right=np.nan)
 
 
 def _usual_step(depth: FloatArray) -> float:
