@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import rpcore_builtin
+from rpcore.plugin.parameters import as_text
 from rpcore.plugin.registry import Registry
 from rpcore_adapters.recipes import describe_parameter
 
@@ -44,9 +45,7 @@ def parameter_row(parameter):
     allowed = code(found.get("options", []))
     if low is not None:
         allowed = f"from {low:g}" if high is None else f"{low:g} to {high:g}"
-    shown = (
-        "not set" if default is None else default if isinstance(default, str) else f"{default:g}"
-    )
+    shown = "not set" if default is None else as_text(default)
     return [code([found["name"]]), shown, allowed, f"{found['label']}. {found['help']}".strip()]
 
 

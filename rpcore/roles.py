@@ -76,6 +76,10 @@ class Role:
             f"; the values look like {likely}" if likely else ""
         )
 
+    def is_typical(self, values: ArrayLike, unit: u.Unit | None = None) -> bool:
+        """Whether the median of the values is in the `typical` range, if the role has one."""
+        return self._within(self.typical, values, unit or self.find_unit(None))
+
     def _within(self, span: tuple[float, float] | None, values: ArrayLike, unit: u.Unit) -> bool:
         converted = self.convert(values, unit)
         defined = converted[np.isfinite(converted)]
@@ -98,6 +102,9 @@ CALIPER = Role("caliper", "Caliper", "in", u.DIAMETER, True, (2, 45), (4, 30))
 BIT_SIZE = Role("bit_size", "Bit size", "in", u.DIAMETER, True, (2, 45), (4, 30))
 INTERCEPT = Role("intercept", "Intercept")
 GRADIENT = Role("gradient", "Gradient")
+# Two meanings of one released name. The typical ranges are what tells one from the other.
+INCIDENCE = Role("angle", "Angle of incidence", "°", u.ANGLE, False, (0, 90), (3, 45))
+CROSSPLOT_ANGLE = Role("angle", "Crossplot angle", "°", u.ANGLE, False, (-180, 180), (35, 135))
 # True vertical depth below the well's datum. Wells supply it from their deviation survey.
 TVD = Role("tvd", "True vertical depth", "m", u.LENGTH)
 

@@ -7,12 +7,12 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from rpcore.arrays import BoolArray, FloatArray
 from rpcore.errors import MissingDataError, RpcoreError, unknown
-from rpcore.plugin.parameters import Values
 from rpcore.roles import ELASTIC_NAMES, GR, LOG_ROLES
 from rpcore.trajectory import Deviation as Deviation
 from rpcore.units import GRID_UNITS
@@ -54,7 +54,7 @@ class Log:
     role: str | None = None
     description: str = ""
     origin: str = ""
-    derivation: Values | None = None
+    derivation: Mapping[str, Any] | None = None
     scenario: str | None = None
 
     @cached_property

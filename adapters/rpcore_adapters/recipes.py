@@ -16,6 +16,7 @@ from rpcore.plugin.calibrator import Calibrator
 from rpcore.plugin.parameters import (
     Choice,
     Number,
+    NumberList,
     Parameter,
     PolygonSetParameter,
     Values,
@@ -27,6 +28,7 @@ from rpcore.plugin.rock_model import RockModel
 from rpcore.recipe import Recipe
 
 if TYPE_CHECKING:
+    from rpcore.classification.polygons import PolygonSet
     from rpcore_db import Store
 
     # A function opens the store only if it turns out to be needed.
@@ -126,11 +128,21 @@ def _read(parameter: Parameter | None, text: str, store: StoreSource) -> Any:
 
         return read_wavelet(Path(text))
     if isinstance(parameter, PolygonSetParameter):
-        from rpcore_adapters.polygons import load_polygon_set
-
-        is_file = text.lower().endswith(".json") and Path(text).is_file()
-        return load_polygon_set(None if is_file or store is None else _open(store, text), text)
+        return load_polygon_set(store, text)
     return text
+
+
+def load_polygon_set(
+    store: StoreSource, name_or_path: str | os.PathLike[str], *, version: int | None = None
+) -> PolygonSet:
+    """A stored set, at its latest version unless one is given, or the set in a .json file."""
+    from rpcore.classification.polygons import PolygonSet
+    from rpcore_adapters.formats.polygon_documents import read_document
+
+    name, path = os.fspath(name_or_path), Path(name_or_path)
+    if store is None or (path.suffix.lower() == ".json" and path.is_file()):
+        return read_document(path)
+    return PolygonSet.from_json(_open(store, name).polygon_set(name, version=version).document)
 
 
 def _open(store: StoreSource, wanted: str) -> Store:
@@ -203,10 +215,11 @@ def describe_parameter(parameter: Parameter) -> dict[str, Any]:
         "default": parameter.default,
         "help": parameter.help,
     }
-    if isinstance(parameter, Number):
+    if isinstance(parameter, Number | NumberList):
         limits = {"minimum": parameter.minimum, "maximum": parameter.maximum}
         finite = {key: x if abs(x) != float("inf") else None for key, x in limits.items()}
-        return found | {"type": "number", "unit": parameter.unit} | finite
+        kind = "number" if isinstance(parameter, Number) else "numbers"
+        return found | {"type": kind, "unit": parameter.unit} | finite
     if isinstance(parameter, Choice):
         return found | {"type": "choice", "options": list(parameter.options)}
     return found | {"type": "wavelet" if isinstance(parameter, WaveletParameter) else "polygons"}

@@ -6,14 +6,13 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rpcore import units
 from rpcore.arrays import undefined_unless
 from rpcore.errors import RpcoreError, setting
 from rpcore.physics.elastic import is_rock
 from rpcore.physics.impedance import Exponents, Reference, eei_exponents, ei_exponents, power_law
 from rpcore.plugin.attribute import Attribute, Block, InputSet, Kernel, Output, Setup
 from rpcore.plugin.parameters import Choice, Number, Values
-from rpcore.roles import IMPEDANCE_UNIT, IP, IS, VPVS, Role
+from rpcore.roles import IMPEDANCE_UNIT, INCIDENCE, IP, IS, VPVS
 from rpcore_builtin.elastic_inputs import DENSITY_SETS, impedances, velocities_and_density
 
 K = Number("k", "K", None, minimum=0, maximum=0.75, help="(Vs/Vp)²; (vs0/vp0)² if not set.")
@@ -29,7 +28,6 @@ K_FROM = Choice(
     help="`samples` takes K as (Vs/Vp)² of each sample, a variant that no calibration uses.",
 )
 _STEEPEST = 70.0
-_ANGLE = Role("angle", "Angle of incidence", "°", units.ANGLE, possible=(0, 90))
 
 
 def _reference(values: Values) -> Reference:
@@ -80,7 +78,7 @@ def _prepare_eei(setup: Setup) -> Kernel:
 
 
 def _prepare_elastic_impedance(setup: Setup) -> Kernel:
-    varying, three_term = _ANGLE in setup.inputs.roles, setup.values["terms"] == "three"
+    varying, three_term = INCIDENCE in setup.inputs.roles, setup.values["terms"] == "three"
 
     def exponents(block: Block, k: ArrayLike) -> Exponents:
         angle = block["angle"] if varying else setup.values["angle"]
@@ -130,7 +128,7 @@ ELASTIC_IMPEDANCE = Attribute(
         *(
             replace(
                 inputs,
-                roles=(*inputs.roles, _ANGLE),
+                roles=(*inputs.roles, INCIDENCE),
                 name="",
                 parameters=tuple(parameter.name for parameter in _EI_CONSTANTS),
             )

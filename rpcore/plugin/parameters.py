@@ -7,14 +7,14 @@ into the plain value that a kernel gets. None stands for "not set".
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, Protocol, TypeAlias, runtime_checkable
 
 from rpcore.errors import RpcoreError, unknown
 
 if TYPE_CHECKING:
-    from rpcore.classification.polygons import PolygonSet
     from rpcore.physics.wavelets import Wavelet
 
 Values: TypeAlias = Mapping[str, Any]
@@ -52,6 +52,70 @@ class Number:
         if self.integer and not number.is_integer():
             raise RpcoreError(f"{self.name} must be a whole number, and not {number:g}.")
         return int(number) if self.integer else number
+
+
+@dataclass(frozen=True)
+class NumberList:
+    """A parameter that is a list of numbers, such as angles. The kernel gets a tuple of floats.
+
+    A user gives a sequence, or text with commas, semicolons or spaces between the numbers.
+    OpendTect shows it as a text field.
+
+    Parameters
+    ----------
+    name, label : str
+        The name that it is set by, and its label in forms.
+    default : tuple of float or None
+        None makes the list optional.
+    unit : str
+        The unit of each number, as it is printed.
+    minimum, maximum : float
+        The inclusive range of each number.
+    fewest, most : int
+        The inclusive range of the list's length.
+    help : str
+        A sentence for the user.
+
+    Examples
+    --------
+    >>> NumberList("angles", "Angles (degrees)", (10, 30), maximum=60).parse("5, 17.5 30")
+    (5.0, 17.5, 30.0)
+    """
+
+    name: str
+    label: str
+    default: tuple[float, ...] | None
+    _: KW_ONLY
+    unit: str = ""
+    minimum: float = -math.inf
+    maximum: float = math.inf
+    fewest: int = 1
+    most: int = 100
+    help: str = ""
+
+    def parse(self, value: Any) -> tuple[float, ...] | None:
+        value = self.default if value is None else value
+        if value is None:
+            return None
+        if isinstance(value, str):
+            value = self._split(value)
+        items = list(value) if isinstance(value, Iterable) else [value]
+        if not self.fewest <= len(items) <= self.most:
+            count = self.most if self.fewest == self.most else f"{self.fewest} to {self.most}"
+            raise RpcoreError(f"{self.name} takes {count} numbers, and got {len(items)}.")
+        each = Number(
+            self.name, self.label, None, unit=self.unit, minimum=self.minimum, maximum=self.maximum
+        )
+        return tuple(each.parse(str(item)) or 0.0 for item in items)
+
+    def _split(self, text: str) -> list[str]:
+        text = text.strip().strip("[]()").strip()
+        if re.search(r"\d,\d", text) and re.search(r"[\s;]", text):
+            raise RpcoreError(
+                f"In {self.name}='{text}', a comma could be a decimal mark. Write decimals with a "
+                "point, and put the same separator between all the numbers."
+            )
+        return re.split(r"\s*[,;]\s*|\s+", text) if text else []
 
 
 @dataclass(frozen=True)
@@ -97,6 +161,15 @@ class WaveletParameter:
         return named_wavelet(self.default if value is None else str(value))
 
 
+@runtime_checkable
+class _Classifier(Protocol):
+    """What marks a `PolygonSet`, whose axes are attributes, and which so lies above this module."""
+
+    def classify(self, x: Any, y: Any) -> Any: ...
+
+    def with_polygon(self, name: str, vertices: Any) -> Any: ...
+
+
 @dataclass(frozen=True)
 class PolygonSetParameter:
     """A `PolygonSet`, which adapters find by its name in the store or read from a file."""
@@ -110,15 +183,13 @@ class PolygonSetParameter:
     def default(self) -> None:
         return None
 
-    def parse(self, value: Any) -> PolygonSet:
-        from rpcore.classification.polygons import PolygonSet
-
-        if not isinstance(value, PolygonSet):
+    def parse(self, value: Any) -> Any:
+        if not isinstance(value, _Classifier):
             raise RpcoreError(f"A polygon set is needed: set {self.name} to the name of one.")
         return value
 
 
-Parameter: TypeAlias = Number | Choice | WaveletParameter | PolygonSetParameter
+Parameter: TypeAlias = Number | NumberList | Choice | WaveletParameter | PolygonSetParameter
 
 
 def parse_settings(parameters: Iterable[Parameter], settings: Values, owner: str) -> dict[str, Any]:
@@ -142,9 +213,12 @@ def with_defaults(parameters: Iterable[Parameter], settings: Values) -> dict[str
 def describe(values: Values) -> str:
     """Values as `key=value` words, for headers and messages."""
     return ", ".join(
-        f"{key}={value:.8g}"
-        if isinstance(value, float)
-        else f"{key}={getattr(value, 'name', value)}"
-        for key, value in values.items()
-        if value is not None
+        f"{key}={as_text(value)}" for key, value in values.items() if value is not None
     )
+
+
+def as_text(value: Any) -> str:
+    """A parameter's value as text that its `parse` reads back, or as its name if it has one."""
+    if isinstance(value, list | tuple):
+        return " ".join(map(as_text, value))
+    return f"{value:.8g}" if isinstance(value, float) else str(getattr(value, "name", value))

@@ -67,5 +67,5 @@ def test_probabilities_tell_outliers_from_undefined_samples_and_follow_the_prior
 
 
 def test_probabilities_need_statistics_for_every_class():
-    with pytest.raises(RpcoreError, match="polygons learn"):
+    with pytest.raises(RpcoreError, match="learn_statistics"):
         run("class-probability", ROCK, polygons=example_set().with_class("oil"))

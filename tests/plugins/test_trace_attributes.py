@@ -262,7 +262,7 @@ def test_a_default_porosity_in_place_of_a_log_is_warned_of(cli):
     with Store("rpcore.db") as store:
         store.save_well(well_of("A", logs, phi=np.full(50, 0.25)))
     command = ["compute", "pore-fluid", "--well", "A", "--output", "a.csv", "--overwrite"]
-    assert "`--input-set vp-rho-phi` takes the well's PHI" in cli(*command).err
+    assert "--input-set vp-rho-phi takes the well's PHI" in cli(*command).err
     assert "Warning" not in cli(*command, "--set", "porosity=0.2").err
 
 

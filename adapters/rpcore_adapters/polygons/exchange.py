@@ -16,8 +16,8 @@ from rpcore.curves import CurveRef, parse_curve
 from rpcore.errors import RpcoreError, argument, note, unknown, warn
 from rpcore_adapters.files import PathLike, atomic_output
 from rpcore_adapters.formats import read_text
+from rpcore_adapters.formats.polygon_documents import parse_json, reading
 from rpcore_adapters.polygons import geojson, opendtect_selections
-from rpcore_adapters.polygons.documents import parse_json, reading
 from rpcore_adapters.polygons.storage import check_scale
 
 Pair: TypeAlias = tuple[float, float]

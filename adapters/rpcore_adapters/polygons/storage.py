@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from rpcore.classification.axes import input_sets, same_axis
@@ -13,22 +12,11 @@ from rpcore.curves import CurveRef
 from rpcore.errors import RpcoreError, argument, unknown, warn
 from rpcore.plugin.registry import get_registry
 from rpcore.well import name_key
-from rpcore_adapters.files import PathLike
-from rpcore_adapters.polygons.documents import read_document
+from rpcore_adapters.recipes import load_polygon_set as load_polygon_set
 from rpcore_adapters.recipes import resolve_curve
 
 if TYPE_CHECKING:
     from rpcore_db import PolygonRecord, Store
-
-
-def load_polygon_set(
-    store: Store | None, name_or_path: PathLike, *, version: int | None = None
-) -> PolygonSet:
-    """A stored set, at its latest version unless one is given, or the set in a .json file."""
-    path = Path(name_or_path)
-    if store is None or (path.suffix.lower() == ".json" and path.is_file()):
-        return read_document(path)
-    return PolygonSet.from_json(store.polygon_set(str(name_or_path), version=version).document)
 
 
 def latest_record(store: Store, name: str) -> PolygonRecord | None:

@@ -12,14 +12,13 @@ from rpcore.errors import RpcoreError, note, setting, warn
 from rpcore.physics import avo
 from rpcore.plugin.attribute import Attribute, Block, Gather, InputSet, Kernel, Output, Setup
 from rpcore.plugin.parameters import Number, Values
-from rpcore.roles import GRADIENT, INTERCEPT, Role
+from rpcore.roles import GRADIENT, INCIDENCE, INTERCEPT, Role
 
 _STEEPEST = 70.0
 # Over fewer degrees than this no gradient can be measured, so the numbers are hardly angles.
 _NARROWEST = 8.0
 _STACKS = tuple(Role(f"stack{n}", f"Stack {n}") for n in range(1, 7))
 _GATHER = Role("gather", "Angle gathers")
-_ANGLE = Role("angle", "Angle of incidence", "°", units.ANGLE, possible=(0, 90))
 _CHI = Role("chi", "Chi", "°", units.ANGLE, possible=(-90, 90))
 
 
@@ -214,7 +213,7 @@ def _prepare_projection(setup: Setup) -> Kernel:
         if _CHI in setup.inputs.roles:
             radians = np.radians(undefined_unless(np.abs(block["chi"]) <= 90, block["chi"]))
             return {"projection": a * np.cos(radians) + b * np.sin(radians)}
-        if _ANGLE in setup.inputs.roles:
+        if INCIDENCE in setup.inputs.roles:
             usable = (block["angle"] >= 0) & (block["angle"] <= _STEEPEST)
             return {"projection": a + b * avo.sin2(undefined_unless(usable, block["angle"]))}
         return {"projection": a * fixed[0] + b * fixed[1]}
@@ -229,7 +228,7 @@ PROJECTION = Attribute(
     inputs=(
         InputSet((INTERCEPT, GRADIENT), parameters=("chi", "angle")),
         InputSet((INTERCEPT, GRADIENT, _CHI), name="chi-volume", parameters=()),
-        InputSet((INTERCEPT, GRADIENT, _ANGLE), name="angle-volume", parameters=()),
+        InputSet((INTERCEPT, GRADIENT, INCIDENCE), name="angle-volume", parameters=()),
         *_angle_sets(("chi", "angle")),
     ),
     parameters=(

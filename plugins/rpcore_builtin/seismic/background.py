@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rpcore import units
+from rpcore import roles
 from rpcore.errors import MissingDataError, setting
 from rpcore.fitting.filters import band_limited_reflectivity
 from rpcore.physics.avo import Layer, shuey_terms
@@ -18,11 +18,10 @@ from rpcore.physics.background import (
 from rpcore.plugin.attribute import Attribute, Block, InputSet, Kernel, Output, Setup, Window
 from rpcore.plugin.calibrator import Calibrator, Domain, Fit, Samples
 from rpcore.plugin.parameters import Choice, Number, Values, WaveletParameter
-from rpcore.roles import GRADIENT, INTERCEPT, SW, TVD, Role
+from rpcore.roles import GRADIENT, INTERCEPT, SW, TVD
 from rpcore_builtin.elastic_inputs import DENSITY_SETS, velocities_and_density
 from rpcore_builtin.wet_rock import SW_MIN, wet_samples
 
-_ANGLE = Role("angle", "Crossplot angle", "°", units.ANGLE, possible=(-180, 180))
 _WINDOW = Window(
     Number(
         "window_samples",
@@ -101,7 +100,7 @@ FLUID_FACTOR = Attribute(
     inputs=(
         InputSet((INTERCEPT, GRADIENT), parameters=("angle",), outputs=("fluid_factor",)),
         InputSet(
-            (INTERCEPT, GRADIENT, _ANGLE),
+            (INTERCEPT, GRADIENT, roles.CROSSPLOT_ANGLE),
             name="angle-volume",
             parameters=(),
             outputs=("fluid_factor",),
