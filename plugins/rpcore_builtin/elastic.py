@@ -88,6 +88,7 @@ ELASTIC = Attribute(
     ),
     outputs=tuple(_FORMULAS),
     prepare=_prepare_elastic,
+    crossplots=(("lambda_rho", "mu_rho"),),
 )
 
 
@@ -107,13 +108,22 @@ FLUID_TERM = Attribute(
     description="Russell's fluid term Ip² − c·Is², low in hydrocarbon sand, and skeleton term Is².",
     inputs=IMPEDANCE_SETS,
     parameters=(
-        Number("c", "Dry-rock c", 2.333, minimum=0, maximum=20, help="(Vp/Vs)² of the dry rock."),
+        Number(
+            "c",
+            "Dry-rock c",
+            2.333,
+            minimum=0,
+            maximum=20,
+            help="(Vp/Vs)² of the dry rock.",
+            compare=(4 / 3, 3.0),
+        ),
     ),
     outputs=(
         Output("fluid_term", "Fluid term", _RHO_GPA),
         Output("skeleton_term", "Skeleton term", _RHO_GPA),
     ),
     prepare=_prepare_fluid_term,
+    crossplots=(("fluid_term", "skeleton_term"),),
 )
 
 

@@ -124,6 +124,7 @@ class Attribute:
     `specialise` is for an attribute whose inputs or outputs follow from its parameter values:
     it takes those and returns the declaration that fits them. `accepts` names other attributes
     whose calibrations apply to this one too, through the parameters that they share.
+    `crossplots` holds pairs of output names, x and y, that a report plots against each other.
     """
 
     name: str
@@ -135,6 +136,7 @@ class Attribute:
     parameters: tuple[Parameter, ...] = ()
     specialise: Callable[[Values], Attribute] | None = None
     accepts: tuple[str, ...] = ()
+    crossplots: tuple[tuple[str, str], ...] = ()
 
     def __post_init__(self) -> None:
         check_name("attribute", self.name)
@@ -146,6 +148,8 @@ class Attribute:
         _check_unique(self.name, "output", (output.name for output in self.outputs))
         _check_unique(self.name, "parameter", (p.name for p in self.settings()))
         _check_unique(self.name, "parameter label", (p.label for p in self.parameters))
+        for name in (name for pair in self.crossplots for name in pair):
+            self.output(name)
 
     def input_set(self, name: str) -> InputSet:
         for inputs in self.inputs:

@@ -22,7 +22,11 @@ Values: TypeAlias = Mapping[str, Any]
 
 @dataclass(frozen=True)
 class Number:
-    """A number from `minimum` to `maximum` inclusive. A default of None makes it optional."""
+    """A number from `minimum` to `maximum` inclusive. A default of None makes it optional.
+
+    `compare` holds values at which a report shows slices of the attribute side by side, together
+    with the calibrated or default value.
+    """
 
     name: str
     label: str
@@ -33,6 +37,7 @@ class Number:
     maximum: float = math.inf
     integer: bool = False
     help: str = ""
+    compare: tuple[float, ...] = ()
 
     def parse(self, value: Any) -> float | None:
         if value is None:

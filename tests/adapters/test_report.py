@@ -12,11 +12,22 @@ from matplotlib.figure import Figure
 from matplotlib.image import imread
 from numpy.testing import assert_allclose
 
-from rpcore import Calibration, Interval, MissingDataError
+from rpcore import (
+    Attribute,
+    Calibration,
+    InputSet,
+    Interval,
+    MissingDataError,
+    Number,
+    Output,
+    get_registry,
+    roles,
+)
 from rpcore.templates import make_template
 from rpcore.well import Zone
 from rpcore_adapters import views, wells
 from rpcore_adapters.polygons import save_polygon_set
+from rpcore_adapters.report.chapter import Chapter
 from rpcore_adapters.report.findings import findings
 from rpcore_adapters.seismic import Cubes, write_volume
 from rpcore_db import Store
@@ -144,3 +155,37 @@ def test_a_section_runs_through_the_wells_and_posts_only_those_in_the_survey(tmp
         for line in ax.lines[::2]
     ]
     assert_allclose(under, [405, 1425], atol=1)
+
+
+def test_a_plugins_attribute_gets_the_figures_that_it_declares(cli, store, tmp_path, monkeypatch):
+    def prepare(setup):
+        return lambda block: {"a": block["ip"] ** setup.values["n"], "b": block["is"]}
+
+    mine = Attribute(
+        name="mine",
+        label="My attribute",
+        description="",
+        inputs=(InputSet((roles.IP, roles.IS)),),
+        parameters=(Number("n", "Power", 1.0, compare=(0.5, 2.0)),),
+        outputs=(Output("a", "First"), Output("b", "Second")),
+        prepare=prepare,
+        crossplots=(("a", "b"),),
+    )
+    registry = get_registry()
+    monkeypatch.setattr(registry, "attributes", {"elastic": registry.attribute("elastic")})
+    registry.attributes["mine"] = mine
+    drawn = {}
+    panels = Chapter.panels
+
+    def listing(self, caption, given, **more):
+        drawn[caption] = list(given)
+        panels(self, caption, given, **more)
+
+    monkeypatch.setattr(Chapter, "panels", listing)
+    store.save_well(layered_well("A"))
+    write_layered_cubes(tmp_path)
+    page, _ = report(cli, "--input", "ip=ip.sgy", "--input", "is=is.sgy")
+    assert ["n = 0.5", "n = 1", "n = 2"] in drawn.values()
+    assert "My attribute at several values of n, at" in page
+    assert any("First against Second" in titles for titles in drawn.values())
+    assert "First against Second" not in page  # as it would be among what was left out

@@ -33,12 +33,16 @@ class NetThickness:
     vertical: float | None
 
 
+def classes_recipe(polygon_set: PolygonSet) -> Recipe:
+    """The recipe that gives each sample's class code, on any route."""
+    return Recipe(get_registry().attribute("classify"), {"polygons": polygon_set})
+
+
 def classify_log(
     well: WellData, polygon_set: PolygonSet, *, scenario: str | None = None
 ) -> LogTable:
     """The column "class": each sample's code, 0 for no class and NaN where undefined."""
-    recipe = Recipe(get_registry().attribute("classify"), {"polygons": polygon_set})
-    return WellLogs(well, scenario).compute(recipe)
+    return WellLogs(well, scenario).compute(classes_recipe(polygon_set))
 
 
 def net_thickness(

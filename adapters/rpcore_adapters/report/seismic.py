@@ -1,4 +1,4 @@
-"""The chapter on the volumes: sections, slices, and the fluid term at several c."""
+"""The chapter on the volumes: sections, slices, and attributes at several values of a constant."""
 
 from __future__ import annotations
 
@@ -12,6 +12,8 @@ from matplotlib.axes import Axes
 from rpcore.classification.polygons import PolygonSet
 from rpcore.curves import CurveRef, output_curve
 from rpcore.errors import MissingDataError
+from rpcore.plugin.attribute import Attribute
+from rpcore.plugin.parameters import Number
 from rpcore.plugin.registry import get_registry
 from rpcore_adapters import views
 from rpcore_adapters.recipes import shared_parameters
@@ -34,7 +36,8 @@ class Seismic:
 
     The section is `inline` or `crossline`, or else runs through the wells. There is a slice at `z`,
     and one along `horizon`, `shift` below it and averaged over `window` on either side; with
-    neither, the middle of the volume. `c` holds the values at which the fluid term is compared.
+    neither, the middle of the volume. `c` holds other values than the declared ones at which to
+    compare a parameter named c, such as that of the fluid term.
     """
 
     cubes: Cubes
@@ -67,24 +70,37 @@ def seismic_chapter(seismic: Seismic, subject: Subject) -> Chapter:
     caption = f"{named[0] if named else 'A section'}, with the wells that lie on it."
     draw(views.plot_section, caption, shown, 1, 2.6, **lines)
     if not cubes.is_3d:
-        chapter.omitted.append("Slices, horizons and the fluid term at several c: these need 3D.")
+        chapter.omitted.append("Slices, horizons and comparisons of constants: these need 3D.")
         return chapter
     cuts = _cuts(seismic)
     for place, cut in cuts.items():
         draw(views.plot_slice, f"Slices {place}.", shown, 2, 4.1, **cut)
     place, cut = [*cuts.items()][-1]
-    calibrated = subject.c
-    terms: _Shown = {
-        f"c = {c:.3f}" + " (calibrated)" * (subject.dry_c is not None and c == calibrated): (
-            f"fluid_term(c={c})"
-        )
-        for c in seismic.c or sorted({4 / 3, calibrated, 3.0})
-    }
-    with chapter.attempt("The fluid term at several c"):
-        _check(cubes, "fluid_term")
-        caption = f"The fluid term at several c, {place}. Each has its own colour scale."
-        draw(views.plot_slice, caption, terms, 3, 3.2, **cut)
+    for attribute in get_registry().attributes.values():
+        for number in (p for p in attribute.parameters if isinstance(p, Number) and p.compare):
+            chosen = seismic.c if number.name == "c" else ()
+            what = f"{attribute.label} at several values of {number.name}"
+            with chapter.attempt(what):
+                compared = _compared(subject, attribute, number, chosen)
+                _check(cubes, next(iter(compared.values())))
+                caption = f"{what}, {place}. Each has its own colour scale."
+                draw(views.plot_slice, caption, compared, 3, 3.2, **cut)
     return chapter
+
+
+def _compared(
+    subject: Subject, attribute: Attribute, number: Number, chosen: Sequence[float]
+) -> _Shown:
+    """By title, the attribute at the chosen values, or else at its own and those it declares."""
+    settings = subject.curve(attribute).parameters
+    own = settings.get(number.name)
+    calibrated = own if subject.calibration_of(attribute) else None
+    return {
+        f"{number.name} = {value:.4g}" + " (calibrated)" * (value == calibrated): output_curve(
+            attribute, None, {**settings, number.name: value}
+        )
+        for value in chosen or sorted(x for x in {*number.compare, own} if x is not None)
+    }
 
 
 def _attributes(chapter: Chapter, cubes: Cubes, subject: Subject) -> _Shown:

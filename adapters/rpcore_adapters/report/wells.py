@@ -11,9 +11,12 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from rpcore.classification.polygons import PolygonSet
-from rpcore.curves import CurveRef, parse_curve
+from rpcore.curves import CurveRef, output_curve
 from rpcore.errors import MissingDataError
 from rpcore.logs import WHOLE_WELL, Interval, WellLogs
+from rpcore.plugin.attribute import Attribute
+from rpcore.plugin.parameters import describe
+from rpcore.plugin.registry import get_registry
 from rpcore.templates import Template
 from rpcore.well import WellData
 from rpcore_adapters import views
@@ -48,7 +51,7 @@ class Subject:
     def shown(self, well: WellData) -> Interval:
         """The interval of its tracks: if none was chosen, that of its elastic logs."""
         if self.interval == WHOLE_WELL:
-            for curve in ("mu_rho", "vpvs", "ip"):
+            for curve in ("is", "vpvs", "ip"):
                 with suppress(MissingDataError):
                     log = WellLogs(well).curve(curve)
                     if (depth := log.depth[np.isfinite(log.values)]).size > 1:
@@ -61,17 +64,15 @@ class Subject:
         answers += [answer for answer in self.swept if answer not in answers]
         return [answer for answer in answers if answer.record.well in (None, well.name)]
 
-    @property
-    def dry_c(self) -> Answer | None:
-        """The calibration of the fluid term, if there is one."""
+    def calibration_of(self, attribute: Attribute) -> Answer | None:
+        """The leading calibration of an attribute, if it has one."""
         answers = (answer for finding in self.findings for answer in finding.answers)
-        return next((answer for answer in answers if answer.record.attribute == "fluid-term"), None)
+        return next((x for x in answers if x.record.attribute == attribute.name), None)
 
-    @property
-    def c(self) -> float:
-        """The fluid term's c: as calibrated, or else its default."""
-        curve = parse_curve("fluid-term") if self.dry_c is None else self.dry_c.curve
-        return float(curve.parameters["c"])
+    def curve(self, attribute: Attribute, output: str | None = None) -> CurveRef:
+        """An attribute's output as it is calibrated, or else at its defaults."""
+        answer = self.calibration_of(attribute)
+        return output_curve(attribute, output, answer.record.parameters if answer else {})
 
 
 def logs_chapter(subject: Subject) -> Chapter:
@@ -150,8 +151,14 @@ def crossplots_chapter(subject: Subject, template: Template) -> Chapter:
     def pair(x: str | CurveRef, y: str | CurveRef, colour: str | None, title: str = "") -> Panel:
         return lambda ax: plot(x, y, colour=colour, ax=ax).set_title(title)
 
-    c = subject.c
-    origin = "textbook" if subject.dry_c is None else "calibrated"
+    declared = {}
+    for attribute in get_registry().attributes.values():
+        for names in attribute.crossplots:
+            x, y = (subject.curve(attribute, name) for name in names)
+            answer = subject.calibration_of(attribute)
+            default = describe(x.parameters) and f"{describe(x.parameters)} (default)"
+            title = plain(f"{answer.constant} (calibrated)" if answer else default, 60)
+            declared[f"{x.label} against {y.label}"] = pair(x, y, fluid, title)
     conditions = "{temperature:g} °C and {pressure:g} MPa".format(**template.values)
     chapter.panels(
         f"Elastic crossplots of {len(wells)} well{'s' * (len(wells) > 1)}. The template is "
@@ -161,10 +168,7 @@ def crossplots_chapter(subject: Subject, template: Template) -> Chapter:
             "Ip against Vp/Vs": lambda ax: views.plot_template(
                 template, ax=plot(template.x, template.y, colour=fluid, ax=ax)
             ),
-            "λρ against μρ": pair("lambda_rho", "mu_rho", fluid),
-            "ρf against ρs": pair(
-                f"fluid_term(c={c})", "skeleton_term", fluid, f"c = {c:.3f} ({origin})"
-            ),
+            **declared,
         },
         columns=2,
         height=4.2,

@@ -16,6 +16,7 @@ from rpcore.logs import WHOLE_WELL, Interval
 from rpcore.physics.mixing import FLUID_LAWS
 from rpcore.pore_fluids import PoreFluids
 from rpcore.ranking import Ranking
+from rpcore.roles import IP
 from rpcore.well import WellData
 from rpcore_adapters.views import style
 from rpcore_adapters.views.logs import plot_log
@@ -111,7 +112,8 @@ def plot_dry_c(
 
 def plot_ranking(ranking: Ranking, *, most: int = 14, ax: Axes | None = None) -> Axes:
     """The best indicators and plain Ip, with their ROC areas. Calibrations are hatched."""
-    rows = [x for n, x in enumerate(ranking.indicators) if n < most or x.curve == "elastic.ip"]
+    ranked = enumerate(ranking.indicators)
+    rows = [x for n, x in ranked if n < most or x.curve.rpartition(".")[2] == IP.name]
     ax = axes_or_new(ax)
     bars = ax.barh(range(len(rows)), np.nan_to_num([x.coefficient for x in rows]), 0.7, color=BLUE)
     for bar, row in zip(bars, rows, strict=True):

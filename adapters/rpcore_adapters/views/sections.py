@@ -14,10 +14,9 @@ from matplotlib.ticker import MaxNLocator
 from rpcore.arrays import FloatArray
 from rpcore.classification.polygons import PolygonSet
 from rpcore.errors import MissingDataError, RpcoreError
-from rpcore.plugin.registry import get_registry
-from rpcore.recipe import Recipe
 from rpcore.seismic.time_depth import TimeDepth, vertical_depth
 from rpcore.well import WellData
+from rpcore_adapters.polygons.logs import classes_recipe
 from rpcore_adapters.seismic.survey.cubes import Cubes, Section, What
 from rpcore_adapters.seismic.ties.well_path import path_of
 from rpcore_adapters.views import style
@@ -84,9 +83,7 @@ def plot_slice(
 
 
 def recipe_for(what: What | PolygonSet) -> What:
-    if isinstance(what, PolygonSet):
-        return Recipe(get_registry().attribute("classify"), {"polygons": what})
-    return what
+    return classes_recipe(what) if isinstance(what, PolygonSet) else what
 
 
 def _paint(
