@@ -1,6 +1,6 @@
 """The attributes that work on seismic traces, and the calibrator of the fluid factor."""
 
-from rpcore_builtin.seismic import angles, background, inversion, pore_fluid
+from rpcore_builtin.seismic import angles, avo_classes, background, inversion, pore_fluid
 
 ATTRIBUTES = (
     angles.INTERCEPT_GRADIENT,
@@ -8,6 +8,7 @@ ATTRIBUTES = (
     angles.PROJECTION,
     background.CROSSPLOT_ANGLE,
     background.FLUID_FACTOR,
+    avo_classes.AVO_CLASS,
     inversion.RECURSIVE_INVERSION,
     inversion.MODEL_INVERSION,
     inversion.DIX,

@@ -16,7 +16,7 @@ _SEISMIC = Role("seismic", "Seismic")
 _MODEL = replace(IP, name="model", label="Low-frequency model")
 _STACKING = replace(VP, name="vrms", label="Stacking velocity")
 _IMPEDANCE = Output("impedance", "Impedance", IMPEDANCE_UNIT)
-_AMPLITUDES = (
+AMPLITUDES = (
     Number(
         "scale",
         "Amplitude scale",
@@ -103,7 +103,7 @@ RECURSIVE_INVERSION = Attribute(
             None,
             help="The first sample if not set, which in OpendTect is the first on display.",
         ),
-        *_AMPLITUDES,
+        *AMPLITUDES,
     ),
     outputs=(_IMPEDANCE,),
     prepare=_prepare_recursive,
@@ -133,7 +133,7 @@ MODEL_INVERSION = Attribute(
             maximum=10,
             help="About the ratio of noise to signal. More keeps closer to the model.",
         ),
-        *_AMPLITUDES,
+        *AMPLITUDES,
     ),
     outputs=(_IMPEDANCE,),
     prepare=_prepare_model,
