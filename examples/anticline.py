@@ -17,10 +17,10 @@ import numpy as np
 import rpcore
 from rpcore.physics import fluids
 from rpcore.physics.gassmann import saturate
-from rpcore.physics.pore_fluid import Label
 from rpcore.physics.rock_models import Moduli, nur
 from rpcore.physics.wavelets import ricker
 from rpcore_adapters.seismic import compute_volume, open_volume, write_volume
+from rpcore_builtin.seismic.fluid_estimate import Label
 
 STEP = 2.0
 TIME = STEP * np.arange(760)

@@ -14,8 +14,9 @@ import numpy as np
 
 import rpcore
 from rpcore.physics.avo import Layer, zoeppritz
-from rpcore.physics.background import Scatter, fluid_factor
+from rpcore.physics.background import fluid_factor
 from rpcore.physics.wavelets import ricker
+from rpcore_builtin.seismic.scatter import Scatter
 
 STEP = 4.0
 TIME = 1000 + STEP * np.arange(400)

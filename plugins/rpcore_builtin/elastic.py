@@ -6,7 +6,6 @@ import numpy as np
 
 from rpcore.arrays import FloatArray, undefined_unless
 from rpcore.physics.elastic import (
-    TO_GPA,
     fluid_term,
     is_rock,
     poisson_impedance,
@@ -45,7 +44,7 @@ _MODULI: dict[Output, _Formula] = {
     Output("shear_modulus", "Shear modulus", "GPa"): skeleton_term,
     Output("lambda", "Lambda", "GPa"): lambda p, s: fluid_term(p, s, c=2.0),
     Output("young_modulus", "Young modulus", "GPa"): young_rho,
-    Output("p_modulus", "P-wave modulus", "GPa"): lambda p, s: p * p * TO_GPA,
+    Output("p_modulus", "P-wave modulus", "GPa"): lambda p, s: p * p * 1e-6,
     Output("k_minus_mu", "K minus mu", "GPa"): lambda p, s: fluid_term(p, s, c=7 / 3),
 }
 _FORMULAS = _IMPEDANCES | _RATIOS | _PRODUCTS | _MODULI

@@ -138,13 +138,6 @@ def fit_angles(amplitudes: FloatArray, x: FloatArray, *, axis: int = 0) -> Angle
     return AngleFit(*(part.squeeze(axis).astype(amplitudes.dtype) for part in parts))
 
 
-def stack_weights(angles: ArrayLike) -> FloatArray:
-    """The square matrix that takes stacks at distinct angles to A, B and orthonormal residuals."""
-    x = sin2(np.asarray(angles, float))
-    design = np.column_stack([np.ones_like(x), x])
-    return np.vstack([np.linalg.pinv(design), np.linalg.svd(design.T).Vh[2:]])
-
-
 def noise_correlation(angles: ArrayLike) -> float:
     """The correlation of A and B that white noise alone gives: −x̄/√mean(x²), with x = sin²θ."""
     x = sin2(angles)

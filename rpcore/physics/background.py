@@ -7,60 +7,10 @@ alike, makes the fluid factor negative. Angles are in degrees.
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from rpcore.arrays import FloatArray, as_float
-
-ANGLE_RANGE = (-45.0, 135.0)
-FEWEST_LIVE = 5
-
-_SECTORS, _ITERATIONS = 24, 12
-# Keeps a trend without scatter from dividing by zero: an ellipse is at least 0.1% as wide as long.
-_THINNEST = 2e-6
-# Sums of multiples of this are exact, so a running sum is the same wherever it starts.
-_QUANTUM = 2.0**-26
-# Output samples estimated at a time: the sectors' sums then stay in the processor's cache.
-_PIECE = 1024
-
-
-class Scatter(NamedTuple):
-    """The second moments of A and B about the origin: means of A², AB and B²."""
-
-    aa: FloatArray
-    ab: FloatArray
-    bb: FloatArray
-
-    @classmethod
-    def of(cls, intercept: ArrayLike, gradient: ArrayLike) -> Scatter:
-        """The scatter of all the samples given."""
-        a, b = np.asarray(intercept, float), np.asarray(gradient, float)
-        return cls(*(np.asarray(np.mean(product)) for product in (a * a, a * b, b * b)))
-
-    @property
-    def angle(self) -> FloatArray:
-        """φ of the principal axis. Regressing B on A would flatten it, since A is noisy too."""
-        angle = np.degrees(np.arctan2(-2 * self.ab, self.aa - self.bb)) / 2
-        return np.where(angle < ANGLE_RANGE[0], angle + 180, angle)
-
-    @property
-    def correlation(self) -> FloatArray:
-        return self.ab / np.sqrt(self.aa * self.bb)
-
-    @property
-    def width(self) -> FloatArray:
-        """The RMS across the trend over that along it: 0 for a line, and 1 for no trend."""
-        stretch = np.minimum(np.hypot(self.aa - self.bb, 2 * self.ab) / (self.aa + self.bb), 1)
-        return np.asarray(np.sqrt((1 - stretch) / (1 + stretch)))
-
-    def distance(self, intercept: FloatArray, gradient: FloatArray) -> FloatArray:
-        """The Mahalanobis distance from the origin. 1% of a Gaussian background lies beyond 3."""
-        floor = _THINNEST * (self.aa + self.bb) / 2
-        aa, bb, a, b = self.aa + floor, self.bb + floor, intercept, gradient
-        return np.sqrt((bb * a * a - 2 * self.ab * a * b + aa * b * b) / (aa * bb - self.ab**2))
 
 
 def fluid_factor(intercept: FloatArray, gradient: FloatArray, angle: ArrayLike) -> FloatArray:
@@ -78,84 +28,3 @@ def fluid_factor_angle(angle: ArrayLike) -> FloatArray:
     phi = as_float(angle)
     cotangent = np.tan(np.radians(90 - np.where((phi >= 45) & (phi <= 90), phi, np.nan)))
     return np.asarray(np.degrees(np.arcsin(np.sqrt(cotangent.clip(0, 1)))))
-
-
-def local_scatter(
-    intercept: FloatArray, gradient: FloatArray, *, reach: int, robust: bool = True
-) -> Scatter:
-    """The scatter over all neighbours and `reach` samples either side, for every sample.
-
-    Inputs have shape (traces, neighbours, samples), and results (traces, samples). Zeros and NaN
-    carry no weight, and a window with fewer than `FEWEST_LIVE` other samples is undefined.
-
-    The robust estimate is Tyler's (1987). It takes the shape of the ellipse from the samples'
-    directions alone, so an anomaly counts by its share of the window, however bright it is. Its
-    size is set by the geometric mean of the distances. For Gaussian data both estimates agree.
-    """
-    traces, _, samples = intercept.shape
-    moments = np.empty((3, traces, samples))
-    estimate, count = (_tyler if robust else _least_squares), max(_PIECE // samples, 1)
-    with np.errstate(all="ignore"):
-        for first in range(0, traces, count):
-            a, b = (part[first : first + count].astype(float) for part in (intercept, gradient))
-            live = np.isfinite(a + b) & (a != 0) & (b != 0)
-            total = _running_sum(live.sum(axis=1, dtype=float), reach)
-            total[total < FEWEST_LIVE] = np.nan
-            a[~live] = b[~live] = 0
-            moments[:, first : first + count] = estimate(a, b, total, reach)
-    return Scatter(*moments)
-
-
-def _running_sum(values: FloatArray, reach: int) -> FloatArray:
-    samples = values.shape[-1]
-    reach = min(reach, samples)
-    sums = np.zeros((*values.shape[:-1], samples + 2 * reach + 1))
-    np.cumsum(values, axis=-1, out=sums[..., reach + 1 : reach + 1 + samples])
-    sums[..., reach + 1 + samples :] = sums[..., reach + samples, None]
-    return sums[..., 2 * reach + 1 :] - sums[..., :samples]
-
-
-def _least_squares(a: FloatArray, b: FloatArray, total: FloatArray, reach: int) -> FloatArray:
-    products = np.array([a * a, a * b, b * b]).sum(axis=2)
-    # Summed window by window: a running sum would lose faint data below a bright event.
-    padded = np.pad(products, [(0, 0), (0, 0), (reach, reach)])
-    return np.asarray(sliding_window_view(padded, 2 * reach + 1, axis=-1).sum(axis=-1) / total)
-
-
-def _tyler(a: FloatArray, b: FloatArray, total: FloatArray, reach: int) -> FloatArray:
-    """A direction α is the point (cos 2α, sin 2α), and an ellipse a point (u, v) in that circle.
-
-    Directions are gathered into sectors first, so the cost does not grow with the window.
-    """
-    power = a * a + b * b
-    live = power > 0
-    power[~live] = 1
-    cos, sin = (a * a - b * b) / power, 2 * a * b / power
-    sector = np.rint(np.arctan2(sin, cos) * (_SECTORS / 2 / np.pi)).astype(np.intp) % _SECTORS
-    cell = (sector * total.size + np.arange(total.size).reshape(len(a), 1, -1)).ravel()
-
-    def by_sector(values: FloatArray) -> FloatArray:
-        sums = np.bincount(cell, _exact(values).ravel(), _SECTORS * total.size)
-        return _running_sum(np.asarray(sums, float).reshape(_SECTORS, *total.shape), reach)
-
-    sums = np.array([by_sector(part) for part in (live.astype(float), cos, sin)])
-    means = sums[1:] / np.maximum(sums[0], 1)
-    shape = sums[1:].sum(axis=1) / total
-
-    def squared_distances() -> FloatArray:
-        return np.asarray(1 + _THINNEST - np.einsum("ikts,its->kts", means, shape))
-
-    for _ in range(_ITERATIONS):
-        weighted = np.einsum("ikts,kts->its", sums, 1 / squared_distances())
-        shape = weighted[1:] / weighted[0]
-
-    u, v = shape
-    logs = _running_sum(_exact(np.log(power)).sum(axis=1), reach)
-    logs += (sums[0] * np.log(squared_distances())).sum(axis=0)
-    # For Gaussian data the mean logarithm of the squared distance is ln 2 − γ.
-    size = np.exp(logs / total + np.euler_gamma) / 2 / ((1 + _THINNEST) ** 2 - u * u - v * v)
-    return np.asarray(size * np.array([1 + u, v, 1 - u]))
-
-
-def _exact(values: FloatArray) -> FloatArray:
-    return np.asarray(np.rint(values / _QUANTUM) * _QUANTUM)

@@ -6,8 +6,9 @@ from scipy.signal import hilbert
 
 from rpcore import RpcoreError, RpcoreWarning
 from rpcore.physics import avo
-from rpcore.physics.background import Scatter, fluid_factor, fluid_factor_angle, local_scatter
+from rpcore.physics.background import fluid_factor, fluid_factor_angle
 from rpcore.physics.wavelets import Wavelet, named_wavelet, ricker
+from rpcore_builtin.seismic.scatter import Scatter, local_scatter
 
 SHALE = avo.Layer(3000, 1500, 2.4)
 # Vp with gas, Vp wet and Vs; A and B with gas; A and B wet; θf.

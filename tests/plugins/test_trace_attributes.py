@@ -11,9 +11,9 @@ from rpcore.fitting.study import Study
 from rpcore.logs import WellLogs
 from rpcore.physics import avo
 from rpcore.physics.inversion import ModelInversion
-from rpcore.physics.pore_fluid import Contact, Label
 from rpcore.physics.wavelets import ricker
 from rpcore_adapters.recipes import make_recipe
+from rpcore_builtin.seismic.fluid_estimate import Contact, Label
 from rpcore_db import Store
 from support.made_up import elastic_logs, red_noise, well_of
 from support.segy import rock_files

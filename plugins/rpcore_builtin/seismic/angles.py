@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from rpcore import units
-from rpcore.arrays import undefined_unless
+from rpcore.arrays import FloatArray, undefined_unless
 from rpcore.errors import RpcoreError, note, setting, warn
 from rpcore.physics import avo
 from rpcore.plugin.attribute import Attribute, Block, Gather, InputSet, Kernel, Output, Setup
@@ -102,6 +102,13 @@ def _fit_gathers(setup: Setup) -> Kernel:
     return kernel
 
 
+def _stack_weights(angles: list[float]) -> FloatArray:
+    """The square matrix that takes stacks at distinct angles to A, B and orthonormal residuals."""
+    x = avo.sin2(np.asarray(angles, float))
+    design = np.column_stack([np.ones_like(x), x])
+    return np.vstack([np.linalg.pinv(design), np.linalg.svd(design.T).Vh[2:]])
+
+
 def _fit_stacks(setup: Setup) -> Kernel:
     names = setup.inputs.role_names
     angles = _angles(setup.values, len(names))
@@ -111,7 +118,7 @@ def _fit_stacks(setup: Setup) -> Kernel:
     )
     if max(angles) < _NARROWEST:
         warn(f"The steepest stack is at only {max(angles):g}°. Are the angles in degrees?")
-    count, x, solve = len(names), avo.sin2(angles)[:, None], avo.stack_weights(angles)
+    count, x, solve = len(names), avo.sin2(angles)[:, None], _stack_weights(angles)
     # The stacks come through the product too, so that one more turns all the squares into the fit.
     weights = np.vstack([solve, np.eye(count)])
     energies = np.array([[-1] * (count - 2) + [1] * count, [0] * (count - 2) + [1] * count])

@@ -1,10 +1,10 @@
 """The attribute `pore-fluid`."""
 
 from rpcore.errors import RpcoreError
-from rpcore.physics.pore_fluid import Candidates, Errors, Frame, pore_fluid
 from rpcore.plugin.attribute import Attribute, Block, InputSet, Kernel, Output, Setup, Window
 from rpcore.plugin.parameters import Number
 from rpcore.roles import IP, PHI, RHO, VP
+from rpcore_builtin.seismic.fluid_estimate import Candidates, Errors, Frame, pore_fluid
 
 _WINDOW = Window(
     Number(

@@ -5,7 +5,6 @@ import pytest
 
 from rpcore import MissingDataError, RpcoreWarning
 from rpcore.physics import avo
-from rpcore.physics.background import Scatter
 from rpcore.physics.wavelets import ricker
 from rpcore.seismic.time_depth import TimeDepth
 from rpcore.well import Checkshot, Deviation, Log, WellData
@@ -17,6 +16,7 @@ from rpcore_adapters.seismic import (
     write_low_frequency_model,
     write_volume,
 )
+from rpcore_builtin.seismic.scatter import Scatter
 from rpcore_db import Store
 from support.host import run_script
 from support.made_up import red_noise, textbook_eei, well_of
