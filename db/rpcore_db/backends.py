@@ -7,7 +7,7 @@ import itertools
 import sqlite3
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import ClassVar, Literal, TypeAlias
@@ -22,6 +22,7 @@ Purpose: TypeAlias = Literal["read", "write", "migrate"]
 
 LOCK_WAIT_SECONDS = 3600.0
 _SECONDS_BEFORE_NOTE = 5.0
+_SECONDS_BETWEEN_TRIES = 0.02
 
 
 def _not_ours() -> str:
@@ -44,9 +45,9 @@ class Backend(ABC):
     def begin(self, purpose: Purpose) -> Iterator[Connection]:
         """A transaction, which is committed if the block succeeds."""
         with self.explaining_errors(), self._connect() as connection:
-            self._wait_for_lock(connection, purpose)
+            self._wait(lambda: self._try_lock(connection, purpose), "writing to")
             yield connection
-            connection.commit()
+            self._wait(lambda: self._try_commit(connection), "reading")
 
     @contextmanager
     def explaining_errors(self) -> Iterator[None]:
@@ -54,7 +55,15 @@ class Backend(ABC):
         try:
             yield
         except (DBAPIError, sqlite3.Error) as error:
-            raise RpcoreError(self._explain(error)) from None
+            raise RpcoreError(self._explain(_first_failure(error))) from None
+
+    def has_rolled_back(self, connection: Connection) -> bool:
+        """Whether the database has given up the whole transaction, as after a disk's error."""
+        return connection.invalidated
+
+    @abstractmethod
+    def remove_if_never_used(self) -> None:
+        """Remove what opening created, if nothing has been stored in it."""
 
     @abstractmethod
     def peek_at_tables(self) -> list[str]:
@@ -76,6 +85,10 @@ class Backend(ABC):
     def _advice(self, cause: BaseException) -> str:
         """What the user can do about an error of the driver."""
 
+    def _try_commit(self, connection: Connection) -> bool:
+        connection.commit()
+        return True
+
     def _connect(self) -> Connection:
         try:
             return self.engine.connect()
@@ -84,19 +97,19 @@ class Backend(ABC):
         # Raised outside the handler, since the driver's exception holds the password.
         raise RpcoreError(message)
 
-    def _wait_for_lock(self, connection: Connection, purpose: Purpose) -> None:
+    def _wait(self, attempt: Callable[[], bool], doing: str) -> None:
         start, noted = time.monotonic(), False
-        while not self._try_lock(connection, purpose):
-            connection.rollback()
+        while not attempt():
             waited = time.monotonic() - start
             if waited > LOCK_WAIT_SECONDS:
                 raise RpcoreError(
-                    f"Another program has been writing to {self.location.text} for "
+                    f"Another program has been {doing} {self.location.text} for "
                     f"{waited / 60:.0f} minutes. Let it finish or close it, then try again."
                 )
             if waited > _SECONDS_BEFORE_NOTE and not noted:
-                note(f"Waiting for another program to finish writing to {self.location.text}.")
+                note(f"Waiting for another program to finish {doing} {self.location.text}.")
                 noted = True
+            time.sleep(_SECONDS_BETWEEN_TRIES)
 
     def _explain(self, error: Exception) -> str:
         cause = getattr(error, "orig", None) or error
@@ -111,12 +124,13 @@ class SQLite(Backend):
 
     def __init__(self, location: StoreLocation, path: Path, *, create: bool) -> None:
         self.path = path
+        self._is_new = not path.exists()
         if path.is_dir():
             raise RpcoreError(
                 f"{location.text} is a folder. Give {argument('location', '--db')} a file, such as "
                 "rpcore.db."
             )
-        if not path.exists():
+        if self._is_new:
             if not create:
                 raise no_project(location)
             if not path.parent.is_dir():
@@ -130,6 +144,16 @@ class SQLite(Backend):
         if create:
             with self.explaining_errors():
                 self._open("rwc").close()
+
+    def has_rolled_back(self, connection: Connection) -> bool:
+        return connection.invalidated or not connection.connection.in_transaction
+
+    def remove_if_never_used(self) -> None:
+        with suppress(OSError, sqlite3.Error):
+            with closing(self._open("rw")) as connection:
+                connection.execute("PRAGMA schema_version")  # which undoes an unfinished change
+            if self._is_new and not self.path.stat().st_size:
+                self.path.unlink()
 
     def peek_at_tables(self) -> list[str]:
         # Opening in earnest would replay another program's journal into its file.
@@ -177,15 +201,28 @@ class SQLite(Backend):
         except OperationalError as error:
             if _sqlite_code(error.orig) != sqlite3.SQLITE_BUSY:
                 raise
+            connection.rollback()
             return False
-        run(f"PRAGMA busy_timeout = {LOCK_WAIT_SECONDS * 1000:.0f}")  # a commit waits for readers
+        run("PRAGMA busy_timeout = 0")  # SQLite's own wait for readers is deaf to Ctrl-C
         return True
+
+    def _try_commit(self, connection: Connection) -> bool:
+        try:
+            # A refused COMMIT can be repeated, and keeps new readers out meanwhile.
+            connection.exec_driver_sql("COMMIT TRANSACTION")
+        except OperationalError as error:
+            if _sqlite_code(error.orig) != sqlite3.SQLITE_BUSY:
+                raise
+            return False
+        return super()._try_commit(connection)
 
     def _advice(self, cause: BaseException) -> str:
         return {
             sqlite3.SQLITE_NOTADB: _not_ours(),
             sqlite3.SQLITE_CORRUPT: "The file is damaged. Restore it from a copy.",
             sqlite3.SQLITE_FULL: "Nothing was changed. Free some space and try again.",
+            sqlite3.SQLITE_IOERR: "Nothing was changed. Check that the disk is connected, is not "
+            "full, and is within your quota.",
             sqlite3.SQLITE_READONLY: "Both the file and its folder must be writable.",
             sqlite3.SQLITE_CANTOPEN: "Check that it is there, and that you may use its folder.",
         }.get(_sqlite_code(cause), "")
@@ -202,7 +239,7 @@ class PostgreSQL(Backend):
             from psycopg import pq
         except ImportError:
             raise RpcoreError(
-                f"{location.text} needs the PostgreSQL driver: pip install 'rpcore[postgres]'."
+                f'{location.text} needs the PostgreSQL driver: pip install "psycopg[binary]".'
             ) from None
         # An unknown option may be the tail of a password, and the driver would quote it.
         if not set(url.query) <= {option.keyword.decode() for option in pq.Conninfo.get_defaults()}:
@@ -218,6 +255,9 @@ class PostgreSQL(Backend):
         if engine is None:
             raise RpcoreError(MALFORMED)
         super().__init__(location, engine)
+
+    def remove_if_never_used(self) -> None:
+        """Opening creates nothing on a server."""
 
     def peek_at_tables(self) -> list[str]:
         return []
@@ -240,6 +280,7 @@ class PostgreSQL(Backend):
         except OperationalError as error:
             if getattr(error.orig, "sqlstate", None) != "55P03":  # lock_not_available
                 raise
+            connection.rollback()
             return False
         run("SET LOCAL lock_timeout = DEFAULT")
         return True
@@ -263,6 +304,16 @@ def no_project(location: StoreLocation) -> RpcoreError:
         f"{command('Store(location, create=True)', 'wells add FILE...')}, or name another with "
         f"{argument('location', '--db')}."
     )
+
+
+def _first_failure(error: Exception) -> Exception:
+    """The error that a rollback was meant to clean up after, where the rollback failed as well."""
+    earlier: BaseException | None = error
+    while earlier is not None:
+        if isinstance(earlier, DBAPIError) and not str(earlier.statement).startswith("ROLLBACK"):
+            return earlier
+        earlier = earlier.__context__
+    return error
 
 
 def _sqlite_code(error: BaseException | None) -> int:

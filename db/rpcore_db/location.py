@@ -12,8 +12,11 @@ from rpcore.errors import RpcoreError, argument
 
 # Any other option of a URL may be a secret, and is never shown.
 _SHOWN_OPTIONS = ("host", "port", "dbname", "user", "service")
-# A scheme, a `user:password@`, or libpq's keywords: not a file name, and not safe to repeat.
-_NOT_A_FILE = re.compile(r"^\s*[\w+.-]{2,}:/|://|..:.*@|(password|dbname)\s*=", re.I | re.S)
+# A scheme, a `user:password@` whose user is no drive letter, or the keywords of libpq or ODBC:
+# not a file name, and not safe to repeat.
+_NOT_A_FILE = re.compile(
+    r"^\s*[\w+.-]{2,}:/|://|(..:|^.?:(?![\\/])).*@|(password|passwd|pwd|dbname)\s*=", re.I | re.S
+)
 MALFORMED = (
     "The database URL cannot be read, and is not shown as it may hold a password. Write "
     "postgresql://USER:PASSWORD@HOST:PORT/DATABASE, with any @ ? or & in a name or a password "

@@ -6,7 +6,7 @@ A `key` is `name_key` of a name. Depths are measured depth in metres.
 from datetime import datetime
 from typing import Annotated, Any, ClassVar
 
-from sqlalchemy import JSON, Double, ForeignKey, MetaData, UniqueConstraint
+from sqlalchemy import JSON, Double, ForeignKey, MetaData, UniqueConstraint, false
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
 
 from rpcore_db.columns import FreeText, Instant
@@ -142,7 +142,10 @@ class CalibrationRow(Base):
 
 
 class PolygonSetRow(Base):
-    """One version of a polygon set. Never changed once written."""
+    """One version of a polygon set. Never changed once written.
+
+    A set whose latest version is `retired` is out of use. That version repeats the one before it.
+    """
 
     __tablename__ = "polygon_sets"
     __table_args__ = (UniqueConstraint("key", "version"),)
@@ -154,3 +157,4 @@ class PolygonSetRow(Base):
     version: Mapped[int]
     document: Mapped[dict[str, Any]]
     created: Mapped[datetime]
+    retired: Mapped[bool] = mapped_column(server_default=false())

@@ -33,7 +33,10 @@ class WellSummary:
 
 @dataclass(frozen=True)
 class PolygonRecord:
-    """One version of a polygon set, counting from 1. `well` is None for the whole field."""
+    """One version of a polygon set, counting from 1. `well` is None for the whole field.
+
+    `retired` marks the version that took the set out of use.
+    """
 
     id: int
     name: str
@@ -41,6 +44,7 @@ class PolygonRecord:
     version: int
     document: dict[str, Any]
     created: datetime
+    retired: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,10 +1,11 @@
 """Recognising a project, and having Alembic create or upgrade its tables."""
 
 import threading
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
-from sqlalchemy import Connection, column, inspect, select, table
+from sqlalchemy import Connection, column, inspect, literal, select, table
 
 import rpcore
 import rpcore_migrations
@@ -42,6 +43,24 @@ def prepare(backend: Backend, *, create: bool) -> str:
             kept = f" The earlier file is kept as {backup}." if backup else ""
             note(f"Upgraded {backend.location.text} from revision {found} to {latest}.{kept}")
     return latest
+
+
+@contextmanager
+def new_project(backend: Backend) -> Iterator[Connection]:
+    """A transaction on empty tables. Unless the block succeeds, not even the tables are left."""
+    _refuse_foreign(backend, backend.peek_at_tables())
+    try:
+        with backend.begin("migrate") as connection:
+            if _recognise(backend, connection) and _holds_rows(connection):
+                raise RpcoreError(
+                    f"{backend.location.text} holds a project already, and was left as it is. "
+                    "Copy to a new file or an empty database."
+                )
+            migrate(connection, revisions()[-1])
+            yield connection
+    except BaseException:
+        backend.remove_if_never_used()
+        raise
 
 
 def migrate(connection: Connection, revision: str) -> None:
@@ -82,6 +101,11 @@ def _recognise(backend: Backend, connection: Connection) -> str | None:
     if revision not in revisions():
         raise newer_release(backend, revision)
     return revision
+
+
+def _holds_rows(connection: Connection) -> bool:
+    names = set(inspect(connection).get_table_names()) - {VERSION_TABLE}
+    return any(connection.scalar(select(literal(1)).select_from(table(n)).limit(1)) for n in names)
 
 
 def _refuse_foreign(backend: Backend, tables: Collection[str]) -> None:

@@ -16,7 +16,7 @@ from rpcore.calibration import Calibration
 from rpcore.errors import RpcoreError
 from rpcore.well import WellData
 from rpcore_db import calibrations, polygons, schema, wells
-from rpcore_db.backends import open_backend
+from rpcore_db.backends import Backend, open_backend
 from rpcore_db.location import parse_location
 from rpcore_db.models import Base, WellRow
 from rpcore_db.records import PolygonRecord, StoreInfo, WellSummary
@@ -26,9 +26,15 @@ _ROWS_COPIED_AT_ONCE = 32
 
 
 class _Writing(threading.local):
-    """The connection of the transaction that a thread has open."""
+    """The connection of the transaction that a thread has open, and why it was lost, if it was."""
 
     connection: Connection | None = None
+    failure: str | None = None
+
+    def check(self) -> None:
+        """A caller may catch an error and go on, but what follows must not be stored alone."""
+        if self.failure is not None:
+            raise RpcoreError(self.failure)
 
 
 class Store:
@@ -150,15 +156,72 @@ class Store:
             owner = None if well is None else wells.require(session, well).name
             return polygons.add(session, name, document, owner)
 
-    def polygon_sets(self, *, history: bool = False) -> list[PolygonRecord]:
-        """The latest version of each set, or every version, oldest first."""
+    def polygon_sets(self, *, history: bool = False, retired: bool = False) -> list[PolygonRecord]:
+        """The latest version of each set that is in use, or else `retired`, oldest first.
+
+        With `history`, it is every version of every set.
+        """
         with self._reading() as session:
-            return polygons.every(session, history=history)
+            return polygons.every(session, history=history, retired=retired)
 
     def polygon_set(self, name: str, *, version: int | None = None) -> PolygonRecord:
         """That version of a set, or its latest."""
         with self._reading() as session:
             return polygons.one(session, name, version)
+
+    def polygon_set_history(self, name: str) -> list[PolygonRecord]:
+        """List every version of a polygon set, whether it is in use or retired.
+
+        Parameters
+        ----------
+        name
+            The name of the set.
+
+        Returns
+        -------
+        list of PolygonRecord
+            The versions, oldest first.
+
+        Raises
+        ------
+        RpcoreError
+            If no set has ever had that name.
+
+        Examples
+        --------
+        >>> [record.version for record in store.polygon_set_history("pay")]  # doctest: +SKIP
+        [1, 2]
+        """
+        with self._reading() as session:
+            return polygons.history(session, name)
+
+    def retire_polygon_set(self, name: str) -> PolygonRecord:
+        """Take a polygon set out of use, and keep its history.
+
+        The set is no longer listed, and its name is free. Its versions can still be read by number.
+
+        Parameters
+        ----------
+        name
+            The name of the set.
+
+        Returns
+        -------
+        PolygonRecord
+            The new version, which is marked as retired.
+
+        Raises
+        ------
+        RpcoreError
+            If there is no such set, or it is retired already.
+
+        Examples
+        --------
+        >>> store.retire_polygon_set("pya").retired  # doctest: +SKIP
+        True
+        """
+        with self._changing() as session:
+            return polygons.retire(session, name)
 
     # The project as a whole
 
@@ -171,26 +234,18 @@ class Store:
         )
 
     def copy_to(self, destination: str | os.PathLike[str]) -> StoreInfo:
-        """Copy everything, with its ids and history, to a new file or an empty database."""
-        with Store(destination) as copy:
-            with copy._write() as target:
-                if any(_counts(target).values()):
-                    raise RpcoreError(
-                        f"{copy.location} holds a project already, and was left as it is. "
-                        "Copy to a new file or an empty database."
-                    )
-                with self._read() as source:
-                    copy._fill(target, source)
-            return copy.info()
+        """Copy everything, with its ids and history, to a new file or an empty database.
 
-    def _fill(self, target: Connection, source: Connection) -> None:
-        for table in Base.metadata.sorted_tables:
-            query = select(table).execution_options(yield_per=_ROWS_COPIED_AT_ONCE)
-            for rows in source.execute(query).mappings().partitions():
-                with self._backend.explaining_errors():  # or the source would take the blame
-                    target.execute(insert(table), [dict(row) for row in rows])
-            if "id" in table.c:
-                self._backend.continue_ids(target, table)
+        A copy that fails or is interrupted leaves no project there.
+        """
+        backend = open_backend(parse_location(destination), create=True)
+        try:
+            with schema.new_project(backend) as target, self._read() as source:
+                _copy_rows(source, target, backend)
+        finally:
+            backend.engine.dispose()
+        with Store(destination, create=False) as copy:
+            return copy.info()
 
     @contextmanager
     def _read(self) -> Iterator[Connection]:
@@ -205,16 +260,23 @@ class Store:
     @contextmanager
     def _write(self) -> Iterator[Connection]:
         if (outer := self._writing.connection) is not None:
-            with self._backend.explaining_errors(), outer.begin_nested():
-                yield outer
+            self._writing.check()
+            try:
+                with self._backend.explaining_errors(), outer.begin_nested():
+                    yield outer
+            except RpcoreError as error:
+                if self._backend.has_rolled_back(outer):
+                    self._writing.failure = self._writing.failure or str(error)
+                raise
             return
         with self._backend.begin("write") as connection:
             self._check_revision(connection)
             self._writing.connection = connection
             try:
                 yield connection
+                self._writing.check()
             finally:
-                self._writing.connection = None
+                self._writing.connection = self._writing.failure = None
 
     @contextmanager
     def _reading(self) -> Iterator[Session]:
@@ -235,6 +297,16 @@ class Store:
 def _session(connection: Connection) -> Session:
     """A session that leaves it to the store to commit."""
     return Session(connection, join_transaction_mode="rollback_only")
+
+
+def _copy_rows(source: Connection, target: Connection, backend: Backend) -> None:
+    for table in Base.metadata.sorted_tables:
+        query = select(table).execution_options(yield_per=_ROWS_COPIED_AT_ONCE)
+        for rows in source.execute(query).mappings().partitions():
+            with backend.explaining_errors():  # or the source would take the blame
+                target.execute(insert(table), [dict(row) for row in rows])
+        if "id" in table.c:
+            backend.continue_ids(target, table)
 
 
 def _counts(connection: Connection) -> dict[str, int]:

@@ -104,9 +104,9 @@ def test_file_names_are_not_taken_for_urls(name):
     assert parse_location(f"sqlite:///{name}").path == Path(name).absolute()
 
 
-def test_postgresql_without_its_driver_names_the_extra(monkeypatch, tmp_path):
+def test_postgresql_without_its_driver_names_the_library(monkeypatch, tmp_path):
     monkeypatch.setitem(sys.modules, "psycopg", None)
-    with pytest.raises(RpcoreError, match=r"pip install 'rpcore\[postgres\]'"):
+    with pytest.raises(RpcoreError, match=r'pip install "psycopg\[binary\]"'):
         Store(f"postgresql:///wells?host={tmp_path}")
 
 
@@ -136,6 +136,9 @@ def everything_said(error):
         " postgresql://me:hunter2@host/db",
         "://me:hunter2@host/db",
         "me:hunter2@host/db",
+        "u:hunter2@localhost/field",
+        ":hunter2@localhost/field",
+        "Server=x;Uid=me;Pwd=hunter2",
         "host=host password=hunter2",
         "mysql://me:hunter2@host/db",
     ],
@@ -188,9 +191,25 @@ def test_an_open_project_shows_no_password(server, cli):
     assert "s3cr3t" not in said + outcome.out + outcome.err
 
 
-@pytest.mark.parametrize("url", ["postgresql://me:s3cr3t@/db", "postgresql:///db?password=s3cr3t"])
+@pytest.mark.parametrize(
+    "url",
+    [
+        "postgresql://me:s3cr3t@/db",
+        "postgresql:///db?password=s3cr3t",
+        "postgresql://me:pass s3cr3t@/db",
+        "postgresql://me:/a//b's3cr3t@/db",
+        "mysql://me:s3cr3t@/db",
+        "u:s3cr3t@nowhere/db",
+        "Server=x;Uid=me;Pwd={a;s3cr3t}",
+    ],
+)
 @pytest.mark.parametrize("before", [(), ("db", "info"), ("wells", "add")])
 def test_a_url_in_the_wrong_place_is_quoted_without_its_password(cli, before, url):
     said = cli(*before, url, fails=True).err
     assert "***" in said
     assert "s3cr3t" not in said
+
+
+def test_a_password_that_the_shell_split_in_two_is_masked_whole(cli):
+    said = cli("db", "info", "postgresql://me:first", "second@/db", fails=True).err
+    assert "postgresql://me:***@/db" in said

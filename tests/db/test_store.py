@@ -190,6 +190,15 @@ def test_a_calibration_is_stale_while_what_it_rests_on_differs(store):
     assert stale_with(well) == ()
 
 
+def test_a_retired_polygon_set_is_out_of_use_and_keeps_its_versions(store):
+    first = store.add_polygon_set("Gas", {"a": 1})
+    retired = store.retire_polygon_set("gas")
+    assert (store.polygon_sets(), store.polygon_sets(retired=True)) == ([], [retired])
+    assert store.polygon_set_history("Gas") == [first, retired]
+    with pytest.raises(RpcoreError, match="is retired"):
+        store.retire_polygon_set("Gas")
+
+
 def test_polygon_sets_keep_every_version(store):
     store.save_well(WellData("A 1"))
     first = store.add_polygon_set("Gas sand", {"z": [0.1], "a": 1}, well="a1")

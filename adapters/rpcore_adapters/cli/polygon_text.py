@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 def describe(record: PolygonRecord) -> dict[str, Any]:
     stored = {"version": record.version, "well": record.well, "created": record.created.isoformat()}
-    return record.document | stored
+    return record.document | stored | {"retired": record.retired}
 
 
 def print_set(record: PolygonRecord, *, vertices: bool = False) -> None:
@@ -48,6 +48,7 @@ def print_list(records: Sequence[PolygonRecord], *, as_json: bool) -> None:
     for record in records:
         polygons = PolygonSet.from_json(record.document)
         classes = ", ".join(f"{item.name} ({item.code})" for item in polygons.classes)
+        classes = "(retired)" if record.retired else classes
         owner, saved = record.well or "field", f"{record.created:%Y-%m-%d %H:%M}"
         rows.append((record.name, record.version, owner, polygons.x, polygons.y, classes, saved))
     print_table(["Set", "Version", "For", "X", "Y", "Classes", "Saved (UTC)"], rows)

@@ -105,9 +105,15 @@ def add(
 
 
 @group.command("list")
-def list_sets(context: typer.Context, as_json: Json = False) -> None:
+def list_sets(
+    context: typer.Context,
+    retired: Annotated[
+        bool, typer.Option("--retired", help="List the retired sets instead.")
+    ] = False,
+    as_json: Json = False,
+) -> None:
     """List the latest version of each set."""
-    text.print_list(open_store(context).polygon_sets(), as_json=as_json)
+    text.print_list(open_store(context).polygon_sets(retired=retired), as_json=as_json)
 
 
 @group.command()
@@ -125,9 +131,7 @@ def show(
 @group.command()
 def history(context: typer.Context, name: SetName, as_json: Json = False) -> None:
     """List every version of a set, oldest first."""
-    store = open_store(context)
-    versions = range(1, store.polygon_set(name).version + 1)
-    text.print_list([store.polygon_set(name, version=v) for v in versions], as_json=as_json)
+    text.print_list(open_store(context).polygon_set_history(name), as_json=as_json)
 
 
 @group.command()
@@ -136,6 +140,19 @@ def remove(context: typer.Context, name: SetName, class_name: ClassName) -> None
     from rpcore_adapters.polygons import edit_polygon_set
 
     text.print_set(edit_polygon_set(open_store(context), name, lambda s: s.without(class_name)))
+
+
+@group.command()
+def retire(context: typer.Context, name: SetName) -> None:
+    """Take a set out of use. Its history is kept, and `restore` brings it back.
+
+    Example: rpcore polygons retire pya
+    """
+    record = open_store(context).retire_polygon_set(name)
+    print(
+        f"Retired {record.name}. To bring it back, run "
+        f'`rpcore polygons restore "{record.name}" {record.version - 1}`.'
+    )
 
 
 @group.command()

@@ -34,12 +34,36 @@ def test_a_set_needs_no_wells_and_every_change_is_a_version(cli):
     assert "[b]rine: 6000,1.6 8000,1.6 8000,2" in cli("polygons", "show", "pay", "--version", 4).out
 
 
+def test_a_retired_set_leaves_the_listings_frees_its_name_and_can_come_back(cli):
+    cli("polygons", "add", "pya", "gas", *AXES, *GAS)
+    cli("polygons", "retire", "pya")
+    assert cli("polygons", "list", "--json").json == []
+    assert "pya" in cli("polygons", "list", "--retired").out
+    assert 'polygons restore "pya" 1' in cli("polygons", "show", "pya", fails=True).err
+    cli(
+        "polygons",
+        "add",
+        "pya",
+        "oil",
+        "--x",
+        "is",
+        "--y",
+        "rho",
+        "--vertices",
+        "2e3,2 4e3,2 4e3,3",
+    )
+    cli("polygons", "restore", "pya", 1)
+    history = cli("polygons", "history", "pya", "--json").json
+    found = [([item["name"] for item in v["classes"]], v["retired"]) for v in history]
+    assert found == [(["gas"], False), (["gas"], True), (["oil"], False), (["gas"], False)]
+
+
 def test_a_polygon_drawn_at_one_c_is_refused_at_another(cli):
     rest = ("--y", "mu_rho", "--vertices", "0,0 9,0 9,9")
     cli("polygons", "add", "pay", "gas", "--x", "fluid-term", *rest)
     cli("polygons", "add", "pay", "oil", "--x", "fluid_term(c=2.333)", *rest)
     refusal = cli("polygons", "add", "pay", "oil", "--x", "fluid-term(c=2.2)", *rest, fails=True)
-    assert "fluid_term(c=2.333), and not fluid_term(c=2.2)" in refusal.err
+    assert "fluid_term(c=2.333) on its x axis, and not fluid_term(c=2.2)" in refusal.err
 
 
 @pytest.mark.parametrize(
