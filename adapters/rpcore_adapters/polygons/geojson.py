@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from rpcore.classification.bayes import ClassStatistics
-from rpcore.classification.geometry import Polygon
+from rpcore.classification.geometry import Polygon, check_vertex_count
 from rpcore.classification.polygons import PolygonSet
 from rpcore.errors import RpcoreError
 
@@ -55,6 +55,8 @@ def parse_geojson(data: Mapping[str, Any], empty: PolygonSet) -> PolygonSet:
             raise RpcoreError(f"Feature {place} is malformed ({error!r}).") from None
         except RpcoreError as error:
             raise RpcoreError(f"Feature {place} {error}") from None
+    # Before the shapes are checked, which takes far longer. A ring repeats its first vertex.
+    check_vertex_count(sum(max(len(p) - 1, 1) for c in classes.values() for p in c["polygons"]))
     result = empty
     # Classes that have a code take it first, so that none is given away.
     for name, fields in sorted(classes.items(), key=lambda item: "code" not in item[1]):
@@ -68,7 +70,7 @@ def _class(given: Mapping[str, Any]) -> tuple[str, dict[str, Any]]:
     properties = {key.lower(): value for key, value in given.items() if value is not None}
     if (name := properties.get("class", properties.get("name"))) is None:
         raise RpcoreError("has no property 'class' or 'name'. Give it one.")
-    fields: dict[str, Any] = {"polygons": ()}
+    fields: dict[str, Any] = {"polygons": []}
     if colour := next((properties[k] for k in ("colour", "color", "fill") if k in properties), ""):
         fields["colour"] = str(colour)
     if "code" in properties:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from datetime import UTC, datetime
 
@@ -40,12 +41,13 @@ def selection_axes(text: str) -> tuple[str, str]:
 def parse_selections(text: str, empty: PolygonSet) -> PolygonSet:
     """`empty` with a class for each group."""
     keys, result = _keys(text), empty
-    check_vertex_count(sum(".polygon.position." in key for key in keys))
+    vertices = Counter(key.partition("polygon.")[0] for key in keys if ".polygon.position." in key)
+    check_vertex_count(vertices.total() + 2 * sum(".rectangle.position." in key for key in keys))
     for group in range(_count(keys, "Nr of Selection Groups")):
         name = _value(keys, f"{group}.Name")
         if result.find(name) is not None:
             raise RpcoreError(f"Two groups are named '{name}'. Rename one.")
-        polygons = tuple(_areas(keys, group))
+        polygons = tuple(_areas(keys, group, vertices))
         result = result.with_class(name, polygons=polygons, colour=_colour(keys, f"{group}.Color"))
     return result
 
@@ -69,7 +71,9 @@ def _keys(text: str) -> dict[str, str]:
     return keys
 
 
-def _areas(keys: Mapping[str, str], group: int) -> Iterator[list[list[float]]]:
+def _areas(
+    keys: Mapping[str, str], group: int, vertices: Counter[str]
+) -> Iterator[list[list[float]]]:
     axes = [_value(keys, "Attribute.X"), _value(keys, "Attribute.Y")]
     for area in range(_count(keys, f"{group}.Nr of Selection Areas")):
         stem = f"{group}.{area}."
@@ -81,7 +85,7 @@ def _areas(keys: Mapping[str, str], group: int) -> Iterator[list[list[float]]]:
             right, bottom = _numbers(keys, f"{stem}Rectangle.Position.1", 2)
             yield [[left, top], [right, top], [right, bottom], [left, bottom]]
         else:
-            count = sum(key.startswith(f"{stem}polygon.position.") for key in keys)
+            count = vertices[stem]
             yield [_numbers(keys, f"{stem}Polygon.Position.{k}", 2) for k in range(max(count, 1))]
 
 

@@ -146,3 +146,13 @@ def test_any_damage_gives_a_working_set_or_a_refusal(
             tmp_path_factory.getbasetemp(), whole[:at] + filler + whole[at + length :], **AXES
         )
         assert float(found.classify(5000, 1.5)) in {0, *(item.code for item in found.classes)}
+
+
+def test_too_many_vertices_are_refused_before_any_shape_is_built(tmp_path, monkeypatch):
+    geometry = {"type": "Polygon", "coordinates": [[[0, 0], [1, 0], [1, 1], [0, 0]]]}
+    features = [{"properties": {"class": f"c{n % 9}"}, "geometry": geometry} for n in range(30_000)]
+    path = tmp_path / "many.geojson"
+    path.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+    monkeypatch.delattr(shapely, "Polygon")
+    with pytest.raises(RpcoreError, match="at most 10000 vertices, and this has 90000"):
+        read_polygon_set(path, **AXES)
