@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from rpcore.errors import RpcoreError
+from rpcore_adapters.cli import terminal
 
 if TYPE_CHECKING:
     from rpcore_db import Store
@@ -94,20 +95,19 @@ def _finite(data: Any) -> Any:
 def print_table(columns: Sequence[str], rows: Iterable[Sequence[object]], title: str = "") -> None:
     """Print a table. Cells are text, never markup; floats get five figures and None a dash."""
     from rich import box
-    from rich.console import Console
     from rich.table import Table
     from rich.text import Text
 
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for column in columns:
-        table.add_column(Text(column), overflow="fold")
+        table.add_column(Text(terminal.harmless(column)), overflow="fold")
     for row in rows:
-        table.add_row(*(Text(_cell(value)) for value in row))
-    console = Console()
+        table.add_row(*(Text(terminal.harmless(_cell(value))) for value in row))
+    console = terminal.console()
     if not console.is_terminal:
         console.width = 1000  # a pipe has no edge to wrap at
     if title:
-        console.print(Text(title, style="bold"))
+        console.print(Text(terminal.harmless(title), style="bold"))
     console.print(table)
 
 

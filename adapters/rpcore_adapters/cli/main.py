@@ -3,20 +3,19 @@
 import io
 import logging
 import os
-import re
 import sys
 import traceback
 import warnings
 from collections.abc import Sequence
-from contextlib import redirect_stderr
 from importlib import import_module
-from typing import Annotated, Any, TextIO, cast
+from typing import Annotated, Any
 
 import typer
 from typer.core import TyperCommand
 
 import rpcore
 from rpcore.errors import RpcoreError, RpcoreWarning, naming_flags
+from rpcore_adapters.cli import terminal
 from rpcore_adapters.files import protecting_inputs
 
 # Each of these modules has a Typer `app`, whose commands and groups are added in this order.
@@ -35,7 +34,6 @@ _MODULES = (
     "opendtect",
     "database",
 )
-_PASSWORD = re.compile(r"(postgres[\w+]*:[/\\]+[^:/\s]*:)\S+(?=@)|(password\s*=\s*)[^\s&]+", re.I)
 
 
 def _show_version(wanted: bool) -> None:
@@ -91,21 +89,6 @@ def build_app() -> typer.Typer:
     return app
 
 
-class _Masking:
-    """A stream that hides passwords, since a URL in the wrong place is quoted in the error."""
-
-    def __init__(self, stream: TextIO) -> None:
-        self._stream = stream
-
-    def write(self, text: str) -> int:
-        return self._stream.write(_PASSWORD.sub(r"\1\2***", text))
-
-    def __getattr__(self, name: str) -> Any:
-        if name == "buffer":  # which would go round the mask
-            raise AttributeError(name)
-        return getattr(self._stream, name)
-
-
 def _show_warning(message: Warning | str, *_: Any) -> None:
     print(f"Warning: {message}", file=sys.stderr)
 
@@ -115,8 +98,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a legacy console has no χ
-    secret = any(map(_PASSWORD.search, sys.argv if arguments is None else arguments))
-    with redirect_stderr(cast(TextIO, _Masking(sys.stderr)) if secret else sys.stderr):
+    typed = sys.argv[1:] if arguments is None else arguments
+    with terminal.guarded([*typed, os.environ.get("RPCORE_DB", "")]):
         _run(arguments)
 
 

@@ -27,7 +27,7 @@ try:
     from tornado.netutil import bind_sockets
     from tornado.web import HTTPError, RequestHandler
 except ModuleNotFoundError as error:
-    raise RpcoreError("The studio needs Bokeh: pip install 'rpcore[studio]'.") from error
+    raise RpcoreError("The studio needs Bokeh: pip install bokeh.") from error
 
 from rpcore_adapters.studio.draft import Draft
 from rpcore_adapters.studio.page import Page
