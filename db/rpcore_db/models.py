@@ -15,7 +15,7 @@ Id = Annotated[int, mapped_column(primary_key=True)]
 WellId = Annotated[int, mapped_column(ForeignKey("wells.id", ondelete="CASCADE"), primary_key=True)]
 
 
-class Base(DeclarativeBase):
+class BaseRow(DeclarativeBase):
     # Constraints have names so that a later revision can drop them.
     metadata = MetaData(
         naming_convention={
@@ -34,7 +34,7 @@ class Base(DeclarativeBase):
     }
 
 
-class ArrayRow(Base):
+class ArrayRow(BaseRow):
     """Little-endian float64 samples under their SHA-256. A well holds each distinct array once."""
 
     __tablename__ = "arrays"
@@ -44,7 +44,7 @@ class ArrayRow(Base):
     data: Mapped[bytes]
 
 
-class LogRow(Base):
+class LogRow(BaseRow):
     """A curve without its samples. `position` matters: it decides which log serves a role."""
 
     __tablename__ = "logs"
@@ -65,7 +65,7 @@ class LogRow(Base):
     values_digest: Mapped[str]
 
 
-class ZoneRow(Base):
+class ZoneRow(BaseRow):
     __tablename__ = "zones"
 
     well_id: Mapped[WellId]
@@ -75,7 +75,7 @@ class ZoneRow(Base):
     base: Mapped[float | None]
 
 
-class WellRow(Base):
+class WellRow(BaseRow):
     """`deviation` and `checkshot` have the fields of their classes, with a digest for an array.
 
     `fingerprint` is `WellData.fingerprint`, so that stale calibrations show without the curves.
@@ -104,7 +104,7 @@ class WellRow(Base):
     )
 
 
-class CalibrationRow(Base):
+class CalibrationRow(BaseRow):
     """Never changed once written. It names its well and has no foreign key, so it outlives it.
 
     With `has_interval`, a null end of the interval is unbounded. `corrections` is filled only by
@@ -141,7 +141,7 @@ class CalibrationRow(Base):
     corrections: Mapped[list[str] | None]
 
 
-class PolygonSetRow(Base):
+class PolygonSetRow(BaseRow):
     """One version of a polygon set. Never changed once written.
 
     A set whose latest version is `retired` is out of use. That version repeats the one before it.

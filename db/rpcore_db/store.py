@@ -18,7 +18,7 @@ from rpcore.well import WellData
 from rpcore_db import calibrations, polygons, schema, wells
 from rpcore_db.backends import Backend, open_backend
 from rpcore_db.location import parse_location
-from rpcore_db.models import Base, WellRow
+from rpcore_db.models import BaseRow, WellRow
 from rpcore_db.records import PolygonRecord, StoreInfo, WellSummary
 
 _COUNTED = ("wells", "logs", "zones", "calibrations", "polygon_sets")
@@ -300,7 +300,7 @@ def _session(connection: Connection) -> Session:
 
 
 def _copy_rows(source: Connection, target: Connection, backend: Backend) -> None:
-    for table in Base.metadata.sorted_tables:
+    for table in BaseRow.metadata.sorted_tables:
         query = select(table).execution_options(yield_per=_ROWS_COPIED_AT_ONCE)
         for rows in source.execute(query).mappings().partitions():
             with backend.explaining_errors():  # or the source would take the blame
@@ -312,6 +312,6 @@ def _copy_rows(source: Connection, target: Connection, backend: Backend) -> None
 def _counts(connection: Connection) -> dict[str, int]:
     count = select(func.count())
     return {
-        name: connection.execute(count.select_from(Base.metadata.tables[name])).scalar_one()
+        name: connection.execute(count.select_from(BaseRow.metadata.tables[name])).scalar_one()
         for name in _COUNTED
     }

@@ -17,8 +17,8 @@ from rpcore_db.columns import check_name, plain_json
 from rpcore_db.models import ArrayRow, LogRow, WellRow, ZoneRow
 from rpcore_db.records import WellSummary
 
-Row = TypeVar("Row", LogRow, ZoneRow)
-Survey = TypeVar("Survey", Deviation, Checkshot)
+_Child = TypeVar("_Child", LogRow, ZoneRow)
+_Measured = TypeVar("_Measured", Deviation, Checkshot)
 
 _SAMPLE = np.dtype("<f8")
 _LOG_FIELDS = ("unit", "role", "scenario", "description", "origin")
@@ -121,7 +121,7 @@ def _number(value: float | None) -> float | None:
     return None if value is None or np.isnan(value) else float(value)
 
 
-def _assign(rows: list[Row], model: type[Row], wanted: list[dict[str, Any]]) -> None:
+def _assign(rows: list[_Child], model: type[_Child], wanted: list[dict[str, Any]]) -> None:
     """Give the rows these columns, in order. The session updates only what changes."""
     del rows[len(wanted) :]
     rows.extend(model(position=position) for position in range(len(rows), len(wanted)))
@@ -158,7 +158,7 @@ def _survey_columns(survey: Deviation | Checkshot | None, arrays: _Arrays) -> di
 
 
 def _well(row: WellRow, array: Callable[[str], FloatArray]) -> WellData:
-    def survey(kind: type[Survey], columns: dict[str, Any] | None) -> Survey | None:
+    def survey(kind: type[_Measured], columns: dict[str, Any] | None) -> _Measured | None:
         if columns is None:
             return None
         values: dict[str, Any] = {

@@ -15,7 +15,7 @@ from alembic.script import ScriptDirectory
 from rpcore import RpcoreError
 from rpcore.well import Deviation, WellData, checksum
 from rpcore_db import Store, schema
-from rpcore_db.models import Base
+from rpcore_db.models import BaseRow
 from support.stored import bits, connect, full_well, sql
 
 REVISIONS = schema.revisions()
@@ -57,8 +57,8 @@ def test_the_migrations_make_the_tables_of_the_models(store, location):
     with connect(location) as connection:
         options = {"version_table": schema.VERSION_TABLE, "compare_type": True}
         context = MigrationContext.configure(connection, opts=options)
-        assert compare_metadata(context, Base.metadata) == []
-        for name, table in Base.metadata.tables.items():  # which Alembic does not compare
+        assert compare_metadata(context, BaseRow.metadata) == []
+        for name, table in BaseRow.metadata.tables.items():  # which Alembic does not compare
             key = sa.inspect(connection).get_pk_constraint(name)
             assert key["constrained_columns"] == table.primary_key.columns.keys()
 

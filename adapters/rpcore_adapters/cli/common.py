@@ -22,7 +22,7 @@ def option(metavar: str, text: str, *flags: str, **more: Any) -> Any:
     return typer.Option(*flags, metavar=metavar, help=text, **more)
 
 
-Curve = Annotated[
+CurveArgument = Annotated[
     str, typer.Argument(metavar="CURVE", help="A curve, such as ip, or a calibration's name.")
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print only JSON on stdout.")]

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from rpcore_adapters.cli.common import Curve, Overwrite, Wells, open_store, pairs
+from rpcore_adapters.cli.common import CurveArgument, Overwrite, Wells, open_store, pairs
 from rpcore_adapters.cli.volumes import (
     CrosslineByte,
     HorizonName,
@@ -25,7 +25,7 @@ app = typer.Typer()
 @app.command("low-frequency")
 def low_frequency(
     context: typer.Context,
-    curve: Curve,
+    curve: CurveArgument,
     like: Annotated[Path, typer.Option(metavar="FILE.sgy", help="The stack to be inverted.")],
     output: Annotated[Path, typer.Option(metavar="FILE.sgy", help="The model to write.")],
     wells: Wells = None,

@@ -39,7 +39,7 @@ Owner = Annotated[
 ]
 Version = Annotated[int | None, typer.Option(metavar="N", help="An earlier version.")]
 Replace = Annotated[bool, typer.Option("--replace", help="Follow a stored set of this name.")]
-Labels = Annotated[
+LabelRules = Annotated[
     list[str] | None,
     typer.Option(
         "--label",
@@ -243,7 +243,7 @@ def propose(
     name: SetName,
     x: Annotated[str, typer.Option("--x", metavar="CURVE", help=_AXIS)],
     y: Annotated[str, typer.Option("--y", metavar="CURVE", help="As --x.")],
-    labels: Labels = None,
+    labels: LabelRules = None,
     well: Wells = None,
     zone: ZoneName = None,
     top: Top = None,
@@ -276,7 +276,7 @@ def propose(
 def learn(
     context: typer.Context,
     name: SetName,
-    labels: Labels = None,
+    labels: LabelRules = None,
     well: Wells = None,
     zone: ZoneName = None,
     top: Top = None,
@@ -303,7 +303,7 @@ def learn(
 def score(
     context: typer.Context,
     name: SetName,
-    labels: Labels = None,
+    labels: LabelRules = None,
     well: Wells = None,
     zone: ZoneName = None,
     top: Top = None,

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from rpcore_adapters.cli.common import (
-    Curve,
+    CurveArgument,
     Figure,
     Json,
     Overwrite,
@@ -141,7 +141,7 @@ def time_logs(
 def along_well(
     context: typer.Context,
     volume: Annotated[Path, typer.Argument(metavar="FILE.sgy", help="An attribute volume.")],
-    curve: Curve,
+    curve: CurveArgument,
     well: TiedWell,
     shift: Shift = 0.0,
     high_cut: Annotated[float | None, option("HZ", "Smooth the log.", "--high-cut")] = None,
