@@ -27,6 +27,9 @@ from .plugin.parameters import WaveletParameter as WaveletParameter
 from .plugin.registry import get_registry as get_registry
 from .plugin.rock_model import DryRock as DryRock
 from .plugin.rock_model import RockModel as RockModel
+from .plugin.volume import Positions as Positions
+from .plugin.volume import VolumeFormat as VolumeFormat
+from .plugin.volume import VolumeSource as VolumeSource
 from .recipe import Recipe as Recipe
 from .roles import Role as Role
 

@@ -7,6 +7,7 @@ import pluggy
 from rpcore.plugin.attribute import Attribute
 from rpcore.plugin.calibrator import Calibrator
 from rpcore.plugin.rock_model import RockModel
+from rpcore.plugin.volume import VolumeFormat
 
 hookspec = pluggy.HookspecMarker("rpcore")
 hookimpl = pluggy.HookimplMarker("rpcore")
@@ -34,3 +35,9 @@ def rpcore_rock_models() -> Iterable[RockModel]:
 def rpcore_curve_aliases() -> Mapping[str, Sequence[str]]:
     """Mnemonics by role, the most trusted first."""
     return {}
+
+
+@hookspec
+def rpcore_volume_formats() -> Iterable[VolumeFormat]:
+    """File formats from which volumes can be read."""
+    return ()

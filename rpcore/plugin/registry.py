@@ -17,9 +17,10 @@ from rpcore.plugin import hookspecs
 from rpcore.plugin.attribute import Attribute
 from rpcore.plugin.calibrator import Calibrator
 from rpcore.plugin.rock_model import RockModel
+from rpcore.plugin.volume import VolumeFormat
 from rpcore.roles import LOG_ROLES, Role
 
-_Item = TypeVar("_Item", Attribute, Calibrator, RockModel)
+_Item = TypeVar("_Item", Attribute, Calibrator, RockModel, VolumeFormat)
 
 
 class Registry:
@@ -33,6 +34,7 @@ class Registry:
         self.attributes: dict[str, Attribute] = {}
         self.calibrators: dict[str, Calibrator] = {}
         self.rock_models: dict[str, RockModel] = {}
+        self.volume_formats: dict[str, VolumeFormat] = {}
         self.aliases: dict[str, list[str]] = {}
         self.problems: list[str] = []
         self._owners: dict[tuple[str, str], str] = {}
@@ -45,6 +47,9 @@ class Registry:
         self._collect(manager.hook.rpcore_attributes, Attribute, "attribute", self.attributes)
         self._collect(manager.hook.rpcore_calibrators, Calibrator, "calibrator", self.calibrators)
         self._collect(manager.hook.rpcore_rock_models, RockModel, "rock model", self.rock_models)
+        self._collect(
+            manager.hook.rpcore_volume_formats, VolumeFormat, "volume format", self.volume_formats
+        )
         for hook in manager.hook.rpcore_curve_aliases.get_hookimpls():
             with self._reporting(hook.plugin_name):
                 offered: Any = hook.function()

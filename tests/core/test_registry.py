@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import rpcore_builtin
-from rpcore import Attribute, InputSet, Number, Output, Window, hookimpl, roles
+from rpcore import Attribute, InputSet, Number, Output, VolumeFormat, Window, hookimpl, roles
 from rpcore.plugin import hookspecs
 from rpcore.plugin.registry import Registry, get_registry
 from rpcore.testing import check_attribute
@@ -57,7 +57,8 @@ def test_a_reused_name_is_reported_and_the_first_keeps_it():
 
 @pytest.mark.parametrize("hook", HOOKS)
 def test_each_hook_adds_to_the_registry(hook):
-    offered = getattr(rpcore_builtin, hook)()
+    formats = [VolumeFormat(name="any", suffixes=(".any",), open=open)]
+    offered = formats if hook == "rpcore_volume_formats" else getattr(rpcore_builtin, hook)()
     registry = Registry({"one": plugin(**{hook: lambda: offered})})
     held = getattr(registry, hook.removeprefix("rpcore_").removeprefix("curve_"))
     assert len(held) == len(offered) > 0

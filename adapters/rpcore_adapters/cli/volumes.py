@@ -15,7 +15,8 @@ from rpcore.errors import RpcoreError, unknown
 from rpcore_adapters.cli.common import Json, by_role, option, print_json, print_table
 
 if TYPE_CHECKING:
-    from rpcore_adapters.seismic import Cubes, Layout, Volume
+    from rpcore import VolumeSource
+    from rpcore_adapters.seismic import Cubes, Layout
 
 app = typer.Typer()
 segy = typer.Typer(no_args_is_help=True, help="Look into SEG-Y files.")
@@ -90,8 +91,8 @@ def open_stated(
     input_null: InputNull,
     sample_interval: SampleInterval,
     domain: ZDomain,
-) -> Volume:
-    """A SEG-Y file, with what its options state about it."""
+) -> VolumeSource:
+    """A volume, with what its options state about it."""
     from rpcore_adapters.seismic import open_volume
 
     stated = layouts(
@@ -182,11 +183,12 @@ def _rows(facts: dict[str, Any]) -> list[tuple[str, object]]:
     inline, crossline = (
         f" (byte {byte})" if byte else "" for byte in facts["line_bytes"] or (0, 0)
     )
+    order = f", {facts['byte_order']}-endian" if facts["byte_order"] else ""
     whole = facts["traces_read"] == facts["traces"]
     return [
         ("Kind", facts["kind"]),
         ("Traces", facts["traces"]),
-        ("Samples", f"{facts['samples']}, {facts['format']}, {facts['byte_order']}-endian"),
+        ("Samples", f"{facts['samples']}, {facts['format']}{order}"),
         ("Z", f"{span('z')} every {facts['sample_interval']:g} {unit}"),
         ("Null", facts["null"]),
         ("Ranges from", "all traces" if whole else f"{facts['traces_read']} traces (see --scan)"),

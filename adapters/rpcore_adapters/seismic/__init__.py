@@ -1,4 +1,4 @@
-"""Seismic: SEG-Y volumes, attributes on them and on arrays, and their tie to wells."""
+"""Seismic: volumes, attributes on them and on arrays, and their tie to wells."""
 
 import lazy_loader
 

@@ -1,11 +1,11 @@
+from .geometry import Crop as Crop
 from .jobs.arrays import compute_arrays as compute_arrays
 from .jobs.computing import compute_volume as compute_volume
+from .opening import open_volume as open_volume
 from .segy.layout import Layout as Layout
-from .segy.summary import describe_volume as describe_volume
 from .segy.volume import Volume as Volume
-from .segy.volume import open_volume as open_volume
-from .segy.writing import write_like as write_like
-from .segy.writing import write_volume as write_volume
+from .source import ComputedVolume as ComputedVolume
+from .summary import describe_volume as describe_volume
 from .survey.cubes import Cubes as Cubes
 from .survey.cubes import Section as Section
 from .survey.cubes import Slice as Slice
@@ -17,3 +17,5 @@ from .ties.tie import Tie as Tie
 from .ties.tie import tie_well as tie_well
 from .ties.tie import write_wavelet as write_wavelet
 from .ties.well_path import TraceChoice as TraceChoice
+from .writing import write_like as write_like
+from .writing import write_volume as write_volume

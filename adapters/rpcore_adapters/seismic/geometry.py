@@ -1,4 +1,4 @@
-"""Finding traces by position, from one pass over a file's headers."""
+"""Finding traces by position, from one pass over a volume's positions."""
 
 from __future__ import annotations
 
@@ -6,10 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rpcore.errors import RpcoreError
-from rpcore_adapters.seismic.segy.places import from_keys, position_keys
-from rpcore_adapters.seismic.segy.trace_headers import Headers, Integers
-from rpcore_adapters.seismic.segy.volume import Volume
+from rpcore.errors import RpcoreError, argument
+from rpcore.plugin.volume import from_keys, position_keys
+from rpcore_adapters.seismic.source import Integers, Positions, VolumeSource
 
 MISSING = -1
 _NOWHERE = 1 << 31  # the key of a header of zeros
@@ -22,13 +21,11 @@ class Grid:
     a shuffled one by the trace. `lines` are the inline and crossline numbers, gaps included.
     """
 
-    def __init__(self, volume: Volume) -> None:
+    def __init__(self, volume: VolumeSource) -> None:
         self._volume = volume
-        changes = [
-            np.count_nonzero(np.diff(n)) for n in from_keys(volume.places.keys(volume.probe))
-        ]
+        changes = [np.count_nonzero(np.diff(n)) for n in from_keys(volume.probe_positions.keys)]
         self._by_crossline = changes[0] > changes[1]
-        found = [self._runs(traces, headers) for traces, headers in volume.scan()]
+        found = [self._runs(traces, positions) for traces, positions in volume.scan_positions()]
         key, trace, count, stride = np.concatenate(found, axis=1)
 
         slow, fast = from_keys(key)
@@ -54,10 +51,10 @@ class Grid:
         """Keys with the number that changes faster last, or such keys turned back."""
         return position_keys(*from_keys(keys)[::-1]) if self._by_crossline else keys
 
-    def _runs(self, traces: Integers, headers: Headers) -> Integers:
+    def _runs(self, traces: Integers, positions: Positions) -> Integers:
         """Rows of first key, first trace, length and stride."""
-        keys = self._volume.places.keys(headers)
-        placed = ~(headers.dead & (keys == _NOWHERE))  # padding lies nowhere
+        keys = positions.keys
+        placed = ~(positions.dead & (keys == _NOWHERE))  # padding lies nowhere
         keys, traces = self._ordered(keys[placed]), traces[placed]
         if not keys.size:
             return np.empty((4, 0), np.int64)
@@ -71,7 +68,7 @@ class Grid:
 
     def check_unique(self) -> None:
         if self.repeated.size:
-            volume, place = self._volume, self._volume.places.describe(self.repeated[0])
+            volume, place = self._volume, self._volume.place_name(self.repeated[0])
             raise RpcoreError(
                 f"{volume.path} has several traces at {place}, "
                 f"so a trace cannot be found by its position. {volume.hint}"
@@ -125,10 +122,10 @@ class Gathers:
     order: Integers | None = None
 
     @classmethod
-    def of(cls, volume: Volume) -> Gathers:
+    def of(cls, volume: VolumeSource) -> Gathers:
         found = []
-        for traces, headers in volume.scan():
-            keys = volume.places.keys(headers)
+        for traces, positions in volume.scan_positions():
+            keys = positions.keys
             new = np.r_[True, keys[1:] != keys[:-1]]
             found.append(np.stack([keys[new], traces[new]]))
         keys, starts = np.concatenate(found, axis=1)
@@ -155,3 +152,75 @@ class Gathers:
         present = places < self.bounds[gathers + 1, None]
         traces = places if self.order is None else self.order[places * present]
         return np.where(present, traces, MISSING)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Crop:
+    """The part of a survey that a job should write. Each range includes both of its ends.
+
+    Cropping does not change the values: a window or an inversion still sees what lies outside.
+
+    Parameters
+    ----------
+    inlines, crosslines : pair of int, optional
+        The first and last line. By default, all of them.
+    z : pair of float, optional
+        The first and last Z, in ms two-way or in m. By default, the whole trace.
+
+    Raises
+    ------
+    RpcoreError
+        If a range runs backwards.
+
+    Examples
+    --------
+    >>> Crop(inlines=(1200, 1260), z=(2400, 3000)).z
+    (2400, 3000)
+    """
+
+    inlines: tuple[int, int] | None = None
+    crosslines: tuple[int, int] | None = None
+    z: tuple[float, float] | None = None
+
+    def __post_init__(self) -> None:
+        for name, span in vars(self).items():
+            if span is not None and not (len(span) == 2 and span[0] <= span[1]):
+                flag = argument(name, "--z-range" if name == "z" else None)
+                raise RpcoreError(f"{flag} takes two numbers, the lower first, and not {span}.")
+
+
+def cropped_samples(volume: VolumeSource, crop: Crop) -> slice:
+    """The samples within the crop."""
+    low, high = crop.z or (-np.inf, np.inf)
+    slack = 1e-3 * volume.sampling.step
+    inside = np.flatnonzero((volume.z >= low - slack) & (volume.z <= high + slack))
+    if not inside.size:
+        raise RpcoreError(
+            f"{volume.path} has no sample from {low:g} to {high:g}: it runs from {volume.z[0]:g} "
+            f"to {volume.z[-1]:g} every {volume.sampling.step:g}. Give a Z range in ms or m."
+        )
+    return slice(int(inside[0]), int(inside[-1]) + 1)
+
+
+def cropped_traces(volume: VolumeSource, crop: Crop) -> Integers | None:
+    """The traces within the crop, or None if it names no lines."""
+    if crop.inlines is None and crop.crosslines is None:
+        return None
+    if not volume.numbered or volume.likely_keys(volume.probe_positions) is not None:
+        raise RpcoreError(f"{volume.path} has no line numbers to crop by. {volume.hint}")
+    found, ends = [], []
+    for traces, at in volume.scan_positions():
+        inside = np.ones(len(traces), bool)
+        for numbers, span in ((at.inline, crop.inlines), (at.crossline, crop.crosslines)):
+            if span is not None:
+                inside &= (numbers >= span[0]) & (numbers <= span[1])
+            ends += [numbers.min(), numbers.max()]
+        found.append(traces[inside])
+    if not (kept := np.concatenate(found)).size:
+        inlines, crosslines = np.reshape(ends, (-1, 2, 2)).swapaxes(0, 1)
+        raise RpcoreError(
+            f"{volume.path} has no trace on the lines that were asked for. It has inlines "
+            f"{inlines.min()} to {inlines.max()}, and crosslines {crosslines.min()} to "
+            f"{crosslines.max()}."
+        )
+    return kept

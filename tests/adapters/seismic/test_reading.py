@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 from rpcore import RpcoreError, RpcoreWarning
+from rpcore.plugin.volume import position_keys
 from rpcore_adapters.seismic import Layout, describe_volume, open_volume, write_like, write_volume
 from rpcore_adapters.seismic.geometry import MISSING, Grid
-from rpcore_adapters.seismic.segy.places import position_keys
 from rpcore_adapters.seismic.segy.sample_formats import decode
 from support.segy import flat, make_cube, make_segy, noise, read_with_segyio
 
@@ -124,7 +124,7 @@ def test_real_files_are_known_for_what_they_are(cli, data, name, kind):
 
 
 def test_a_depth_volume_that_calls_itself_time_is_not_guessed(data):
-    with pytest.raises(RpcoreError, match="--domain"):
+    with pytest.raises(RpcoreError, match=r"Layout\(domain="):
         open_volume(data / "volve/volve10-migvel-depth-sub3d.sgy").settle_domain()
 
 
@@ -133,7 +133,7 @@ def test_domain_comes_from_the_text_and_feet_become_metres(tmp_path):
     make_segy(path, noise(1, 3), {109: 100}, text="C 1 Domain: DEPTH", binary={3255: 2}, step=10000)
     assert_allclose(open_volume(path).z, [30.48, 33.528, 36.576])
     make_segy(path, noise(1, 3), text="C 1 Trace start time/depth: bytes 109-110", step=20000)
-    with pytest.warns(RpcoreWarning, match="--domain depth"):
+    with pytest.warns(RpcoreWarning, match='domain="depth"'):
         open_volume(path).settle_domain()
 
 
@@ -156,7 +156,7 @@ def test_nulls_and_dead_traces_are_undefined_and_zero_is_data(tmp_path):
     [
         ({109: [0, 0, 8]}, "trace 3 starts at 8"),
         ({115: [4, 9, 4]}, "trace 2 states 9 samples"),
-        ({117: 2000}, "as 4 in the binary header and 2 in the first trace.*--sample-interval"),
+        ({117: 2000}, "as 4 in the binary header and 2 in the first trace.*sample_interval"),
     ],
 )
 def test_headers_that_disagree_are_refused(tmp_path, headers, message):

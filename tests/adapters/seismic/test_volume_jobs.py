@@ -276,7 +276,7 @@ def test_gathers_give_back_the_intercept_and_gradient_that_made_them(tmp_path, k
 
 def test_gathers_and_stacks_are_not_mistaken_for_each_other(tmp_path, run):
     gathers, stack = make_gathers(tmp_path / "g.sgy")[0], make_cube(tmp_path / "s", noise(6, 6, 10))
-    with pytest.raises(RpcoreError, match=r"holds gathers.*--input gather="):
+    with pytest.raises(RpcoreError, match=r'holds gathers.*inputs\["gather"\]'):
         run("intercept-gradient", {"stack1": gathers, "stack2": gathers})
     with pytest.raises(RpcoreError, match="holds no gathers"):
         run("intercept-gradient", {"gather": stack})
@@ -302,7 +302,7 @@ def test_an_input_that_goes_unused_is_named(tmp_path, run):
 
 def test_memory_does_not_grow_with_the_file(tmp_path, monkeypatch):
     monkeypatch.setattr(evaluation, "BLOCK_SAMPLES", 500_000)
-    monkeypatch.setattr("rpcore_adapters.seismic.segy.volume.BLOCK_SAMPLES", 100_000)
+    monkeypatch.setattr("rpcore.plugin.volume.BLOCK_SAMPLES", 100_000)
     monkeypatch.setattr("rpcore_adapters.seismic.jobs.running.reuse_freed_memory", lambda: None)
     peaks = []
     for inlines in (50, 250):

@@ -18,7 +18,6 @@ from rpcore.recipe import Recipe
 from rpcore.roles import Role
 from rpcore_adapters.seismic.jobs import plausibility
 from rpcore_adapters.seismic.jobs.inputs import check_roles, warn_of_unused
-from rpcore_adapters.seismic.segy.text_header import Domain
 
 # What segysak, MDIO and others call the Z dimension, with the domain that the name implies.
 _Z_NAMES: dict[str, Domain | None] = {"twt": "time", "time": "time", "depth": "depth"}

@@ -1,4 +1,4 @@
-"""An attribute from SEG-Y to SEG-Y, streamed in blocks."""
+"""An attribute from volumes to SEG-Y, streamed in blocks."""
 
 from __future__ import annotations
 
@@ -18,15 +18,21 @@ from rpcore.plugin.attribute import InputSet, Output
 from rpcore.plugin.parameters import describe
 from rpcore.recipe import Recipe
 from rpcore_adapters.files import PathLike, check_output
+from rpcore_adapters.seismic.geometry import Crop
 from rpcore_adapters.seismic.jobs.evaluation import Evaluation
-from rpcore_adapters.seismic.jobs.inputs import Inputs, Layouts, check_roles, warn_of_unused
-from rpcore_adapters.seismic.jobs.job import Job, Target
+from rpcore_adapters.seismic.jobs.inputs import (
+    Given,
+    InputVolumes,
+    Layouts,
+    check_roles,
+    warn_of_unused,
+)
+from rpcore_adapters.seismic.jobs.job import Job
 from rpcore_adapters.seismic.jobs.journal import Journal
 from rpcore_adapters.seismic.jobs.provenance import describe_output, fingerprint
 from rpcore_adapters.seismic.jobs.running import Finished, on_cluster, on_threads
-from rpcore_adapters.seismic.segy.text_header import with_zero_as_data
-from rpcore_adapters.seismic.segy.volume import PassingError
-from rpcore_adapters.seismic.segy.writing import head_like
+from rpcore_adapters.seismic.opening import check_volume_name, create_sink
+from rpcore_adapters.seismic.source import PassingError, VolumeSink, VolumeSource
 
 # Called with the number of traces done, and of all.
 Progress: TypeAlias = Callable[[int, int], None]
@@ -36,7 +42,7 @@ _NO_CLASS = -1.0
 
 def compute_volume(
     recipe: Recipe,
-    inputs: Mapping[str, PathLike],
+    inputs: Mapping[str, Given],
     outputs: Mapping[str | None, PathLike] | Mapping[str, PathLike] | PathLike,
     *,
     units: Mapping[str, str] | None = None,
@@ -47,30 +53,75 @@ def compute_volume(
     threads: int | None = None,
     scheduler: str | None = None,
     resume: bool = False,
+    crop: Crop | None = None,
+    record: Mapping[str, str] | None = None,
 ) -> dict[str, Path]:
-    """Compute outputs in one pass over the inputs, and return their files by output name.
+    """Compute an attribute's outputs in one pass over its inputs, and write them as SEG-Y.
 
-    `inputs` and `units` are by role, and `layout` is for all inputs or by role. A lone path, or the
-    key None, takes the first output. Undefined samples are written as `null`, but as -1 among
-    class codes unless `null` is negative. `scheduler` is the address of a Dask scheduler. With
-    `resume`, the blocks that an interrupted run of the same job wrote are kept.
+    Parameters
+    ----------
+    recipe : Recipe
+        The attribute with its parameters.
+    inputs : mapping
+        For each role, a path or a `VolumeSource`. The outputs take the geometry of the first.
+    outputs : path-like or mapping
+        Paths by output name. A lone path, or the key None, takes the first output.
+    units : mapping, optional
+        The unit of each role whose values are not in rpcore's units.
+    layout : Layout or mapping, optional
+        What the input files leave out or have wrong, for all of them or by role.
+    null : float, optional
+        The value written for undefined samples. Among class codes it is -1 unless negative.
+    overwrite : bool, optional
+        Replace outputs that exist.
+    progress : callable, optional
+        Called with the number of traces done, and the number in all.
+    threads : int, optional
+        By default there is one for each core, up to eight.
+    scheduler : str, optional
+        The address of a Dask scheduler on which to run.
+    resume : bool, optional
+        Keep the blocks that an interrupted run of the same job wrote.
+    crop : Crop, optional
+        The lines and the Z range to write. By default, all of them.
+    record : mapping, optional
+        Further entries for the outputs' text headers, which `VolumeSource.record` reads back.
+
+    Returns
+    -------
+    dict
+        The path of each output, by its name.
+
+    Raises
+    ------
+    RpcoreError
+        If the inputs do not fit their roles or each other, or an output cannot be written.
+
+    Examples
+    --------
+    >>> recipe = make_recipe("fluid-term", {"c": 2.2})  # doctest: +SKIP
+    >>> compute_volume(recipe, {"ip": "ip.sgy", "is": "is.sgy"}, "fluid.sgy")  # doctest: +SKIP
+    {'fluid_term': PosixPath('fluid.sgy')}
     """
     named: dict[str | None, PathLike] = (
         dict(outputs.items()) if isinstance(outputs, Mapping) else {None: outputs}
     )
     check_roles(inputs, units, layout)
     input_set = _choose_inputs(recipe, inputs, named)
-    paths = _output_paths(recipe, input_set, named, list(inputs.values()), overwrite)
+    read = [f for v in inputs.values() for f in (v.files if isinstance(v, VolumeSource) else [v])]
+    paths = _output_paths(recipe, input_set, named, read, overwrite)
     if math.isfinite(null) and abs(null) > float(np.finfo(np.float32).max):
         raise RpcoreError(f"--null {null:g} does not fit a 4-byte float. Choose a smaller value.")
 
     roles = {role.name: role for role in input_set.roles}
     files = {roles[name]: path for name, path in inputs.items() if name in roles}
-    evaluation = Evaluation(Inputs(files, units, layout), recipe, input_set, list(paths))
+    evaluation = Evaluation(
+        InputVolumes(files, units, layout), recipe, input_set, list(paths), crop
+    )
     if described := describe(evaluation.computation.setup.values):
         note(f"{recipe.attribute.name}: {described}.")
     targets = {
-        output.name: _target(evaluation, output, paths[output.name], null)
+        output.name: _target(evaluation, output, paths[output.name], null, record or {})
         for output in evaluation.computation.outputs
     }
     job, journal = _open_job(evaluation, targets, resume)
@@ -82,7 +133,7 @@ def compute_volume(
 
 
 def _choose_inputs(
-    recipe: Recipe, inputs: Mapping[str, PathLike], outputs: Mapping[str | None, PathLike]
+    recipe: Recipe, inputs: Mapping[str, Given], outputs: Mapping[str | None, PathLike]
 ) -> InputSet:
     attribute = recipe.attribute
     if not outputs:
@@ -109,8 +160,7 @@ def _output_paths(
     for given, path in outputs.items():
         name = recipe.outputs(input_set, None if given is None else [given])[0].name
         target = check_output(path, overwrite=overwrite, inputs=inputs)
-        if target.suffix.lower() in (".csv", ".las"):
-            raise RpcoreError(f"Volumes are written as SEG-Y, not as {target}. Name a .sgy file.")
+        check_volume_name(target)
         if name in paths:
             raise RpcoreError(f"The output {name} is asked for twice. Keep one.")
         # Names that differ only in case are one file on Windows and macOS.
@@ -120,17 +170,22 @@ def _output_paths(
     return paths
 
 
-def _target(evaluation: Evaluation, output: Output, path: Path, null: float) -> Target:
-    if output.categorical and null >= 0:
-        null = _NO_CLASS
-    inputs, stacked = evaluation.inputs, evaluation.gathers is not None
-    record = describe_output(evaluation, output)
-    head = head_like(inputs.volume, record, null, domain=inputs.stating.domain, stacked=stacked)
-    return Target(path.absolute(), head, null)
+def _target(
+    evaluation: Evaluation, output: Output, path: Path, null: float, record: Mapping[str, str]
+) -> VolumeSink:
+    return create_sink(
+        evaluation.inputs.volume,
+        path.absolute(),
+        describe_output(evaluation, output, record),
+        null=_NO_CLASS if output.categorical and null >= 0 else null,
+        domain=evaluation.inputs.stating.domain,
+        samples=evaluation.samples,
+        stacked=evaluation.gathers is not None,
+    )
 
 
 def _open_job(
-    evaluation: Evaluation, targets: Mapping[str, Target], resume: bool
+    evaluation: Evaluation, targets: Mapping[str, VolumeSink], resume: bool
 ) -> tuple[Job, Journal]:
     """The job that was interrupted, if it is to be resumed, or else a new one."""
     first = next(iter(targets.values())).path
@@ -219,8 +274,8 @@ def _unwritten(job: Job, journal: Journal) -> list[int]:
 def _check_room(job: Job) -> None:
     folders = [target.path.parent for target in job.targets.values()]
     disks = [folder.stat().st_dev for folder in folders]
-    for folder, disk in zip(folders, disks, strict=True):
-        needed = disks.count(disk) * job.evaluation.trace_count * job.trace_size
+    for target, folder, disk in zip(job.targets.values(), folders, disks, strict=True):
+        needed = disks.count(disk) * target.offset_of(job.evaluation.trace_count)
         usage = shutil.disk_usage(folder)
         if usage.total and needed > usage.free:  # some network mounts report no size at all
             raise RpcoreError(
@@ -230,16 +285,14 @@ def _check_room(job: Job) -> None:
 
 
 def _finish(job: Job, journal: Journal, overwrite: bool) -> None:
-    for volume in job.evaluation.inputs.volumes:
-        if volume.current_stamp() != volume.stamp:
-            raise RpcoreError(f"{volume.path} changed while it was being read. Run again.")
+    job.evaluation.inputs.check_unchanged()
     # The headers go in last, so that no reader takes an unfinished file for SEG-Y.
     zeros = {receipt.zeros for receipt in journal.receipts()}
     for bit, target in enumerate(job.targets.values()):
         zero_is_data = any(bits >> bit & 1 for bits in zeros)
         check_output(target.path, overwrite=overwrite)
         with job.partial(target).open("r+b") as file:
-            file.write(with_zero_as_data(target.head) if zero_is_data else target.head)
+            file.write(target.head(zero_is_data=zero_is_data))
     for target in job.targets.values():
         try:
             job.partial(target).replace(target.path)
@@ -250,7 +303,7 @@ def _finish(job: Job, journal: Journal, overwrite: bool) -> None:
 def _note_undefined(job: Job, journal: Journal) -> None:
     # A block that was done twice has two receipts.
     count = sum({receipt.block: receipt.undefined for receipt in journal.receipts()}.values())
-    total = job.evaluation.trace_count * len(job.evaluation.inputs.volume.z)
+    total = job.evaluation.trace_count * len(job.evaluation.inputs.volume.z[job.evaluation.samples])
     first = next(iter(job.targets.values()))
     if count:
         note(

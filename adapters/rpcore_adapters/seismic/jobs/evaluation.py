@@ -10,15 +10,13 @@ import numpy as np
 
 from rpcore.arrays import FloatArray
 from rpcore.computation import Computation
-from rpcore.errors import RpcoreError, note, warn
+from rpcore.errors import RpcoreError, argument, note, warn
 from rpcore.plugin.attribute import Block, Gather, InputSet, Sampling, Trace, Window
+from rpcore.plugin.volume import TRACE_OVERHEAD
 from rpcore.recipe import Recipe
-from rpcore_adapters.seismic.geometry import MISSING, Gathers
-from rpcore_adapters.seismic.jobs.inputs import Inputs
-from rpcore_adapters.seismic.segy import trace_headers as th
-from rpcore_adapters.seismic.segy.sample_formats import Bytes
-from rpcore_adapters.seismic.segy.trace_headers import Headers, Integers
-from rpcore_adapters.seismic.segy.volume import BLOCK_SAMPLES
+from rpcore_adapters.seismic.geometry import MISSING, Crop, Gathers, cropped_samples, cropped_traces
+from rpcore_adapters.seismic.jobs.inputs import InputVolumes
+from rpcore_adapters.seismic.source import ALL, BLOCK_SAMPLES, Integers, Positions, TraceBlock
 
 # Rows of a block, and their results by output.
 Piece: TypeAlias = tuple[slice, Block]
@@ -30,10 +28,18 @@ MAX_CONTEXT_SAMPLES = 1 << 26
 
 
 class Evaluation:
-    """A recipe bound to its inputs. It gives `trace_count` traces: one a trace, or one a gather."""
+    """A recipe bound to its inputs. It gives `trace_count` traces: one a trace, or one a gather.
+
+    With a `crop` it gives only the traces within it, and of those only the range `samples`.
+    """
 
     def __init__(
-        self, inputs: Inputs, recipe: Recipe, input_set: InputSet, outputs: Sequence[str] | None
+        self,
+        inputs: InputVolumes,
+        recipe: Recipe,
+        input_set: InputSet,
+        outputs: Sequence[str] | None,
+        crop: Crop | None = None,
     ) -> None:
         self.inputs, self.recipe, self.input_set = inputs, recipe, input_set
         self._names = outputs
@@ -44,10 +50,20 @@ class Evaluation:
         self._reach = self.computation.half_widths[1]
         self._in_file_order = isinstance(context, Window) and self._follows_file_order()
         self.gathers = Gathers.of(volume) if isinstance(context, Gather) else None
+        self.crop = crop or Crop()
+        self.samples, self._kept = (
+            cropped_samples(volume, self.crop),
+            cropped_traces(volume, self.crop),
+        )
         self.trace_count = len(self.gathers) if self.gathers else volume.trace_count
+        if self._kept is not None:
+            if self.gathers:
+                firsts = self.gathers.traces(np.arange(len(self.gathers)), 1)
+                self._kept = np.flatnonzero(np.isin(firsts, self._kept))
+            self.trace_count = len(self._kept)
 
         self._fold = self.gathers.fold if self.gathers else (2 * self._reach + 1) ** 2
-        needed = self._fold * (len(volume.z) + th.SIZE // 4)
+        needed = self._fold * (len(volume.z) + TRACE_OVERHEAD)
         if needed > MAX_CONTEXT_SAMPLES:
             raise RpcoreError(
                 f"One output trace would need {self._fold} traces of {volume.path}, beyond the "
@@ -64,77 +80,86 @@ class Evaluation:
         # A kernel need not be picklable: each worker process prepares its own.
         return {key: value for key, value in vars(self).items() if key != "computation"}
 
-    def block(self, traces: Integers) -> tuple[Headers, Iterator[Piece]]:
-        """The headers of those output traces, and their values a piece at a time."""
+    def block(
+        self, traces: Integers, samples: slice | None = None
+    ) -> tuple[Positions, Iterator[Piece]]:
+        """The positions of those output traces, and their values a piece at a time."""
+        volume, context = self.inputs.volume, self.input_set.context
+        chosen = traces if self._kept is None else self._kept[traces]
+        # The kernel gets all that the wanted samples depend on, so the range cannot change them.
+        start, stop = volume.bounds(samples or self.samples)
+        margin = len(volume.z) if isinstance(context, Trace) else self.computation.half_widths[0]
+        read = slice(max(start - margin, 0), min(stop + margin, len(volume.z)))
         if self.gathers:
-            return self._gathers(self.gathers, traces)
-        if isinstance(self.input_set.context, Window):
-            return self._windows(traces)
-        records = self.inputs.records(traces)
-        return self._headers(records), self._traces(records, len(traces))
+            positions, pieces = self._gathers(self.gathers, chosen, read)
+        elif isinstance(context, Window):
+            positions, pieces = self._windows(chosen, read)
+        else:
+            blocks = self.inputs.load(chosen, read)
+            positions, pieces = blocks[self.inputs.first].positions, self._traces(blocks, read)
+        wanted = slice(start - read.start, stop - read.start)
+        return positions, (
+            (rows, {name: values[:, wanted] for name, values in piece.items()})
+            for rows, piece in pieces
+        )
 
-    def arrays(self, traces: Integers) -> dict[str, FloatArray]:
+    def arrays(self, traces: Integers, samples: slice | None = None) -> dict[str, FloatArray]:
         """Each output on those traces, as float32 (traces, samples) with NaN for undefined."""
-        shape = len(traces), len(self.inputs.volume.z)
+        shape = len(traces), len(self.inputs.volume.z[samples or self.samples])
         results = {name: np.empty(shape, np.float32) for name in self.computation.setup.outputs}
         for start in range(0, len(traces), self.block_traces):
-            for rows, piece in self.block(traces[start : start + self.block_traces])[1]:
+            for rows, piece in self.block(traces[start : start + self.block_traces], samples)[1]:
                 for name, values in piece.items():
                     with np.errstate(over="ignore"):
                         results[name][start:][rows] = values
         return {name: np.where(np.isinf(a), np.nan, a) for name, a in results.items()}
 
-    def _headers(self, records: dict[str, Bytes]) -> Headers:
-        return self.inputs.volume.headers_of(records[self.inputs.first])
-
-    def _values(self, records: dict[str, Bytes], rows: slice) -> dict[str, FloatArray]:
+    def _values(self, blocks: dict[str, TraceBlock], rows: slice = ALL) -> dict[str, FloatArray]:
         by_role = self.inputs.by_role
-        return {n: by_role[n].values(records[n][rows]) for n in self.input_set.role_names}
+        return {n: by_role[n].values(blocks[n], rows) for n in self.input_set.role_names}
 
-    def _traces(self, records: dict[str, Bytes], count: int) -> Iterator[Piece]:
-        z = self.inputs.volume.z
+    def _traces(self, blocks: dict[str, TraceBlock], samples: slice) -> Iterator[Piece]:
+        z, count = self.inputs.volume.z[samples], len(blocks[self.inputs.first].positions)
         extra = {"z": z} if isinstance(self.input_set.context, Trace) else {}
         size = max(_PIECE_SAMPLES // len(z), 1)
         for start in range(0, count, size):
             rows = slice(start, min(start + size, count))
-            yield rows, self.computation(self._values(records, rows) | extra)
+            yield rows, self.computation(self._values(blocks, rows) | extra)
 
-    def _windows(self, traces: Integers) -> tuple[Headers, Iterator[Piece]]:
+    def _windows(self, traces: Integers, samples: slice) -> tuple[Positions, Iterator[Piece]]:
         volume, centre = self.inputs.volume, traces[:, None, None]
-        headers = volume.headers(traces)
+        positions = volume.positions(traces)
         if self._in_file_order:
             around = centre + np.arange(-self._reach, self._reach + 1)
             around[(around < 0) | (around >= volume.trace_count)] = MISSING
         else:
-            around = self.inputs.grid().around(volume.places.keys(headers), self._reach)
+            around = self.inputs.grid().around(positions.keys, self._reach)
             around[:, around.shape[1] // 2, around.shape[2] // 2] = traces
         needed, rows = np.unique(np.where(around == MISSING, centre, around), return_inverse=True)
-        values = self._values(self.inputs.records(needed), slice(None))
+        values = self._values(self.inputs.load(needed, samples))
         block = {name: array[rows.reshape(around.shape)] for name, array in values.items()}
-        return headers, iter([(slice(0, len(traces)), self.computation(block))])
+        return positions, iter([(slice(0, len(traces)), self.computation(block))])
 
-    def _gathers(self, gathers: Gathers, chosen: Integers) -> tuple[Headers, Iterator[Piece]]:
+    def _gathers(
+        self, gathers: Gathers, chosen: Integers, samples: slice
+    ) -> tuple[Positions, Iterator[Piece]]:
         members = gathers.traces(chosen, self._fold)
         present = members != MISSING
-        records = self.inputs.records(members[present])
-        read = self._headers(records)
+        blocks = self.inputs.load(members[present], samples)
+        read = blocks[self.inputs.first].positions
         block = {}
-        for name, values in self._values(records, slice(None)).items():
+        for name, values in self._values(blocks).items():
             block[name] = np.full((*members.shape, values.shape[1]), np.nan, np.float32)
             block[name][present] = values
         block["offset"] = np.full(members.shape, np.nan, np.float32)
-        block["offset"][present] = read[th.OFFSET]
+        block["offset"][present] = read.offset
 
-        # A gather's result takes the header of its first live trace, made that of a stack.
+        # A gather's result takes the position of its first live trace.
         row, live = np.zeros(members.shape, int), np.zeros(members.shape, bool)
         row[present], live[present] = np.arange(len(read)), ~read.dead
         self._check_offsets(np.where(live, block["offset"], np.nan), members)
-        headers = Headers(read.raw[row[np.arange(len(row)), live.argmax(axis=1)]], read.order)
-        stacked = {th.SEQUENCE_IN_LINE: chosen + 1, th.SEQUENCE_IN_FILE: chosen + 1}
-        for field, numbers in {**stacked, th.NUMBER_IN_GATHER: 1, th.OFFSET: 0}.items():
-            if field.byte not in self.inputs.volume.places.line_bytes:
-                headers[field] = np.asarray(numbers)
-        return headers, iter([(slice(0, len(chosen)), self.computation(block))])
+        positions = read[row[np.arange(len(row)), live.argmax(axis=1)]]
+        return positions, iter([(slice(0, len(chosen)), self.computation(block))])
 
     def _check_offsets(self, offsets: FloatArray, members: Integers) -> None:
         """An offset that comes twice is the sign of gathers that were run together."""
@@ -157,7 +182,9 @@ class Evaluation:
                 )
         elif volume.prestack:
             sets = [s for s in attribute.inputs if isinstance(s.context, Gather)]
-            fix = f"Give it as --input {sets[0].role_names[0]}=FILE" if sets else "Stack it first"
+            role, fix = sets[0].role_names[0] if sets else None, "Stack it first"
+            if role:
+                fix = "Give it as " + argument(f'inputs["{role}"]', f"--input {role}=FILE")
             raise RpcoreError(
                 f"{volume.path} holds gathers, with several offsets (byte 37) at one position, and "
                 f"{self.inputs.first} must be a stack. {fix}. {volume.hint}"
@@ -171,7 +198,7 @@ class Evaluation:
         if volume.numbered and not self.inputs.grid().is_arbitrary_line:
             self._warn_if_isolated()
             return False
-        if volume.places.likely_bytes:
+        if self.inputs.misnumbered:
             raise RpcoreError(f"Cannot find neighbours in {volume.path}. {volume.hint}")
         note(f"Taking {volume.path} as a 2D line, with its traces in order along it.")
         return True
@@ -179,7 +206,7 @@ class Evaluation:
     def _warn_if_isolated(self) -> None:
         """One stray line number makes the step between lines seem smaller than it is."""
         volume, grid = self.inputs.volume, self.inputs.grid()
-        found = grid.around(volume.places.keys(volume.probe), 1) != MISSING
+        found = grid.around(volume.probe_positions.keys, 1) != MISSING
         beside = [found[:, len(found[0]) // 2, ::2], found[:, ::2, 1]]
         if min(side.any(axis=1).mean() for side in beside) < 0.5:
             warn(

@@ -10,7 +10,7 @@ from typing import TypeAlias
 import numpy as np
 
 from rpcore.arrays import FloatArray
-from rpcore.errors import RpcoreError, note, unknown, warn
+from rpcore.errors import RpcoreError, argument, note, unknown, warn
 from rpcore.plugin.attribute import InputSet
 from rpcore.recipe import Recipe
 from rpcore.roles import Role
@@ -18,12 +18,19 @@ from rpcore.units import Unit
 from rpcore_adapters.files import PathLike
 from rpcore_adapters.seismic.geometry import MISSING, Grid
 from rpcore_adapters.seismic.jobs import plausibility
-from rpcore_adapters.seismic.segy import trace_headers as th
+from rpcore_adapters.seismic.opening import open_volume
 from rpcore_adapters.seismic.segy.layout import Layout
-from rpcore_adapters.seismic.segy.sample_formats import Bytes
-from rpcore_adapters.seismic.segy.trace_headers import Headers, Integers
-from rpcore_adapters.seismic.segy.volume import Volume, open_volume
+from rpcore_adapters.seismic.source import (
+    ALL,
+    Floats,
+    Integers,
+    Positions,
+    TraceBlock,
+    VolumeSource,
+    file_stamps,
+)
 
+Given: TypeAlias = PathLike | VolumeSource
 Layouts: TypeAlias = Layout | Mapping[str, Layout] | None
 
 # Coordinates that were cut to whole metres or feet differ by less than this.
@@ -36,37 +43,43 @@ _scanning = threading.Lock()
 @dataclass(frozen=True)
 class Input:
     role: Role
-    volume: Volume
+    volume: VolumeSource
     unit: Unit
+    layout: Layout
 
-    def values(self, records: Bytes) -> FloatArray:
-        return self.role.convert(self.volume.samples(records), self.unit)
+    @classmethod
+    def open(cls, role: Role, given: Given, unit: str | None, layout: Layout | None) -> Input:
+        volume = given if isinstance(given, VolumeSource) else open_volume(given, layout=layout)
+        return cls(role, volume, role.find_unit(unit), layout or Layout())
+
+    def values(self, block: TraceBlock, rows: slice = ALL) -> FloatArray:
+        """Some rows of a block of this volume, as a kernel takes them."""
+        return self.role.convert(block.values(rows), self.unit)
 
 
-class Inputs:
+class InputVolumes:
     """Volumes by role. Traces are numbered as in the first, `volume`.
 
-    Opening compares a sample of the headers. The rest are compared as their blocks are read, and
+    Opening compares a sample of the positions. The rest are compared as their blocks are read, and
     a file is indexed only if its traces turn out to be in another order.
     """
 
     def __init__(
         self,
-        files: Mapping[Role, PathLike],
+        files: Mapping[Role, Given],
         units: Mapping[str, str] | None = None,
         layout: Layouts = None,
     ) -> None:
         if not files:
-            raise RpcoreError("There is no input volume. Give one as --input ROLE=FILE.sgy.")
+            flag = argument("inputs", "--input ROLE=FILE.sgy")
+            raise RpcoreError(f"There is no input volume. Give one with {flag}.")
         layouts = layout if isinstance(layout, Mapping) else {}
         common = None if isinstance(layout, Mapping) else layout
         self.by_role = {
-            role.name: Input(
-                role,
-                open_volume(path, layout=layouts.get(role.name, common)),
-                role.find_unit((units or {}).get(role.name)),
+            role.name: Input.open(
+                role, given, (units or {}).get(role.name), layouts.get(role.name, common)
             )
-            for role, path in files.items()
+            for role, given in files.items()
         }
         self.first, *others = self.by_role
         self.volume = self.by_role[self.first].volume
@@ -74,11 +87,12 @@ class Inputs:
         self._reordered: set[str] = set()
         # The first input that states time or depth speaks for those that do not.
         self.volumes = [item.volume for item in self.by_role.values()]
+        self.stamps = [file_stamps(volume) for volume in self.volumes]
         self.stating = next((volume for volume in self.volumes if volume.domain), self.volume)
         for name in others:
             self._compare(name)
         self._check_values(stated=units or {})
-        if self.volume.places.likely_bytes and not self.volume.prestack:
+        if self.misnumbered and not self.volume.prestack:
             warn(f"{self.volume.path} is read without 3D geometry. {self.volume.hint}")
         for name in sorted(self._reordered):
             path = self.by_role[name].volume.path
@@ -92,63 +106,74 @@ class Inputs:
                 self._grids[name] = Grid(self.by_role[name].volume)
             return self._grids[name]
 
-    def records(self, traces: Integers) -> dict[str, Bytes]:
+    @property
+    def misnumbered(self) -> bool:
+        """Whether the first input seems to have other line numbers than those that were read."""
+        return self.volume.likely_keys(self.volume.probe_positions) is not None
+
+    def check_unchanged(self) -> None:
+        for volume, stamps in zip(self.volumes, self.stamps, strict=True):
+            if file_stamps(volume) != stamps:
+                raise RpcoreError(f"{volume.path} changed while it was being read. Run again.")
+
+    def load(self, traces: Integers, samples: slice = ALL) -> dict[str, TraceBlock]:
         """Those traces of the first input, and the traces of the others that lie where they do."""
-        found = {self.first: self.volume.records(traces)}
-        headers = self.volume.headers_of(found[self.first])
+        found = {self.first: self.volume.load(traces, samples)}
         for name in list(self.by_role)[1:]:
-            found[name] = self._matching(name, traces, headers)
+            found[name] = self._matching(name, traces, samples, found[self.first].positions)
         return found
 
-    def _matching(self, name: str, traces: Integers, headers: Headers) -> Bytes:
+    def _matching(self, name: str, traces: Integers, samples: slice, ours: Positions) -> TraceBlock:
         first, other = self.volume, self.by_role[name].volume
         if name not in self._reordered:
-            records = other.records(traces)
-            theirs = other.headers_of(records)
-            if theirs.order == headers.order and np.array_equal(theirs.raw, headers.raw):
-                return records
-            differs = first.places.keys(headers) != other.places.keys(theirs)
-            if not (differs & ~(headers.dead & theirs.dead)).any():
-                self._compare_places(other, traces, headers, theirs)
-                return records
+            block = other.load(traces, samples)
+            theirs = block.positions
+            if not ((ours.keys != theirs.keys) & ~(ours.dead & theirs.dead)).any():
+                self._compare_places(other, traces, ours, theirs)
+                return block
             self.grid().check_unique()
             self._reordered.add(name)
-        keys = first.places.keys(headers)
-        matched = self.grid(name).find(keys)
-        if (lacking := (matched == MISSING) & ~headers.dead).any():
+        matched = self.grid(name).find(ours.keys)
+        absent = matched == MISSING
+        if (lacking := absent & ~ours.dead).any():
             row = int(np.argmax(lacking))
             raise RpcoreError(
-                f"{other.path} has no trace at {first.places.describe(keys[row])}, which is "
+                f"{other.path} has no trace at {first.place_name(ours.keys[row])}, which is "
                 f"trace {traces[row] + 1} of {first.path}. {_ONE_SURVEY}"
             )
-        records = other.records(np.maximum(matched, 0))
-        other.headers_of(records)[th.TRACE_KIND] = np.where(
-            matched == MISSING, 2, other.headers_of(records)[th.TRACE_KIND]
-        )
-        self._compare_places(other, traces, headers, other.headers_of(records))
-        return records
+        block = other.load(np.maximum(matched, 0), samples)
+        self._compare_places(other, traces, ours, block.positions)
 
-    def _compare_places(self, other: Volume, at: Integers, ours: Headers, theirs: Headers) -> None:
+        def values(rows: slice) -> Floats:
+            return np.where(absent[rows, None], np.float32(np.nan), block.values(rows))
+
+        return TraceBlock(ours, values) if absent.any() else block
+
+    def _compare_places(
+        self, other: VolumeSource, traces: Integers, ours: Positions, theirs: Positions
+    ) -> None:
         """Traces with equal numbers must agree in whatever else places them."""
         first, live = self.volume, ~(ours.dead | theirs.dead)
-        (x, y), (u, v) = first.places.coordinates(ours), other.places.coordinates(theirs)
-        located = ((x != 0) | (y != 0)) & ((u != 0) | (v != 0))
-        if (apart := live & located & (np.hypot(x - u, y - v) > _SAME_PLACE)).any():
-            row = int(np.argmax(apart))
+        x, y, u, v = ours.x, ours.y, theirs.x, theirs.y
+        if (apart := (x - u) ** 2 + (y - v) ** 2 > _SAME_PLACE**2).any():
+            apart &= live & ((x != 0) | (y != 0)) & ((u != 0) | (v != 0))
+        for row in np.flatnonzero(apart)[:1]:
             raise RpcoreError(
-                f"Trace {at[row] + 1} of {first.path} is at X {x[row]:.10g}, Y {y[row]:.10g}, and "
-                f"in {other.path} at X {u[row]:.10g}, Y {v[row]:.10g}. {_ONE_SURVEY}"
+                f"Trace {traces[row] + 1} of {first.path} is at X {x[row]:.10g}, Y {y[row]:.10g}, "
+                f"and in {other.path} at X {u[row]:.10g}, Y {v[row]:.10g}. {_ONE_SURVEY}"
             )
-        fields = (
-            [th.OFFSET] if first.prestack else list(map(th.Field, first.places.likely_bytes or ()))
-        )
-        for field in fields:
-            if (differs := live & (ours[field] != theirs[field])).any():
-                row = int(np.argmax(differs))
+        if first.prestack:
+            for row in np.flatnonzero(live & (ours.offset != theirs.offset))[:1]:
                 raise RpcoreError(
-                    f"Trace {at[row] + 1} has {ours[field][row]} at byte {field.byte} in "
-                    f"{first.path}, and {theirs[field][row]} in {other.path}. "
-                    + (_ONE_SURVEY if first.prestack else first.hint)
+                    f"Trace {traces[row] + 1} has the offset {ours.offset[row]} in {first.path}, "
+                    f"and {theirs.offset[row]} in {other.path}. {_ONE_SURVEY}"
+                )
+        elif (likely := first.likely_keys(ours)) is not None:
+            also = other.likely_keys(theirs)
+            for row in () if also is None else np.flatnonzero(live & (likely != also))[:1]:
+                raise RpcoreError(
+                    f"Trace {traces[row] + 1} seems to lie at one place in {first.path} and at "
+                    f"another in {other.path}. {first.hint}"
                 )
 
     def _compare(self, name: str) -> None:
@@ -163,7 +188,8 @@ class Inputs:
         if other.domain not in (None, self.stating.domain):
             raise RpcoreError(
                 f"{self.stating.path} is in {self.stating.domain} and {other.path} in "
-                f"{other.domain}, by their text headers. If one of those is wrong, add --domain."
+                f"{other.domain}, by their headers. If one of those is wrong, state it with "
+                f"{argument('Layout(domain=...)', '--domain')}."
             )
         for fact, (ours, theirs) in facts.items():
             if ours != theirs:
@@ -184,10 +210,10 @@ class Inputs:
         roles = sorted((self.first, name), key=lambda role: self.by_role[role].volume.trace_count)
         fewer, more = (self.by_role[role].volume for role in roles)
         grid = self.grid(roles[0])
-        for _, headers in () if grid.repeated.size else more.scan():
-            keys = more.places.keys(headers)
+        for _, positions in () if grid.repeated.size else more.scan_positions():
+            keys = positions.keys
             if (lacking := keys[grid.find(keys) == MISSING]).size:
-                place = more.places.describe(lacking[0])
+                place = more.place_name(lacking[0])
                 return f": the first that {fewer.path} lacks is at {place}"
         return ""
 
@@ -196,14 +222,13 @@ class Inputs:
         traces = self.volume.probe_traces
         spread = traces[len(traces) // 3 :] if traces[-1] >= 2 * len(traces) else traces
         count = max(min(len(spread), _SAMPLES_READ // len(self.volume.z)), 1)
-        records = self.records(spread[np.linspace(0, len(spread) - 1, count).astype(int)])
+        blocks = self.load(spread[np.linspace(0, len(spread) - 1, count).astype(int)])
         stride = count * len(self.volume.z) // plausibility.SAMPLE_SIZE | 1
         specimens = {}
         for name, item in self.by_role.items():
-            volume = item.volume
-            values = volume.samples(records[name]).ravel()[::stride]
+            values = blocks[name].values(ALL).ravel()[::stride]
             specimens[name] = plausibility.Specimen(
-                str(volume.path), item.role, item.unit, values, volume.layout.null is not None
+                str(item.volume.path), item.role, item.unit, values, item.layout.null is not None
             )
         plausibility.check(specimens)
         assumed = [
@@ -212,7 +237,8 @@ class Inputs:
             if item.role.units and name not in stated
         ]
         if assumed:
-            note(f"Taking {', '.join(assumed)}. State other units with --unit ROLE=UNIT.")
+            flag = argument("units", "--unit ROLE=UNIT")
+            note(f"Taking {', '.join(assumed)}. State other units with {flag}.")
 
 
 def check_roles(

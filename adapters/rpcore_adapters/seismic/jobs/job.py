@@ -10,19 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rpcore_adapters.seismic.jobs.evaluation import Evaluation
-from rpcore_adapters.seismic.segy import trace_headers as th
-from rpcore_adapters.seismic.segy.sample_formats import Bytes
-from rpcore_adapters.seismic.segy.trace_headers import Integers
-from rpcore_adapters.seismic.segy.writing import put_samples, records_like
-
-
-@dataclass(frozen=True)
-class Target:
-    """An output file. `head` is all that precedes its traces."""
-
-    path: Path
-    head: bytes
-    null: float
+from rpcore_adapters.seismic.source import Bytes, Integers, VolumeSink
 
 
 class Receipt(NamedTuple):
@@ -42,37 +30,32 @@ class Job:
     """`targets` are by output name. Each is written under a partial name that holds `token`."""
 
     evaluation: Evaluation
-    targets: Mapping[str, Target]
+    targets: Mapping[str, VolumeSink]
     token: str
 
     @property
     def block_count(self) -> int:
         return -(-self.evaluation.trace_count // self.evaluation.block_traces)
 
-    @property
-    def trace_size(self) -> int:
-        return th.SIZE + 4 * len(self.evaluation.inputs.volume.z)
-
-    def partial(self, target: Target) -> Path:
+    def partial(self, target: VolumeSink) -> Path:
         return target.path.with_name(f"{target.path.name}.{self.token}.partial")
 
     def traces(self, block: int) -> Integers:
         size = self.evaluation.block_traces
         return np.arange(block * size, min((block + 1) * size, self.evaluation.trace_count))
 
-    def _start(self, target: Target, block: int) -> int:
-        return len(target.head) + block * self.evaluation.block_traces * self.trace_size
+    def _start(self, target: VolumeSink, block: int) -> int:
+        return target.offset_of(block * self.evaluation.block_traces)
 
     def run(self, block: int) -> Receipt:
         """Compute and write a block. Running it twice does no harm."""
         traces = self.traces(block)
-        headers, pieces = self.evaluation.block(traces)
-        template = self.evaluation.inputs.volume
-        records = {name: records_like(template, headers) for name in self.targets}
+        positions, pieces = self.evaluation.block(traces)
+        records = {name: target.blank(traces, positions) for name, target in self.targets.items()}
         zeros = undefined = 0
         for rows, results in pieces:
             for bit, (name, target) in enumerate(self.targets.items()):
-                zero, nulls = put_samples(records[name][rows], results[name], target.null)
+                zero, nulls = target.fill(records[name][rows], results[name])
                 zeros |= zero << bit
                 undefined += nulls if bit == 0 else 0
         for name, target in self.targets.items():
@@ -84,7 +67,7 @@ class Job:
     def checksum_on_disk(self, block: int) -> int:
         traces, total = self.traces(block), 0
         for target in self.targets.values():
-            records = np.zeros((len(traces), self.trace_size), np.uint8)
+            records = np.zeros((len(traces), target.trace_size), np.uint8)
             with self.partial(target).open("rb") as file:
                 file.seek(self._start(target, block))
                 whole = file.readinto(records.data) == records.size

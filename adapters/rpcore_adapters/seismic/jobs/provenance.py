@@ -12,10 +12,10 @@ import numpy as np
 from rpcore.plugin.attribute import Attribute, Output
 from rpcore.plugin.parameters import describe
 from rpcore_adapters.seismic.jobs.evaluation import Evaluation
-from rpcore_adapters.seismic.jobs.job import Target
+from rpcore_adapters.seismic.source import VolumeSink
 
 
-def describe_output(evaluation: Evaluation, output: Output) -> list[str]:
+def describe_output(evaluation: Evaluation, output: Output, record: Mapping[str, str]) -> list[str]:
     recipe, values = evaluation.recipe, evaluation.computation.setup.values
     lines = [
         f"Attribute: {recipe.attribute.name}",
@@ -23,6 +23,7 @@ def describe_output(evaluation: Evaluation, output: Output) -> list[str]:
         f"Unit: {output.unit or ('class codes' if output.categorical else 'none')}",
         f"Parameters: {describe(values) or 'none'}",
     ]
+    lines += [f"{key}: {value}" for key, value in record.items()]
     if recipe.source:
         lines.append(f"Calibration: {recipe.source}")
     if line := recipe.line:
@@ -33,16 +34,17 @@ def describe_output(evaluation: Evaluation, output: Output) -> list[str]:
     return lines
 
 
-def fingerprint(evaluation: Evaluation, targets: Mapping[str, Target]) -> str:
+def fingerprint(evaluation: Evaluation, targets: Mapping[str, VolumeSink]) -> str:
     """A hash of all that decides the bytes of the outputs. Files count by size and time."""
     inputs = [
-        (name, item.volume.path.resolve(), item.volume.stamp, item.volume.layout, item.unit.name)
+        (name, item.volume.identity(), item.layout, item.unit.name)
         for name, item in evaluation.inputs.by_role.items()
     ]
     setup = evaluation.computation.setup
     recipe = evaluation.recipe
     code = code_stamp(recipe.attribute)
-    facts = inputs, targets, setup.values, recipe.line, evaluation.block_traces, code
+    extent = evaluation.inputs.stamps, evaluation.crop, evaluation.block_traces
+    facts = inputs, extent, targets, setup.values, recipe.line, code
     return hashlib.sha256("\n".join(_flattened(facts)).encode(errors="replace")).hexdigest()
 
 

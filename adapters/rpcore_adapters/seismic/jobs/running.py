@@ -16,7 +16,7 @@ from rpcore.arrays import reuse_freed_memory
 from rpcore.errors import RpcoreError, note
 from rpcore_adapters.seismic.jobs.job import Job, Receipt
 from rpcore_adapters.seismic.jobs.provenance import code_stamp
-from rpcore_adapters.seismic.segy.volume import PassingError
+from rpcore_adapters.seismic.source import PassingError
 
 Finished: TypeAlias = Generator[Receipt, None, None]
 

@@ -4,7 +4,7 @@ import math
 import re
 import struct
 from dataclasses import dataclass
-from typing import BinaryIO
+from typing import BinaryIO, Literal
 
 from rpcore.errors import RpcoreError
 from rpcore_adapters.seismic.segy import trace_headers
@@ -19,6 +19,7 @@ TRACES_PER_GATHER, AUXILIARY_TRACES = (3213, "h"), (3215, "h")
 INTERVAL, SAMPLE_COUNT, FORMAT = (3217, "H"), (3221, "H"), (3225, "h")
 FOLD, SORTING, LENGTH_UNIT = (3227, "h"), (3229, "h"), (3255, "h")
 METRES, FEET = 1, 2
+LENGTH_UNITS: dict[int, Literal["m", "ft"]] = {METRES: "m", FEET: "ft"}
 REVISION, MINOR_REVISION = (3501, "B"), (3502, "B")
 FIXED_LENGTH, EXTENDED_HEADERS = (3503, "h"), (3505, "h")
 # From revision 2.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from rpcore.errors import RpcoreError
 from rpcore_adapters.seismic.segy import trace_headers
-from rpcore_adapters.seismic.segy.text_header import Domain
+from rpcore_adapters.seismic.segy.text_header import ZDomain
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,7 +18,7 @@ class Layout:
 
     inline_byte: int | None = None
     crossline_byte: int | None = None
-    domain: Domain | None = None
+    domain: ZDomain | None = None
     null: float | None = None
     sample_interval: float | None = None
 

@@ -6,9 +6,11 @@ import numpy as np
 
 from rpcore.arrays import FloatArray
 from rpcore.errors import RpcoreError
+from rpcore.plugin.volume import from_keys, position_keys
 from rpcore_adapters.seismic.segy import trace_headers as th
 from rpcore_adapters.seismic.segy.layout import Layout
-from rpcore_adapters.seismic.segy.trace_headers import Field, Headers, Integers
+from rpcore_adapters.seismic.segy.trace_headers import HeaderField, Headers
+from rpcore_adapters.seismic.source import Integers, Positions
 
 # Where exporters put inline and crossline numbers, the standard first.
 _USUAL_BYTES = ((189, 193), (9, 21), (5, 21), (9, 13), (17, 13), (17, 21), (221, 21), (181, 185))
@@ -30,11 +32,11 @@ class Places:
         self.line_bytes = (layout.inline_byte or usual[0], layout.crossline_byte or usual[1])
         if abs(self.line_bytes[0] - self.line_bytes[1]) < 4:
             raise RpcoreError("--inline-byte and --crossline-byte must be four or more apart.")
-        lines = Field(self.line_bytes[0]), Field(self.line_bytes[1])
+        lines = HeaderField(self.line_bytes[0]), HeaderField(self.line_bytes[1])
         has_cdp_xy = not {th.CDP_X, th.CDP_Y} & {*lines} and probe[th.CDP_X].any()
         self._xy = (th.CDP_X, th.CDP_Y) if has_cdp_xy else (th.SOURCE_X, th.SOURCE_Y)
 
-        def vary(*fields: Field) -> bool:
+        def vary(*fields: HeaderField) -> bool:
             return any(np.ptp(probe[field]) for field in fields)
 
         one_place = not vary(th.CDP, th.CDP_X, th.CDP_Y)
@@ -47,6 +49,18 @@ class Places:
 
     def coordinates(self, headers: Headers) -> tuple[FloatArray, FloatArray]:
         return headers.coordinates(self._xy)
+
+    def positions(self, headers: Headers) -> Positions:
+        inline, crossline = (headers[HeaderField(byte)] for byte in self.line_bytes)
+        return Positions(
+            inline,
+            crossline,
+            *self.coordinates(headers),
+            offset=headers[th.OFFSET],
+            dead=headers.dead,
+            keys=None if self.numbered else self.keys(headers),
+            headers=headers.raw,
+        )
 
     def describe(self, key: int) -> str:
         first, second = (int(part[0]) for part in from_keys(np.array([key])))
@@ -63,7 +77,7 @@ class Places:
             return None
         stack, gaps = Headers(self._probe.raw[rows], self._probe.order), np.diff(self._traces[rows])
         pairs = np.flatnonzero(gaps == gaps.min())
-        numbers = [stack[Field(byte)] for byte in self.line_bytes]
+        numbers = [stack[HeaderField(byte)] for byte in self.line_bytes]
         distinct = len(np.unique(position_keys(*numbers))) == len(rows)
         if distinct and all(len(np.unique(values)) < len(rows) for values in numbers):
             return None
@@ -92,7 +106,7 @@ def _grids(headers: Headers, pairs: Integers) -> list[tuple[int, int]]:
 
     In a survey one number stays while the other takes a small step, and both come round again.
     """
-    fields = {byte: headers[Field(byte)] for byte in range(1, th.SIZE - 2, 4)}
+    fields = {byte: headers[HeaderField(byte)] for byte in range(1, th.SIZE - 2, 4)}
     lines = {byte: v for byte, v in fields.items() if 1 < len(np.unique(v)) < len(v)}
     steps = {byte: abs(v[pairs + 1] - v[pairs]) for byte, v in lines.items()}
     slow = [byte for byte, step in steps.items() if np.mean(step == 0) >= 0.5]
@@ -105,12 +119,3 @@ def _grids(headers: Headers, pairs: Integers) -> list[tuple[int, int]]:
         for b in fast
         if len(np.unique(position_keys(lines[a], lines[b]))) == len(headers)
     ]
-
-
-def position_keys(first: Integers, second: Integers) -> Integers:
-    """One number for each pair of 32-bit numbers, sorting as the pairs do."""
-    return (first << 32) + (second + (1 << 31))
-
-
-def from_keys(keys: Integers) -> tuple[Integers, Integers]:
-    return keys >> 32, (keys & 0xFFFFFFFF) - (1 << 31)

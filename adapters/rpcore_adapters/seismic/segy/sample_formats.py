@@ -1,13 +1,11 @@
 """SEG-Y's sample formats, decoded to float32 a block at a time."""
 
 from dataclasses import dataclass
-from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-Bytes: TypeAlias = NDArray[np.uint8]
-Floats: TypeAlias = NDArray[np.float32]
+from rpcore_adapters.seismic.source import Bytes, Floats
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from typing import Literal, TypeAlias
 
 import rpcore
 
-Domain: TypeAlias = Literal["time", "depth"]
+ZDomain: TypeAlias = Literal["time", "depth"]
 
 _LINES, _WIDTH = 40, 80
 _OURS = "C 1 Written by rpcore "
@@ -19,7 +19,7 @@ _SPELT = str.maketrans(
     # EBCDIC's code pages disagree on these.
     | {"[": "(", "]": ")", "|": "/", "!": ".", "^": "**"}
 )
-_STATES: dict[Domain, str] = {
+_STATES: dict[ZDomain, str] = {
     "time": r"domain\W{1,4}(time|twt)\b|(?<!/)\b(time|twt)[ -]domain|interval\W+[\d.]+ *ms(ec)?\b",
     "depth": r"domain\W{1,4}(depth|tvd)|(?<!/)\bdepth[ -]domain|\bdepth min:"
     r"|sample interval\W+[\d.]+ *(m|ft|metres|meters|feet)\b",
@@ -40,7 +40,7 @@ def encode(
     record: Sequence[str],
     *,
     null: float,
-    domain: Domain | None,
+    domain: ZDomain | None,
     line_bytes: tuple[int, int] | None,
     inherited: str = "",
     revision: int = 1,
@@ -105,16 +105,16 @@ def states_feet(text: str) -> bool:
     return re.search(rf"{axis}(\W|\d|in\b){{1,12}}(ft|feet)\b", own, re.IGNORECASE) is not None
 
 
-def recorded(text: str, key: str) -> str | None:
-    """An entry of the record in a header that rpcore wrote, such as its "Attribute"."""
+def record(text: str) -> dict[str, str]:
+    """The entries of the record in a header that rpcore wrote, such as its "Attribute"."""
     if not text.startswith(_OURS):
-        return None
+        return {}
     lines = "\n".join(line[4:] for line in text.partition(_INHERITED)[0].splitlines())
-    found = re.search(rf"^{re.escape(key)}: (.*)", lines.replace("\n  ", " "), re.MULTILINE)
-    return found[1] if found else None
+    entries = re.findall(r"^(\S[^:\n]*): (.*)", lines.replace("\n  ", " "), re.MULTILINE)
+    return dict(reversed(entries))  # of two with one key, the first holds
 
 
-def stated_domain(text: str) -> Domain | None:
+def stated_domain(text: str) -> ZDomain | None:
     """Time or depth, if the text plainly says one and not the other. No binary field does."""
     if text.startswith(_OURS):
         return next((domain for domain in _STATES if _own(text, f"Domain: {domain}")), None)

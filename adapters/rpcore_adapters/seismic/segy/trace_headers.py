@@ -2,36 +2,34 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from rpcore.arrays import BoolArray, FloatArray
-from rpcore_adapters.seismic.segy.sample_formats import Bytes
-
-Integers: TypeAlias = NDArray[np.int64]
+from rpcore_adapters.seismic.source import Bytes, Integers
 
 SIZE = 240
 
 
-class Field(NamedTuple):
+class HeaderField(NamedTuple):
     byte: int
     type: str = "i4"
 
 
-SEQUENCE_IN_LINE, SEQUENCE_IN_FILE = Field(1), Field(5)
-CDP, NUMBER_IN_GATHER = Field(21), Field(25)
-TRACE_KIND = Field(29, "i2")
-OFFSET = Field(37)
-COORDINATE_SCALAR = Field(71, "i2")
-SOURCE_X, SOURCE_Y = Field(73), Field(77)
-DELAY = Field(109, "i2")
-SAMPLE_COUNT, SAMPLE_INTERVAL = Field(115, "u2"), Field(117, "u2")
-WEIGHTING = Field(169, "i2")
-CDP_X, CDP_Y = Field(181), Field(185)
-INLINE, CROSSLINE = Field(189), Field(193)
-TIME_SCALAR = Field(215, "i2")
+SEQUENCE_IN_LINE, SEQUENCE_IN_FILE = HeaderField(1), HeaderField(5)
+CDP, NUMBER_IN_GATHER = HeaderField(21), HeaderField(25)
+TRACE_KIND = HeaderField(29, "i2")
+OFFSET = HeaderField(37)
+COORDINATE_SCALAR = HeaderField(71, "i2")
+SOURCE_X, SOURCE_Y = HeaderField(73), HeaderField(77)
+DELAY = HeaderField(109, "i2")
+SAMPLE_COUNT, SAMPLE_INTERVAL = HeaderField(115, "u2"), HeaderField(117, "u2")
+WEIGHTING = HeaderField(169, "i2")
+CDP_X, CDP_Y = HeaderField(181), HeaderField(185)
+INLINE, CROSSLINE = HeaderField(189), HeaderField(193)
+TIME_SCALAR = HeaderField(215, "i2")
 
 # The first bytes of the four-byte fields. All the others have two bytes.
 _WIDE = (*range(1, 29, 4), *range(37, 69, 4), *range(73, 89, 4), *range(181, 201, 4))
@@ -48,13 +46,13 @@ class Headers:
     def __len__(self) -> int:
         return len(self.raw)
 
-    def __getitem__(self, field: Field) -> Integers:
+    def __getitem__(self, field: HeaderField) -> Integers:
         return self._column(field).astype(np.int64)
 
-    def __setitem__(self, field: Field, values: ArrayLike) -> None:
+    def __setitem__(self, field: HeaderField, values: ArrayLike) -> None:
         self._column(field)[:] = values
 
-    def _column(self, field: Field) -> Integers:
+    def _column(self, field: HeaderField) -> Integers:
         first = field.byte - 1
         return self.raw[:, first : first + int(field.type[1])].view(self.order + field.type)[:, 0]
 
@@ -65,15 +63,17 @@ class Headers:
         return np.asarray((kind == 2) | (kind == 3))
 
     @property
+    def time_scalar(self) -> Integers:
+        # Before revision 1 the scalar's bytes were free, so only a power of ten is believed.
+        scalar = self[TIME_SCALAR]
+        return scalar * np.isin(abs(scalar), (10, 100, 1000, 10000)) if scalar.any() else scalar
+
+    @property
     def delay(self) -> FloatArray:
         """The time or depth of each trace's first sample."""
-        # Before revision 1 the scalar's bytes were free, so only a power of ten is believed.
-        scalar, delay = self[TIME_SCALAR], self[DELAY]
-        if not scalar.any():
-            return delay.astype(float)
-        return _scaled(delay, scalar * np.isin(abs(scalar), (10, 100, 1000, 10000)))
+        return _scaled(self[DELAY], self.time_scalar)
 
-    def coordinates(self, fields: tuple[Field, Field]) -> tuple[FloatArray, FloatArray]:
+    def coordinates(self, fields: tuple[HeaderField, HeaderField]) -> tuple[FloatArray, FloatArray]:
         scalar = self[COORDINATE_SCALAR]
         return _scaled(self[fields[0]], scalar), _scaled(self[fields[1]], scalar)
 

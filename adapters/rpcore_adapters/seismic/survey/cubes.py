@@ -15,22 +15,21 @@ from rpcore.curves import CurveRef, parse_curve
 from rpcore.errors import MissingDataError, RpcoreError, unknown
 from rpcore.plugin.attribute import Output
 from rpcore.plugin.registry import get_registry
+from rpcore.plugin.volume import position_keys
 from rpcore.recipe import Recipe
 from rpcore.roles import Role
-from rpcore_adapters.files import PathLike
 from rpcore_adapters.seismic.geometry import MISSING
 from rpcore_adapters.seismic.jobs.evaluation import Evaluation
-from rpcore_adapters.seismic.jobs.inputs import Inputs, Layouts, check_roles
-from rpcore_adapters.seismic.segy.file_headers import FEET, LENGTH_UNIT, METRES
-from rpcore_adapters.seismic.segy.places import position_keys
-from rpcore_adapters.seismic.segy.trace_headers import Integers
-from rpcore_adapters.seismic.segy.volume import BLOCK_SAMPLES, Traces
+from rpcore_adapters.seismic.jobs.inputs import Given, InputVolumes, Layouts, check_roles
+from rpcore_adapters.seismic.source import ALL, BLOCK_SAMPLES, Integers, Traces
 from rpcore_adapters.seismic.ties.well_path import coordinates
 
 if TYPE_CHECKING:
     from rpcore_adapters.formats import Horizon
 
 What: TypeAlias = Recipe | CurveRef | str
+# Gives the values of some traces over a range of samples.
+Reader: TypeAlias = Callable[[Integers, slice], FloatArray]
 
 MAX_SLICE_CELLS = 200_000_000
 
@@ -68,7 +67,7 @@ class Cubes:
 
     def __init__(
         self,
-        inputs: Mapping[str, PathLike],
+        inputs: Mapping[str, Given],
         *,
         units: Mapping[str, str] | None = None,
         layout: Layouts = None,
@@ -76,7 +75,7 @@ class Cubes:
         check_roles(inputs, units, layout)
         known = get_registry().roles
         files = {known.get(name, Role(name, name)): path for name, path in inputs.items()}
-        self._inputs = Inputs(files, units, layout)
+        self._inputs = InputVolumes(files, units, layout)
         self.volume, self.roles = self._inputs.volume, tuple(inputs)
         if self.volume.prestack:
             raise RpcoreError(f"{self.volume.path} holds gathers. Give a stack. {self.volume.hint}")
@@ -86,7 +85,7 @@ class Cubes:
     ) -> FloatArray:
         """The values on those traces, or on all, as (traces, samples)."""
         chosen = self.volume.indices(slice(None) if traces is None else traces)
-        return self._source(what, output)[1](chosen)
+        return self._source(what, output)[1](chosen, ALL)
 
     def section(
         self,
@@ -111,8 +110,7 @@ class Cubes:
         if not (inside := distance <= spacing).any():
             raise RpcoreError(f"The path lies outside {self.volume.path}. Check its coordinates.")
         position = np.rint(steps[inside]).astype(np.int64)
-        code = int(self.volume.structure[LENGTH_UNIT])
-        unit = {METRES: "m", FEET: "ft"}.get(code, "units of X and Y")
+        unit = self.volume.xy_unit or "units of X and Y"
         return self._section(what, output, position, traces[inside], f"Distance [{unit}]")
 
     def slice(
@@ -181,18 +179,18 @@ class Cubes:
     ) -> Section:
         described, values = self._source(what, output)
         label, unit = described.label, described.unit
-        return Section(position, self.volume.z, values(traces), label, unit, traces, axis)
+        return Section(position, self.volume.z, values(traces, ALL), label, unit, traces, axis)
 
-    def _source(
-        self, what: What, output: str | None
-    ) -> tuple[Output, Callable[[Integers], FloatArray]]:
+    def _source(self, what: What, output: str | None) -> tuple[Output, Reader]:
         inputs = self._inputs
         if not isinstance(what, Recipe):
             is_input = isinstance(what, str) and what in self.roles
             curve = CurveRef(str(what)) if is_input else parse_curve(what)
             if curve.attribute is None and (item := inputs.by_role.get(curve.name)):
                 described = Output(curve.name, item.role.label, item.role.unit)
-                return described, lambda at: item.values(inputs.records(at)[curve.name])
+                return described, lambda at, samples: item.values(
+                    inputs.load(at, samples)[curve.name]
+                )
             if (recipe := curve.recipe()) is None:
                 raise MissingDataError(unknown("input or attribute", curve.name, self.roles))
             what, output = recipe, output or curve.name
@@ -200,7 +198,7 @@ class Cubes:
         input_set = what.choose(self.roles, wanted, given=True)
         described = what.outputs(input_set, wanted)[0]
         evaluation = Evaluation(inputs, what, input_set, [described.name])
-        return described, lambda at: evaluation.arrays(at)[described.name]
+        return described, lambda at, samples: evaluation.arrays(at, samples)[described.name]
 
     def _lines(self) -> tuple[range, range]:
         if not self.volume.numbered:
@@ -213,7 +211,7 @@ class Cubes:
             )
         return inlines, crosslines
 
-    def _map(self) -> Integers:
+    def trace_map(self) -> Integers:
         """The trace in each cell, as (inlines, crosslines)."""
         inline, crossline = map(np.array, self._lines())
         return self._find(inline[:, None], crossline)
@@ -224,10 +222,10 @@ class Cubes:
         """The line numbers, and the sample nearest the surface in each cell, or MISSING."""
         if z is None and horizon is None:
             raise RpcoreError("A slice needs a time or depth, or a horizon.")
-        traces, axis = self._map(), self.volume.z
+        traces, axis = self.trace_map(), self.volume.z
         level = np.full(traces.shape, float(z or 0))
         if horizon is not None:
-            level += self._on_traces(horizon)[traces]
+            level += self.horizon_on_traces(horizon)[traces]
         centres = np.floor((level - axis[0]) / self.volume.sampling.step + 0.5)
         inside = (traces != MISSING) & (centres >= 0) & (centres < len(axis))
         if not inside.any():
@@ -243,15 +241,17 @@ class Cubes:
         return np.arange(-reach, reach + 1)
 
     def _about(
-        self, centres: Integers, window: float, evaluate: Callable[[Integers], FloatArray]
+        self, centres: Integers, window: float, evaluate: Reader
     ) -> Iterator[tuple[Integers, FloatArray]]:
         """Some cells at a time, in the file's order, with their samples about the surface."""
-        traces, count = self._map().ravel(), len(self.volume.z)
+        traces, count = self.trace_map().ravel(), len(self.volume.z)
         cells = np.flatnonzero(centres != MISSING)
         cells = cells[np.argsort(traces[cells])]
         for part in np.array_split(cells, -(-len(cells) * count // BLOCK_SAMPLES)):
             samples = centres.ravel()[part, None] + self._steps(window)
-            near = np.take_along_axis(evaluate(traces[part]), samples % count, axis=1)
+            start, stop = max(samples.min(), 0), min(samples.max() + 1, count)
+            values = evaluate(traces[part], slice(start, stop))
+            near = np.take_along_axis(values, np.clip(samples, start, stop - 1) - start, axis=1)
             yield part, np.where((samples >= 0) & (samples < count), near, np.nan)
 
     def _find(self, inline: Integers, crossline: Integers) -> Integers:
@@ -281,7 +281,7 @@ class Cubes:
             )
         return position[present], traces[present], "Inline" if inline is None else "Crossline"
 
-    def _on_traces(self, horizon: Horizon) -> FloatArray:
+    def horizon_on_traces(self, horizon: Horizon) -> FloatArray:
         """The horizon at each trace, from the nearest pick by line numbers or else by X and Y."""
         from scipy.spatial import KDTree
 

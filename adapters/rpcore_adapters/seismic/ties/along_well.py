@@ -17,8 +17,7 @@ from rpcore.plugin.parameters import describe
 from rpcore.plugin.registry import get_registry
 from rpcore.seismic.time_depth import TimeDepth, even_times, high_cut
 from rpcore.well import WellData
-from rpcore_adapters.seismic.segy.text_header import recorded
-from rpcore_adapters.seismic.segy.volume import Volume
+from rpcore_adapters.seismic.source import VolumeSource
 from rpcore_adapters.seismic.ties.tie import require_time
 from rpcore_adapters.seismic.ties.well_path import TraceChoice, read_along
 
@@ -70,7 +69,7 @@ class AlongWell:
 
 def compare_along_well(
     well: WellData,
-    volume: Volume,
+    volume: VolumeSource,
     curve: str | CurveRef,
     *,
     shift: float = 0.0,
@@ -120,12 +119,12 @@ def compare_along_well(
     )
 
 
-def _check_recipe(volume: Volume, curve: CurveRef) -> None:
+def _check_recipe(volume: VolumeSource, curve: CurveRef) -> None:
     """A volume that rpcore wrote says what it holds. An inversion may hold any impedance."""
-    attribute, parameters = (recorded(volume.text, key) for key in ("Attribute", "Parameters"))
+    attribute, parameters = (volume.record.get(key) for key in ("Attribute", "Parameters"))
     if attribute is None or curve.attribute is None:
         return
-    if recorded(volume.text, "In the target's units"):
+    if volume.record.get("In the target's units"):
         raise RpcoreError(
             f"{volume.path} is in the units of its calibration's target. Compare it with that "
             "curve, such as gr or sw."
@@ -139,7 +138,9 @@ def _check_recipe(volume: Volume, curve: CurveRef) -> None:
         warn(f"{volume.path} holds {attribute} ({parameters}), which is not {curve}.")
 
 
-def _check_scale(volume: Volume, curve: CurveRef, seen: FloatArray, logged: FloatArray) -> None:
+def _check_scale(
+    volume: VolumeSource, curve: CurveRef, seen: FloatArray, logged: FloatArray
+) -> None:
     sizes = np.abs(seen).mean(), np.abs(logged).mean()
     if max(sizes) > _OTHER_SCALE * min(sizes):
         warn(

@@ -17,10 +17,10 @@ from rpcore.seismic.low_frequency import LowFrequencyModel
 from rpcore.seismic.time_depth import TimeDepth, even_times
 from rpcore.well import Log, WellData, name_key
 from rpcore_adapters.files import PathLike, check_output
-from rpcore_adapters.seismic.segy.volume import Volume
-from rpcore_adapters.seismic.segy.writing import write_like
+from rpcore_adapters.seismic.source import VolumeSource
 from rpcore_adapters.seismic.ties.tie import require_time
 from rpcore_adapters.seismic.ties.well_path import coordinates, path_of
+from rpcore_adapters.seismic.writing import write_like
 
 if TYPE_CHECKING:
     from rpcore_adapters.formats import Horizon
@@ -46,7 +46,7 @@ class _Control:
 def write_low_frequency_model(
     wells: Iterable[WellData],
     curve: str | CurveRef,
-    template: Volume,
+    template: VolumeSource,
     path: PathLike,
     *,
     horizon: Horizon | None = None,
@@ -60,7 +60,7 @@ def write_low_frequency_model(
     Layers are flat, or parallel to `horizon`. `shifts` are the ties' in ms, by well. Above and
     below the logs the model is undefined, unless `extend` holds its end values.
     """
-    check_output(path, overwrite=overwrite, inputs=[template.path])
+    check_output(path, overwrite=overwrite, inputs=template.files)
     require_time(template)
     if template.prestack:
         raise RpcoreError(f"{template.path} holds gathers. Give a stack. {template.hint}")
@@ -146,7 +146,7 @@ def _meeting(
     return place, top
 
 
-def _on_traces(horizon: Horizon, volume: Volume, xy: FloatArray) -> FloatArray:
+def _on_traces(horizon: Horizon, volume: VolumeSource, xy: FloatArray) -> FloatArray:
     """The horizon at every trace. Holes and the ground beyond it take their nearest picks."""
     from scipy.spatial import KDTree
 
@@ -173,7 +173,7 @@ def _on_traces(horizon: Horizon, volume: Volume, xy: FloatArray) -> FloatArray:
     return np.asarray((weights * z[nearest]).sum(axis=1) / weights.sum(axis=1))
 
 
-def _report_coverage(ends: FloatArray, volume: Volume, *, extend: bool) -> None:
+def _report_coverage(ends: FloatArray, volume: VolumeSource, *, extend: bool) -> None:
     covered = f"The logs cover about {ends[0]:.0f} to {ends[1]:.0f} ms"
     if ends[1] < volume.z[0] or ends[0] > volume.z[-1]:
         raise RpcoreError(f"{covered}, outside {volume.path}. Check the checkshots' units.")

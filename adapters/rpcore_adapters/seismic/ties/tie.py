@@ -1,4 +1,4 @@
-"""Tying a well to a SEG-Y file, and writing the wavelet that comes of it."""
+"""Tying a well to a volume, and writing the wavelet that comes of it."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ from rpcore.seismic.time_depth import TimeDepth, even_times
 from rpcore.well import WellData
 from rpcore_adapters.files import PathLike, atomic_output
 from rpcore_adapters.recipes import resolve_settings
-from rpcore_adapters.seismic.segy.volume import Volume
+from rpcore_adapters.seismic.source import VolumeSource
 from rpcore_adapters.seismic.ties.well_path import TraceChoice, read_along
 
 _OPTIONS = (
@@ -69,7 +69,7 @@ def _figures(match: Match) -> dict[str, Any]:
 
 def tie_well(
     well: WellData,
-    volume: Volume,
+    volume: VolumeSource,
     settings: Values | None = None,
     *,
     choice: TraceChoice | None = None,
@@ -131,7 +131,7 @@ def _unmuted(values: FloatArray) -> FloatArray:
     return np.where(inside, values, np.nan)
 
 
-def require_time(volume: Volume) -> None:
+def require_time(volume: VolumeSource) -> None:
     volume.settle_domain()
     if volume.sampling.domain != "time":
         raise RpcoreError(f"{volume.path} is in depth, and this needs two-way time.")

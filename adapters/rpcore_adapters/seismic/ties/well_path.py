@@ -11,8 +11,7 @@ from rpcore.errors import MissingDataError, RpcoreError, note, warn
 from rpcore.physics.avo import fit_angles, sin2
 from rpcore.well import WellData
 from rpcore_adapters.seismic.geometry import MISSING, Gathers
-from rpcore_adapters.seismic.segy.trace_headers import Integers
-from rpcore_adapters.seismic.segy.volume import Volume
+from rpcore_adapters.seismic.source import Integers, VolumeSource
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,14 +37,16 @@ def path_of(well: WellData, md: FloatArray) -> FloatArray:
     return path
 
 
-def coordinates(volume: Volume) -> FloatArray:
+def coordinates(volume: VolumeSource) -> FloatArray:
     """X and Y of every trace, as (traces, 2)."""
     if not (volume.x.any() or volume.y.any()):
-        raise RpcoreError(f"{volume.path} has no coordinates in bytes 181 or 73.")
+        raise RpcoreError(f"{volume.path} has no coordinates.")
     return np.column_stack([volume.x, volume.y])
 
 
-def read_along(volume: Volume, well: WellData, md: FloatArray, choice: TraceChoice) -> FloatArray:
+def read_along(
+    volume: VolumeSource, well: WellData, md: FloatArray, choice: TraceChoice
+) -> FloatArray:
     """One trace, pieced together along the well, which is at `md` at each of the volume's samples.
 
     It is NaN where `md` is, and where the well is too far from any trace.
@@ -72,7 +73,7 @@ def read_along(volume: Volume, well: WellData, md: FloatArray, choice: TraceChoi
     return trace
 
 
-def _stack(volume: Volume, traces: Integers, angles: tuple[float, float]) -> FloatArray:
+def _stack(volume: VolumeSource, traces: Integers, angles: tuple[float, float]) -> FloatArray:
     traces = traces[traces != MISSING]
     offsets = np.abs(volume.offset[traces])
     chosen = (offsets >= angles[0]) & (offsets <= angles[1])
@@ -85,7 +86,7 @@ def _stack(volume: Volume, traces: Integers, angles: tuple[float, float]) -> Flo
 
 
 def _places(
-    volume: Volume, firsts: Integers, well: WellData, md: FloatArray, choice: TraceChoice
+    volume: VolumeSource, firsts: Integers, well: WellData, md: FloatArray, choice: TraceChoice
 ) -> Integers:
     """For each sample, an index into `firsts`, or MISSING."""
     known = np.isfinite(md)
