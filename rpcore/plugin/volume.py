@@ -346,10 +346,10 @@ class VolumeSource(ABC):
             return
         unsaid = f"{self.path} does not say whether it is in time or depth"
         if "depth" in self.path.name.lower():
-            flag = argument("Layout(domain=...)", "--domain")
+            flag = argument("Layout.domain")
             raise RpcoreError(f"{unsaid}, and its name suggests depth. State it with {flag}.")
         say = warn if self.sampling.step >= _COARSE_STEP else note
-        flag = argument('Layout(domain="depth")', "--domain depth")
+        flag = argument("Layout.domain", value="depth")
         say(f"{unsaid}. Taking time, every {self.sampling.step:g} ms; otherwise add {flag}.")
 
 

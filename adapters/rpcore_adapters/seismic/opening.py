@@ -11,10 +11,10 @@ from rpcore.errors import RpcoreError
 from rpcore.plugin.attribute import Sampling
 from rpcore.plugin.registry import get_registry
 from rpcore.plugin.volume import VolumeFormat
-from rpcore_adapters.files import PathLike
+from rpcore_adapters.files import PathLike, record_input
 from rpcore_adapters.seismic.segy.layout import Layout
 from rpcore_adapters.seismic.segy.sink import SegySink
-from rpcore_adapters.seismic.segy.text_header import ZDomain
+from rpcore_adapters.seismic.segy.text_header import TimeOrDepth
 from rpcore_adapters.seismic.segy.volume import Volume
 from rpcore_adapters.seismic.source import ALL, VolumeSink, VolumeSource
 
@@ -50,6 +50,7 @@ def open_volume(path: PathLike, *, layout: Layout | None = None) -> Volume | Vol
     (2, 1501)
     """
     path, layout = Path(path), layout or Layout()
+    record_input(path)
     if (found := _format_of(path)) is not None:
         return _restated(_open_as(found, path), layout)
     try:
@@ -75,9 +76,12 @@ def _open_as(form: VolumeFormat, path: Path) -> VolumeSource:
     if not path.exists():
         raise RpcoreError(f"There is no file {path}. Check the name.")
     try:
-        return form.open(path)
+        volume = form.open(path)
     except (OSError, ValueError, LookupError, EOFError) as error:
         raise RpcoreError(f"Cannot read {path} in the format {form.name}: {error}") from error
+    for file in volume.files:
+        record_input(file)
+    return volume
 
 
 def _restated(volume: VolumeSource, layout: Layout) -> VolumeSource:
@@ -103,7 +107,7 @@ def create_sink(
     record: Sequence[str],
     *,
     null: float,
-    domain: ZDomain | None,
+    domain: TimeOrDepth | None,
     samples: slice = ALL,
     stacked: bool = False,
 ) -> VolumeSink:

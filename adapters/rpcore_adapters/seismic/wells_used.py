@@ -1,10 +1,9 @@
 """The wells that helped to make a cube, as an entry in its record. None of them is blind to it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from urllib.parse import quote, unquote
 
 from rpcore.well import name_key
-from rpcore_adapters.seismic.segy.text_header import recorded
 
 # Stands for the wells that the record had no room for, which could be any.
 OTHERS = "and others"
@@ -30,7 +29,7 @@ def wells_entry(wells: Iterable[str]) -> list[str]:
     return [f"{_KEY}: {listed}"] if listed else []
 
 
-def wells_used(text: str) -> tuple[str, ...]:
-    """The wells that a cube's text header names. It names none unless rpcore wrote it."""
-    listed = recorded(text, _KEY)
+def wells_used(record: Mapping[str, str]) -> tuple[str, ...]:
+    """The wells that a cube's `record` names. It names none unless rpcore wrote it."""
+    listed = record.get(_KEY)
     return tuple(unquote(name.strip()) for name in listed.split(";")) if listed else ()

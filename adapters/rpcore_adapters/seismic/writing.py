@@ -11,7 +11,7 @@ from rpcore.arrays import FloatArray
 from rpcore.errors import RpcoreError
 from rpcore_adapters.files import PathLike, atomic_output
 from rpcore_adapters.seismic.opening import create_sink
-from rpcore_adapters.seismic.segy.text_header import ZDomain
+from rpcore_adapters.seismic.segy.text_header import TimeOrDepth
 from rpcore_adapters.seismic.source import Integers, Positions, VolumeSource
 
 
@@ -36,7 +36,7 @@ def write_volume(
     x: ArrayLike | None = None,
     y: ArrayLike | None = None,
     offset: ArrayLike | None = None,
-    domain: ZDomain = "time",
+    domain: TimeOrDepth = "time",
     xy_unit: Literal["m", "ft"] = "m",
     null: float = 0.0,
     text: str = "",

@@ -124,7 +124,7 @@ def test_real_files_are_known_for_what_they_are(cli, data, name, kind):
 
 
 def test_a_depth_volume_that_calls_itself_time_is_not_guessed(data):
-    with pytest.raises(RpcoreError, match=r"Layout\(domain="):
+    with pytest.raises(RpcoreError, match=r"Layout\.domain"):
         open_volume(data / "volve/volve10-migvel-depth-sub3d.sgy").settle_domain()
 
 

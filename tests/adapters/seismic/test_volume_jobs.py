@@ -126,7 +126,7 @@ def test_a_cube_numbered_in_other_bytes_is_not_taken_for_a_line(tmp_path, run, c
     i, j = np.indices((5, 7)).reshape(2, -1)
     more = {189: 40_000 + 241 * i + 66 * j, 193: 600_000 - 66 * i + 241 * j}
     path = make_cube(tmp_path / "a.sgy", cube, lines=(9, 21), more=coordinates_at_189 and more)
-    with pytest.raises(RpcoreError, match="--inline-byte 9 --crossline-byte 21"):
+    with pytest.raises(RpcoreError, match="inline_byte=9, crossline_byte=21"):
         run(recipe, {"a": path})
     found = run(recipe, {"a": path}, layout=Layout(inline_byte=9, crossline_byte=21))
     assert_array_equal(found, on_arrays(recipe, {"a": cube}))
@@ -167,9 +167,9 @@ def test_a_difference_that_the_sample_of_headers_misses_is_found_while_streaming
         (ROCK["vs"][:4], {}, "35 traces .* lacks is at inline 104, crossline 300"),
         (ROCK["vs"], {"steps": (1, 2)}, "no trace at inline 100, crossline 301"),
         (ROCK["vs"], {"more": {181: 900}}, "at X 500, Y 0, and in .* at X 900"),
-        (ROCK["vs"], {"lines": (9, 21)}, "vs.sgy none.*--inline-byte 9"),
+        (ROCK["vs"], {"lines": (9, 21)}, "vs.sgy none.*inline_byte=9"),
         (ROCK["vs"], {"text": "Depth domain"}, "vp.sgy is in time and .*vs.sgy in depth"),
-        (ROCK["vs"] / 1000, {}, r'vs.sgy \(as vs\).*--unit "vs=km/s"'),
+        (ROCK["vs"] / 1000, {}, r'vs.sgy \(as vs\).*units={"vs": "km/s"}'),
         (ROCK["vs"] - 1500, {}, "band-limited"),
         (ROCK["vp"] * 1.1, {}, "no rock.*swapped"),
     ],
@@ -188,7 +188,7 @@ def test_units_are_checked_beyond_an_empty_start_of_the_file(tmp_path, run):
     cubes["rho"] *= 1000
     cubes["rho"][:40] = 0
     files = rock_files(tmp_path, cubes)
-    with pytest.raises(RpcoreError, match="rho=kg/m3"):
+    with pytest.raises(RpcoreError, match='"rho": "kg/m3"'):
         run("fluid-term", files)
     assert_allclose(run("fluid-term", files, units={"rho": "kg/m3"}), fluid_term(cubes) / 1e6, 1e-3)
 
@@ -197,7 +197,7 @@ def test_an_undeclared_null_among_amplitudes_is_refused(tmp_path, run):
     line = noise(4, 30)
     line[:, 25:] = -999.25
     files = {"a": make_segy(tmp_path / "a.sgy", line)}
-    with pytest.raises(RpcoreError, match=r"--input-null a=-999\.25"):
+    with pytest.raises(RpcoreError, match=r"null=-999\.25"):
         run(Recipe(RUNNING_SUM), files)
     assert (run(Recipe(RUNNING_SUM), files, layout=Layout(null=-999.25))[:, 25:] == 0).all()
 
@@ -280,7 +280,7 @@ def test_gathers_and_stacks_are_not_mistaken_for_each_other(tmp_path, run):
         run("intercept-gradient", {"stack1": gathers, "stack2": gathers})
     with pytest.raises(RpcoreError, match="holds no gathers"):
         run("intercept-gradient", {"gather": stack})
-    with pytest.raises(RpcoreError, match=r"one offset.*--inline-byte 9 --crossline-byte 21"):
+    with pytest.raises(RpcoreError, match=r"one offset.*inline_byte=9, crossline_byte=21"):
         run("intercept-gradient", {"gather": make_gathers(gathers, lines=(9, 21))[0]})
 
 

@@ -13,7 +13,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from rpcore.errors import RpcoreError, note, unknown, warn
+from rpcore.errors import RpcoreError, argument, note, unknown, warn
 from rpcore.plugin.attribute import InputSet, Output
 from rpcore.plugin.parameters import describe
 from rpcore.recipe import Recipe
@@ -111,7 +111,9 @@ def compute_volume(
     read = [f for v in inputs.values() for f in (v.files if isinstance(v, VolumeSource) else [v])]
     paths = _output_paths(recipe, input_set, named, read, overwrite)
     if math.isfinite(null) and abs(null) > float(np.finfo(np.float32).max):
-        raise RpcoreError(f"--null {null:g} does not fit a 4-byte float. Choose a smaller value.")
+        raise RpcoreError(
+            f"{argument('null', value=null)} does not fit a 4-byte float. Choose a smaller value."
+        )
 
     roles = {role.name: role for role in input_set.roles}
     files = {roles[name]: path for name, path in inputs.items() if name in roles}
@@ -137,7 +139,8 @@ def _choose_inputs(
 ) -> InputSet:
     attribute = recipe.attribute
     if not outputs:
-        raise RpcoreError("There is no output. Give one as --output [OUTPUT=]FILE.sgy.")
+        flag = argument("outputs", "--output [OUTPUT=]FILE.sgy")
+        raise RpcoreError(f"There is no output. Give one with {flag}.")
     named = [name for name in outputs if name is not None]
     known = dict.fromkeys(name for s in attribute.inputs for name in s.role_names)
     try:
@@ -199,7 +202,7 @@ def _open_job(
         if resume and earlier.fingerprint != mark:
             raise RpcoreError(
                 f"{first} cannot be resumed: its inputs, parameters, outputs or plugin have "
-                "changed since it was begun. Leave out --resume to start afresh."
+                f"changed since it was begun. Leave out {argument('resume=True')} to start afresh."
             )
         if resume and all(left.partial(target).is_file() for target in targets.values()):
             return left, earlier
@@ -223,7 +226,7 @@ def _cleaning_up(job: Job, journal: Journal) -> Iterator[None]:
     except BaseException as error:
         refused = isinstance(error, RpcoreError) and not isinstance(error, PassingError)
         if keep := not refused and journal.path.is_file() and any(journal.receipts()):
-            note("The job is unfinished. Run it again with --resume to go on from here.")
+            note(f"The job is unfinished. Run it again with {argument('resume=True')} to go on.")
         raise
     finally:
         if not keep:

@@ -189,7 +189,7 @@ class InputVolumes:
             raise RpcoreError(
                 f"{self.stating.path} is in {self.stating.domain} and {other.path} in "
                 f"{other.domain}, by their headers. If one of those is wrong, state it with "
-                f"{argument('Layout(domain=...)', '--domain')}."
+                f"{argument('Layout.domain')}."
             )
         for fact, (ours, theirs) in facts.items():
             if ours != theirs:

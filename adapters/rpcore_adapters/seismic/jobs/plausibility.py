@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rpcore.arrays import FloatArray
-from rpcore.errors import RpcoreError, warn
+from rpcore.errors import RpcoreError, argument, entry, warn
 from rpcore.physics.elastic import LOWEST_VPVS
 from rpcore.roles import FASTEST_SHARE, ROCK_DENSITIES, VPVS, Role
 from rpcore.units import Unit
@@ -44,6 +44,10 @@ def check(specimens: Mapping[str, Specimen]) -> None:
             _check_density(*(specimens[name] for name in names))
 
 
+def _null(role: str, value: str) -> str:
+    return argument(f"Layout.null={value}", f"--input-null {role}={value}")
+
+
 def _without_nulls(specimen: Specimen) -> FloatArray:
     values, name = specimen.values, specimen.role.name
     suspects = dict.fromkeys(_POSITIVE_NULLS, 0.01)
@@ -55,7 +59,7 @@ def _without_nulls(specimen: Specimen) -> FloatArray:
         if (share := np.count_nonzero(values == null) / max(values.size, 1)) > chance:
             raise RpcoreError(
                 f"{specimen}: {share:.1%} of its samples are {null:g}, which looks like a null. "
-                f"Add --input-null {name}={null:g}, or {name}=nan if they are data."
+                f"Add {_null(name, f'{null:g}')}, or {_null(name, 'nan')} if they are data."
             )
     return values
 
@@ -69,23 +73,23 @@ def _check_unit(specimen: Specimen, values: FloatArray) -> None:
     # Conversion keeps the order of the values, so the median alone tells their unit.
     likely = role.likely_units(np.sort(abs(live))[live.size // 2])
     if (reason := role.contradiction(live, unit)) is not None:
-        flag = f'--unit "{role.name}={likely[0].name if likely else "UNIT"}"'
+        flag = entry("units", role.name, likely[0].name if likely else "UNIT")
         fix = "Check that it is the right input" + (f", or add {flag}" if role.units else "")
         if "negative" in reason:
-            fix = f"Give an absolute volume, or add --input-null {role.name}=VALUE"
+            fix = f"Give an absolute volume, or add {_null(role.name, 'VALUE')}"
         raise RpcoreError(f"{specimen}: {reason}. {fix}.")
     converted, others = role.convert(live, unit), [other for other in likely if other != unit]
     if role.positive and role.possible and (share := np.mean(converted > role.possible[1])) > 0.001:
         warn(
             f"{specimen}: {share:.1%} of its values are beyond any rock's, up to {live.max():g}. "
-            f"If they mean undefined, add --input-null {role.name}=VALUE."
+            f"If they mean undefined, add {_null(role.name, 'VALUE')}."
         )
     if others and role.typical and np.nanmedian(converted) > FASTEST_SHARE * role.typical[1]:
         likely = others
     if likely and unit not in likely:
         warn(
             f"{specimen}: its values are unusual for {role.label} in {unit.name}. "
-            f'If they are in {likely[0].name}, add --unit "{role.name}={likely[0].name}".'
+            f"If they are in {likely[0].name}, add {entry('units', role.name, likely[0].name)}."
         )
 
 
@@ -101,7 +105,8 @@ def _check_density(impedance: Specimen, velocity: Specimen) -> None:
     if ratio.size and not ROCK_DENSITIES[0] <= (median := np.median(ratio)) <= ROCK_DENSITIES[1]:
         raise RpcoreError(
             f"{impedance} and {velocity} give a density of {median:.3g} g/cm³, which no rock has. "
-            "Check that they are not swapped, and state their units with --unit."
+            f"Check that they are not swapped, and state their units with "
+            f"{argument('units', '--unit')}."
         )
 
 
@@ -113,7 +118,7 @@ def _check_ratio(*specimens: Specimen) -> None:
         message = (
             f"From {' and '.join(map(str, specimens))}, Vp/Vs is about {np.median(ratio):.3g}, and "
             f"{share:.0%} of it is no rock. Check that the inputs are not swapped, and state "
-            "their units with --unit."
+            f"their units with {argument('units', '--unit')}."
         )
         if share > _NEARLY_ALL:
             raise RpcoreError(message)

@@ -13,14 +13,17 @@ from rpcore.plugin.attribute import Attribute, Output
 from rpcore.plugin.parameters import describe
 from rpcore_adapters.seismic.jobs.evaluation import Evaluation
 from rpcore_adapters.seismic.source import VolumeSink
+from rpcore_adapters.seismic.wells_used import wells_entry, wells_used
 
 
 def describe_output(evaluation: Evaluation, output: Output, record: Mapping[str, str]) -> list[str]:
     recipe, values = evaluation.recipe, evaluation.computation.setup.values
+    inherited = [well for v in evaluation.inputs.volumes for well in wells_used(v.record)]
     lines = [
         f"Attribute: {recipe.attribute.name}",
         f"Output: {output.name} ({output.label})",
         f"Unit: {output.unit or ('class codes' if output.categorical else 'none')}",
+        *wells_entry([*recipe.made_from, *inherited]),
         f"Parameters: {describe(values) or 'none'}",
     ]
     lines += [f"{key}: {value}" for key, value in record.items()]

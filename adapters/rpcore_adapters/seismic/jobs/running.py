@@ -13,7 +13,7 @@ from itertools import islice
 from typing import TypeAlias
 
 from rpcore.arrays import reuse_freed_memory
-from rpcore.errors import RpcoreError, note
+from rpcore.errors import RpcoreError, argument, note
 from rpcore_adapters.seismic.jobs.job import Job, Receipt
 from rpcore_adapters.seismic.jobs.provenance import code_stamp
 from rpcore_adapters.seismic.source import PassingError
@@ -52,7 +52,7 @@ def on_cluster(job: Job, blocks: Sequence[int], address: str) -> Finished:
         from distributed.comm.core import CommClosedError
         from distributed.protocol.pickle import dumps
     except ImportError:
-        raise RpcoreError('--scheduler needs Dask: pip install "rpcore[cluster]".') from None
+        raise RpcoreError(f"{argument('scheduler')} needs Dask: pip install distributed.") from None
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:

@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass
 
-from rpcore.errors import RpcoreError
+from rpcore.errors import RpcoreError, argument
 from rpcore_adapters.seismic.segy import trace_headers
-from rpcore_adapters.seismic.segy.text_header import ZDomain
+from rpcore_adapters.seismic.segy.text_header import TimeOrDepth
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,7 +18,7 @@ class Layout:
 
     inline_byte: int | None = None
     crossline_byte: int | None = None
-    domain: ZDomain | None = None
+    domain: TimeOrDepth | None = None
     null: float | None = None
     sample_interval: float | None = None
 
@@ -26,8 +26,14 @@ class Layout:
         last = trace_headers.SIZE - 3
         for flag, byte in (("inline", self.inline_byte), ("crossline", self.crossline_byte)):
             if byte is not None and not 1 <= byte <= last:
-                raise RpcoreError(f"--{flag}-byte runs from 1 to {last}, and {byte} is outside.")
+                raise RpcoreError(
+                    f"{argument(f'Layout.{flag}_byte')} runs from 1 to {last}, and {byte} is outside."
+                )
         if self.domain not in (None, "time", "depth"):
-            raise RpcoreError(f"--domain is time or depth, and not '{self.domain}'.")
+            raise RpcoreError(
+                f"{argument('Layout.domain')} is time or depth, and not '{self.domain}'."
+            )
         if self.sample_interval is not None and not 0 < self.sample_interval < math.inf:
-            raise RpcoreError("--sample-interval must be a positive number of ms or m.")
+            raise RpcoreError(
+                f"{argument('Layout.sample_interval')} must be a positive number of ms or m."
+            )

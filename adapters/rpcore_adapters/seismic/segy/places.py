@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from rpcore.arrays import FloatArray
-from rpcore.errors import RpcoreError
+from rpcore.errors import RpcoreError, argument
 from rpcore.plugin.volume import from_keys, position_keys
 from rpcore_adapters.seismic.segy import trace_headers as th
 from rpcore_adapters.seismic.segy.layout import Layout
@@ -31,7 +31,7 @@ class Places:
         usual = recorded or _USUAL_BYTES[0]
         self.line_bytes = (layout.inline_byte or usual[0], layout.crossline_byte or usual[1])
         if abs(self.line_bytes[0] - self.line_bytes[1]) < 4:
-            raise RpcoreError("--inline-byte and --crossline-byte must be four or more apart.")
+            raise RpcoreError("The bytes of the inline and crossline must be four or more apart.")
         lines = HeaderField(self.line_bytes[0]), HeaderField(self.line_bytes[1])
         has_cdp_xy = not {th.CDP_X, th.CDP_Y} & {*lines} and probe[th.CDP_X].any()
         self._xy = (th.CDP_X, th.CDP_Y) if has_cdp_xy else (th.SOURCE_X, th.SOURCE_Y)
@@ -92,13 +92,15 @@ class Places:
         if self.likely_bytes is None:
             return (
                 f"If its line numbers are not in bytes {self.line_bytes[0]} and "
-                f"{self.line_bytes[1]}, give --inline-byte and --crossline-byte."
+                f"{self.line_bytes[1]}, give {argument('Layout.inline_byte')} and "
+                f"{argument('Layout.crossline_byte')}."
             )
         inline, crossline = self.likely_bytes
-        return (
-            f"Its line numbers seem to be in bytes {inline} and {crossline}: if so, add "
-            f"--inline-byte {inline} --crossline-byte {crossline}."
+        flags = argument(
+            f"Layout.inline_byte={inline}, crossline_byte={crossline}",
+            f"--inline-byte {inline} --crossline-byte {crossline}",
         )
+        return f"Its line numbers seem to be in bytes {inline} and {crossline}: if so, add {flags}."
 
 
 def _grids(headers: Headers, pairs: Integers) -> list[tuple[int, int]]:

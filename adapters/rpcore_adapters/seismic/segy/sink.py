@@ -17,7 +17,7 @@ from rpcore_adapters.seismic.segy import file_headers as fh
 from rpcore_adapters.seismic.segy import text_header
 from rpcore_adapters.seismic.segy import trace_headers as th
 from rpcore_adapters.seismic.segy.sample_formats import IEEE
-from rpcore_adapters.seismic.segy.text_header import ZDomain
+from rpcore_adapters.seismic.segy.text_header import TimeOrDepth
 from rpcore_adapters.seismic.segy.trace_headers import HeaderField, Headers
 from rpcore_adapters.seismic.segy.volume import Volume
 from rpcore_adapters.seismic.source import (
@@ -58,7 +58,7 @@ class SegySink(VolumeSink):
         record: Sequence[str],
         *,
         null: float,
-        domain: ZDomain | None,
+        domain: TimeOrDepth | None,
         samples: slice = ALL,
         stacked: bool = False,
     ) -> SegySink:
@@ -166,7 +166,7 @@ def _inherited_head(template: Volume) -> bytearray:
         return head + file.read(fh.TEXT_SIZE * structure.extended_headers)
 
 
-def _new_head(source: VolumeSource, domain: ZDomain | None) -> bytearray:
+def _new_head(source: VolumeSource, domain: TimeOrDepth | None) -> bytearray:
     head = bytearray(fh.SIZE)
     units = {"m": fh.METRES, "ft": fh.FEET, None: fh.METRES if domain == "depth" else 0}
     sorting = _GATHERED if source.prestack else _STACKED

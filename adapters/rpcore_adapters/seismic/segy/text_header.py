@@ -8,7 +8,7 @@ from typing import Literal, TypeAlias
 
 import rpcore
 
-ZDomain: TypeAlias = Literal["time", "depth"]
+TimeOrDepth: TypeAlias = Literal["time", "depth"]
 
 _LINES, _WIDTH = 40, 80
 _OURS = "C 1 Written by rpcore "
@@ -19,7 +19,7 @@ _SPELT = str.maketrans(
     # EBCDIC's code pages disagree on these.
     | {"[": "(", "]": ")", "|": "/", "!": ".", "^": "**"}
 )
-_STATES: dict[ZDomain, str] = {
+_STATES: dict[TimeOrDepth, str] = {
     "time": r"domain\W{1,4}(time|twt)\b|(?<!/)\b(time|twt)[ -]domain|interval\W+[\d.]+ *ms(ec)?\b",
     "depth": r"domain\W{1,4}(depth|tvd)|(?<!/)\bdepth[ -]domain|\bdepth min:"
     r"|sample interval\W+[\d.]+ *(m|ft|metres|meters|feet)\b",
@@ -40,7 +40,7 @@ def encode(
     record: Sequence[str],
     *,
     null: float,
-    domain: ZDomain | None,
+    domain: TimeOrDepth | None,
     line_bytes: tuple[int, int] | None,
     inherited: str = "",
     revision: int = 1,
@@ -114,7 +114,7 @@ def record(text: str) -> dict[str, str]:
     return dict(reversed(entries))  # of two with one key, the first holds
 
 
-def stated_domain(text: str) -> ZDomain | None:
+def stated_domain(text: str) -> TimeOrDepth | None:
     """Time or depth, if the text plainly says one and not the other. No binary field does."""
     if text.startswith(_OURS):
         return next((domain for domain in _STATES if _own(text, f"Domain: {domain}")), None)

@@ -203,13 +203,13 @@ class Volume(VolumeSource):
             raise RpcoreError(
                 f"{self.path} gives its sample interval as {in_file / 1000:g} in the binary header "
                 f"and {in_trace / 1000:g} in the first trace. State it with "
-                f"{argument('Layout(sample_interval=...)', '--sample-interval')}."
+                f"{argument('Layout.sample_interval')}."
             )
         return (exact or stated.pop()) / 1000
 
     def settle_domain(self) -> None:
         if "depth" in self.path.name.lower() and self.domain == "time" and not self.layout.domain:
-            flag = argument('Layout(domain="depth")', "--domain depth")
+            flag = argument("Layout.domain", value="depth")
             warn(f"Taking {self.path} as time, as its text header says. If not, add {flag}.")
         stated = self.in_feet or self.structure[file_headers.LENGTH_UNIT] == file_headers.METRES
         if self.domain == "depth" and not stated:
