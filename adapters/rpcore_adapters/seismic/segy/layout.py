@@ -27,7 +27,7 @@ class Layout:
         for flag, byte in (("inline", self.inline_byte), ("crossline", self.crossline_byte)):
             if byte is not None and not 1 <= byte <= last:
                 raise RpcoreError(
-                    f"{argument(f'Layout.{flag}_byte')} runs from 1 to {last}, and {byte} is outside."
+                    f"{argument(f'Layout.{flag}_byte')} runs from 1 to {last}, not {byte}."
                 )
         if self.domain not in (None, "time", "depth"):
             raise RpcoreError(
