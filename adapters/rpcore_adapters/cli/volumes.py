@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from rpcore.errors import RpcoreError, unknown
+from rpcore_adapters.cli import terminal
 from rpcore_adapters.cli.common import Json, by_role, option, print_json, print_table
 
 if TYPE_CHECKING:
@@ -123,10 +124,9 @@ def progress_bar(label: str) -> Iterator[Callable[[int, int], None] | None]:
     if not sys.stderr.isatty():
         yield None
         return
-    from rich.console import Console
     from rich.progress import Progress
 
-    bar = Progress(console=Console(stderr=True), transient=True)
+    bar = Progress(console=terminal.console(stderr=True), transient=True)
     task = bar.add_task(label)
 
     def show(done: int, total: int) -> None:

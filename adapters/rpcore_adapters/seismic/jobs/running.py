@@ -52,7 +52,9 @@ def on_cluster(job: Job, blocks: Sequence[int], address: str) -> Finished:
         from distributed.comm.core import CommClosedError
         from distributed.protocol.pickle import dumps
     except ImportError:
-        raise RpcoreError(f"{argument('scheduler')} needs Dask: pip install distributed.") from None
+        raise RpcoreError(
+            f"{argument('scheduler')} needs Dask: pip install 'dask[distributed]'."
+        ) from None
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
