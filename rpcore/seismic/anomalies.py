@@ -32,7 +32,10 @@ _COLLINEAR = 1 - 1e-6
 
 @dataclass(frozen=True, eq=False)
 class Body:
-    """A body to be scored. `place` says where it is, and `around` what its background is."""
+    """A body to be scored. `place` says where it is, and `around` what its background is.
+
+    A body `is_selected` if its own values marked it out, as a polygon class does.
+    """
 
     name: str
     place: str
@@ -40,6 +43,7 @@ class Body:
     read: SampleReader
     read_background: SampleReader
     flat_spot: FlatSpot | None = None
+    is_selected: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,6 +93,8 @@ class Anomaly:
         two impedances nor intercept and gradient.
     flat_spot : FlatSpot or None
         The test of the body's base against the top horizon, where there is one.
+    is_selected : bool
+        Whether the body was marked out by its own values, as by a polygon class.
     """
 
     name: str
@@ -99,6 +105,7 @@ class Anomaly:
     z: Mapping[str, float]
     contrast: Contrast | None
     flat_spot: FlatSpot | None
+    is_selected: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,6 +137,11 @@ class AnomalyTable:
             for row in self.rows
             if row.contrast is not None and row.contrast.distance < MARKED
         ]
+        if any(row.is_selected for row in self.rows):
+            found.append(
+                "The bodies of a polygon class were picked by their values, so they are bound to "
+                "stand out on its axes. Compare them with a body that a well has proved."
+            )
         if self.alike:
             pairs = "; ".join(f"{one} and {other} (r = {r:.3f})" for one, other, r in self.alike)
             found.append(f"These columns say the same thing, so count each pair once: {pairs}.")
@@ -196,7 +208,16 @@ def score_bodies(
         z = {name: _z(own[name], around[name]) for name in own}
         contrast = _contrast(*pair, k)
         rows.append(
-            Anomaly(body.name, body.place, body.around, *counts, z, contrast, body.flat_spot)
+            Anomaly(
+                body.name,
+                body.place,
+                body.around,
+                *counts,
+                z,
+                contrast,
+                body.flat_spot,
+                body.is_selected,
+            )
         )
         backgrounds.append(around)
     if not rows:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from rpcore.arrays import FloatArray
@@ -12,6 +14,8 @@ from rpcore.physics.avo import Layer, shuey_terms
 from rpcore.physics.elastic import LOWEST_VPVS
 from rpcore.physics.wavelets import Wavelet
 from rpcore.roles import GRADIENT, INTERCEPT, RHO, VP, VS
+from rpcore.seismic.tie import FINE_STEP
+from rpcore.seismic.time_depth import TimeDepth, even_times
 from rpcore.well import Log
 
 # Rock this many metres beyond an interval still reflects into it, through the wavelet's tails.
@@ -66,3 +70,18 @@ def reflectivity_logs(
         for role, trace in zip((INTERCEPT, GRADIENT), traces, strict=True)
     )
     return intercept, gradient
+
+
+def synthetic_trace(
+    log: Log, relation: TimeDepth, times: FloatArray, wavelet: Wavelet
+) -> FloatArray:
+    """Half the change in a log, convolved with the wavelet, at `times`. NaN where it is unlogged.
+
+    For the logarithm of an impedance, this is its synthetic seismogram.
+    """
+    first, last = relation.span(log)
+    cells = even_times(math.floor(first), math.ceil(last), FINE_STEP)
+    spikes = np.diff(relation.cell_means(log, cells, FINE_STEP)) / 2
+    trace = wavelet.resampled(FINE_STEP).convolve(np.nan_to_num(spikes))
+    trace[np.isnan(spikes)] = np.nan
+    return np.asarray(np.interp(times, cells[1:] - FINE_STEP / 2, trace, np.nan, np.nan))
