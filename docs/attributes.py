@@ -14,7 +14,9 @@ Generated from the registry by `python docs/attributes.py`.
 
 Each attribute runs on any one of its input sets: `compute` picks one from the logs or volumes at
 hand, or takes `--input-set`. Set a parameter with `--set NAME=VALUE`, or many with `--calibration`.
-Any output is also a calibration target and a crossplot axis: `lambda_rho`, `fluid-term(c=2.2)`.
+An output that can be computed from a well's logs is also a calibration target, named as in
+`lambda_rho` or `fluid-term(c=2.2)`. It can be an axis of a polygon set if it is computed sample by
+sample, which leaves out the input sets marked below as working on a window, traces or gathers.
 """
 CONTEXTS = {"Window": "a window", "Trace": "whole traces", "Gather": "gathers in SEG-Y"}
 

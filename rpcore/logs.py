@@ -9,7 +9,7 @@ import numpy as np
 
 from rpcore.arrays import BoolArray, FloatArray
 from rpcore.curves import CurveRef, parse_curve
-from rpcore.errors import MissingDataError, RpcoreError, unknown
+from rpcore.errors import MissingDataError, RpcoreError, argument, command, entry, unknown, warn
 from rpcore.plugin.attribute import InputSet, Output, Sample, Sampling
 from rpcore.plugin.registry import get_registry
 from rpcore.recipe import Recipe
@@ -77,6 +77,7 @@ class WellLogs:
         self.well = well
         self.scenario = scenario or IN_SITU
         self.roles = {r: log for r, log in well.roles(scenario).items() if _has_data(log)}
+        self._assigned = dict(self.roles)
         self.used: dict[str, Log] = {}
         self._factors: dict[str, tuple[str, str]] = {}
         self._unfit: dict[str, str] = {}
@@ -132,13 +133,17 @@ class WellLogs:
 
     def compute(self, recipe: Recipe, outputs: Sequence[str] | None = None) -> LogTable:
         """An attribute over the whole well, from whichever sufficient set of logs it has."""
-        self.complete(recipe.attribute.inputs)
+        attribute, forced = recipe.attribute, recipe.input_set
+        self.complete([attribute.input_set(forced)] if forced else attribute.inputs)
         inputs = recipe.choose(self.roles, outputs)
         depth, sampling = self.basis(inputs.role_names), None
         if not isinstance(inputs.context, Sample):
             depth, sampling = _regular(depth)
         computation = recipe.prepare(inputs, outputs, sampling)
         arrays = {name: self.role_at(name, depth) for name in inputs.role_names}
+        for role in inputs.roles:
+            if doubt := get_registry().mistaken(role, arrays[role.name]):
+                warn(f"{self.well.name}, {self.roles[role.name].mnemonic}: {doubt}.")
         values = computation.on_arrays(arrays, start=float(depth[0]))
         return LogTable(self.well.name, depth, values, computation.outputs)
 
@@ -180,17 +185,23 @@ class WellLogs:
         return {key: marks[key] for key in keys if key in marks}
 
     def _adopt(self, roles: Iterable[Role]) -> None:
-        """A curve named after a role that import did not assign (`intercept`) serves it."""
-        for role in roles:
-            free = role.name not in _IMPORTED and role.name not in self.roles
-            if free and (log := self.well.log(role.name)) is not None:
-                try:
-                    self.roles[role.name] = _in_unit_of(role, log)
-                except RpcoreError as error:
-                    self._unfit[role.name] = (
-                        f"{log.mnemonic} cannot serve as {role.name}: {error} Settle it with "
-                        f"`rpcore wells set WELL --curve {role.name}=MNEMONIC`, and --unit."
-                    )
+        """A curve named after a role that import did not assign (`intercept`) serves it.
+
+        Roles may share a name, so the unit and range are checked anew for each that is asked for.
+        """
+        for role in (role for role in roles if role.name not in _IMPORTED):
+            if (log := self._assigned.get(role.name) or self.well.log(role.name)) is None:
+                continue
+            try:
+                self.roles[role.name] = _in_unit_of(role, log)
+                self._unfit.pop(role.name, None)
+            except RpcoreError as error:
+                self.roles.pop(role.name, None)
+                self._unfit[role.name] = (
+                    f"{log.mnemonic} cannot serve as {role.name}: {error} Settle it with "
+                    f"{command('set_roles', 'wells set WELL')}, giving "
+                    f"{entry('curves', role.name, 'MNEMONIC')} and {argument('units', '--unit')}."
+                )
 
     def _role(self, role: str) -> Log:
         log = self.roles[role]
@@ -216,7 +227,7 @@ class WellLogs:
 
 def _in_unit_of(role: Role, log: Log) -> Log:
     """A log that was imported before the role's plugin was installed is still as it was read."""
-    unit = role.find_unit(log.unit if log.unit and role.unit else None)
+    unit = role.find_unit(log.unit if role.unit and log.unit not in ("", role.unit) else None)
     if objection := role.contradiction(log.values, unit):
         raise RpcoreError(f"{objection}.")
     return replace(log, values=role.convert(log.values, unit), unit=role.unit or log.unit)

@@ -58,16 +58,18 @@ class Recipe:
         *,
         given: bool = False,
         gathers: bool = False,
+        by_sample: bool = False,
     ) -> InputSet:
         """The input set to use, of the roles `available`.
 
         Roles that a user has `given` one by one are used as fully as possible. Of those that a
         well merely has, the first set that suffices is taken, or one like it that gives more, or a
-        part of it that gives as much.
+        part of it that gives as much. `by_sample` is for rows that have no neighbours.
         """
         attribute = self.attribute
         sets = [attribute.input_set(self.input_set)] if self.input_set else attribute.inputs
         sets = [s for s in sets if gathers or not isinstance(s.context, Gather)]
+        sets = [s for s in sets if not by_sample or isinstance(s.context, Sample)]
         present = [s for s in sets if set(s.role_names) <= set(available)]
         usable = [s for s in present if self._objection(s, outputs) is None]
         if not usable:

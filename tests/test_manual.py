@@ -6,15 +6,10 @@ from importlib import import_module
 import pytest
 
 from rpcore_adapters.demo.acquisition import write_field
-from support.manual import ROOT, quotations, run_page
+from support.manual import ROOT, public_names, quotations, run_page
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-LISTED = {
-    module: re.findall(r"`(\w+)`", names)
-    for module, names in re.findall(
-        r"^\| `(rpcore[\w.]*)` \| (.*)", (ROOT / "docs/api.md").read_text("utf-8"), re.MULTILINE
-    )
-}
+LISTED = public_names()
 
 
 def test_the_walk_through(cli, tmp_path, monkeypatch):

@@ -13,6 +13,7 @@ from rpcore.curves import CurveRef, output_curve, parse_curve
 from rpcore.errors import RpcoreError, argument, warn
 from rpcore.plugin.attribute import Attribute, InputSet, plain_name
 from rpcore.plugin.calibrator import Calibrator
+from rpcore.plugin.derivation import Derivation
 from rpcore.plugin.parameters import (
     Choice,
     Number,
@@ -205,6 +206,13 @@ def describe_model(model: RockModel) -> dict[str, Any]:
     """The declaration as JSON data."""
     named = {name: getattr(model, name) for name in ("name", "label", "description")}
     return named | {"parameters": [describe_parameter(p) for p in model.parameters]}
+
+
+def describe_derivation(derivation: Derivation) -> dict[str, Any]:
+    """The declaration as JSON data."""
+    named = {name: getattr(derivation, name) for name in ("log", "method", "description")}
+    parameters = [describe_parameter(p) for p in derivation.parameters]
+    return named | {"role": derivation.role.name, "parameters": parameters}
 
 
 def describe_parameter(parameter: Parameter) -> dict[str, Any]:

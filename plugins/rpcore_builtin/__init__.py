@@ -1,8 +1,8 @@
-"""The built-in attributes, calibrators, rock models and aliases: a plugin like any other."""
+"""The built-in attributes, calibrators, rock models, derived logs and aliases, as a plugin."""
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from rpcore import Attribute, Calibrator, RockModel, hookimpl
+from rpcore import Attribute, Calibrator, Derivation, RockModel, hookimpl
 from rpcore_builtin import aliases, chi, classification, elastic, impedance, poisson, rocks, seismic
 
 
@@ -34,6 +34,11 @@ def rpcore_calibrators() -> Iterable[Calibrator]:
 @hookimpl
 def rpcore_rock_models() -> Iterable[RockModel]:
     return rocks.ROCK_MODELS
+
+
+@hookimpl
+def rpcore_derivations() -> Iterable[Derivation]:
+    return rocks.DERIVATIONS
 
 
 @hookimpl

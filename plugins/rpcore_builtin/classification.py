@@ -5,9 +5,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from rpcore.errors import RpcoreError, command
-from rpcore.plugin.attribute import Attribute, Block, Kernel, Output, Setup
-from rpcore.plugin.parameters import Choice, Number, PolygonSetParameter, Values
+from rpcore import (
+    Attribute,
+    Block,
+    Choice,
+    Kernel,
+    Number,
+    Output,
+    PolygonSetParameter,
+    RpcoreError,
+    Setup,
+    Values,
+    command,
+)
 from rpcore_builtin.elastic_inputs import IMPEDANCE_SETS
 
 _POLYGONS = PolygonSetParameter("polygons", "Polygon set", help="A set's name, or its .json file.")
@@ -17,7 +27,7 @@ def _on_axes(declared: Callable[[], Attribute]) -> Callable[[Values], Attribute]
     """Specialise an attribute to the input sets that its polygon set's axes need."""
 
     def specialise(values: Values) -> Attribute:
-        from rpcore.classification.axes import input_sets
+        from rpcore.classification import input_sets
 
         return replace(declared(), inputs=input_sets(values["polygons"].x, values["polygons"].y))
 
@@ -25,7 +35,7 @@ def _on_axes(declared: Callable[[], Attribute]) -> Callable[[Values], Attribute]
 
 
 def _kernel(setup: Setup, from_axes: Kernel) -> Kernel:
-    from rpcore.classification.axes import axes_kernel
+    from rpcore.classification import axes_kernel
 
     polygons, first = setup.values["polygons"], setup.inputs.role_names[0]
     axes = axes_kernel(polygons.x, polygons.y, setup.inputs)
@@ -43,7 +53,7 @@ def _prepare_classify(setup: Setup) -> Kernel:
 
 
 def _prepare_probability(setup: Setup) -> Kernel:
-    from rpcore.classification.bayes import probabilities
+    from rpcore.classification import probabilities
 
     polygons, wanted = setup.values["polygons"], setup.values["code"]
     if not polygons.classes or any(item.statistics is None for item in polygons.classes):

@@ -4,7 +4,17 @@ from collections.abc import Callable
 
 import numpy as np
 
-from rpcore.arrays import FloatArray, undefined_unless
+from rpcore import (
+    Attribute,
+    Block,
+    FloatArray,
+    InputSet,
+    Kernel,
+    Number,
+    Output,
+    Setup,
+    undefined_unless,
+)
 from rpcore.physics.elastic import (
     fluid_term,
     is_rock,
@@ -14,8 +24,6 @@ from rpcore.physics.elastic import (
     skeleton_term,
     young_rho,
 )
-from rpcore.plugin.attribute import Attribute, Block, InputSet, Kernel, Output, Setup
-from rpcore.plugin.parameters import Number
 from rpcore.roles import IMPEDANCE_UNIT, IP, IS, RHO, VP, VPVS, VS
 from rpcore_builtin.elastic_inputs import IMPEDANCE_SETS, impedances
 

@@ -1,7 +1,6 @@
 """The three ways of giving an elastic rock, and their conversion to one another."""
 
-from rpcore.arrays import FloatArray
-from rpcore.plugin.attribute import Block, InputSet
+from rpcore import Block, FloatArray, InputSet
 from rpcore.roles import IP, IS, RHO, VP, VPVS, VS
 
 # For whatever needs only the two impedances.

@@ -6,12 +6,22 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rpcore.arrays import undefined_unless
-from rpcore.errors import RpcoreError, setting
+from rpcore import (
+    Attribute,
+    Block,
+    Choice,
+    InputSet,
+    Kernel,
+    Number,
+    Output,
+    RpcoreError,
+    Setup,
+    Values,
+    setting,
+    undefined_unless,
+)
 from rpcore.physics.elastic import is_rock
 from rpcore.physics.impedance import Exponents, Reference, eei_exponents, ei_exponents, power_law
-from rpcore.plugin.attribute import Attribute, Block, InputSet, Kernel, Output, Setup
-from rpcore.plugin.parameters import Choice, Number, Values
 from rpcore.roles import IMPEDANCE_UNIT, INCIDENCE, IP, IS, VPVS
 from rpcore_builtin.elastic_inputs import DENSITY_SETS, impedances, velocities_and_density
 

@@ -1,8 +1,6 @@
 """Choosing the wet samples, for the calibrators of a background trend."""
 
-from rpcore.errors import MissingDataError, setting
-from rpcore.plugin.calibrator import Samples
-from rpcore.plugin.parameters import Number, Values
+from rpcore import MissingDataError, Number, Samples, Values, setting
 
 SW_MIN = Number("sw_min", "Least Sw of wet rock", 0.9, minimum=0, maximum=1)
 

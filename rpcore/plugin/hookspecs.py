@@ -6,6 +6,7 @@ import pluggy
 
 from rpcore.plugin.attribute import Attribute
 from rpcore.plugin.calibrator import Calibrator
+from rpcore.plugin.derivation import Derivation
 from rpcore.plugin.rock_model import RockModel
 from rpcore.plugin.volume import VolumeFormat
 
@@ -28,6 +29,12 @@ def rpcore_calibrators() -> Iterable[Calibrator]:
 @hookspec
 def rpcore_rock_models() -> Iterable[RockModel]:
     """Dry-rock models for templates."""
+    return ()
+
+
+@hookspec
+def rpcore_derivations() -> Iterable[Derivation]:
+    """Methods of estimating a log that a well lacks."""
     return ()
 
 

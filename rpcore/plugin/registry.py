@@ -2,38 +2,45 @@
 
 from __future__ import annotations
 
+import math
 import os
 import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, redirect_stdout
+from dataclasses import replace
 from functools import cache
 from importlib.metadata import entry_points
 from typing import Any, TypeVar
 
 import pluggy
+from numpy.typing import ArrayLike
 
 from rpcore.errors import MissingDataError, RpcoreError, unknown, warn
 from rpcore.plugin import hookspecs
-from rpcore.plugin.attribute import Attribute
+from rpcore.plugin.attribute import Attribute, Sample
 from rpcore.plugin.calibrator import Calibrator
+from rpcore.plugin.derivation import Derivation
 from rpcore.plugin.rock_model import RockModel
 from rpcore.plugin.volume import VolumeFormat
 from rpcore.roles import LOG_ROLES, Role
+from rpcore.units import Unit
 
-_Item = TypeVar("_Item", Attribute, Calibrator, RockModel, VolumeFormat)
+_Item = TypeVar("_Item", Attribute, Calibrator, RockModel, Derivation, VolumeFormat)
 
 
 class Registry:
-    """Attributes, calibrators, rock models, roles and aliases by name. `problems` lists faults.
+    """All that the plugins declare, by name. `problems` lists their faults.
 
     `plugins` maps each plugin's name to a function that loads it. Of two items with one name,
-    that of the earlier plugin is kept.
+    that of the earlier plugin is kept. Roles may share a name, as the two kinds of angle do:
+    `roles` then holds one that admits both, and each attribute holds its inputs to its own.
     """
 
     def __init__(self, plugins: Mapping[str, Callable[[], object]]) -> None:
         self.attributes: dict[str, Attribute] = {}
         self.calibrators: dict[str, Calibrator] = {}
         self.rock_models: dict[str, RockModel] = {}
+        self.derivations: dict[str, Derivation] = {}
         self.volume_formats: dict[str, VolumeFormat] = {}
         self.aliases: dict[str, list[str]] = {}
         self.problems: list[str] = []
@@ -47,6 +54,7 @@ class Registry:
         self._collect(manager.hook.rpcore_attributes, Attribute, "attribute", self.attributes)
         self._collect(manager.hook.rpcore_calibrators, Calibrator, "calibrator", self.calibrators)
         self._collect(manager.hook.rpcore_rock_models, RockModel, "rock model", self.rock_models)
+        self._collect(manager.hook.rpcore_derivations, Derivation, "derivation", self.derivations)
         self._collect(
             manager.hook.rpcore_volume_formats, VolumeFormat, "volume format", self.volume_formats
         )
@@ -56,12 +64,28 @@ class Registry:
                 for role, mnemonics in offered.items():
                     self.aliases.setdefault(role, []).extend(mnemonics)
         self._report_misspelt_hooks(manager)
+        self._refuse_calibrators()
 
         declared: list[Attribute | Calibrator] = [*self.attributes.values()]
         declared += self.calibrators.values()
+        roles = [role for item in declared for s in item.inputs for role in s.roles]
+        self._meanings: dict[str, list[Role]] = {}
+        for role in dict.fromkeys([*roles, *(d.role for d in self.derivations.values())]):
+            self._meanings.setdefault(role.name, []).append(role)
         self.roles: dict[str, Role] = {role.name: role for role in LOG_ROLES}
-        for role in (role for item in declared for s in item.inputs for role in s.roles):
-            self.roles.setdefault(role.name, role)
+        for name, meanings in self._meanings.items():
+            self.roles.setdefault(name, _common_role(meanings))
+
+    def mistaken(self, role: Role, values: ArrayLike, unit: Unit | None = None) -> str | None:
+        """Why these values look like another kind of input of the role's name, if they do."""
+        for other in self._meanings.get(role.name, ()):
+            is_rival = other.label != role.label and other.typical and other.unit == role.unit
+            if is_rival and other.is_typical(values, unit) and not role.is_typical(values, unit):
+                return (
+                    f"its values are typical of {other.label}, but here '{role.name}' means "
+                    f"{role.label}. Check that it is the right kind of input"
+                )
+        return None
 
     def attribute(self, name: str) -> Attribute:
         return self._find("attribute", name, self.attributes)
@@ -114,11 +138,44 @@ class Registry:
                         items[item.name] = item
                         self._owners[kind, item.name] = hook.plugin_name
 
+    def _refuse_calibrators(self) -> None:
+        """Calibration selects and resamples rows, so a row has no neighbours to compute from."""
+        for name, calibrator in list(self.calibrators.items()):
+            attribute = self.attributes.get(calibrator.attribute)
+            if not calibrator.target or attribute is None or attribute.specialise:
+                continue
+            giving = (
+                s for s in attribute.inputs if attribute.outputs[0] in attribute.outputs_of(s)
+            )
+            if not any(isinstance(inputs.context, Sample) for inputs in giving):
+                del self.calibrators[name]
+                self.problems.append(
+                    f"Plugin '{self._owners['calibrator', name]}' has a calibrator, '{name}', that "
+                    f"is left out: only an attribute that works sample by sample can be compared "
+                    f"with a target, and {attribute.name} does not. Give the attribute an input "
+                    "set with the Sample context, or declare the calibrator with target=False."
+                )
+
     def _report_misspelt_hooks(self, manager: pluggy.PluginManager) -> None:
         for name, plugin in manager.list_name_plugin():
             for caller in manager.get_hookcallers(plugin) or ():
                 if not caller.has_spec():
                     self.problems.append(f"Plugin '{name}' has an unknown hook, {caller.name}.")
+
+
+def _common_role(meanings: Sequence[Role]) -> Role:
+    """The role of a curve or cube of this name, before an attribute says which meaning it has.
+
+    It has the first one's units, and admits whatever any meaning in those units does.
+    """
+    first, *others = (role for role in meanings if role.unit == meanings[0].unit)
+    if not others:
+        return first
+    spans = [role.possible or (-math.inf, math.inf) for role in (first, *others)]
+    possible = min(low for low, _ in spans), max(high for _, high in spans)
+    positive = first.positive and all(role.positive for role in others)
+    label = first.name.replace("_", " ").capitalize()
+    return replace(first, label=label, positive=positive, possible=possible, typical=None)
 
 
 @cache

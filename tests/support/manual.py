@@ -8,6 +8,15 @@ from pathlib import Path
 ROOT = Path(__file__).parents[2]
 
 
+def public_names():
+    """The names that docs/api.md lists, by module."""
+    listed = {}
+    page = (ROOT / "docs/api.md").read_text("utf-8")
+    for module, names in re.findall(r"^\| `(rpcore[\w.]*)` \| (.*)", page, re.MULTILINE):
+        listed.setdefault(module, []).extend(re.findall(r"`(\w+)`", names))
+    return listed
+
+
 def run_page(cli, name, *, shell=True):
     """Run a page's `sh` and `python` blocks in order, and return what the commands printed."""
     printed = []

@@ -124,4 +124,6 @@ def print_parameters(described: Iterable[dict[str, Any]]) -> None:
 def _cell(value: object) -> str:
     if isinstance(value, float):
         return f"{value:.5g}" if math.isfinite(value) else "-"
+    if isinstance(value, tuple):
+        return " ".join(map(_cell, value))
     return "-" if value is None else str(value)

@@ -32,8 +32,11 @@ app = typer.Typer()
 def derive(
     context: typer.Context,
     what: Annotated[
-        str, typer.Argument(metavar="LOG", help="shale-volume, porosity, sw or shear.")
-    ],
+        str | None,
+        typer.Argument(
+            metavar="[LOG]", help="shale-volume, porosity, sw, shear or a plugin's log."
+        ),
+    ] = None,
     method: Annotated[str | None, option("NAME", "One of those listed above.")] = None,
     well: Wells = None,
     settings: Settings = None,
@@ -53,11 +56,16 @@ def derive(
     porosity      density; --set mineral_density, fluid_density, shale_density
     sw            archie, wet; --set rw, a, m, n
     shear         mudrock, greenberg-castagna; --set lithology
+
+    Without LOG, this lists every installed method, those of plugins included.
     """
     from rpcore.logs import Interval
     from rpcore.plugin.parameters import describe
     from rpcore_adapters import wells
 
+    if what is None:
+        _list_derivations(as_json)
+        return
     chosen = [f"method={method}"] if method else []
     made = wells.derive(
         open_store(context),
@@ -75,6 +83,21 @@ def derive(
     for name, log in made.items():
         constants = {k: x for k, x in (log.derivation or {}).items() if not isinstance(x, dict)}
         print(f"{name}: stored {log.mnemonic}, {log.origin} ({describe(constants)}).")
+
+
+def _list_derivations(as_json: bool) -> None:
+    from rpcore import get_registry
+    from rpcore_adapters.recipes import describe_derivation
+
+    methods = [describe_derivation(d) for d in get_registry().derivations.values()]
+    if as_json:
+        print_json(methods)
+        return
+    rows = [
+        (m["log"], m["method"], m["description"], ", ".join(p["name"] for p in m["parameters"]))
+        for m in methods
+    ]
+    print_table(["Log", "Method", "Description", "--set"], rows)
 
 
 @app.command()

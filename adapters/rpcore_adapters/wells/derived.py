@@ -7,15 +7,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from rpcore.arrays import FloatArray
+from rpcore.arrays import FloatArray, as_float
 from rpcore.errors import MissingDataError, RpcoreError, command, unknown, warn
 from rpcore.logs import WHOLE_WELL, Interval, WellLogs
-from rpcore.plugin.parameters import Values, parse_settings, with_defaults
-from rpcore.rocks.derivations import DERIVATIONS, Derivation
-from rpcore.roles import VS, Role
+from rpcore.plugin.parameters import Choice, Values, parse_settings, with_defaults
+from rpcore.plugin.derivation import Derivation
+from rpcore.plugin.registry import get_registry
+from rpcore.roles import IS, VPVS, VS, Role
 from rpcore.well import Log, WellData
 from rpcore_adapters.wells.each_well import each_well, free_mnemonic, warn_of_outdated
 from rpcore_db import Store
+
+_SHEAR = (VS.name, IS.name, VPVS.name)
 
 
 def derive(
@@ -27,20 +30,20 @@ def derive(
     curves: Mapping[str, str] | None = None,
     interval: Interval = WHOLE_WELL,
 ) -> dict[str, Log]:
-    """Store "shale-volume", "porosity", "sw" or "shear" over the whole of each well, by well name.
+    """Store a derived log over the whole of each well, and return the logs by well name.
+
+    `what` is "shale-volume", "porosity", "sw", "shear" or a plugin's log, and the setting "method"
+    chooses among its methods.
 
     It takes the place of an earlier derived log, and never of a measured one. `curves` names, by
     role, other inputs than those that serve the roles. `interval` is where the ends of the
     gamma-ray scale are taken from, unless they are set.
     """
-    name = {d.role.name: key for key, d in DERIVATIONS.items()}.get(what, what)
-    if name not in DERIVATIONS:
-        raise RpcoreError(unknown("derived log", what, DERIVATIONS))
-    derivation = DERIVATIONS[name]
+    derivation, values = _chosen(what, settings or {})
     if derivation.constants is None and interval != WHOLE_WELL:
-        raise RpcoreError(f"{name} takes nothing from an interval. Leave out the zone and depths.")
-    given = parse_settings(derivation.parameters, settings or {}, name)
-    values = with_defaults(derivation.parameters, given)
+        raise RpcoreError(
+            f"{derivation.log} takes nothing from an interval. Leave out the zone and depths."
+        )
 
     def work(well: WellData) -> Log:
         well, log = _with_derived(well, derivation, values, curves or {}, interval)
@@ -51,9 +54,23 @@ def derive(
         return each_well(store, wells, work)
 
 
+def _chosen(what: str, settings: Values) -> tuple[Derivation, Values]:
+    """The method that the settings choose for a log, named as such or by role, and its values."""
+    offered = get_registry().derivations.values()
+    methods = {d.method: d for d in offered if what in (d.log, d.role.name)}
+    if not methods:
+        raise RpcoreError(unknown("derived log", what, dict.fromkeys(d.log for d in offered)))
+    choice = Choice("method", "Method", tuple(methods))
+    named = next((value for key, value in settings.items() if key.lower() == choice.name), None)
+    derivation = methods[choice.parse(named)]
+    parameters = (choice, *derivation.parameters)
+    given = parse_settings(parameters, settings, derivation.log)
+    return derivation, with_defaults(parameters, given)
+
+
 def lacking(role: Role) -> MissingDataError:
     """The error for a well without the log of a role, with the way to get one."""
-    names = [name for name, derivation in DERIVATIONS.items() if derivation.role == role]
+    names = [d.log for d in get_registry().derivations.values() if d.role.name == role.name]
     fix = f" Derive one with {command('derive', 'derive ' + names[0])}." if names else ""
     return MissingDataError(f"It has no {role.name} ({role.label}) log.{fix}")
 
@@ -91,13 +108,22 @@ def _with_derived(
 ) -> tuple[WellData, Log]:
     role, read = derivation.role, _RoleReader(well, curves)
     if derivation.constants is not None:
-        found = derivation.constants(read, values, lambda: interval.contains(well, read.depth))
+        found = derivation.constants(lambda r: read(r)[interval.contains(well, read.depth)], values)
         values = {**values, **found}
-    result = derivation.compute(read, values)
+    with np.errstate(all="ignore"):
+        result = as_float(derivation.compute(read, values))
+    if not read.used or result.shape != read.depth.shape:
+        raise RpcoreError(
+            f"The method {derivation.name} must read a log and give one value for each of its "
+            "depths. This is a bug in its plugin; please report it to the author."
+        )
+    result = np.where(np.isfinite(result), result, np.nan)
     if unread := [name for name in curves if name not in read.used]:
         raise RpcoreError(f"This reads {', '.join(read.used)}, and not {', '.join(unread)}.")
     if not np.isfinite(result).any():
         raise MissingDataError(f"No sample of {', '.join(read.used)} gives a {role.name}.")
+    if objection := role.contradiction(result):
+        warn(f"{well.name}: check the derived {role.name}, since {objection}.")
 
     earlier = [x for x in well.logs if x.role == role.name and x.derivation and not x.scenario]
     well = replace(well, logs=tuple(log for log in well.logs if log not in earlier))
@@ -112,7 +138,7 @@ def _with_derived(
         role=role.name,
         description=f"{role.label} ({values['method']})",
         origin=f"derived from {', '.join(inputs.values())}",
-        derivation=record | ({"predicted": True} if role == VS else {}),
+        derivation=record | ({"predicted": True} if role.name in _SHEAR else {}),
     )
     if (measured := well.roles().get(role.name)) is not None:
         warn(

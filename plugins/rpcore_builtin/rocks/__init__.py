@@ -1,10 +1,11 @@
-"""Rock physics: fluid substitution, the dry-rock c and the rock models."""
+"""Rock physics: fluid substitution, the dry-rock c, derived logs and the rock models."""
 
+from rpcore_builtin.rocks.derived_logs import DERIVATIONS
 from rpcore_builtin.rocks.dry_c import DRY_C
 from rpcore_builtin.rocks.fluid_substitution import FLUID_SUBSTITUTION
 from rpcore_builtin.rocks.models import ROCK_MODELS
 
-__all__ = ["ATTRIBUTES", "CALIBRATORS", "ROCK_MODELS"]
+__all__ = ["ATTRIBUTES", "CALIBRATORS", "DERIVATIONS", "ROCK_MODELS"]
 
 ATTRIBUTES = (FLUID_SUBSTITUTION,)
 CALIBRATORS = (DRY_C,)

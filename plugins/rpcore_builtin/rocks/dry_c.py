@@ -5,11 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from rpcore.arrays import BoolArray, FloatArray
-from rpcore.errors import MissingDataError, setting
-from rpcore.plugin.attribute import InputSet
-from rpcore.plugin.calibrator import Calibrator, Domain, Fit, Samples
-from rpcore.plugin.parameters import Values
+from rpcore import (
+    BoolArray,
+    Calibrator,
+    Domain,
+    Fit,
+    FloatArray,
+    InputSet,
+    MissingDataError,
+    Samples,
+    Values,
+    setting,
+)
 from rpcore.pore_fluids import FLUID_PARAMETERS, GEOTHERM, PoreFluids, assumed_conditions
 from rpcore.rocks.dry_rock import spread, thinned
 from rpcore.rocks.substitution import (

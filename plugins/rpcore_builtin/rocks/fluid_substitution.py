@@ -4,14 +4,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from rpcore.errors import note, warn
-from rpcore.plugin.attribute import Attribute, Block, InputSet, Kernel, Output, Setup
-from rpcore.plugin.parameters import Number, Parameter, Values
+from rpcore import (
+    Attribute,
+    Block,
+    InputSet,
+    Kernel,
+    Number,
+    Output,
+    Parameter,
+    Setup,
+    Values,
+    note,
+    warn,
+)
 from rpcore.pore_fluids import (
-    COMPOSITION,
-    CONDITIONS,
-    DIRECT,
-    MIXING,
+    FLUID_PARAMETERS,
     NOMINAL,
     SATURATIONS,
     PoreFluids,
@@ -32,10 +39,10 @@ from rpcore_builtin.elastic_inputs import DENSITY_SETS, velocities_and_density
 _PARAMETERS: tuple[Parameter, ...] = (
     *SATURATIONS,
     replace(HYDROCARBON, options=("oil", "gas")),
-    *(replace(condition, default=NOMINAL[condition.name]) for condition in CONDITIONS),
-    *COMPOSITION,
-    *DIRECT,
-    *MIXING,
+    *(
+        replace(p, default=NOMINAL.get(p.name, p.default)) if isinstance(p, Number) else p
+        for p in FLUID_PARAMETERS
+    ),
     *MINERALS,
     *CUT_OFFS,
 )

@@ -3,11 +3,9 @@
 from collections.abc import Callable
 from functools import partial
 
-from rpcore.arrays import FloatArray, undefined_unless
+from rpcore import DryRock, FloatArray, Number, RockModel, Values, undefined_unless
 from rpcore.physics import rock_models
 from rpcore.physics.rock_models import Moduli
-from rpcore.plugin.parameters import Number, Values
-from rpcore.plugin.rock_model import DryRock, RockModel
 from rpcore.rocks.substitution import MINERALS, mineral_moduli
 
 _FrameLaw = Callable[[FloatArray, Moduli, Values], Moduli]

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from rpcore import Attribute, Block, InputSet, Kernel, Number, Output, Setup
-from rpcore.errors import setting, warn
+from rpcore import Attribute, Block, InputSet, Kernel, Number, Output, Setup, setting, warn
 from rpcore.physics.avo_classes import CLASS_THRESHOLD, avo_class
 from rpcore.physics.background import fluid_factor
 from rpcore.roles import GRADIENT, INTERCEPT

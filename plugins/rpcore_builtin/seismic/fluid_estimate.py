@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rpcore.arrays import BoolArray, FloatArray
+from rpcore import BoolArray, FloatArray
 
 # A fluid is ruled out when it lies more than this many standard deviations away.
 CONFIDENCE = 2.0

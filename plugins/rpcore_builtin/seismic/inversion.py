@@ -5,12 +5,24 @@ from dataclasses import replace
 
 import numpy as np
 
-from rpcore.arrays import FloatArray
-from rpcore.errors import RpcoreError, command
+from rpcore import (
+    Attribute,
+    Block,
+    Choice,
+    FloatArray,
+    InputSet,
+    Kernel,
+    Number,
+    Output,
+    Role,
+    RpcoreError,
+    Setup,
+    Trace,
+    WaveletParameter,
+    command,
+)
 from rpcore.physics.inversion import FEWEST_SAMPLES, ModelInversion, dix, recursive_inversion
-from rpcore.plugin.attribute import Attribute, Block, InputSet, Kernel, Output, Setup, Trace
-from rpcore.plugin.parameters import Choice, Number, WaveletParameter
-from rpcore.roles import IMPEDANCE_UNIT, IP, VP, Role
+from rpcore.roles import IMPEDANCE_UNIT, IP, VP
 
 _SEISMIC = Role("seismic", "Seismic")
 _MODEL = replace(IP, name="model", label="Low-frequency model")

@@ -1,8 +1,6 @@
 """The attribute `pore-fluid`."""
 
-from rpcore.errors import RpcoreError
-from rpcore.plugin.attribute import Attribute, Block, InputSet, Kernel, Output, Setup, Window
-from rpcore.plugin.parameters import Number
+from rpcore import Attribute, Block, InputSet, Kernel, Number, Output, RpcoreError, Setup, Window
 from rpcore.roles import IP, PHI, RHO, VP
 from rpcore_builtin.seismic.fluid_estimate import Candidates, Errors, Frame, pore_fluid
 

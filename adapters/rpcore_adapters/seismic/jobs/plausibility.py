@@ -8,6 +8,7 @@ import numpy as np
 from rpcore.arrays import FloatArray
 from rpcore.errors import RpcoreError, argument, entry, warn
 from rpcore.physics.elastic import LOWEST_VPVS
+from rpcore.plugin.registry import get_registry
 from rpcore.roles import FASTEST_SHARE, ROCK_DENSITIES, VPVS, Role
 from rpcore.units import Unit
 
@@ -78,6 +79,8 @@ def _check_unit(specimen: Specimen, values: FloatArray) -> None:
         if "negative" in reason:
             fix = f"Give an absolute volume, or add {_null(role.name, 'VALUE')}"
         raise RpcoreError(f"{specimen}: {reason}. {fix}.")
+    if doubt := get_registry().mistaken(role, live, unit):
+        warn(f"{specimen}: {doubt}.")
     converted, others = role.convert(live, unit), [other for other in likely if other != unit]
     if role.positive and role.possible and (share := np.mean(converted > role.possible[1])) > 0.001:
         warn(
