@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session, aliased
 
 from rpcore.calibration import Calibration, changes
 from rpcore.computation import Line
-from rpcore.errors import RpcoreError, unknown
+from rpcore.errors import RpcoreError, command, unknown
 from rpcore.well import name_key
 from rpcore_db.columns import check_name, plain_json
 from rpcore_db.models import CalibrationRow, WellRow
@@ -51,7 +51,10 @@ def one(session: Session, name_or_id: str | int) -> Calibration:
         possible = len(text) <= 10 and int(text) <= _LARGEST_ID
         if possible and (found := _read(session, [CalibrationRow.id == int(text)])):
             return found[0]
-        raise RpcoreError(f"No calibration has the id {text}. See `rpcore calibrations list`.")
+        raise RpcoreError(
+            f"No calibration has the id {text}. See "
+            f"{command('Store.calibrations', 'calibrations list')}."
+        )
     if found := matching(session, name=str(name_or_id), well=None, current=True):
         return found[0]
     raise RpcoreError(unknown("calibration", text, _names(session)))

@@ -10,8 +10,8 @@ import numpy as np
 from rpcore.arrays import FloatArray, as_float
 from rpcore.errors import MissingDataError, RpcoreError, command, unknown, warn
 from rpcore.logs import WHOLE_WELL, Interval, WellLogs
-from rpcore.plugin.parameters import Choice, Values, parse_settings, with_defaults
 from rpcore.plugin.derivation import Derivation
+from rpcore.plugin.parameters import Choice, Values, parse_settings, with_defaults
 from rpcore.plugin.registry import get_registry
 from rpcore.roles import IS, VPVS, VS, Role
 from rpcore.well import Log, WellData

@@ -13,7 +13,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from rpcore.arrays import FloatArray
-from rpcore.errors import MissingDataError, RpcoreError, unknown, warn
+from rpcore.errors import MissingDataError, RpcoreError, command, unknown, warn
 from rpcore.logs import LogTable
 from rpcore.plugin.attribute import Output
 from rpcore.well import DEPTH_TOLERANCE, Deviation, Log, WellData
@@ -177,7 +177,8 @@ class Well(welly.Well):  # type: ignore[misc]
 
     def make_synthetic(self, *_: Any, **__: Any) -> NoReturn:
         raise RpcoreError(
-            "welly's synthetic assumes a unit for DT, and takes no checkshot. Use `rpcore tie`."
+            "welly's synthetic assumes a unit for DT, and takes no checkshot. Use "
+            f"{command('tie_well', 'tie')}."
         )
 
     def _follow(self, summary: WellSummary, uwi: str, *, reload: bool) -> None:
