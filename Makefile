@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
-.PHONY: demo test lint bench release-evidence
+.PHONY: demo test lint bench kills release-evidence
 
 demo: $(VENV)/.installed
 	$(BIN)/rpcore demo
@@ -20,6 +20,9 @@ lint: $(VENV)/.installed-test $(VENV)/.installed-lint
 
 bench: $(VENV)/.installed-bench
 	$(BIN)/python benchmarks/run.py
+
+kills: $(VENV)/.installed
+	$(BIN)/python tests/faults/kills.py
 
 release-evidence: $(VENV)/.installed-test
 	$(BIN)/python tests/releases/record.py $(or $(COMMIT),HEAD)

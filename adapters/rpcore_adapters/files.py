@@ -175,6 +175,9 @@ def _sync(path: Path, flags: int) -> None:
                 fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
     except OSError as error:
         if error.errno not in (errno.EINVAL, errno.ENOSYS, errno.ENOTSUP):
+            # Linux goes on serving what it failed to write, which would fool a later check.
+            if hasattr(os, "posix_fadvise"):
+                os.posix_fadvise(descriptor, 0, 0, os.POSIX_FADV_DONTNEED)
             raise
     finally:
         os.close(descriptor)

@@ -7,6 +7,7 @@ import stat
 import subprocess
 import sys
 import time
+from functools import partial
 
 import numpy as np
 import pytest
@@ -15,13 +16,14 @@ from rpcore import RpcoreError
 from rpcore_adapters.files import atomic_output, protecting_inputs
 from rpcore_adapters.formats import read_text
 from support.made_up import elastic_logs, write_csv
+from support.segy import rock, rock_files
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX modes, links and signals")
 
 
 def write(path, text="new", overwrite=True):
-    with atomic_output(path, overwrite=overwrite) as partial:
-        partial.write_text(text)
+    with atomic_output(path, overwrite=overwrite) as unfinished:
+        unfinished.write_text(text)
 
 
 @pytest.fixture
@@ -42,6 +44,25 @@ def test_no_writer_can_replace_a_project_under_any_name(cli, project):
     assert project.read_bytes() == before
 
 
+@pytest.fixture(params=["o.sgy", "o.las", "o.csv"])
+def compute(request, cli, project, tmp_path):
+    """A command that replaces a volume or a log, and the path that it writes."""
+    cubes = [f"--input={role}={path}" for role, path in rock_files(tmp_path, rock(2, 2, 9)).items()]
+    words = [
+        "compute",
+        "eei",
+        *(cubes if request.param == "o.sgy" else ["--well=q"]),
+        "--overwrite",
+    ]
+    return partial(cli, *words, "--output"), tmp_path / request.param
+
+
+def test_compute_cannot_replace_the_project(compute, project):
+    before, (run, _) = project.read_bytes(), compute
+    assert "Choose another name" in run(project, fails=True).err
+    assert project.read_bytes() == before
+
+
 def test_a_file_that_a_command_has_read_is_protected_without_being_named(tmp_path):
     path = tmp_path / "wavelet.csv"
     path.write_text("old")
@@ -54,27 +75,33 @@ def test_a_file_that_a_command_has_read_is_protected_without_being_named(tmp_pat
 
 
 @posix
-@pytest.mark.parametrize("mode", [0o600, 0o400, 0o664])
-def test_a_replaced_file_keeps_its_mode_and_its_link(tmp_path, mode):
+def test_a_replaced_file_keeps_its_mode_and_its_link(compute, tmp_path):
     (tmp_path / "elsewhere").mkdir()
-    real, link = tmp_path / "elsewhere" / "real.csv", tmp_path / "link.csv"
-    real.write_text("old")
-    real.chmod(mode)
+    (run, link), real = compute, tmp_path / "elsewhere" / "real"
     link.symlink_to(real)
-    with atomic_output(link, overwrite=True) as partial:
-        partial.write_text("new")
-        assert not partial.stat().st_mode & 0o077 & ~mode
-    assert link.is_symlink()
-    assert (real.read_text(), stat.S_IMODE(real.stat().st_mode)) == ("new", mode)
+    for mode in (0o600, 0o664, 0o400):
+        real.write_text("old")
+        real.chmod(mode)
+        run(link)
+        assert link.is_symlink()
+        assert real.read_bytes() != b"old"
+        assert stat.S_IMODE(real.stat().st_mode) == mode
     assert list(real.parent.iterdir()) == [real]
 
 
 @posix
-def test_the_file_is_synced_before_the_rename_and_its_folder_after(tmp_path, monkeypatch):
-    target, synced = tmp_path / "a.las", []
+def test_a_private_file_stays_private_while_it_is_rewritten(tmp_path):
+    (tmp_path / "a.csv").touch(0o600)
+    with atomic_output(tmp_path / "a.csv", overwrite=True) as unfinished:
+        assert stat.S_IMODE(unfinished.stat().st_mode) == 0o600
+
+
+@posix
+def test_the_file_is_synced_before_the_rename_and_its_folder_after(compute, monkeypatch):
+    (run, target), synced = compute, []
     monkeypatch.setattr(os, "fsync", lambda d: synced.append((os.fstat(d).st_ino, target.exists())))
-    write(target)
-    assert synced == [(target.stat().st_ino, False), (tmp_path.stat().st_ino, True)]
+    run(target)
+    assert synced == [(target.stat().st_ino, False), (target.parent.stat().st_ino, True)]
 
 
 def test_a_disk_that_fails_at_the_sync_leaves_the_old_file(tmp_path, monkeypatch):

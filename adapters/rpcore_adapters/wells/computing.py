@@ -46,7 +46,8 @@ def export_log(
         if target.suffix.lower() not in (".csv", ".las"):
             raise RpcoreError(f"Logs are written as .csv or .las, and {target} is neither.")
         output = name and recipe.attribute.output(name).name
-        files.setdefault(target.resolve(), []).append(output)
+        same = (other for other in files if other.resolve() == target.resolve())
+        files.setdefault(next(same, target), []).append(output)
 
     named = [name for names in files.values() for name in names if name]
     logs = WellLogs(store.well(well), scenario)

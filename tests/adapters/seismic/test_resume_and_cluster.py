@@ -1,17 +1,21 @@
 import logging
 import os
+import shutil
 import subprocess
 import sys
 from importlib import import_module
+from pathlib import Path
 
 import psutil
 import pytest
 from distributed import Client, LocalCluster
 
+import rpcore_adapters
 from rpcore import Recipe, RpcoreError
 from rpcore_adapters.recipes import make_recipe
 from rpcore_adapters.seismic import compute_volume, open_volume
-from rpcore_adapters.seismic.jobs import evaluation, running
+from rpcore_adapters.seismic.jobs import evaluation, running, working_files
+from support.faults import full_disk
 from support.segy import make_cube, noise, rock, rock_files
 
 
@@ -80,6 +84,76 @@ def test_a_job_that_has_changed_is_not_resumed(tmp_path, files, change):
         compute_volume(recipe, files, tmp_path / "out.sgy", resume=True, null=-(change == "null"))
     compute_volume(recipe, files, tmp_path / "out.sgy")
     assert [path.name for path in tmp_path.glob("out*")] == ["out.sgy"]
+
+
+def test_a_full_disk_keeps_the_finished_blocks_and_says_how_to_go_on(tmp_path, files):
+    with full_disk(100_000), pytest.raises(RpcoreError, match=r"too large.*resume=True"):
+        compute_volume(make_recipe("eei"), files, tmp_path / "out.sgy")
+    assert resume(files, tmp_path / "out.sgy") == list(range(250, 401, 10))
+
+
+def test_a_second_job_to_the_same_output_is_refused_and_the_first_finishes(tmp_path, files):
+    output, refusals = tmp_path / "out.sgy", []
+
+    def start_another(done, total):
+        if done == total // 2:
+            with pytest.raises(RpcoreError, match="Another job is writing") as refusal:
+                compute_volume(make_recipe("eei"), files, output)
+            refusals.append(refusal)
+
+    compute_volume(make_recipe("eei"), files, output, progress=start_another)
+    assert len(refusals) == 1
+    assert open_volume(output).trace_count == 400
+
+
+def test_a_job_killed_between_naming_two_outputs_resumes(tmp_path, files, monkeypatch):
+    def run(**options):
+        outputs = {"fluid_term": tmp_path / "out.sgy", "skeleton_term": tmp_path / "out2.sgy"}
+        compute_volume(make_recipe("fluid-term"), files, outputs, **options)
+        return {path.name: path.read_bytes() for path in tmp_path.glob("out*")}
+
+    def publish_and_stop(partial, target):
+        partial.replace(target)
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch:
+        patch.setattr(working_files, "publish", publish_and_stop)
+        with pytest.raises(KeyboardInterrupt):
+            run()
+    assert run(resume=True) == run(overwrite=True)
+
+
+def test_resuming_never_takes_an_older_file_for_its_own_or_replaces_it_unasked(tmp_path, files):
+    interrupt(files, output := tmp_path / "out.sgy")
+    output.write_text("precious")
+    for _ in range(2):
+        with pytest.raises(RpcoreError, match="exists"):
+            compute_volume(make_recipe("eei"), files, output, resume=True)
+        for partial in tmp_path.glob("*.partial"):
+            partial.unlink()
+    assert output.read_text() == "precious"
+
+
+def test_a_job_is_not_resumed_after_a_change_in_the_adapters(tmp_path, files):
+    script = """
+import os
+from rpcore_adapters.recipes import make_recipe
+from rpcore_adapters.seismic import compute_volume
+files = {role: f"{role}.sgy" for role in ("vp", "vs", "rho")}
+compute_volume(make_recipe("eei"), files, "out.sgy", resume=True, progress=lambda *_: os._exit(9))
+"""
+    copy = Path(shutil.copytree(rpcore_adapters.__path__[0], tmp_path / "rpcore_adapters"))
+    command = [sys.executable, "-c", script]  # which imports from the folder that it runs in
+    assert subprocess.run(command, cwd=tmp_path).returncode == 9
+    with next(copy.glob("seismic/**/writing.py")).open("a") as source:
+        source.write("GAIN = 2\n")
+    assert b"cannot be resumed" in subprocess.run(command, cwd=tmp_path, capture_output=True).stderr
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+def test_a_job_killed_at_random_moments_resumes_to_the_same_bytes():
+    script = Path(__file__).parents[2] / "faults" / "kills.py"
+    subprocess.run([sys.executable, script, "--kills=4", "--samples=100"], check=True)
 
 
 def loopback_cluster(workers):

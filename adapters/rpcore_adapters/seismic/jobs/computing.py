@@ -3,11 +3,8 @@
 from __future__ import annotations
 
 import math
-import secrets
-import shutil
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager
-from dataclasses import replace
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import closing
 from pathlib import Path
 from typing import TypeAlias
 
@@ -17,7 +14,7 @@ from rpcore.errors import RpcoreError, argument, note, unknown, warn
 from rpcore.plugin.attribute import InputSet, Output
 from rpcore.plugin.parameters import describe
 from rpcore.recipe import Recipe
-from rpcore_adapters.files import PathLike, check_output
+from rpcore_adapters.files import PathLike, check_output, sole_writer
 from rpcore_adapters.seismic.geometry import Crop
 from rpcore_adapters.seismic.jobs.evaluation import Evaluation
 from rpcore_adapters.seismic.jobs.inputs import (
@@ -29,10 +26,11 @@ from rpcore_adapters.seismic.jobs.inputs import (
 )
 from rpcore_adapters.seismic.jobs.job import Job
 from rpcore_adapters.seismic.jobs.journal import Journal
-from rpcore_adapters.seismic.jobs.provenance import describe_output, fingerprint
+from rpcore_adapters.seismic.jobs.provenance import describe_output
 from rpcore_adapters.seismic.jobs.running import Finished, on_cluster, on_threads
+from rpcore_adapters.seismic.jobs.working_files import finish, open_job, unwritten, working
 from rpcore_adapters.seismic.opening import check_volume_name, create_sink
-from rpcore_adapters.seismic.source import PassingError, VolumeSink, VolumeSource
+from rpcore_adapters.seismic.source import VolumeSink, VolumeSource
 
 # Called with the number of traces done, and of all.
 Progress: TypeAlias = Callable[[int, int], None]
@@ -109,7 +107,7 @@ def compute_volume(
     check_roles(inputs, units, layout)
     input_set = _choose_inputs(recipe, inputs, named)
     read = [f for v in inputs.values() for f in (v.files if isinstance(v, VolumeSource) else [v])]
-    paths = _output_paths(recipe, input_set, named, read, overwrite)
+    paths = _output_paths(recipe, input_set, named, read, overwrite or resume)
     if math.isfinite(null) and abs(null) > float(np.finfo(np.float32).max):
         raise RpcoreError(
             f"{argument('null', value=null)} does not fit a 4-byte float. Choose a smaller value."
@@ -126,11 +124,12 @@ def compute_volume(
         output.name: _target(evaluation, output, paths[output.name], null, record or {})
         for output in evaluation.computation.outputs
     }
-    job, journal = _open_job(evaluation, targets, resume)
-    with _cleaning_up(job, journal):
-        _run(job, journal, progress, threads, scheduler)
-        _finish(job, journal, overwrite)
-        _note_undefined(job, journal)
+    with sole_writer(*paths.values()):
+        job, journal = open_job(evaluation, targets, resume=resume, overwrite=overwrite)
+        with working(job, journal) as blocks:
+            _run(job, journal, blocks, progress, threads, scheduler)
+            finish(job, journal, overwrite=overwrite)
+            _note_undefined(job, journal)
     return paths
 
 
@@ -187,61 +186,13 @@ def _target(
     )
 
 
-def _open_job(
-    evaluation: Evaluation, targets: Mapping[str, VolumeSink], resume: bool
-) -> tuple[Job, Journal]:
-    """The job that was interrupted, if it is to be resumed, or else a new one."""
-    first = next(iter(targets.values())).path
-    path, mark = first.with_name(f"{first.name}.resume"), fingerprint(evaluation, targets)
-    job = Job(evaluation, targets, secrets.token_hex(4))
-    if (earlier := Journal.find(path)) is None:
-        if path.exists() and path.stat().st_size:
-            raise RpcoreError(f"{path} is in the way of this job's own record. Rename it.")
-    else:
-        left = replace(job, token=earlier.token)
-        if resume and earlier.fingerprint != mark:
-            raise RpcoreError(
-                f"{first} cannot be resumed: its inputs, parameters, outputs or plugin have "
-                f"changed since it was begun. Leave out {argument('resume=True')} to start afresh."
-            )
-        if resume and all(left.partial(target).is_file() for target in targets.values()):
-            return left, earlier
-        _discard(left, earlier)
-    if resume:
-        note(f"There is nothing of {first.name} to resume, so it starts from the beginning.")
-    return job, Journal(path, mark, job.token)
-
-
-@contextmanager
-def _cleaning_up(job: Job, journal: Journal) -> Iterator[None]:
-    """Remove the job's working files, unless it was stopped by something that may not recur."""
-    keep = False
-    try:
-        yield
-    except OSError as error:
-        names = " and ".join(str(target.path) for target in job.targets.values())
-        raise RpcoreError(
-            f"Cannot write {names}: {error.strerror or error}. Nothing was replaced."
-        ) from error
-    except BaseException as error:
-        refused = isinstance(error, RpcoreError) and not isinstance(error, PassingError)
-        if keep := not refused and journal.path.is_file() and any(journal.receipts()):
-            note(f"The job is unfinished. Run it again with {argument('resume=True')} to go on.")
-        raise
-    finally:
-        if not keep:
-            _discard(job, journal)
-
-
-def _discard(job: Job, journal: Journal) -> None:
-    for target in job.targets.values():
-        job.partial(target).unlink(missing_ok=True)
-    if Journal.find(journal.path) == journal:  # a later run may have taken the name
-        journal.path.unlink()
-
-
 def _run(
-    job: Job, journal: Journal, progress: Progress | None, threads: int | None, address: str | None
+    job: Job,
+    journal: Journal,
+    blocks: Sequence[int],
+    progress: Progress | None,
+    threads: int | None,
+    address: str | None,
 ) -> None:
     total, size = job.evaluation.trace_count, job.evaluation.block_traces
 
@@ -252,55 +203,12 @@ def _run(
                 if progress:
                     progress(min(count * size, total), total)
 
-    blocks: Sequence[int] = range(job.block_count)
-    if Journal.find(journal.path) == journal:
-        blocks = _unwritten(job, journal)
-        note(f"Resuming: {job.block_count - len(blocks)} of {job.block_count} blocks are done.")
-    else:
-        _check_room(job)
-        journal.start()
-        for target in job.targets.values():
-            job.partial(target).touch()
     if address is not None:
         record(on_cluster(job, blocks, address), len(blocks))
         # A network filesystem can lose a write where two machines share a page of the file.
-        if blocks := _unwritten(job, journal):
+        if blocks := unwritten(job, journal):
             warn(f"{len(blocks)} blocks did not reach the disk whole, and are computed again here.")
     record(on_threads(job, blocks, threads), len(blocks))
-
-
-def _unwritten(job: Job, journal: Journal) -> list[int]:
-    written = {r.block for r in journal.receipts() if r.checksum == job.checksum_on_disk(r.block)}
-    return [block for block in range(job.block_count) if block not in written]
-
-
-def _check_room(job: Job) -> None:
-    folders = [target.path.parent for target in job.targets.values()]
-    disks = [folder.stat().st_dev for folder in folders]
-    for target, folder, disk in zip(job.targets.values(), folders, disks, strict=True):
-        needed = disks.count(disk) * target.offset_of(job.evaluation.trace_count)
-        usage = shutil.disk_usage(folder)
-        if usage.total and needed > usage.free:  # some network mounts report no size at all
-            raise RpcoreError(
-                f"The output needs {needed / 1e6:,.0f} MB and {folder} has {usage.free / 1e6:,.0f} "
-                "MB free. Make space, or write elsewhere. Nothing was replaced."
-            )
-
-
-def _finish(job: Job, journal: Journal, overwrite: bool) -> None:
-    job.evaluation.inputs.check_unchanged()
-    # The headers go in last, so that no reader takes an unfinished file for SEG-Y.
-    zeros = {receipt.zeros for receipt in journal.receipts()}
-    for bit, target in enumerate(job.targets.values()):
-        zero_is_data = any(bits >> bit & 1 for bits in zeros)
-        check_output(target.path, overwrite=overwrite)
-        with job.partial(target).open("r+b") as file:
-            file.write(target.head(zero_is_data=zero_is_data))
-    for target in job.targets.values():
-        try:
-            job.partial(target).replace(target.path)
-        except OSError as error:  # as when Windows has the old file open in a viewer
-            raise PassingError(f"Cannot replace {target.path}: {error.strerror}.") from error
 
 
 def _note_undefined(job: Job, journal: Journal) -> None:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rpcore_adapters.files import partial_path
 from rpcore_adapters.seismic.jobs.evaluation import Evaluation
 from rpcore_adapters.seismic.source import Bytes, Integers, VolumeSink
 
@@ -38,7 +39,11 @@ class Job:
         return -(-self.evaluation.trace_count // self.evaluation.block_traces)
 
     def partial(self, target: VolumeSink) -> Path:
-        return target.path.with_name(f"{target.path.name}.{self.token}.partial")
+        return partial_path(target.path, self.token)
+
+    def unpublished(self) -> list[VolumeSink]:
+        """The outputs that are still partial files."""
+        return [target for target in self.targets.values() if self.partial(target).is_file()]
 
     def traces(self, block: int) -> Integers:
         size = self.evaluation.block_traces
@@ -68,7 +73,11 @@ class Job:
         traces, total = self.traces(block), 0
         for target in self.targets.values():
             records = np.zeros((len(traces), target.trace_size), np.uint8)
-            with self.partial(target).open("rb") as file:
+            # A job can be killed after it has given an output its final name.
+            path = self.partial(target) if self.partial(target).is_file() else target.path
+            if not path.is_file():
+                return -1
+            with path.open("rb") as file:
                 file.seek(self._start(target, block))
                 whole = file.readinto(records.data) == records.size
             if not whole:

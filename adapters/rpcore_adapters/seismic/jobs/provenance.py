@@ -1,11 +1,14 @@
 """How an output was made: in words for its text header, and as a fingerprint for resuming."""
 
 import hashlib
+import inspect
 import sys
 from collections.abc import Iterator, Mapping
 from dataclasses import fields, is_dataclass
 from functools import cache
+from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -45,18 +48,37 @@ def fingerprint(evaluation: Evaluation, targets: Mapping[str, VolumeSink]) -> st
     ]
     setup = evaluation.computation.setup
     recipe = evaluation.recipe
-    code = code_stamp(recipe.attribute)
+    # Dask workers may have other releases of the libraries, but one machine must not change them.
+    code = (
+        code_stamp(evaluation),
+        _script_source(recipe.attribute),
+        version("numpy"),
+        version("scipy"),
+    )
     extent = evaluation.inputs.stamps, evaluation.crop, evaluation.block_traces
     facts = inputs, extent, targets, setup.values, recipe.line, code
     return hashlib.sha256("\n".join(_flattened(facts)).encode(errors="replace")).hexdigest()
 
 
-def code_stamp(attribute: Attribute) -> tuple[str, ...]:
-    """Hashes of the core and of the attribute's package, which can change within one version."""
-    module = getattr(attribute.prepare, "func", attribute.prepare).__module__
+def code_stamp(evaluation: Evaluation) -> tuple[str, ...]:
+    """Hashes of rpcore and of the plugins in use, all of which can change within one version."""
+    makers = [_prepare(evaluation.recipe.attribute), *map(type, evaluation.inputs.volumes)]
+    packages = {"rpcore", "rpcore_adapters"} | {m.__module__.partition(".")[0] for m in makers}
     # What a script defines is sent to the workers whole.
-    packages = {"rpcore", module.partition(".")[0]} - {"__main__"}
-    return tuple(_source_hash(name) for name in sorted(packages))
+    return tuple(_source_hash(name) for name in sorted(packages - {"__main__"}))
+
+
+def _prepare(attribute: Attribute) -> Any:
+    return getattr(attribute.prepare, "func", attribute.prepare)
+
+
+def _script_source(attribute: Attribute) -> str:
+    """The text of an attribute that a script defines. The rest of the script may be edited."""
+    prepare = _prepare(attribute)
+    try:
+        return inspect.getsource(prepare) if prepare.__module__ == "__main__" else ""
+    except (OSError, TypeError):
+        return ""
 
 
 @cache

@@ -68,7 +68,7 @@ def on_cluster(job: Job, blocks: Sequence[int], address: str) -> Finished:
         batches = (list(blocks[at : at + size]) for at in range(0, len(blocks), size))
         # As a task, unlike scattered data, the job can be made again if its worker dies.
         shared = client.submit(pickle.loads, dumps(job), pure=False)
-        code = code_stamp(job.evaluation.recipe.attribute)
+        code = code_stamp(job.evaluation)
         tasks = (client.submit(_run_batch, shared, batch, code, pure=False) for batch in batches)
         running = as_completed(list(islice(tasks, ahead)), loop=client.loop)
         try:
@@ -98,7 +98,7 @@ def _silenced(name: str) -> Iterator[None]:
 
 def _run_batch(job: Job, blocks: list[int], code: tuple[str, ...]) -> list[Receipt]:
     attribute = job.evaluation.recipe.attribute
-    if code_stamp(attribute) != code:
+    if code_stamp(job.evaluation) != code:
         raise PassingError(f"it runs another version of rpcore or of {attribute.name}")
     reuse_freed_memory()
     return [job.run(block) for block in blocks]
