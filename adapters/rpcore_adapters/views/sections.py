@@ -3,30 +3,33 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection, QuadMesh
 from matplotlib.colors import ListedColormap
 from matplotlib.ticker import MaxNLocator
 
 from rpcore.arrays import FloatArray
 from rpcore.classification.polygons import PolygonSet
 from rpcore.errors import MissingDataError, RpcoreError
-from rpcore.seismic.time_depth import TimeDepth, vertical_depth
 from rpcore.well import WellData
 from rpcore_adapters.polygons.logs import classes_recipe
-from rpcore_adapters.seismic.survey.cubes import Cubes, Section, What
-from rpcore_adapters.seismic.ties.well_path import path_of
+from rpcore_adapters.seismic.survey.cubes import Cubes, What
+from rpcore_adapters.seismic.survey.strips import (
+    NEAR,
+    PostedWell,
+    Strips,
+    post_wells,
+    strip_values,
+    trace_spacing,
+)
 from rpcore_adapters.views import style
 from rpcore_adapters.views.style import BACKING, INK, axes_or_new, plain, titled
 
 if TYPE_CHECKING:
     from rpcore_adapters.formats import Horizon
-
-# A well is posted where it is within this many trace spacings of a trace on show.
-_NEAR = 4
 
 
 def plot_section(
@@ -36,11 +39,13 @@ def plot_section(
     inline: int | None = None,
     crossline: int | None = None,
     wells: Sequence[WellData] = (),
+    strips: Strips | None = None,
     ax: Axes | None = None,
 ) -> Axes:
     """An inline, a crossline, or with neither a line through the wells that lie in the survey.
 
-    A well whose path is not known in time or depth is dashed, straight below its head.
+    Each well's own log of what is shown is a strip in the section's colours, filtered and shifted
+    as `strips` says. A well whose path is not known in time or depth has no strip, and is dashed.
     """
     heads = _heads(cubes, wells)
     if inline is None and crossline is None and len(heads) > 1 and cubes.is_3d:
@@ -50,9 +55,10 @@ def plot_section(
             inline = int(cubes.volume.inline[cubes.nearest_trace(*next(iter(heads.values())))])
         section = cubes.section(recipe_for(what), inline=inline, crossline=crossline)
     ax = axes_or_new(ax)
-    _paint(ax, section.position, section.z, section.values.T, what, section.label, section.unit)
-    for well in (well for well in wells if well.name in heads):
-        _post(ax, cubes, section, well)
+    values, z = section.values.T, section.z
+    mesh = _paint(ax, section.position, z, values, what, section.label, section.unit)
+    for well in post_wells(cubes, section, wells, strips or Strips()):
+        _post(ax, well, z, _shades(strip_values(cubes, well, recipe_for(what)), what), mesh)
     ax.invert_yaxis()
     ax.set(xlabel=section.axis, ylabel="Depth [m]" if cubes.domain == "depth" else style.TIME)
     return ax
@@ -96,29 +102,36 @@ def _paint(
     unit: str,
     *,
     below: bool = False,
-) -> None:
+) -> QuadMesh:
     if not np.isfinite(values).any():
         raise MissingDataError(f"{label} is undefined everywhere on this cut.")
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
     place = {"location": "bottom", "pad": 0.03, "aspect": 24} if below else {"aspect": 14}
+    mesh = ax.pcolormesh(across, down, _shades(values, what), shading="nearest", rasterized=True)
     if isinstance(what, PolygonSet):
-        rank = np.where(np.isfinite(values), 0.0, np.nan)
-        for number, item in enumerate(what.classes, 1):
-            rank[values == item.code] = number
-        mesh = ax.pcolormesh(across, down, rank, shading="nearest", rasterized=True)
         colours = ListedColormap([style.PALE, *(item.colour for item in what.classes)])
         mesh.set(cmap=colours, clim=(-0.5, len(what.classes) + 0.5))
         names = ["no class", *(plain(item.name, 14) for item in what.classes)]
         style.colour_bar(ax, mesh, "", **place).set_ticks(range(len(names)), labels=names)
     else:
-        mesh = ax.pcolormesh(across, down, values, shading="nearest", rasterized=True)
         low, high = style.limits(values)
         if not unit and min(-low, high) > 0.3 * max(-low, high):  # amplitudes, about zero
             mesh.set(cmap="RdBu", clim=(-max(-low, high), max(-low, high)))
         else:
             mesh.set(cmap=style.RAMP, clim=(low, high))
         style.colour_bar(ax, mesh, titled(label, unit, stacked=not below), **place)
+    return mesh
+
+
+def _shades(values: FloatArray, what: What | PolygonSet) -> FloatArray:
+    """The numbers that go to the colour scale. For classes, they are their ranks."""
+    if not isinstance(what, PolygonSet):
+        return values
+    rank = np.where(np.isfinite(values), 0.0, np.nan)
+    for number, item in enumerate(what.classes, 1):
+        rank[values == item.code] = number
+    return rank
 
 
 def _heads(cubes: Cubes, wells: Sequence[WellData]) -> dict[str, tuple[float, float]]:
@@ -130,16 +143,12 @@ def _heads(cubes: Cubes, wells: Sequence[WellData]) -> dict[str, tuple[float, fl
         points = cubes.coordinates
     except RpcoreError:
         return {}
-    reach = _NEAR * _spacing(points)
+    reach = NEAR * trace_spacing(cubes)
     return {
         name: head
         for name, head in located.items()
         if np.hypot(*(points[cubes.nearest_trace(*head)] - head)) <= reach
     }
-
-
-def _spacing(points: FloatArray) -> float:
-    return float(np.median(np.hypot(*np.diff(points[:2000], axis=0).T))) if len(points) > 1 else 0
 
 
 def _route(heads: FloatArray) -> FloatArray:
@@ -152,30 +161,27 @@ def _route(heads: FloatArray) -> FloatArray:
     return np.vstack([ordered[0] - beyond, ordered, ordered[-1] + beyond])
 
 
-def _post(ax: Axes, cubes: Cubes, section: Section, well: WellData) -> None:
-    from scipy.spatial import KDTree
-
-    z, md = section.z, _measured_depths(cubes, well, section.z)
-    on_show = cubes.coordinates[section.traces]
-    distance, nearest = KDTree(on_show).query(path_of(well, np.nan_to_num(md)))
-    known = np.isfinite(md) if np.isfinite(md).any() else np.ones(z.size, bool)
-    near = known & (distance <= _NEAR * _spacing(cubes.coordinates))
-    if near.any():
-        across = np.where(near, section.position[nearest], np.nan)
-        ax.plot(across, z, color=INK, linewidth=1.8, alpha=0.5)
-        ax.plot(across, z, "-" if np.isfinite(md).any() else "--", color="white", linewidth=0.9)
-        at = (across[near][0], 1)
-        ax.annotate(
-            plain(well.name), at, (0, 3), ax.get_xaxis_transform(), "offset points", ha="center"
+def _post(ax: Axes, well: PostedWell, z: FloatArray, strip: FloatArray, section: QuadMesh) -> None:
+    """The well's path, which widens into a strip in the section's colours where it has the log."""
+    logged = np.isfinite(strip)
+    # The line runs a sample into the strip, so that the two meet.
+    path = np.where(logged & np.roll(logged, 1) & np.roll(logged, -1), np.nan, well.across)
+    ax.plot(path, z, color=INK, linewidth=1.8, alpha=0.5)
+    ax.plot(path, z, "--" if well.is_hung else "-", color="white", linewidth=0.9)
+    if logged.any():
+        half_step = (z[1] - z[0]) / 2
+        left, right = (well.across[logged] + side * well.half_width for side in (-1, 1))
+        top, base = z[logged] - half_step, z[logged] + half_step
+        cells = np.transpose([[left, right, right, left], [top, top, base, base]], (2, 1, 0))
+        painted = PolyCollection(
+            list(cells), array=strip[logged], cmap=section.cmap, norm=section.norm
         )
-
-
-def _measured_depths(cubes: Cubes, well: WellData, z: FloatArray) -> FloatArray:
-    with suppress(MissingDataError):
-        if cubes.domain == "time":
-            return TimeDepth.of(well).md_at(z)
-        if well.deviation is not None:
-            md = well.deviation.md
-            deepest = np.maximum.accumulate(vertical_depth(well, md, "tvdss"))
-            return np.asarray(np.interp(z, deepest, md, np.nan, np.nan))
-    return np.full(z.shape, np.nan)
+        painted.set(edgecolor="none", antialiased=False, zorder=2.1, rasterized=True)
+        ax.add_collection(painted, autolim=False)
+        for side in (-1, 1):
+            edge = np.where(logged, well.across + side * well.half_width, np.nan)
+            ax.plot(edge, z, color=INK, linewidth=0.7, zorder=2.2, scalex=False)
+    at = (well.across[np.isfinite(well.across)][0], 1)
+    ax.annotate(
+        plain(well.name), at, (0, 3), ax.get_xaxis_transform(), "offset points", ha="center"
+    )

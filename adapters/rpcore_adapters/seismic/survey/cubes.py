@@ -283,8 +283,6 @@ class Cubes:
 
     def horizon_on_traces(self, horizon: Horizon) -> FloatArray:
         """The horizon at each trace, from the nearest pick by line numbers or else by X and Y."""
-        from scipy.spatial import KDTree
-
         horizon.require(self.domain, self.volume.path)
         places: ArrayLike
         if horizon.inline is not None and horizon.crossline is not None:
@@ -293,12 +291,19 @@ class Cubes:
         else:
             picks = np.column_stack([np.asarray(horizon.x), np.asarray(horizon.y)])
             places = self.coordinates
-        tree = KDTree(picks, balanced_tree=False)
-        # A pick stands for the ground up to about the next one, and a hole stays a hole.
-        spacing = np.median(tree.query(picks[:: len(picks) // 1000 + 1], k=[2])[0])
-        distance, nearest = tree.query(places)
-        reach = 0.75 * spacing if np.isfinite(spacing) else 0.5
-        return np.where(distance <= reach, horizon.z[nearest], np.nan)
+        return nearest_picks(picks, horizon.z, places)
+
+
+def nearest_picks(picks: FloatArray, z: FloatArray, places: ArrayLike) -> FloatArray:
+    """The Z of the pick nearest to each place. Both are rows of two coordinates."""
+    from scipy.spatial import KDTree
+
+    tree = KDTree(picks, balanced_tree=False)
+    # A pick stands for the ground up to about the next one, and a hole stays a hole.
+    spacing = np.median(tree.query(picks[:: len(picks) // 1000 + 1], k=[2])[0])
+    distance, nearest = tree.query(places)
+    reach = 0.75 * spacing if np.isfinite(spacing) else 0.5
+    return np.where(distance <= reach, z[nearest], np.nan)
 
 
 def _mean(values: FloatArray) -> FloatArray:
