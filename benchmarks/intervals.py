@@ -11,8 +11,8 @@ import numpy as np
 from scipy.signal import lfilter
 
 from rpcore import get_registry
+from rpcore.fitting.intervals import well_interval
 from rpcore.fitting.study import Study
-from rpcore.fitting.uncertainty import bootstrap_interval
 from rpcore.well import Log, WellData
 
 K, CHI, C = 0.25, 20.0, 1.6
@@ -63,7 +63,7 @@ def coverage(method, form, count, memory, wells):
     for seed in range(wells):
         well = simulated_well(seed, form, count, memory)
         study = Study.of([well], calibrator, target="gr", settings=settings)
-        covered += truth in bootstrap_interval(study, resamples=400)
+        covered += truth in well_interval(study, resamples=400)
     return covered / wells
 
 

@@ -70,7 +70,9 @@ def _read(well, region):
     curves["neutron"] = next(named[name] for name in NEUTRON if name in named)
     if "PHIT" in named:
         curves["phi"] = named["PHIT"]
-        curves["sw"] = archie_saturation(curves["rt"], curves["phi"], water_resistivity=curves["rw"])
+        curves["sw"] = archie_saturation(
+            curves["rt"], curves["phi"], water_resistivity=curves["rw"]
+        )
     return RealWell(well.name, region, depth, curves)
 
 

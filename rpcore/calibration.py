@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from datetime import UTC, datetime
 from typing import Any
 
 from rpcore.computation import Line
+from rpcore.evidence import Evidence
 from rpcore.plugin.parameters import Values
 
 
@@ -48,6 +50,21 @@ class Calibration:
     stale: tuple[str, ...] = ()
     superseded: bool = False
 
+    @property
+    def figures(self) -> Evidence | None:
+        """r beside that of the plain alternative and of chance, with the verdict that follows.
+
+        It is None without a target. A record of release 0.1.0 has no level of chance.
+        """
+        if self.target is None:
+            return None
+        stored = self.evidence
+        # Release 0.1.0 kept each well's figure, and not their mean.
+        each = [row["agreement"] or 0.0 for row in stored.get("wells", ())]
+        blind = stored.get("r_blind", sum(each) / len(each) if each else None)
+        found = correlation_evidence(self.r, blind, stored.get("r_ip"))
+        return replace(found, chance=stored.get("r_chance"), chance_gain=stored.get("gain_chance"))
+
     def to_json(self) -> dict[str, Any]:
         """The record as plain JSON data. `stale` is a flag there, with `changed` as the reasons."""
         return asdict(self) | {
@@ -55,6 +72,16 @@ class Calibration:
             "stale": bool(self.stale),
             "changed": list(self.stale),
         }
+
+
+def correlation_evidence(r: float | None, r_blind: float | None, r_plain: float | None) -> Evidence:
+    """A calibration is scored by r on wells left out, or by its own |r| if there are none."""
+    own = 0.0 if r is None or math.isnan(r) else abs(r)
+    return Evidence(
+        score=own if r_blind is None else r_blind,
+        blind=r_blind is not None,
+        plain=None if r_plain is None else abs(r_plain),
+    )
 
 
 def changes(

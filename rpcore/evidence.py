@@ -8,7 +8,7 @@ measure the third, and `Evidence` turns the three into a verdict.
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -77,7 +77,7 @@ def surrogates(
     return made
 
 
-def chance_level(scores: ArrayLike, *, tried: int = 1) -> float:
+def chance_level(scores: ArrayLike) -> float:
     """The score that unrelated data exceed only one time in twenty.
 
     Parameters
@@ -85,8 +85,6 @@ def chance_level(scores: ArrayLike, *, tried: int = 1) -> float:
     scores : array_like, shape (kinds, count) or (count,)
         The best score of each surrogate, after the same search as the real data went through.
         Higher is better, and NaN counts as the lowest. A result must beat every kind.
-    tried : int
-        The number of such searches, if only the best of them is reported.
 
     Returns
     -------
@@ -100,7 +98,7 @@ def chance_level(scores: ArrayLike, *, tried: int = 1) -> float:
     found = np.nan_to_num(np.atleast_2d(np.asarray(scores, float)), nan=-np.inf)
     # The real score is one more draw, so it is ranked among count + 1.
     count = found.shape[1]
-    rank = min(math.ceil((1 - RISK / tried) * (count + 1) - 1e-9), count)
+    rank = min(math.ceil((1 - RISK) * (count + 1) - 1e-9), count)
     return float(np.sort(found, axis=1)[:, rank - 1].max())
 
 
@@ -158,6 +156,21 @@ class Evidence:
     def reason(self) -> str:
         """Why the verdict is what it is, as a clause such as "it is no better than chance"."""
         return self._judged()[1]
+
+    def best_of(self, tried: int) -> Evidence:
+        """The same figures for a result that was picked as the best of several searches.
+
+        Chance reaches further with each try. The tail of a regression's r is close to
+        (1 − r²)^m for some m, which gives the level at a risk that is `tried` times smaller.
+        """
+        power = math.log(RISK / tried) / math.log(RISK)
+
+        def raised(level: float | None) -> float | None:
+            return level and math.sqrt(1 - (1 - min(level**2, 1)) ** power)
+
+        # A small gain in r grows as the square of what chance adds to the fit.
+        gain = self.chance_gain and self.chance_gain * power
+        return replace(self, chance=raised(self.chance), chance_gain=gain)
 
     def _judged(self) -> tuple[Verdict, str]:
         if self.chance is not None and not self.beats_chance:

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from rpcore.arrays import FloatArray
-from rpcore.errors import MissingDataError
+from rpcore.errors import MissingDataError, setting
 from rpcore.fitting.correlation import (
     Curve,
     Noise,
     Rotation,
+    directions_at,
     exponential_rotation,
     mean_curve,
     strongest,
@@ -26,6 +27,8 @@ from rpcore_builtin.impedance import K
 
 _CONSTANTS = {"vp0": "vp", "vs0": "vs", "rho0": "rho"}
 _LOGARITHMS = ("ln_vp", "ln_vs", "ln_rho")
+# Of r, between EEI and its reciprocal. Ordinary logs differ by a few hundredths.
+_MOST_LOSS = 0.1
 
 
 def _needs_density(options: Values) -> str | None:
@@ -69,25 +72,58 @@ def _constants(wells: Sequence[Samples], options: Values) -> Values:
     return {"k": k, **found}
 
 
-def _curve(samples: Samples, options: Values) -> Curve:
+def _axes(samples: Samples, options: Values) -> FloatArray:
+    """ln Ip and ln GI, or their reflectivities."""
     ln_vp, ln_vs, ln_rho = (samples[name] for name in _LOGARITHMS)
     a, b, d = eei_exponents(90.0, options["k"])
+    return np.array([ln_vp + ln_rho, a * ln_vp + b * ln_vs + d * ln_rho])
+
+
+def _series(samples: Samples, options: Values, chi: FloatArray) -> FloatArray:
+    axes = _axes(samples, options)
+    rows = directions_at(chi) @ (axes - axes.mean(axis=1, keepdims=True))
+    return np.asarray(np.exp(rows) if options["form"] == "eei" else rows)
+
+
+def _curve(wells: Sequence[Samples], options: Values, sign: int = 1) -> Curve:
+    """r against χ, or with a `sign` of −1 against χ ± 180°."""
     noise = Noise(*(options[f"noise_{part}"] for part in ("intercept", "gradient", "correlation")))
     kind = exponential_rotation if options["form"] == "eei" else Rotation
-    return kind(ln_vp + ln_rho, a * ln_vp + b * ln_vs + d * ln_rho, samples["target"], noise)
+    curves = []
+    for samples in wells:
+        first, second = sign * _axes(samples, options)
+        curves.append(kind(first, second, samples["target"], noise))
+    return curves[0] if len(curves) == 1 else mean_curve(curves)
 
 
-def _fit(curve: Curve, options: Values) -> Fit:
+def _fit(wells: Sequence[Samples], options: Values) -> Fit:
+    curve = _curve(wells, options)
+    constants = {name: options[name] for name in ("k", *_CONSTANTS)}
     if isinstance(curve, Rotation):
         chi = curve.best()
-        r = float(curve(np.array([chi]))[0])
-    else:
-        chi, r = strongest(curve, -90, 90)
-    return Fit(chi, r, parameters={name: options[name] for name in ("k", *_CONSTANTS)})
+        return Fit(chi, float(curve(np.array([chi]))[0]), parameters=constants)
+    end, best = strongest(curve, -90, 90)
+    if abs(end) < 90:
+        return Fit(end, best, parameters=constants)
+    chi, found_at = _through_the_end(_curve(wells, options, -1), end, best)
+    r = float(curve(np.array([chi]))[0])
+    doubt = (
+        f"The reciprocal of EEI follows the target better than EEI does (|r| is over "
+        f"{abs(best):.2f}, against {abs(r):.2f}), which points to spikes in the logs. Exclude "
+        f"them, or use {setting('form=ln')}."
+    )
+    warnings = (doubt,) if abs(best) - abs(r) > _MOST_LOSS else ()
+    return Fit(chi, r, parameters=constants, warnings=warnings, found_at=found_at)
 
 
-def _score(samples: Samples, options: Values, chi: FloatArray) -> FloatArray:
-    return _curve(samples, options)(chi)
+def _through_the_end(opposite: Curve, end: float, r: float) -> tuple[float, float | None]:
+    """Follow an r that is still rising at ±90° to its peak: its direction, and where it lies.
+
+    EEI at −100° is the reciprocal of EEI at 80°, and the two are one direction in the crossplot.
+    """
+    low, high = sorted((0.0, -end))
+    chi, _ = strongest(lambda trials: np.maximum(opposite(trials) * np.sign(r), 0), low, high)
+    return (end, None) if abs(chi + end) < 0.01 else (chi, chi + 2 * end)
 
 
 def _variations(options: Values) -> Sequence[Values]:
@@ -144,13 +180,13 @@ CHI = Calibrator(
         ),
         Number("noise_correlation", "Correlation of the two noises", 0.0, minimum=-1, maximum=1),
     ),
-    # EEI at −90° is the reciprocal of EEI at 90°, so only the linear forms repeat.
-    domain=lambda options: Domain(-90, 90, "bounded" if options["form"] == "eei" else "periodic"),
+    domain=Domain(-90, 90, "periodic"),
     textbook=20.0,
     prepare=_prepare,
     constants=_constants,
-    fit=lambda samples, options: _fit(_curve(samples, options), options),
-    fit_field=lambda wells, options: _fit(mean_curve([_curve(w, options) for w in wells]), options),
-    score=_score,
+    fit=lambda samples, options: _fit([samples], options),
+    fit_field=_fit,
+    score=lambda samples, options, chi: _curve([samples], options)(chi),
+    series=_series,
     variations=_variations,
 )

@@ -62,6 +62,7 @@ POISSON_C = Calibrator(
     fit=_fit,
     fit_field=_fit_field,
     score=lambda samples, _, c: _rotation(samples)(np.degrees(np.arctan(c))),
+    series=lambda samples, _, c: samples["ip"] - np.outer(c, samples["is"]),
 )
 
 

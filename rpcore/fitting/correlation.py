@@ -31,6 +31,20 @@ def varies(values: FloatArray) -> bool:
     return bool(high - low > 1e-9 * max(abs(low), abs(high)))
 
 
+def unit_rows(rows: FloatArray) -> FloatArray:
+    """Rows with no mean and a length of 1, so that the product of two is their r.
+
+    A row that is undefined anywhere, or does not vary, becomes zero.
+    """
+    mean = rows.mean(axis=-1, keepdims=True)
+    centred = rows - mean
+    length = np.sqrt(np.einsum("...i,...i->...", centred, centred))[..., None]
+    usable = length > 1e-9 * np.abs(mean) * math.sqrt(rows.shape[-1])
+    centred /= np.where(usable, length, 1.0)
+    centred[~usable[..., 0]] = 0
+    return np.asarray(centred)
+
+
 @dataclass(frozen=True)
 class Noise:
     """Standard deviations of the noise on the two attributes of a rotation, and its correlation."""
@@ -61,7 +75,7 @@ class Rotation:
         self._cross, self._target = moments[:2, 2], moments[2, 2]
 
     def __call__(self, angles: FloatArray) -> FloatArray:
-        weights = _directions(angles)
+        weights = directions_at(angles)
         variance = _quadratic(weights, self._inputs)
         # Where the two are proportional, one angle cancels them and leaves only rounding.
         variance = np.where(variance > 1e-13 * np.trace(self._inputs), variance, 0.0)
@@ -97,7 +111,9 @@ def exponential_rotation(
     target_squares = np.einsum("...i,...i->...", centred, centred)[..., None]
 
     def curve(chi: FloatArray) -> FloatArray:
-        basis = np.cos(np.arange(len(variance))[:, None] * np.arccos(chi / 90))
+        # Rounding can take an end just past ±90°.
+        phases = np.arccos(np.clip(chi / 90, -1, 1))
+        basis = np.cos(np.arange(len(variance))[:, None] * phases)
         return _ratio(cross @ basis, (variance @ basis) * target_squares)
 
     return curve
@@ -109,10 +125,11 @@ def _chebyshev(count: int) -> tuple[FloatArray, FloatArray]:
     phases = np.pi * (np.arange(count) + 0.5) / count
     to_series = 2 / count * np.cos(np.outer(phases, np.arange(count)))
     to_series[:, 0] /= 2
-    return _directions(90 * np.cos(phases)), to_series
+    return directions_at(90 * np.cos(phases)), to_series
 
 
-def _directions(angles: FloatArray) -> FloatArray:
+def directions_at(angles: FloatArray) -> FloatArray:
+    """The cosine and sine of each angle, in degrees."""
     radians = np.radians(angles)
     return np.array([np.cos(radians), np.sin(radians)]).T
 

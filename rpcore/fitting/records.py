@@ -11,15 +11,17 @@ from typing import Any
 import numpy as np
 
 import rpcore
-from rpcore.calibration import Calibration
+from rpcore.calibration import Calibration, correlation_evidence
 from rpcore.curves import output_curve
 from rpcore.fitting import verdict
+from rpcore.fitting.chance import against_chance
 from rpcore.fitting.correlation import zero_crossing
+from rpcore.fitting.intervals import field_interval, well_interval
 from rpcore.fitting.selection import stack
 from rpcore.fitting.sensitivity import sensitivity
 from rpcore.fitting.study import Study
-from rpcore.fitting.uncertainty import Span, block_length, bootstrap_interval, plateau
-from rpcore.fitting.validation import LeftOut, impedance_r, leave_one_out, textbook_r
+from rpcore.fitting.uncertainty import Span, block_length, plateau
+from rpcore.fitting.validation import LeftOut, blind_r, leave_one_out, plain_r, textbook_r
 from rpcore.logs import Interval
 from rpcore.plugin.parameters import Values, describe
 from rpcore.plugin.registry import get_registry
@@ -44,9 +46,9 @@ def calibrations(wells: Sequence[Study], request: Request, *, field: bool) -> li
     records = [_fitted(study, request, span) for study, span in zip(wells, spans, strict=True)]
     if field and len(wells) > 1:
         whole = Study.joined(wells)
-        records.append(
-            _fitted(whole, request, _interval(whole, request), leave_one_out(wells, spans))
-        )
+        own = [record.value for record in records]
+        span = field_interval(whole, own, spans) if request.resamples else None
+        records.append(_fitted(whole, request, span, leave_one_out(wells, spans)))
     return records
 
 
@@ -65,14 +67,14 @@ def chosen(study: Study, request: Request, value: float) -> Calibration:
 def _interval(study: Study, request: Request) -> Span | None:
     if not request.resamples:
         return None
-    return bootstrap_interval(study, resamples=request.resamples, seed=request.seed)
+    return well_interval(study, resamples=request.resamples, seed=request.seed)
 
 
 def _fitted(
     study: Study, request: Request, span: Span | None, left_out: Sequence[LeftOut] = ()
 ) -> Calibration:
     calibrator, fit = study.calibrator, study.fit()
-    record = _record(study, request, fit.value, fit.r, span)
+    record = _record(study, request, fit.value, fit.r, span, blind_r(left_out))
     evidence = {**record.evidence, "sensitivity": sensitivity(study), "details": dict(fit.details)}
     warnings = [*fit.warnings, *record.warnings]
     sentences = [evidence["verdict"]]
@@ -84,41 +86,44 @@ def _fitted(
             "block_samples": {samples.well: block_length(samples) for samples in study.samples},
         }
     if calibrator.target:
-        domain = study.domain
+        domain, unit = study.domain, evidence["unit"]
         evidence["details"]["zero_crossing"] = zero_crossing(study.score, domain.low, domain.high)
         evidence["plateau"] = flat = plateau(study).ends(fit.value)
+        digits = verdict.digits_for(fit.value, record.interval, unit)
         sentences.append(
-            f"r stays within 1% of its best over {verdict.format_range(flat, evidence['unit'])}."
+            f"r stays within 1% of its best over {verdict.format_range(flat, unit, digits)}."
         )
+    found = record.figures
+    findings = list(verdict.beside_plain(found, calibrator.plain[1])) if found else []
     if left_out:
         evidence["wells"] = [asdict(row) for row in left_out]
-        for reassuring, sentence in verdict.field_findings(left_out):
-            sentences.append(sentence)
-            warnings += [] if reassuring else [sentence]
-    else:
-        if calibrator.survey is not None:
-            (well,) = study.selections
-            evidence["details"] |= calibrator.survey(stack(well.cases), well.zones, study.options)
-            warnings += evidence["details"].pop("warnings", [])
-        if fit.r is not None and evidence.get("r_ip") is not None:
-            sentences.append(verdict.beside_ip(abs(fit.r), evidence["r_ip"])[1])
+        findings.append(verdict.agreement(left_out))
+        warnings += [sentence for reassuring, sentence in findings if not reassuring]
+    elif calibrator.survey is not None:
+        (well,) = study.selections
+        evidence["details"] |= calibrator.survey(stack(well.cases), well.zones, study.options)
+        warnings += evidence["details"].pop("warnings", [])
+    sentences += [sentence for _, sentence in findings]
     evidence["verdict"] = " ".join(sentences)
     return replace(record, warnings=tuple(warnings), evidence=_plain(evidence))
 
 
 def _record(
-    study: Study, request: Request, value: float, r: float | None, span: Span | None = None
+    study: Study,
+    request: Request,
+    value: float,
+    r: float | None,
+    span: Span | None = None,
+    r_blind: float | None = None,
 ) -> Calibration:
     """What a fitted record and a chosen one have in common."""
-    calibrator, selections = study.calibrator, study.selections
+    calibrator, selections, parameter = study.calibrator, study.selections, study.constant
     attribute = get_registry().attribute(calibrator.attribute)
-    parameter = next(p for p in attribute.settings() if p.name == calibrator.parameter)
     parameter.parse(value)  # a value that the attribute would refuse is no calibration
     unit, target = getattr(parameter, "unit", ""), selections[0].target
     ends = span.ends(value) if span else None
 
-    summary = f"{parameter.name} = {verdict.format_value(value, unit)}"
-    summary += f" (90% interval: {verdict.format_range(ends, unit)})" if ends else ""
+    summary = verdict.format_constant(parameter.name, value, ends, unit)
     summary += f" gives r = {r:.2f} with {target.label}." if target and r is not None else "."
     evidence: dict[str, Any] = {
         "unit": unit,
@@ -126,13 +131,23 @@ def _record(
         "scenarios": list(request.scenarios),
         "excluded": _total(selection.excluded for selection in selections),
     }
+    quoted = verdict.format_value(value, unit, verdict.digits_for(value, ends, unit))
+    warnings = list(verdict.doubts(study, value, quoted))
     if target is not None:
-        trials = study.domain.grid()
+        trials, r_plain = study.domain.grid(), plain_r(study)
+        found = against_chance(study, correlation_evidence(r, r_blind, r_plain), seed=request.seed)
+        warnings[:0] = verdict.strength_doubts(found, parameter.name)
         evidence |= {
+            "verdict": f"{summary} {verdict.beside_chance(found)}",
+            "advice": found.verdict,
             "label": target.label,
             "curve": {"values": trials, "r": study.score(trials).round(6)},
-            "r_ip": impedance_r(study.samples),
+            "plain": calibrator.plain[1],
+            "r_ip": r_plain,
             "r_textbook": textbook_r(study),
+            "r_blind": r_blind,
+            "r_chance": found.chance,
+            "gain_chance": found.chance_gain,
         }
     well = selections[0].well if len(selections) == 1 else None
     return Calibration(
@@ -151,7 +166,7 @@ def _record(
         r=_plain(r),
         samples=sum(len(samples) for samples in study.samples),
         interval=ends,
-        warnings=tuple(verdict.doubts(study, value, r, unit)),
+        warnings=tuple(warnings),
         line=study.line(value),
         options=_plain(study.options),
         evidence=_plain(evidence),

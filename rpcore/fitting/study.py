@@ -18,7 +18,7 @@ from rpcore.fitting.correlation import pearson, varies
 from rpcore.fitting.selection import Selection, select, stack
 from rpcore.logs import WHOLE_WELL, Interval
 from rpcore.plugin.calibrator import Calibrator, Domain, Fit, Samples
-from rpcore.plugin.parameters import Values, parse_settings, with_defaults
+from rpcore.plugin.parameters import Parameter, Values, parse_settings, with_defaults
 from rpcore.plugin.registry import get_registry
 from rpcore.recipe import Recipe
 from rpcore.well import WellData
@@ -97,6 +97,12 @@ class Study:
     def domain(self) -> Domain:
         return self.calibrator.domain_for(self.options)
 
+    @property
+    def constant(self) -> Parameter:
+        """The attribute's declaration of the parameter that is fitted."""
+        attribute = get_registry().attribute(self.calibrator.attribute)
+        return next(p for p in attribute.settings() if p.name == self.calibrator.parameter)
+
     def fit(self) -> Fit:
         """The answer for the well, or the one answer for all the wells."""
         return self._fit
@@ -106,8 +112,12 @@ class Study:
         fit = self.refit(self.samples)
         if not math.isfinite(fit.value):
             raise MissingDataError(f"These logs give no finite {self.calibrator.parameter}.")
+        return self.with_r(fit, self.samples)
+
+    def with_r(self, fit: Fit, wells: Sequence[Samples]) -> Fit:
+        """A fit to these wells, with its r added if the calibrator gave none."""
         if fit.r is None and self.calibrator.target:
-            r = self._mean_score(self.samples, np.array([fit.value]), fit.parameters)
+            r = self._mean_score(wells, np.array([fit.value]), fit.parameters)
             return replace(fit, r=float(r[0]))
         return fit
 
@@ -141,7 +151,7 @@ class Study:
         moments = []
         for selection in self.selections:
             logs = stack(selection.cases)
-            x, y = self._attribute(logs, self.parameters(value)), logs["target"]
+            x, y = self.attribute(logs, self.parameters(value)), logs["target"]
             x, y = x[np.isfinite(x)], y[np.isfinite(x)]
             if x.size < 2 or not varies(x):
                 return None
@@ -161,12 +171,13 @@ class Study:
             if not self.calibrator.target:
                 return np.full(trials.shape, np.nan)
             settings = ({**others, self.calibrator.parameter: trial} for trial in trials)
-            return [pearson(self._attribute(samples, s), samples["target"]) for s in settings]
+            return [pearson(self.attribute(samples, s), samples["target"]) for s in settings]
 
         mean: FloatArray = np.mean([as_float(score(samples)) for samples in wells], axis=0)
         return mean
 
-    def _attribute(self, samples: Samples, parameters: Values) -> FloatArray:
+    def attribute(self, samples: Samples, parameters: Values) -> FloatArray:
+        """The first output of the calibrator's attribute, on these rows."""
         recipe = Recipe(get_registry().attribute(self.calibrator.attribute), parameters)
         first = recipe.attribute.outputs[0].name
         inputs = recipe.choose(samples.curves, [first])
@@ -190,7 +201,7 @@ def _checked(calibrator: Calibrator, fit: object) -> Fit:
     if not isinstance(fit, Fit):
         raise RpcoreError(
             f"{calibrator.name} must give a Fit, and gave a {type(fit).__name__}. "
-            "Its plugin needs mending."
+            "This is a bug in its plugin; please report it to the author."
         )
     return fit
 

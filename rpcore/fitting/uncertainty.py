@@ -1,10 +1,10 @@
-"""How far a constant could move: the bootstrap interval, and the range where r hardly falls."""
+"""How far a constant could move: ranges of it, the block bootstrap, and the plateau of r."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -28,12 +28,14 @@ _CIRCLE = Domain(-90, 90, "periodic")
 class Span:
     """A range of a constant. `low` exceeds `high` if it passes where the domain's ends join.
 
-    For a ratio that place is infinity, and `unbounded` is then set.
+    For a ratio that place is infinity, and `unbounded` is then set. `width` is measured as
+    `Offsets` are.
     """
 
     low: float
     high: float
     unbounded: bool = False
+    width: float = field(default=0.0, compare=False)
 
     def __contains__(self, value: float) -> bool:
         if self.low <= self.high:
@@ -50,11 +52,24 @@ class Span:
 
 
 @dataclass(frozen=True)
-class _Offsets:
-    """Distances from the best value, measured so that the domain has no seam near it."""
+class Offsets:
+    """Distances from the best value, measured so that the domain has no seam near it.
+
+    `allowed` is as far as a constant with an open domain can go.
+    """
 
     domain: Domain
     best: float
+    allowed: tuple[float, float] | None = None
+
+    @classmethod
+    def of_study(cls, study: Study) -> Offsets:
+        """About the study's constant. An open one may go well beyond its usual range."""
+        domain, best, constant = study.domain, study.fit().value, study.constant
+        far = 3 * (domain.high - domain.low) + abs(best)
+        low = max(best - far, getattr(constant, "minimum", -math.inf))
+        high = min(best + far, getattr(constant, "maximum", math.inf))
+        return cls(domain, best, (low, high) if domain.kind == "open" else None)
 
     def of(self, values: FloatArray) -> FloatArray:
         if self.domain.kind == "projective":
@@ -72,16 +87,17 @@ class _Offsets:
         if kind in ("periodic", "projective"):
             half = 90 if kind == "projective" else (high - low) / 2
             return -half, half
+        low, high = self.allowed or (low, high)
         return min(low - self.best, 0), max(high - self.best, 0)
 
     def span(self, below: float, above: float) -> Span:
         low, high = map(float, self.values(np.array([below, above])))
-        whole = (below, above) == self.limits
-        if self.domain.kind == "projective":
-            return Span(-math.inf, math.inf, True) if whole else Span(low, high, low > high)
-        if self.domain.kind == "periodic" and whole:
-            return Span(self.domain.low, self.domain.high)
-        return Span(low, high)
+        whole, ratio = (below, above) == self.limits, self.domain.kind == "projective"
+        if whole and ratio:
+            low, high = -math.inf, math.inf
+        elif whole and self.domain.kind == "periodic":
+            low, high = self.domain.low, self.domain.high
+        return Span(low, high, ratio and (whole or low > high), above - below)
 
     @property
     def _angle(self) -> float:
@@ -130,35 +146,29 @@ def _spread(samples: Samples) -> float:
 
 
 def bootstrap_interval(study: Study, *, resamples: int, seed: int = 0) -> Span | None:
-    """The 90% interval of the study's constant, or None if too few resamples give an answer.
+    """The 90% interval of one well's constant, or None if too few resamples give an answer.
 
-    Blocks of rows are drawn from each well, and for a field the wells are drawn first, so that
-    their disagreement counts. The percentiles are widened for the small number of blocks, as
+    The rows are drawn in blocks. The percentiles are widened for the small number of blocks, as
     Student's t widens a normal interval (Hesterberg 2015).
     """
     from scipy.special import ndtr, stdtrit
 
-    random, wells = np.random.default_rng(seed), study.samples
-    lengths = [block_length(samples) for samples in wells]
-    spreads = [_spread(samples) for samples in wells]
+    random, (samples,) = np.random.default_rng(seed), study.samples
+    length, least = block_length(samples), _LEAST_SPREAD * _spread(samples)
     values = []
     for _ in range(resamples):
-        draws = (
-            (wells[i].take(_draw(len(wells[i]), lengths[i], random)), spreads[i])
-            for i in random.integers(len(wells), size=len(wells))
-        )
-        # A draw that all but misses the only pay says nothing about the constant.
-        drawn = [w for w, spread in draws if _spread(w) >= _LEAST_SPREAD * spread]
+        drawn = samples.take(_draw(len(samples), length, random))
         try:
-            values.append(study.refit(drawn).value if drawn else math.nan)
+            # A draw that all but misses the only pay says nothing about the constant.
+            values.append(study.refit([drawn]).value if _spread(drawn) >= least else math.nan)
         except MissingDataError:
             values.append(math.nan)
-    offsets = _Offsets(study.domain, study.fit().value)
+    offsets = Offsets(study.domain, study.fit().value)
     found = offsets.of(np.array(values))
     found = found[np.isfinite(found)]
     if found.size < max(20, resamples / 4):
         return None
-    blocks = sum(len(samples) / length for samples, length in zip(wells, lengths, strict=True))
+    blocks = len(samples) / length
     tail = ndtr(math.sqrt(blocks / (blocks - 1)) * stdtrit(blocks - 1, (1 - CONFIDENCE) / 2))
     below, above = np.quantile(found, [tail, 1 - tail])
     return offsets.span(min(below, 0.0), max(above, 0.0))
@@ -166,17 +176,17 @@ def bootstrap_interval(study: Study, *, resamples: int, seed: int = 0) -> Span |
 
 def plateau(study: Study, fraction: float = 0.01) -> Span:
     """The range around the constant over which |r| stays within `fraction` of its value there."""
-    offsets = _Offsets(study.domain, study.fit().value)
+    offsets = Offsets(study.domain, study.fit().value)
     floor = (1 - fraction) * abs(study.score(offsets.best)[0])
 
     def holds(trials: FloatArray) -> NDArray[np.bool_]:
         return np.asarray(np.abs(study.score(offsets.values(trials))) >= floor)
 
-    below, above = (_reach(holds, limit) for limit in offsets.limits)
+    below, above = (reach(holds, limit) for limit in offsets.limits)
     return offsets.span(below, above)
 
 
-def _reach(holds: Callable[[FloatArray], NDArray[np.bool_]], limit: float) -> float:
+def reach(holds: Callable[[FloatArray], NDArray[np.bool_]], limit: float) -> float:
     """How far towards `limit` a condition that holds at zero goes on holding."""
     trials = np.linspace(0.0, limit, 61)
     for _ in range(3):

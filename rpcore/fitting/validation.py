@@ -8,10 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rpcore.arrays import FloatArray
 from rpcore.fitting.correlation import pearson
 from rpcore.fitting.study import Study
 from rpcore.fitting.uncertainty import Span
-from rpcore.plugin.calibrator import Samples
+from rpcore.plugin.calibrator import Calibrator, Samples
 
 # Beyond this many wells they are left out in this many groups, which keeps the cost linear.
 MOST_FOLDS = 20
@@ -65,21 +66,34 @@ def _left_out(well: Study, interval: Span | None, others: Study) -> LeftOut:
         others_value=theirs.value,
         r=r,
         agreement=agreement,
-        r_ip=impedance_r(well.samples),
+        r_ip=plain_r(well),
         r_textbook=textbook_r(others, well.samples),
         disagrees=disagrees,
     )
 
 
-def impedance_r(wells: Sequence[Samples]) -> float | None:
-    """The mean r of plain Ip with the target: what one has without calibrating anything."""
+def blind_r(rows: Sequence[LeftOut]) -> float | None:
+    """The mean r on wells left out, where a sign that the others do not share counts against."""
+    found = [row.agreement for row in rows if row.agreement is not None]
+    return float(np.nan_to_num(found).mean()) if found else None
+
+
+def plain_curve(calibrator: Calibrator, samples: Samples) -> FloatArray | None:
+    """What one has without calibrating anything: Ip, unless the calibrator names another curve."""
+    name, curves = calibrator.plain[0], samples.curves
+    if name == "ip" and name not in curves and curves.keys() >= {"vp", "rho"}:
+        return curves["vp"] * curves["rho"]
+    return curves.get(name)
+
+
+def plain_r(study: Study) -> float | None:
+    """The mean r of the plain alternative with the target."""
     found = []
-    for samples in wells:
-        curves = samples.curves
-        if "target" not in curves or not ("ip" in curves or curves.keys() >= {"vp", "rho"}):
+    for samples in study.samples:
+        plain = plain_curve(study.calibrator, samples)
+        if plain is None or "target" not in samples.curves:
             return None
-        ip = curves["ip"] if "ip" in curves else curves["vp"] * curves["rho"]
-        found.append(pearson(ip, curves["target"]))
+        found.append(pearson(plain, samples["target"]))
     return float(np.nan_to_num(found).mean())
 
 

@@ -6,51 +6,76 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from rpcore.evidence import LEAST_GAIN, WEAK_R, Evidence, decimals
 from rpcore.fitting.study import Study
 from rpcore.fitting.uncertainty import Span
 from rpcore.fitting.validation import LeftOut
 from rpcore.plugin.calibrator import Domain
 
-WEAK_R = 0.4
 FEW_SAMPLES = 30
-# A gain in |r| over plain Ip that is smaller than this is not worth a second inverted volume.
-LEAST_GAIN = 0.02
 
 
-def format_value(value: float, unit: str) -> str:
-    """A constant as it is quoted: an angle to a tenth of a degree, a ratio to four decimals."""
-    return f"{value:.1f}°" if unit == "°" else f"{value:.4f} {unit}".strip()
+def digits_for(value: float, ends: Sequence[float | None] | None, unit: str) -> int:
+    """The decimals that a constant's interval justifies: at most one for an angle, or else four."""
+    low, high = ends or (None, None)
+    return decimals(value, low, high, most=1 if unit == "°" else 4)
 
 
-def format_range(ends: Sequence[float | None], unit: str) -> str:
+def format_value(value: float, unit: str, digits: int) -> str:
+    return f"{value:z.{digits}f}{unit if unit == '°' else ' ' + unit}".strip()
+
+
+def format_constant(name: str, value: float, ends: Sequence[float | None] | None, unit: str) -> str:
+    """A constant as it is quoted, rounded to its interval.
+
+    >>> format_constant("c", 2.4634, (1.7484, 9.6165), "")
+    'c = 2.5 (90% interval: 1.7 to 9.6)'
+    """
+    digits = digits_for(value, ends, unit)
+    interval = f" (90% interval: {format_range(ends, unit, digits)})" if ends else ""
+    return f"{name} = {format_value(value, unit, digits)}{interval}"
+
+
+def format_range(ends: Sequence[float | None], unit: str, digits: int) -> str:
     """A stored interval or plateau.
 
-    >>> format_range((80.0, -70.0), "°")
-    '80.0° and up, wrapping round to -70.0°'
+    >>> format_range((80.0, -70.0), "°", 0)
+    '80° and up, wrapping round to -70°'
     """
     low, high = ends
     if low is None or high is None:
         if low is not None:
-            return f"{format_value(low, unit)} and above"
-        return "any value" if high is None else f"{format_value(high, unit)} and below"
+            return f"{format_value(low, unit, digits)} and above"
+        return "any value" if high is None else f"{format_value(high, unit, digits)} and below"
     join = "to" if low <= high else "and up, wrapping round to"
-    return f"{format_value(low, unit)} {join} {format_value(high, unit)}"
+    return f"{format_value(low, unit, digits)} {join} {format_value(high, unit, digits)}"
 
 
-def doubts(study: Study, value: float, r: float | None, unit: str) -> Iterator[str]:
-    """The warnings that hold for any calibrator."""
+def strength_doubts(found: Evidence, name: str) -> Iterator[str]:
+    """The warnings that rest on r: for a field, on r at the wells left out."""
+    where = " on wells left out" if found.blind else ""
+    r = f"r = {found.score:.2f}{where}" if found.blind else f"|r| = {found.score:.2f}"
+    if not found.score >= WEAK_R:
+        yield f"The correlation is weak ({r}), so do not rely on this {name}."
+    if found.chance is not None and not found.beats_chance:
+        yield (
+            f"The correlation ({r}) is no better than chance: one unrelated target in twenty "
+            f"would reach {found.chance:.2f}. Use a longer interval or more wells."
+        )
+
+
+def doubts(study: Study, value: float, quoted: str) -> Iterator[str]:
+    """The other warnings that hold for any calibrator. `quoted` is the value as it is printed."""
     calibrator, domain, name = study.calibrator, study.domain, study.calibrator.parameter
-    if calibrator.target and not (r is not None and abs(r) >= WEAK_R):
-        yield f"The correlation is weak (|r| = {abs(r or 0):.2f}): there is no usable {name} here."
     margin = (domain.high - domain.low) / 360
     if domain.kind == "bounded" and min(value - domain.low, domain.high - value) < margin:
         yield (
-            f"The optimum is at the edge of its range ({format_value(value, unit)}): "
+            f"The optimum is at the edge of its range ({quoted}): "
             "r is still rising there, so this is a limit and not a peak."
         )
     elif not domain.low <= value <= domain.high:
         yield (
-            f"{name} = {value:.4g} is beyond the edge of its usual range, {domain.low:g} to "
+            f"{name} = {quoted} is beyond the edge of its usual range, {domain.low:g} to "
             f"{domain.high:g}. Look at the crossplot before you use it."
         )
     if thin := [f"{len(s)} in {s.well}" for s in study.samples if len(s) < FEW_SAMPLES]:
@@ -68,10 +93,12 @@ def doubts(study: Study, value: float, r: float | None, unit: str) -> Iterator[s
 def interval_doubts(name: str, span: Span | None, domain: Domain) -> Iterator[str]:
     if span is None:
         yield "There is no interval: too few resamples of these logs gave an answer."
+    elif span.unbounded and span.low < span.high:
+        yield f"{name} is unbounded: its 90% interval holds every value."
     elif span.unbounded:
         yield (
-            f"{name} is unbounded: its 90% interval runs from {span.low:.4g} up through infinity "
-            f"and back from minus infinity to {span.high:.4g}."
+            f"{name} is unbounded: its 90% interval runs from {span.low:.2g} up through infinity "
+            f"and back from minus infinity to {span.high:.2g}."
         )
     elif (
         domain.kind in ("bounded", "periodic") and np.mean([x in span for x in domain.grid()]) > 0.9
@@ -79,22 +106,32 @@ def interval_doubts(name: str, span: Span | None, domain: Domain) -> Iterator[st
         yield f"These logs do not settle {name}: its 90% interval is almost its whole range."
 
 
-def beside_ip(r: float, r_ip: float, where: str = "") -> tuple[bool, str]:
-    """Whether an r, positive if of the expected sign, beats plain Ip, and a sentence to say so."""
-    better = r >= abs(r_ip) + LEAST_GAIN
-    outcome = "does better than" if better else "does no better than"
-    return better, f"It {outcome} plain Ip{where}: r is {r:.2f} against {abs(r_ip):.2f}."
+def beside_chance(found: Evidence) -> str:
+    """A sentence on what an unrelated target would reach."""
+    if found.chance is None:
+        return "It was not tested against chance."
+    reached = f"An unrelated target could reach {found.chance:.2f} by chance."
+    return f"On wells left out, r is {found.score:.2f}. {reached}" if found.blind else reached
 
 
-def field_findings(rows: Sequence[LeftOut]) -> Iterator[tuple[bool, str]]:
-    """What leaving wells out shows, as (whether it is reassuring, a sentence)."""
-    pairs = [(x.agreement, x.r_ip) for x in rows if x.agreement is not None and x.r_ip is not None]
-    if pairs:
-        r, r_ip = np.mean(pairs, axis=0)
-        yield beside_ip(r, r_ip, " on wells left out")
-    if against := [row.well for row in rows if row.disagrees]:
-        yield False, f"Wells that disagree with the others: {', '.join(against)}."
-    elif any(row.disagrees is None for row in rows):
-        yield True, "Without their intervals, it is not known whether all the wells agree."
+def beside_plain(found: Evidence, label: str) -> Iterator[tuple[bool, str]]:
+    """How the result compares with the plain alternative, as (whether it gains, a sentence)."""
+    if found.plain is None:
+        return
+    where = " on wells left out" if found.blind else ""
+    figures = f"r is {found.score:.2f} against {found.plain:.2f}."
+    if found.beats_plain:
+        yield True, f"It does better than plain {label}{where}: {figures}"
+    elif found.score >= found.plain + LEAST_GAIN:
+        yield True, f"Its gain over plain {label}{where} could be chance: {figures}"
     else:
-        yield True, f"All {len(rows)} wells agree with the value from the others."
+        yield False, f"It does no better than plain {label}{where}: {figures}"
+
+
+def agreement(rows: Sequence[LeftOut]) -> tuple[bool, str]:
+    """Whether no well disagrees with the others, and a sentence to say so."""
+    if against := [row.well for row in rows if row.disagrees]:
+        return False, f"Wells that disagree with the others: {', '.join(against)}."
+    if any(row.disagrees is None for row in rows):
+        return True, "Without their intervals, it is not known whether all the wells agree."
+    return True, f"All {len(rows)} wells agree with the value from the others."

@@ -41,6 +41,8 @@ class Fit:
     """A calibrator's answer: the constant, and its signed correlation if it has one.
 
     `parameters` are the attribute's other parameters; `details` is any further JSON data to keep.
+    `found_at` is where the search ended, if that was past an end of a periodic domain and `value`
+    is the same direction within it.
     """
 
     value: float
@@ -49,6 +51,7 @@ class Fit:
     parameters: Values = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     details: Values = field(default_factory=dict)
+    found_at: float | None = None
 
 
 @dataclass(frozen=True)
@@ -96,12 +99,16 @@ class Calibrator:
         Options that follow from the data, such as the EEI constants. They are fixed once per
         result, for one well or the field, and do not vary in the bootstrap.
     `fit(samples)`
-        The answer for one well. It is called on hundreds of resamples, so keep it quick.
-        It raises `MissingDataError` where the rows cannot give an answer.
+        The answer for one well. It may be called on hundreds of resamples and unrelated targets,
+        so keep it quick. It raises `MissingDataError` where the rows cannot give an answer.
     `fit_field(wells)`
         One answer for several wells. Without it, the field gets the median of the wells' answers.
     `score(samples, values)`
         Signed r at each trial value. Without it, the attribute is correlated with the target.
+    `series(samples, values)`
+        What `fit` correlates with the target, as a row for each trial value, if `fit` only picks
+        the best row. It makes the interval and the test against chance quick. Without it, the
+        attribute itself is tried in that role. Periodic values may lie past the domain's ends.
     `survey(samples, zones)`
         Once per result for one well, on its rows as they were before `prepare`: further JSON
         data to keep. A list under "warnings" joins the result's warnings.
@@ -111,6 +118,7 @@ class Calibrator:
     `textbook` is the constant that one would use without calibrating. `variations` gives, for the
     options in force, other options whose effect is worth reporting. `fluid` marks a method that
     is about pore fluid whatever its target, and `in_situ` one that takes no scenario.
+    `plain` is the alternative that needs no calibrating: the name of a prepared curve, and a label.
     """
 
     name: str
@@ -128,10 +136,12 @@ class Calibrator:
     textbook: float | None = None
     fluid: bool = False
     in_situ: bool = False
+    plain: tuple[str, str] = ("ip", "Ip")
     prepare: Callable[[Samples, Values], Samples] | None = None
     constants: Callable[[Sequence[Samples], Values], Values] | None = None
     fit_field: Callable[[Sequence[Samples], Values], Fit] | None = None
     score: Callable[[Samples, Values, FloatArray], FloatArray] | None = None
+    series: Callable[[Samples, Values, FloatArray], FloatArray] | None = None
     survey: Callable[[Samples, Sequence[Zone], Values], Values] | None = None
     variations: Callable[[Values], Sequence[Values]] | None = None
 

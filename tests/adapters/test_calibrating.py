@@ -163,4 +163,19 @@ def test_the_poseidon_wells_calibrate_in_one_call_and_are_there_in_a_new_process
     command = [sys.executable, "-m", "rpcore_adapters", "calibrations", "list", "--json"]
     assert json.loads(subprocess.run(command, capture_output=True, check=True).stdout) == made
     angles = [record["value"] for record in made if record["well"]]
-    assert (len(angles), round(min(angles)), round(max(angles))) == (6, -90, 62)
+    assert (len(angles), round(min(angles)), round(max(angles))) == (6, -3, 85)
+    assert made[-1]["evidence"]["advice"] == "weak"
+
+
+def test_gamma_ray_at_poseidon_is_predicted_on_blind_wells_in_the_seismic_band(cli, data):
+    cli("wells", "add", *sorted((data / "poseidon").glob("*.LAS")))
+    done = cli("calibrate", "chi", "--target", "gr", "--set", "form=reflectivity")
+    assert "chi = 50° (90% interval: 14° to 87°)" in done.out
+    assert "does better than plain Ip on wells left out: r is 0.48 against 0.13" in done.out
+    assert "disagree with the others: Kronos 1.\nVerdict: use" in done.out
+
+
+def test_a_value_is_rounded_to_its_interval_in_text_and_whole_in_json(cli, data):
+    cli("wells", "add", data / "qsi/qsiwell2.csv")
+    assert "c = 2.5 (90%" in cli("calibrate", "poisson-c", "--target", "gr", *WINDOW).out
+    assert round(cli("calibrations", "list", "--json").json[0]["value"], 4) == 2.4634

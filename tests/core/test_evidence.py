@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from scipy.signal import lfilter
+from scipy.stats import beta
 
 from rpcore.evidence import Evidence, chance_level, decimals, surrogates
 
@@ -33,7 +34,14 @@ def test_chance_for_white_noise_is_that_of_the_normal_distribution():
     x, y = np.random.default_rng(2).normal(size=(2, 1000))
     r = np.abs(surrogates(y, 1000) @ (x - x.mean())) / x.std() / y.std() / 1000
     assert chance_level(r) == pytest.approx(1.96 / np.sqrt(1000), rel=0.1)
-    assert chance_level(r, tried=5) == pytest.approx(2.576 / np.sqrt(1000), rel=0.15)
+
+
+def test_the_best_of_several_regressions_must_beat_the_level_of_the_f_distribution():
+    # With two inputs and 30 samples, r² by chance has this beta distribution.
+    one, of_five = np.sqrt(beta(1, 13.5).isf([0.05, 0.01]))
+    found = Evidence(score=0.5, blind=True, chance=one)
+    assert found.best_of(5).chance == pytest.approx(of_five)
+    assert (found.best_of(1).verdict, found.best_of(5).verdict) == ("use", "do not use")
 
 
 @pytest.mark.parametrize(

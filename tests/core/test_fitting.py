@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 from rpcore import Interval, MissingDataError, Samples, get_registry
 from rpcore.fitting.correlation import exponential_rotation
 from rpcore.fitting.filters import band_limited_reflectivity, detrend
+from rpcore.fitting.intervals import well_interval
 from rpcore.fitting.records import Request, calibrations
 from rpcore.fitting.study import Study
 from rpcore.fitting.uncertainty import block_length, bootstrap_interval, plateau
@@ -154,7 +155,6 @@ def test_the_line_gives_the_target_in_its_own_units():
 def test_weak_edge_and_thin_results_are_each_warned_of():
     noise = np.random.default_rng(7).normal(size=800)
     assert "weak" in records("chi", well_of("A", LOGS, gr=noise))[0].warnings[0]
-    assert "edge" in records("chi", well_of("A", LOGS, gr=textbook_eei(LOGS, 90)))[0].warnings[0]
     assert "edge" in records("poisson-c", poisson_well("A", 7, 9, noise=0))[0].warnings[0]
     assert "few" in records("poisson-c", poisson_well("A", 7, 2, 0, count=20))[0].warnings[0]
 
@@ -180,12 +180,10 @@ def test_blocks_follow_the_autocorrelation():
     assert length(0.9) == pytest.approx((1.5 * (1.8 / 0.19) ** 2 * 20_000) ** (1 / 3), rel=0.2)
 
 
-def test_ninety_percent_intervals_cover_the_truth_about_that_often():
-    covered = [
-        1.6
-        in bootstrap_interval(study("poisson-c", poisson_well("A", seed, 1.6, 0.7)), resamples=100)
-        for seed in range(200)
-    ]
+@pytest.mark.parametrize("interval", [bootstrap_interval, well_interval])
+def test_ninety_percent_intervals_cover_the_truth_about_that_often(interval):
+    wells = (poisson_well("A", seed, 1.6, 0.7) for seed in range(200))
+    covered = [1.6 in interval(study("poisson-c", well), resamples=100) for well in wells]
     assert 0.85 <= np.mean(covered) <= 0.95
 
 
@@ -195,14 +193,36 @@ def test_intervals_are_seeded():
     assert spans[0] == spans[1] != spans[2]
 
 
-def test_near_ninety_degrees_the_ln_form_wraps_and_plain_eei_stays_in_bounds():
+@pytest.mark.parametrize("form", ["eei", "ln"])
+def test_near_ninety_degrees_the_interval_wraps_and_stays_narrow(form):
     noise = red_noise(np.random.default_rng(10), 800)
     well = well_of("A", LOGS, gr=standard(np.log(textbook_eei(LOGS, 90))) + 0.5 * noise)
-    low, high = records("chi", well, resamples=200, form="ln")[0].interval
-    assert low > 45
-    assert high < -45
-    low, high = records("chi", well, resamples=200)[0].interval
-    assert -90 <= low <= high <= 90
+    low, high = records("chi", well, resamples=200, form=form)[0].interval
+    assert 65 < low < 90
+    assert -90 < high < -65
+
+
+@pytest.mark.parametrize("chi", [80, -75])
+def test_an_optimum_on_an_end_goes_on_through_it(chi):
+    eei = textbook_eei(LOGS, chi)
+    (record,) = records("chi", well_of("A", LOGS, gr=1 / eei), resamples=100)
+    assert record.value == pytest.approx(chi, abs=0.01)
+    assert record.interval == pytest.approx((chi, chi), abs=0.05)
+    assert record.r == pytest.approx(np.corrcoef(eei, 1 / eei)[0, 1], abs=1e-4)
+    assert record.warnings == ()
+
+
+@pytest.mark.parametrize("chi", [90, -90])
+def test_an_optimum_that_is_truly_at_an_end_stays_there(chi):
+    (record,) = records("chi", well_of("A", LOGS, gr=textbook_eei(LOGS, chi)))
+    assert (record.value, record.r) == pytest.approx((chi, 1), abs=1e-3)
+    assert record.warnings == ()
+
+
+def test_going_through_an_end_warns_if_spikes_spoil_the_other_side():
+    logs = LOGS | {"vs": np.where(np.arange(800) == 400, 0.25, 1) * LOGS["vs"]}
+    fit = study("chi", well_of("A", logs, gr=1 / textbook_eei(logs, 80))).fit()
+    assert "spikes" in fit.warnings[0]
 
 
 def test_c_is_unbounded_when_the_target_follows_shear_alone():

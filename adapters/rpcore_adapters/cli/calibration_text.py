@@ -9,6 +9,7 @@ from rpcore.plugin.parameters import describe
 from rpcore_adapters.cli.common import print_json, print_table
 from rpcore_adapters.wells.calibration_tables import (
     Rows,
+    judged,
     left_out_table,
     quoted,
     sensitivity_table,
@@ -20,11 +21,13 @@ def print_list(records: Sequence[Calibration], *, as_json: bool = False) -> None
     if as_json:
         print_json([record.to_json() for record in records])
         return
-    rows = [
-        (x.id, x.name, x.parameter, *quoted(x), signed(x.r, 4), x.samples, _status(x))
-        for x in records
-    ]
-    print_table(["Id", "Name", "Constant", "Value", "90% interval", "r", "Samples", "Notes"], rows)
+    rows = []
+    for x in records:
+        blind, chance, _, advice = judged(x.figures)
+        figures = signed(x.r), blind, chance, x.samples, advice
+        rows.append((x.id, x.name, x.parameter, *quoted(x), *figures, _status(x)))
+    headings = ["Id", "Name", "Constant", "Value", "90% interval", "r", "Blind r", "By chance"]
+    print_table([*headings, "Samples", "Verdict", "Notes"], rows)
 
 
 def print_results(records: Sequence[Calibration], *, as_json: bool) -> None:
@@ -32,7 +35,7 @@ def print_results(records: Sequence[Calibration], *, as_json: bool) -> None:
     print_list(records, as_json=as_json)
     fields = [record for record in records if record.well is None]
     for record in [] if as_json else fields or records:
-        print(f"\n{record.name}: {record.evidence['verdict']}")
+        print(f"\n{record.name}: {_verdict(record)}")
         _print_details(record)
         _print_filled(left_out_table(record), "Each well left out")
     for record in records:
@@ -45,7 +48,7 @@ def print_record(record: Calibration, *, as_json: bool) -> None:
         print_json(record.to_json())
         return
     evidence, line = record.evidence, record.line
-    print(f"{record.name} (id {record.id})\n{evidence.get('verdict', '')}\n")
+    print(f"{record.name} (id {record.id})\n{_verdict(record)}\n")
     for message in record.warnings:
         print(f"Warning: {message}")
     facts = {
@@ -64,6 +67,18 @@ def print_record(record: Calibration, *, as_json: bool) -> None:
     _print_details(record)
     _print_filled(sensitivity_table(record), "Sensitivity")
     _print_filled(left_out_table(record), "Each well left out")
+
+
+def _verdict(record: Calibration) -> str:
+    lines = [record.evidence.get("verdict", "")]
+    if found := record.figures:
+        if "r_chance" not in record.evidence:
+            lines.append(
+                "This record was not tested against chance, so its r and any gain over Ip may be "
+                "chance. Calibrate again to test it."
+            )
+        lines.append(f"Verdict: {found.verdict}, because {found.reason}.")
+    return "\n".join(lines)
 
 
 def _print_filled(table: Rows, title: str) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from rpcore.calibration import Calibration
 from rpcore.curves import CurveRef, output_curve
-from rpcore.fitting.verdict import LEAST_GAIN, WEAK_R
+from rpcore.evidence import LEAST_GAIN, WEAK_R
 from rpcore.logs import Interval
 from rpcore.plugin.registry import get_registry
 from rpcore.roles import GR, SW, VSH

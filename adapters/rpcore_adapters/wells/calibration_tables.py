@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from rpcore.calibration import Calibration
 from rpcore.errors import RpcoreError
-from rpcore.fitting.verdict import format_range, format_value
+from rpcore.evidence import Evidence
+from rpcore.fitting.verdict import digits_for, format_range, format_value
 from rpcore.logs import Interval
 from rpcore_adapters.files import PathLike, atomic_output, spreadsheet_text
 
@@ -25,10 +26,12 @@ COLUMNS = (
     *_FIELDS.split(),
     *("interval_low", "interval_high", "plateau_low", "plateau_high", "r_ip"),
     *("slope", "intercept", "parameters", "warnings", "stale", "superseded", "created", "version"),
+    *("r_blind", "r_chance", "advice"),
 )
 
 
 def _row(record: Calibration) -> list[Any]:
+    found = record.figures
     return [
         *(getattr(record, name) for name in _FIELDS.split()),
         *(record.interval or (None, None)),
@@ -41,6 +44,9 @@ def _row(record: Calibration) -> list[Any]:
         record.superseded,
         record.created.isoformat(timespec="seconds"),
         record.version,
+        found.score if found and found.blind else None,
+        found and found.chance,
+        found and found.verdict,
     ]
 
 
@@ -71,9 +77,22 @@ def export_calibrations(
 
 
 def quoted(record: Calibration) -> tuple[str, str | None]:
-    """The value and its 90% interval, as they are printed."""
-    unit = record.evidence.get("unit", "")
-    return format_value(record.value, unit), record.interval and format_range(record.interval, unit)
+    """The value and its 90% interval, as they are printed: rounded to that interval."""
+    unit, ends = record.evidence.get("unit", ""), record.interval
+    digits = digits_for(record.value, ends, unit)
+    return format_value(record.value, unit, digits), ends and format_range(ends, unit, digits)
+
+
+def judged(found: Evidence | None) -> list[str | None]:
+    """The cells for r on blind wells, r by chance, r of the plain alternative, and the verdict."""
+    if found is None:
+        return [None] * 4
+    return [
+        f"{found.score:z.2f}" if found.blind else None,
+        "not tested" if found.chance is None else f"{found.chance:.2f}",
+        None if found.plain is None else f"{found.plain:.2f}",
+        found.verdict,
+    ]
 
 
 def heading(record: Calibration) -> str:
@@ -127,7 +146,7 @@ def left_out_table(record: Calibration) -> Rows:
         "Own r": [signed(row["own_r"]) for row in wells],
         "From the others": [_value(record, row["others_value"]) for row in wells],
         "Its r": [signed(row["r"]) for row in wells],
-        "r of Ip": [signed(row["r_ip"]) for row in wells],
+        f"r of {record.evidence.get('plain', 'Ip')}": [signed(row["r_ip"]) for row in wells],
         "r of textbook": [signed(row["r_textbook"]) for row in wells],
         "Agrees": [{True: "no", False: "yes"}.get(row["disagrees"]) for row in wells],
     }
@@ -150,7 +169,10 @@ def signed(r: float | None, digits: int = 2) -> str | None:
 
 
 def _value(record: Calibration, value: float | None) -> str | None:
-    return None if value is None else format_value(value, record.evidence.get("unit", ""))
+    """Another value of the record's constant, rounded as its own is."""
+    unit = record.evidence.get("unit", "")
+    digits = digits_for(record.value, record.interval, unit)
+    return None if value is None else format_value(value, unit, digits)
 
 
 def _filled(columns: dict[str, list[str | None]]) -> Rows:

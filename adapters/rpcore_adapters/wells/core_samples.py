@@ -14,7 +14,7 @@ import rpcore
 from rpcore.arrays import FloatArray
 from rpcore.calibration import Calibration
 from rpcore.errors import RpcoreError, argument, entry, note, unknown
-from rpcore.fitting.verdict import format_range
+from rpcore.fitting.verdict import format_constant
 from rpcore.physics.elastic import is_rock
 from rpcore.plugin.parameters import Number, describe
 from rpcore.rocks.dry_rock import median_interval, spread, thinned, trend
@@ -73,8 +73,7 @@ def calibrate_on_core(
     plug = _plugs(data, c.size)
     few = np.unique(plug).size < _FEWEST_PLUGS
     value, interval = float(np.median(c)), None if few else median_interval(c, plug)
-    verdict = f"c = {value:.4f}"
-    verdict += f" (90% interval: {format_range(interval, '')})" if interval else ""
+    verdict = format_constant("c", value, interval, "")
     parts = ["Dry-rock c", describe(limits), f"core {path.stem}"]
     checksum = hashlib.sha256(path.read_bytes()).hexdigest()[:24]
     record = Calibration(
