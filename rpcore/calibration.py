@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from datetime import UTC, datetime
 from typing import Any
@@ -82,6 +82,17 @@ def correlation_evidence(r: float | None, r_blind: float | None, r_plain: float 
         blind=r_blind is not None,
         plain=None if r_plain is None else abs(r_plain),
     )
+
+
+def tries(records: Sequence[Calibration]) -> float:
+    """How many independent searches these calibrations of one target amount to.
+
+    Searches of the same rows meet the same surrogates. If the same surrogates do best in two
+    searches, as they do for χ and c, the second has given chance no new opening.
+    """
+    lucky = [found for record in records if (found := record.evidence.get("luckiest"))]
+    untested = len(records) - len(lucky)
+    return untested + (len(set().union(*lucky)) / len(lucky[0]) if lucky else 0)
 
 
 def changes(

@@ -157,7 +157,7 @@ class Evidence:
         """Why the verdict is what it is, as a clause such as "it is no better than chance"."""
         return self._judged()[1]
 
-    def best_of(self, tried: int) -> Evidence:
+    def best_of(self, tried: float) -> Evidence:
         """The same figures for a result that was picked as the best of several searches.
 
         Chance reaches further with each try. The tail of a regression's r is close to

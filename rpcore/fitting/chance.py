@@ -17,21 +17,22 @@ from rpcore.fitting.study import Study
 from rpcore.fitting.validation import plain_curve
 from rpcore.plugin.calibrator import Samples
 
-# Surrogates of each kind come in rounds, and only a close call needs more than two.
-_ROUND, _MOST_ROUNDS = 100, 10
+# Surrogates of each kind come in rounds, and only a close call needs more than the fewest.
+_ROUND, _FEWEST_ROUNDS, _MOST_ROUNDS = 100, 2, 10
 
 # From a stack of targets for each well in turn, to the best |r| that the search finds for each.
 _Search = Callable[[Iterable[FloatArray]], FloatArray]
 
 
-def against_chance(study: Study, found: Evidence, *, seed: int = 0) -> Evidence:
+def against_chance(study: Study, found: Evidence, *, seed: int = 0) -> tuple[Evidence, list[int]]:
     """`found` with the levels that chance reaches, in r and in the gain over the plain alternative.
 
     For the gain, each surrogate keeps the part of the target that the plain alternative explains,
     and scrambles only the rest. A level stays None if the calibrator cannot be tested so.
+    Also returns the numbers of the surrogates that scored highest, which `calibration.tries` uses.
     """
     if any("target" not in samples.curves for samples in study.samples):
-        return found
+        return found, []
     # An open domain does not say how far its search goes.
     is_quick = study.domain.kind != "open" and is_search(study)
     search = _peak_search(study) if is_quick else partial(_refit_each, study)
@@ -49,26 +50,27 @@ def against_chance(study: Study, found: Evidence, *, seed: int = 0) -> Evidence:
                 plain_r.append(r)
                 yield made
 
-        return search(targets()) - np.abs(np.mean(plain_r, axis=0))
+        return np.asarray(search(targets()) - np.abs(np.mean(plain_r, axis=0)))
 
-    found = replace(found, chance=_level(scores, found.score))
-    if found.plain is None or not found.beats_chance:
-        return found
-    return replace(found, chance_gain=_level(gains, found.score - found.plain))
+    level, luckiest = _level(scores, found.score)
+    found = replace(found, chance=level)
+    if found.plain is not None and found.beats_chance:
+        found = replace(found, chance_gain=_level(gains, found.score - found.plain)[0])
+    return found, luckiest
 
 
-def _level(draw: Callable[[], FloatArray], real: float) -> float | None:
+def _level(draw: Callable[[], FloatArray], real: float) -> tuple[float | None, list[int]]:
     """The level of chance, from as many rounds as it takes to tell whether `real` is above it."""
-    drawn = draw().reshape(3, -1)
-    for _ in range(_MOST_ROUNDS - 1):
-        drawn = np.hstack([drawn, draw().reshape(3, -1)])
-        count, beaten = drawn.shape[1], (drawn >= real).sum(axis=1).max()
-        level = chance_level(drawn)
-        if not math.isfinite(level):
-            return None
+    drawn = np.hstack([draw().reshape(3, -1) for _ in range(_FEWEST_ROUNDS)])
+    if not math.isfinite(chance_level(drawn)):
+        return None, []
+    luckiest = np.argsort(-drawn, axis=None)[: round(RISK * drawn.size)]
+    while (count := drawn.shape[1]) < _MOST_ROUNDS * _ROUND:
+        beaten = (drawn >= real).sum(axis=1).max()
         if abs(beaten - RISK * count) > 2 * math.sqrt(count * RISK * (1 - RISK)):
             break
-    return level
+        drawn = np.hstack([drawn, draw().reshape(3, -1)])
+    return chance_level(drawn), sorted(luckiest.tolist())
 
 
 def _unrelated(samples: Samples, log: FloatArray, random: np.random.Generator) -> FloatArray:

@@ -135,7 +135,8 @@ def _record(
     warnings = list(verdict.doubts(study, value, quoted))
     if target is not None:
         trials, r_plain = study.domain.grid(), plain_r(study)
-        found = against_chance(study, correlation_evidence(r, r_blind, r_plain), seed=request.seed)
+        untested = correlation_evidence(r, r_blind, r_plain)
+        found, luckiest = against_chance(study, untested, seed=request.seed)
         warnings[:0] = verdict.strength_doubts(found, parameter.name)
         evidence |= {
             "verdict": f"{summary} {verdict.beside_chance(found)}",
@@ -148,6 +149,7 @@ def _record(
             "r_blind": r_blind,
             "r_chance": found.chance,
             "gain_chance": found.chance_gain,
+            "luckiest": luckiest,
         }
     well = selections[0].well if len(selections) == 1 else None
     return Calibration(

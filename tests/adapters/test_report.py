@@ -101,6 +101,36 @@ def test_the_verdict_prefers_what_held_on_other_wells_and_passes_over_the_stale(
     assert (fluid.is_usable, lithology.is_usable) == (True, False)
 
 
+def test_the_best_of_many_must_beat_a_higher_level_of_chance():
+    def tried(number):
+        figures = {"r_blind": 0.6 - number / 100, "r_chance": 0.5, "luckiest": [number]}
+        return record(r=0.7, evidence={"wells": [], **figures})
+
+    (alone,), (best,) = findings([tried(0)]), findings(map(tried, range(8)))
+    assert (alone.figures.verdict, alone.is_usable) == ("use", True)
+    assert (best.figures.verdict, best.is_usable) == ("do not use", False)
+    assert "best of 8" in best.reasons
+
+
+def test_the_report_opens_with_a_table_and_shows_an_old_record_as_untested(cli, store):
+    wells_left_out = [{"well": "A", "own_value": 25.0, "agreement": 0.55}]
+    old = {"verdict": "It does better than plain Ip.", "r_ip": 0.3, "wells": wells_left_out}
+    (finding,) = findings([record(r=0.6, value=20.37, interval=(11.2, 28.9), evidence=old)])
+    assert finding.cells[1:] == ["χ = 20°", "11° to 29°", "0.55", "not tested", "0.30"]
+    assert "does better" not in finding.reasons
+
+    for name in "AB":
+        store.save_well(layered_well(name))
+    *_, field = wells.calibrate(store, "poisson-c", targets=["sw"], resamples=0)
+    page, _ = report(cli)
+    first_table = page[: page.index("</table>")]
+    assert 'class="card' not in first_table
+    figures = field.figures
+    cells = f"<td>{figures.score:.2f}</td><td>{figures.chance:.2f}</td><td>{figures.plain:.2f}</td>"
+    assert cells in first_table
+    assert f">{figures.verdict}</b>" in first_table
+
+
 def test_an_interval_that_wraps_is_drawn_in_two_pieces(ax):
     curve = {"curve": {"values": [-90, 0, 90], "r": [0.9, 0, -0.9]}}
     views.plot_comparison([record(value=85.0, interval=(70.0, -80.0), evidence=curve)], ax=ax)

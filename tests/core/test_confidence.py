@@ -7,6 +7,7 @@ import pytest
 from scipy import stats
 
 from rpcore import Domain, Fit, Interval, Samples, get_registry
+from rpcore.calibration import tries
 from rpcore.fitting.intervals import field_interval, well_interval
 from rpcore.fitting.records import Request, calibrations, chosen
 from rpcore.fitting.series import is_search
@@ -60,9 +61,12 @@ def test_unrelated_targets_are_warned_of_even_where_r_looks_good():
 
 
 def test_chance_for_a_white_target_is_that_of_a_regression_on_two_inputs():
-    record = calibrated(study(lambda logs, random: random.normal(size=2000), count=2000))
-    exact = np.sqrt(stats.beta(1, 1997 / 2).isf(0.05))
-    assert record.evidence["r_chance"] == pytest.approx(exact, rel=0.2)
+    def white(logs, random):
+        return random.normal(size=1000)
+
+    levels = [calibrated(study(white, seed=seed, count=1000)).figures.chance for seed in range(8)]
+    exact = np.sqrt(stats.beta(1, 997 / 2).isf(0.05))
+    assert np.mean(levels) == pytest.approx(exact, rel=0.1)
 
 
 @pytest.mark.parametrize("calibrator", [BARE, OPEN], ids=["searched", "refitted"])
@@ -115,6 +119,14 @@ def test_the_verdict_of_a_field_follows_the_wells_left_out():
     assert abs(at_odds.r) > 0.6
     assert at_odds.figures.score == np.mean([x["agreement"] for x in at_odds.evidence["wells"]])
     assert at_odds.evidence["advice"] == at_odds.figures.verdict == "do not use"
+
+
+def test_two_searches_of_one_crossplot_count_as_little_more_than_one_try():
+    c, chi = (calibrated(study(unrelated, calibrator=each)) for each in (POISSON_C, CHI))
+    elsewhere = calibrated(study(unrelated, seed=1))
+    assert tries([c, c]) == 1
+    assert tries([c, chi]) < 1.5
+    assert tries([c, elsewhere]) > 1.8
 
 
 def test_a_value_chosen_by_eye_is_tested_too():

@@ -27,7 +27,15 @@ class Correction:
 # An entry looks like this:
 # Correction(("0.1.0",), "attributes/crossplot-angle */angle/*", 0.5, "The fit now stops sooner."),
 _ARCS = "A well's path follows arcs between stations, which moves well A by up to 0.1 m."
+_COVERAGE = "The bootstrap's 90% intervals held the truth only 64 to 81% of the time on real logs."
+_ENDS = "With form=eei, a search that reaches ±90° now goes on through it."
 CORRECTIONS: tuple[Correction, ...] = (
+    Correction(("0.1.0",), "commands/calibrate chi */interval/*", None, _COVERAGE),
+    Correction(("0.1.0",), "commands/calibrate poisson-c */interval/*", 0.1, _COVERAGE),
+    Correction(("0.1.0",), "plugin/calibrate */interval/*", 0.2, _COVERAGE),
+    Correction(("0.1.0",), "commands/calibrate chi */#7/evidence/plateau/#1", None, _ENDS),
+    Correction(("0.1.0",), "commands/calibrate chi */evidence/plateau/#0", 0.01, _ENDS),
+    Correction(("0.1.0",), "commands/calibrate chi */#[89]/evidence/sensitivity/#5/*", None, _ENDS),
     Correction(("0.1.0",), "commands/polygons thickness */vertical", 0.05, _ARCS),
     Correction(("0.1.0",), "commands/tie *", 2e-4, _ARCS),
     Correction(("0.1.0",), "commands/along-well */json/r", 1e-3, _ARCS),

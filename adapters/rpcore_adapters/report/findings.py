@@ -5,15 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
-from rpcore.calibration import Calibration
+from rpcore.calibration import Calibration, tries
 from rpcore.curves import CurveRef, output_curve
-from rpcore.evidence import LEAST_GAIN, WEAK_R
+from rpcore.evidence import LEAST_GAIN, WEAK_R, Evidence
+from rpcore.fitting.verdict import beside_plain
 from rpcore.logs import Interval
 from rpcore.plugin.registry import get_registry
 from rpcore.roles import GR, SW, VSH
-from rpcore_adapters.wells.calibration_tables import quoted
+from rpcore_adapters.wells.calibration_tables import judged, quoted
 
 _QUESTIONS = {SW.label: "Fluid", VSH.label: "Lithology", GR.label: "Lithology"}
 
@@ -28,9 +27,8 @@ class Answer:
     @property
     def strength(self) -> float:
         """The mean r at wells left out, where there are several; or else |r|."""
-        rows = self.record.evidence.get("wells", ())
-        found = [row["agreement"] for row in rows if row["agreement"] is not None]
-        return float(np.mean(found)) if found else abs(self.record.r or 0.0)
+        found = self.record.figures
+        return found.score if found else abs(self.record.r or 0.0)
 
     @property
     def curve(self) -> CurveRef:
@@ -57,9 +55,44 @@ class Finding:
         return self.answers[0]
 
     @property
+    def rivals(self) -> list[Calibration]:
+        """The records among which the best was picked. One well's never displaces a field's."""
+        tested = "wells" in self.best.record.evidence
+        return [a.record for a in self.answers if ("wells" in a.record.evidence) == tested]
+
+    @property
+    def figures(self) -> Evidence | None:
+        """Those of the best answer, with chance raised to allow for its rivals."""
+        found = self.best.record.figures
+        return found and found.best_of(tries(self.rivals))
+
+    @property
     def is_usable(self) -> bool:
-        record = self.best.record
-        return record.target is None or abs(record.r or 0.0) >= WEAK_R
+        found = self.figures
+        return found is None or (found.verdict != "do not use" and found.score >= WEAK_R)
+
+    @property
+    def cells(self) -> list[str | None]:
+        """Its row of the opening table, after the question and before the verdict."""
+        best = self.best
+        blind, chance, plain, _ = judged(self.figures)
+        if plain and (label := best.record.evidence.get("plain", "Ip")) != "Ip":
+            plain += f" ({label})"
+        return [best.curve.label, best.constant, quoted(best.record)[1], blind, chance, plain]
+
+    @property
+    def reasons(self) -> str:
+        """Why the verdict is what it is."""
+        record, found = self.best.record, self.figures
+        if found is None:
+            return str(record.evidence.get("verdict", ""))
+        sentences = [f"The verdict is “{found.verdict}”, because {found.reason}."]
+        sentences += (text for _, text in beside_plain(found, record.evidence.get("plain", "Ip")))
+        if found.chance is None:
+            sentences.append("Calibrate again to test it against chance.")
+        elif (count := len(self.rivals)) > 1:
+            sentences.append(f"r by chance allows for its being the best of {count} calibrations.")
+        return " ".join(sentences)
 
     @property
     def interval(self) -> Interval:
