@@ -11,28 +11,33 @@ from rpcore.errors import RpcoreError
 from rpcore.plugin.attribute import Sampling
 from rpcore.plugin.registry import get_registry
 from rpcore.plugin.volume import VolumeFormat
+from rpcore.roles import Role
 from rpcore_adapters.files import PathLike, record_input
+from rpcore_adapters.seismic.cbvs.opening import LINK_SUFFIX, is_cbvs, open_cbvs, open_link
 from rpcore_adapters.seismic.segy.layout import Layout
 from rpcore_adapters.seismic.segy.sink import SegySink
 from rpcore_adapters.seismic.segy.text_header import TimeOrDepth
 from rpcore_adapters.seismic.segy.volume import Volume
 from rpcore_adapters.seismic.source import ALL, VolumeSink, VolumeSource
 
-# The formats that rpcore itself reads, besides SEG-Y.
-_OWN_FORMATS: tuple[VolumeFormat, ...] = ()
 _SEGY_SUFFIXES = (".sgy", ".segy")
-_OTHER_VOLUMES = (".zgy", ".mdio", ".cbvs", ".vds", ".zarr")
+_OTHER_VOLUMES = (".zgy", ".mdio", ".vds", ".zarr", ".blocks", ".h5", ".hdf5")
 
 
-def open_volume(path: PathLike, *, layout: Layout | None = None) -> Volume | VolumeSource:
-    """Open a cube, a 2D line or gathers, in SEG-Y or in any other format that is installed.
+def open_volume(
+    path: PathLike, *, layout: Layout | None = None, role: Role | None = None
+) -> Volume | VolumeSource:
+    """Open a cube, a 2D line or gathers, in SEG-Y, CBVS or any other format that is installed.
 
     Parameters
     ----------
     path : path-like
-        The file. Its suffix selects the format, and an unknown suffix means SEG-Y.
+        The file. Its suffix selects the format, and an unknown suffix means SEG-Y. One component
+        of an OpendTect cube is named as in ``elastic.cbvs#Ip``, or by its number from 1.
     layout : Layout, optional
         What the file leaves out or has wrong. Its byte positions apply only to SEG-Y.
+    role : Role, optional
+        What the volume is wanted as. Of several components, this picks the one of that name.
 
     Returns
     -------
@@ -51,6 +56,10 @@ def open_volume(path: PathLike, *, layout: Layout | None = None) -> Volume | Vol
     """
     path, layout = Path(path), layout or Layout()
     record_input(path)
+    if is_cbvs(path):
+        return _restated(open_cbvs(path, role), layout)
+    if path.suffix.lower() == LINK_SUFFIX:
+        return open_link(path, layout)
     if (found := _format_of(path)) is not None:
         return _restated(_open_as(found, path), layout)
     try:
@@ -68,7 +77,7 @@ def _format_of(path: Path) -> VolumeFormat | None:
     name = path.name.lower()
     if name.endswith(_SEGY_SUFFIXES):
         return None
-    formats = (*_OWN_FORMATS, *get_registry().volume_formats.values())
+    formats = get_registry().volume_formats.values()
     return next((f for f in formats if name.endswith(tuple(map(str.lower, f.suffixes)))), None)
 
 
@@ -97,7 +106,9 @@ def _restated(volume: VolumeSource, layout: Layout) -> VolumeSource:
 def check_volume_name(path: PathLike) -> None:
     """Refuse an output whose name promises another format than SEG-Y."""
     path = Path(path)
-    if path.suffix.lower() in (".csv", ".las", *_OTHER_VOLUMES) or _format_of(path):
+    if path.suffix.lower() in (".csv", ".las", ".cbvs", LINK_SUFFIX, *_OTHER_VOLUMES) or _format_of(
+        path
+    ):
         raise RpcoreError(f"Volumes are written as SEG-Y, not as {path}. Name a .sgy file.")
 
 
