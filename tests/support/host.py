@@ -1,7 +1,8 @@
 """A stand-in for OpendTect's External Attribute plugin, faults included. It imports no rpcore.
 
-`run_script` and `run_entry` compute a trace, a line or a cube as the host would. `Child` is one
-running script, for tests that send requests of their own.
+`run_script` and `run_entry` compute a trace, a line or a cube as the host would, and
+`run_in_survey` does so from a survey's own cubes. `Child` is one running script, for tests that
+send requests of their own.
 """
 
 import json
@@ -16,6 +17,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+
+from support.survey import read_cbvs
 
 UNDEFINED = np.float32(1e30)
 # Releases of the plugin: whether the -c object has the survey's keys, and the header's size.
@@ -43,6 +46,27 @@ def decode(text):
     """The plugin's decoding, which doubles an encoded backslash again."""
     assert not re.search("%(?![0-9A-Fa-f]{2})", text), "a bare % corrupts the text"
     return re.sub("%(..)", lambda m: "\\\\" if m[1] == "5C" else chr(int(m[1], 16)), text)
+
+
+def edited(number):
+    """What a Number field holds once its entry has been opened and saved in OpendTect 7."""
+    value = float(np.float32(number))
+    form = "%.*f" if 1e-3 <= abs(value) < 1e8 else "%.*g"
+    for precision in (7, 6):
+        text = re.sub(r"(\.\d*?)0+$", r"\1", (form % (precision, value)).split("e")[0])
+        if len(text) < 8 or text[-2] not in "09":
+            break
+    skipped = re.match(r"-?0\.0*|[^.]*\.?", text).end()
+    for run, extra in (("000", 1), ("999", 0)):
+        if (at := text.rfind(run, skipped)) >= 0:
+            return float(form % (at - text.index(".") + extra, value))
+    return float(form % (precision, value))
+
+
+def pieces(count, cores):
+    """The lengths into which the host cuts a trace. The first takes the remainder."""
+    parts = max(min(count // 40, cores), 1)
+    return [count // parts + count % parts] + [count // parts] * (parts - 1)
 
 
 def _launch(interpreter, script, arguments, python_path=(), **streams):
@@ -74,7 +98,10 @@ def widgets(form):
 
 
 class Child:
-    """A script started with -c. `values` are by label; those no longer declared are dropped."""
+    """A script started with -c. `values` are by label; those no longer declared are dropped.
+
+    `in_editor` says that the entry was opened and saved. `names` are those of the input cubes.
+    """
 
     def __init__(
         self,
@@ -89,6 +116,8 @@ class Child:
         nr_z=1000,
         survey="F3",
         survey_folder="/surveys/F3",
+        names=None,
+        in_editor=False,
         interpreter=sys.executable,
         python_path=(),
     ):
@@ -97,7 +126,7 @@ class Child:
         for label, widget in widgets(form).items():
             value = (values or {}).get(label, widget["Value"])
             if widget["Type"] == "Number":
-                value = float(np.float32(value))
+                value = float(np.float32(edited(value) if in_editor else value))
                 value = value if has_survey else round(value, 6)
             widget["Value"] = value
         for key, given in (("ZSampMargin", margin), ("StepOut", stepout)):
@@ -107,7 +136,7 @@ class Child:
         self.stepout = form.get("StepOut", {"Value": [0, 0]})["Value"]
         self.outputs = form.get("Output", ["Output"])
         if has_survey:
-            names = [f"{survey} {label}" for label in form["Inputs"]]
+            names = names or [f"{survey} {label}" for label in form["Inputs"]]
             form |= {
                 "Survey": survey,
                 "SurveyDiskLocation": str(survey_folder),
@@ -181,12 +210,15 @@ class Result(dict):
     log = ""
 
 
-def run_script(script, inputs, values=None, *, first=0, z_range=None, chunk=None, **options):
+def run_script(
+    script, inputs, values=None, *, first=0, z_range=None, chunk=None, cores=1, **options
+):
     """Every output by label, from arrays by input label: a trace, a 2D line or a cube, Z last.
 
     The first sample has the index `first`, counted from Z = 0. `z_range` is the (start, stop) of
-    the samples wanted, and `chunk` the most that go in one request, if the script allows cutting.
-    The other options are those of `Child`.
+    the samples wanted. If the script allows cutting, they are cut as on that many `cores`, or into
+    requests of `chunk` samples. An array of int8, int16 or their unsigned kinds stands for an
+    integer cube. The other options are those of `Child`.
     """
     shape = np.shape(next(iter(inputs.values())))
     if len(shape) < 3 and options.get("stepout") is None:
@@ -194,17 +226,22 @@ def run_script(script, inputs, values=None, *, first=0, z_range=None, chunk=None
         options["stepout"] = declared and (0, declared["Value"][1])
     start, stop = z_range or (0, shape[-1])
     with Child(script, values, **({"nr_z": shape[-1]} | options)) as child:
-        cubes = np.array([inputs[label] for label in child.form["Inputs"]], np.float32)
+        cubes = np.array([_as_sent(inputs[label]) for label in child.form["Inputs"]], np.float32)
         cubes = cubes.reshape(-1, *(1,) * (3 - len(shape)), *shape)
         cubes[~np.isfinite(cubes) | (cubes == UNDEFINED)] = 0
         (low, high), pad = child.margin, max(map(abs, child.margin))
         cubes = np.pad(cubes, [(0, 0)] * 3 + [(pad, pad)])
-        step = chunk if chunk and child.form.get("Parallel", True) else stop - start
+        tops = (
+            range(start, stop, chunk)
+            if chunk
+            else np.cumsum([start, *pieces(stop - start, cores)])[:-1]
+        )
+        tops = list(tops) if child.form.get("Parallel", True) else [start]
+        cuts = list(zip(tops, np.diff([*tops, stop]), strict=True))
         found = np.empty((len(child.outputs), *cubes.shape[1:3], stop - start), np.float32)
         for i, j in np.ndindex(cubes.shape[1:3]):
             block = _neighbours(cubes, i, j, child.stepout)
-            for top in range(start, stop, step):
-                count = min(step, stop - top)
+            for top, count in cuts[:: -1 if (i + j) % 2 else 1]:  # they come in any order
                 piece = block[..., pad + top + low : pad + top + count + high]
                 reply = child.request(piece, first + top, 100 + i if len(shape) == 3 else 0, 1 + j)
                 kept = np.roll(reply, low, axis=1)[:, :count]
@@ -212,6 +249,13 @@ def run_script(script, inputs, values=None, *, first=0, z_range=None, chunk=None
     result = Result(zip(child.outputs, found.reshape(len(found), *shape[:-1], -1), strict=True))
     result.log = child.log
     return result
+
+
+def _as_sent(values):
+    """An integer cube's mark for undefined, its largest value, arrives as the one below."""
+    values = np.asarray(values)
+    is_integer = values.dtype.kind in "iu" and values.itemsize <= 2
+    return np.minimum(values, np.iinfo(values.dtype).max - 1) if is_integer else values
 
 
 def _neighbours(cubes, i, j, stepout):
@@ -247,6 +291,7 @@ class AttributeSet:
     kind: str
     stored: list
     entries: dict
+    sources: dict  # the id and component of each stored input, by name
 
 
 def _read_native(path, file_type):
@@ -281,14 +326,59 @@ def read_set(path):
         kind, _, rest = keys[f"{n}.Definition"].partition(" ")
         words = {k: v.strip('"') for k, v in re.findall(r'(\w+)=("[^"]*"|\S+)', rest)}
         if kind == "Storage":
-            assert words["id"] not in stored, "one id twice is taken for dip steering"
-            stored[words["id"]] = name
+            stored[name] = words["id"], int(words["output"])
         else:
             assert kind == "ExternalAttrib"
             count = sum(key.startswith(f"{n}.Input.") for key in keys)
             feeds = [names[int(keys[f"{n}.Input.{k}"])] for k in range(count)]
             entries[name] = Entry(name, words, feeds)
-    return AttributeSet(keys["Type"], list(stored.values()), entries)
+    placeholders = [id for id, _ in stored.values() if not re.fullmatch(r"\d+\.\d+", id)]
+    assert len(set(placeholders)) == len(placeholders), "one id twice is taken for dip steering"
+    assert len(set(stored.values())) == len(stored), "one cube is stored twice"
+    return AttributeSet(keys["Type"], list(stored), entries, stored)
+
+
+def read_list(folder):
+    """The objects in a folder's .omf, by id: the name, the kind and format, and the other keys."""
+    _, first, *sections = re.split(r"(?m)^!.*\n?", (folder / ".omf").read_text(encoding="utf-8"))
+    prefix, found = re.search(r"ID: (\d+)", first)[1], {}
+    for section in filter(str.strip, sections):
+        (name, number), *rest = (
+            line.split(": ", 1) for line in section.splitlines() if ": " in line
+        )
+        assert f"{prefix}.{number}" not in found, "two objects share a number"
+        found[f"{prefix}.{number}"] = name, ": ".join(rest[0]), dict(rest[1:])
+    return found
+
+
+def survey_sets(survey):
+    """The sets that the 3D editor lists in a survey, by name. Each input must be a real cube."""
+    cubes, found = read_list(survey / "Seismics"), {}
+    for name, kind, keys in read_list(survey / "Attribs").values():
+        if kind == "Attribute definitions: dGB`Stream" and keys.get("#Type") == "3D":
+            assert name not in found, "two sets share a name"
+            found[name] = loaded = read_set(survey / "Attribs" / keys["$Name"])
+            assert loaded.kind == "3D"
+            assert all(id in cubes for id, _ in loaded.sources.values()), "an input is dropped"
+    return found
+
+
+def run_in_survey(survey, loaded, name, **options):
+    """An entry of a set, on the survey's cubes: at their finest step, over the Z that all have."""
+    listed, entry, cubes, names = read_list(survey / "Seismics"), loaded.entries[name], [], []
+    for stored in entry.inputs:
+        id, component = loaded.sources[stored]
+        cubes.append(read_cbvs(survey / "Seismics" / listed[id][2]["$Name"], component))
+        names.append(stored if stored.startswith(listed[id][0]) else listed[id][0])
+    step = min(own for _, _, own in cubes)
+    first = max(round(start / step) for _, start, _ in cubes)
+    last = min(round((start + own * (a.shape[-1] - 1)) / step) for a, start, own in cubes)
+    z = step * np.arange(first, last + 1)
+    arrays = [a[..., np.round((z - start) / own).astype(int)] for a, start, own in cubes]
+    z_step, letter = re.search(r"Z range: .*`(.*)`(\w)", (survey / ".survey").read_text()).groups()
+    given = {"z_step": float(z_step), "domain": "time" if letter == "T" else "depth"}
+    given |= {"first": first, "survey_folder": survey, "names": names}
+    return run_entry(entry, dict(zip(entry.inputs, arrays, strict=True)), **given | options)
 
 
 def find_entry(folder, name, cubes, kind="3D"):

@@ -195,7 +195,7 @@ def test_files_that_are_not_ours_are_never_replaced_unasked(folder):
     (folder / "ex_eei.py").write_text("mine")
     (folder / "ex_other.py").write_text("mine too")
     before = contents(folder)
-    with pytest.raises(RpcoreError, match=r"ex_eei\.py.*--overwrite"):
+    with pytest.raises(RpcoreError, match=r"ex_eei\.py.*overwrite=True"):
         install(folder)
     assert contents(folder) == before
 

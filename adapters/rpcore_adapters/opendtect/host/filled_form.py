@@ -16,14 +16,19 @@ from rpcore.errors import RpcoreError
 from rpcore_adapters.opendtect.host.script import UNDEFINED
 
 _DECODER = json.JSONDecoder(strict=False)
+_SURVEY, _INPUT_NAMES = "SurveyDiskLocation", "InputNames"
 
 
 @dataclass(frozen=True)
 class FilledForm:
-    """The value of each field by label, margin and step-out included, and the survey's folder."""
+    """The value of each field by label, margin and step-out included.
+
+    Later releases of the plugin add the survey's folder and the names of the inputs.
+    """
 
     values: Mapping[str, Any]
     survey: Path | None = None
+    input_names: tuple[str, ...] = ()
 
     @classmethod
     def parse(cls, argument: str, form: Mapping[str, Any]) -> FilledForm:
@@ -33,9 +38,9 @@ class FilledForm:
         fields = {key: item for key, item in form.items() if isinstance(item, dict)}
         try:
             sent = _DECODER.decode(text)
-        except ValueError:
+        except (ValueError, RecursionError):
             # The host turns some letters of a survey's or a cube's name into a double quote.
-            sent = {key: _salvage(text, key) for key in (*fields, "SurveyDiskLocation")}
+            sent = {key: _salvage(text, key) for key in (*fields, _SURVEY, _INPUT_NAMES)}
         values = {}
         for label, default in fields.items():
             item = sent.get(label, default) if isinstance(sent, dict) else None
@@ -44,8 +49,14 @@ class FilledForm:
                     f"OpendTect garbled the field '{label}'. Keep it to ASCII, without quotes."
                 )
             values[label] = item["Value"]
-        survey = sent.get("SurveyDiskLocation") if isinstance(sent, dict) else None
-        return cls(values, Path(single_backslashes(survey)) if isinstance(survey, str) else None)
+        survey, names = (
+            sent.get(key) if isinstance(sent, dict) else None for key in (_SURVEY, _INPUT_NAMES)
+        )
+        return cls(
+            values,
+            Path(single_backslashes(survey)) if isinstance(survey, str) else None,
+            tuple(map(str, names)) if isinstance(names, list) else (),
+        )
 
     def number(self, label: str) -> float | None:
         """The number as it was typed, or None if the field is blank or not on the form."""
@@ -61,7 +72,7 @@ def _salvage(text: str, key: str) -> Any:
     found = re.search(rf'[{{,]\s*"{re.escape(key)}"\s*:\s*', text)
     try:
         return _DECODER.raw_decode(text, found.end())[0] if found else None
-    except ValueError:
+    except (ValueError, RecursionError):
         return None
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import replace
+from functools import cache, lru_cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -12,20 +13,26 @@ import numpy as np
 from rpcore.arrays import FloatArray, reuse_freed_memory
 from rpcore.computation import Computation, Line
 from rpcore.errors import RpcoreError, warn
-from rpcore.plugin.attribute import Attribute, Sample, Sampling, Trace, Window
-from rpcore.plugin.parameters import Choice, Number, Parameter, PolygonSetParameter
+from rpcore.plugin.attribute import Attribute, Sample, Trace, Window
+from rpcore.plugin.parameters import (
+    Choice,
+    Number,
+    NumberList,
+    Parameter,
+    PolygonSetParameter,
+    as_text,
+)
 from rpcore.plugin.registry import get_registry
-from rpcore.units import FOOT
-from rpcore_adapters.opendtect.host.filled_form import FilledForm, as_typed, single_backslashes
+from rpcore_adapters.opendtect.host.buffers import Buffers
+from rpcore_adapters.opendtect.host.editor import as_edited
+from rpcore_adapters.opendtect.host.feed import Feed
+from rpcore_adapters.opendtect.host.filled_form import FilledForm, single_backslashes
 from rpcore_adapters.opendtect.host.manifest import Manifest
 from rpcore_adapters.opendtect.host.screening import Screen
 from rpcore_adapters.opendtect.host.script import (
-    DEPTH_UNIT,
     INTERCEPT,
     LINE_OUTPUT,
     SLOPE,
-    STEP,
-    UNDEFINED,
     Script,
 )
 from rpcore_adapters.opendtect.host.stream import Header
@@ -39,18 +46,26 @@ class HostJob:
     """Answers requests. It runs once for every trace on screen, so each array call counts."""
 
     def __init__(
-        self, computation: Computation, script: Script, form: FilledForm, header: Header
+        self, computation: Computation, script: Script, form: FilledForm, header: Header, feed: Feed
     ) -> None:
-        self._computation, self._script, self._header = computation, script, header
+        self._computation, self._header = computation, header
         self._context = computation.setup.inputs.context
         self._is_flat = isinstance(self._context, Sample) and header.traces == 1
         self._margin = int(form.values.get("ZSampMargin", [0])[0])
-        self._is_explained, self._blanks = False, 0
+        self._is_explained, self._is_settled, self._blanks = False, False, 0
+        self._check_start = cache(feed.check_start)
         self._screens = {}
         for role in computation.setup.inputs.roles:
             field = script.units.get(role.name)
             unit = role.find_unit(str(form.values[field]) if field else None)
-            self._screens[role.name] = Screen(role, unit, field)
+            cube = feed.cubes[script.roles.index(role.name)]
+            dtype, specimen = (cube.dtype, cube.specimen()) if cube else (None, None)
+            self._screens[role.name] = Screen(role, unit, field, dtype, specimen)
+        self._converted = [
+            (name, screen.unit)
+            for name, screen in self._screens.items()
+            if screen.unit.factor != 1 or screen.unit.reciprocal
+        ]
         reach = computation.half_widths[1]
         inlines, crosslines = (
             slice(max(count // 2 - reach, 0), count // 2 + reach + 1)
@@ -58,29 +73,34 @@ class HostJob:
         )
         is_window = isinstance(self._context, Window)
         self._traces = (None, inlines, crosslines) if is_window else (inlines.start, crosslines)
-        self._lay_out(1)
+        # The pieces of a trace have two lengths, which take turns.
+        self._buffers = lru_cache(maxsize=2)(
+            partial(Buffers, header, script, self._screens, computation.setup.outputs)
+        )
 
     def __call__(self, samples: int, first: int, request: memoryview) -> memoryview:
-        if samples != self._samples:
-            self._lay_out(samples)
-        self._request[:] = request
-        block = {name: screen(values) for name, screen, values in self._inputs}
+        buffers = self._buffers(samples)
+        buffers.request[:] = request
+        block: dict[str, FloatArray] = buffers.inputs.copy()
+        if self._is_settled and buffers.are_ordinary():
+            for name, unit in self._converted:
+                block[name] = unit.convert(block[name])
+        else:
+            block = {name: screen(block[name]) for name, screen in self._screens.items()}
+            self._is_settled = all(screen.is_settled for screen in self._screens.values())
         results = self._computation(
             block if self._is_flat else self._in_context(block, samples, first)
         )
-        for name, row in self._outputs:
+        for name, row in buffers.outputs:
             row[...] = results[name]
         if not self._is_explained:
-            self._explain_blank(block)
-        # Hosts before 7.0.5 would show NaN and infinity as numbers.
-        finite = np.isfinite(self._answers)
-        if not finite.item(finite.argmin()):
-            self._answers[~finite] = UNDEFINED
-        return self._reply
+            self._explain_blank(block, buffers.outputs[0][1])
+        buffers.mark_undefined()
+        return buffers.reply
 
-    def _explain_blank(self, block: dict[str, FloatArray]) -> None:
+    def _explain_blank(self, block: dict[str, FloatArray], output: FloatArray) -> None:
         """Swapped cubes can each pass for their role, and together be no rock."""
-        if np.isfinite(self._outputs[0][1]).any():
+        if np.isfinite(output).any() or any(s.has_objected for s in self._screens.values()):
             self._is_explained = True
             return
         self._blanks += int(np.count_nonzero(np.abs(np.prod(list(block.values()), 0, float)) > 0))
@@ -88,27 +108,14 @@ class HostJob:
             self._is_explained = True
             warn("Samples with data give nothing. Check the order of the inputs, and their units.")
 
-    def _lay_out(self, samples: int) -> None:
-        """Make the arrays for requests of this length. An output that is not given is undefined."""
-        header, script = self._header, self._script
-        data = np.empty((header.inputs, header.traces * samples), np.float32)
-        answers = np.full((header.outputs, samples), UNDEFINED, np.float32)
-        self._samples, self._answers = samples, answers.reshape(-1)
-        self._request, self._reply = data.data.cast("B"), answers.data.cast("B")
-        self._inputs = [
-            (name, screen, data[script.roles.index(name)]) for name, screen in self._screens.items()
-        ]
-        self._outputs = [
-            (name, answers[script.outputs.index(name)]) for name in self._computation.setup.outputs
-        ]
-
     def _in_context(
         self, block: dict[str, FloatArray], samples: int, first: int
     ) -> dict[str, FloatArray]:
         shape = self._header.inlines, self._header.crosslines, samples
         block = {name: values.reshape(shape)[self._traces] for name, values in block.items()}
+        if (sampling := self._computation.setup.sampling) is not None:
+            self._check_start(first, sampling)
         if isinstance(self._context, Trace):
-            sampling = self._computation.setup.sampling
             assert sampling is not None
             block["z"] = sampling.step * (first + self._margin + np.arange(samples, dtype=float))
         return block
@@ -136,8 +143,9 @@ def start_job(script: Script, folder: Path, argument: str, header: Header) -> Ho
     outputs = [output.name for output in recipe.outputs(inputs) if output.name in script.outputs]
     if not outputs:
         raise RpcoreError(f"{attribute.name} gives none of this script's outputs. Install again.")
-    sampling = None if isinstance(inputs.context, Sample) else _sampling(form, header)
-    return HostJob(recipe.prepare(inputs, outputs, sampling), script, form, header)
+    feed = Feed.look_up(form, header.inputs)
+    sampling = None if isinstance(inputs.context, Sample) else feed.sampling(form, header)
+    return HostJob(recipe.prepare(inputs, outputs, sampling), script, form, header, feed)
 
 
 def _settings(
@@ -157,8 +165,18 @@ def _value(parameter: Parameter, label: str, form: FilledForm, folder: Path) -> 
         number = form.number(label)
         if number is None and parameter.default is not None:
             raise RpcoreError(f"'{label}' is blank. Give a number, such as {parameter.default:g}.")
+        # The editor may round a default out of its range, as it makes 1 of a fraction of 0.999.
+        if number is not None and not parameter.minimum <= number <= parameter.maximum:
+            is_default = parameter.default is not None and number == as_edited(parameter.default)
+            return parameter.default if is_default else number
         return number
     text = str(form.values[label]).strip()
+    if isinstance(parameter, NumberList):
+        if not text and parameter.default is not None:
+            raise RpcoreError(
+                f"'{label}' is blank. Give numbers, such as {as_text(parameter.default)}."
+            )
+        return text or None
     if isinstance(parameter, Choice):
         return {plain_text(option): option for option in parameter.options}.get(text, text)
     return _file_or_name(parameter, label, single_backslashes(text), form, folder)
@@ -215,17 +233,3 @@ def _line(script: Script, form: FilledForm) -> Line | None:
     if label not in labels:
         raise RpcoreError(f"'{LINE_OUTPUT}' is '{label}', which is no output. Choose it again.")
     return Line(script.outputs[labels.index(label)], slope, intercept)
-
-
-def _sampling(form: FilledForm, header: Header) -> Sampling:
-    step = form.number(STEP)
-    if step is None:
-        step = round(as_typed(header.z_step) * header.z_factor, 9)
-    if not 0 < step < 1e4 or header.z_factor not in (1, 1000):
-        raise RpcoreError(
-            f"The Z step is {step:g} with a factor of {header.z_factor:g}, which is no time or "
-            f"depth sampling. Check '{STEP}', and take the inputs from stored cubes."
-        )
-    if header.z_factor == 1000:
-        return Sampling(step, "time")
-    return Sampling(step * (FOOT if form.values.get(DEPTH_UNIT) == "ft" else 1), "depth")

@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from rpcore.plugin.attribute import Window
+from rpcore.plugin.parameters import as_text
 from rpcore.roles import Role
 from rpcore_adapters.opendtect.host.script import INTERCEPT, LINE_OUTPUT, SLOPE, Script
 from rpcore_adapters.opendtect.host.text import claim, plain_text
@@ -124,6 +125,7 @@ def _values(item: ReadyMade, script: Script, site: Site) -> dict[str, Any]:
     values = {label: widget["Value"] for label, widget in fields.items()}
     for name, label in script.labels.items():
         if (value := item.settings.get(name)) is not None:
+            value = as_text(value) if isinstance(value, list | tuple) else value
             values[label] = plain_text(value) if isinstance(value, str) else value
     values |= {
         label: site.units[role] for role, label in script.units.items() if role in site.units

@@ -4,7 +4,14 @@ from collections.abc import Mapping
 from typing import Any
 
 from rpcore.plugin.attribute import Attribute, InputSet, Sample, Trace, Window
-from rpcore.plugin.parameters import Choice, Number, Parameter, WaveletParameter
+from rpcore.plugin.parameters import (
+    Choice,
+    Number,
+    NumberList,
+    Parameter,
+    WaveletParameter,
+    as_text,
+)
 from rpcore_adapters.opendtect.host.script import (
     DEPTH_UNIT,
     INTERCEPT,
@@ -83,6 +90,8 @@ def _widget(parameter: Parameter) -> dict[str, Any]:
         return _number(parameter.default)
     if isinstance(parameter, Choice):
         return _select([plain_text(option) for option in parameter.options])
+    if isinstance(parameter, NumberList):
+        return {"Type": "Text", "Value": as_text(parameter.default or ())}
     # A file field takes a name as well. One that holds a * starts empty, with that as its filter.
     start = plain_text(parameter.default) if isinstance(parameter, WaveletParameter) else "*.json"
     return {"Type": "File", "Value": start}
