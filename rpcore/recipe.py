@@ -88,6 +88,8 @@ class Recipe:
         inputs: InputSet,
         outputs: Sequence[str] | None = None,
         sampling: Sampling | None = None,
+        *,
+        mutes_marked: bool = False,
     ) -> Computation:
         """Prepare the kernel, once for a whole run."""
         if (objection := self._objection(inputs, outputs)) is not None:
@@ -98,7 +100,8 @@ class Recipe:
                 "sampling=rpcore.Sampling(4.0) for 4 ms."
             )
         wanted = self.outputs(inputs, outputs)
-        setup = Setup(self.values(inputs), inputs, tuple(o.name for o in wanted), sampling)
+        names = tuple(output.name for output in wanted)
+        setup = Setup(self.values(inputs), inputs, names, sampling, mutes_marked)
         return Computation(self.attribute, setup, wanted, self.attribute.prepare(setup), self.line)
 
     def _objection(self, inputs: InputSet, outputs: Sequence[str] | None) -> str | None:

@@ -101,12 +101,17 @@ class Sampling:
 
 @dataclass(frozen=True)
 class Setup:
-    """What is known before the first block. `sampling` is None only for the `Sample` context."""
+    """What is known before the first block. `sampling` is None only for the `Sample` context.
+
+    `mutes_marked` is true on volumes, whose reader sees whole traces: in amplitudes a mute is then
+    NaN, and a zero is data. In OpendTect and on arrays a zero may be either.
+    """
 
     values: Values
     inputs: InputSet
     outputs: tuple[str, ...]
     sampling: Sampling | None = None
+    mutes_marked: bool = False
 
 
 Block: TypeAlias = Mapping[str, FloatArray]

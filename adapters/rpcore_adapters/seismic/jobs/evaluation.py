@@ -74,7 +74,7 @@ class Evaluation:
     @cached_property
     def computation(self) -> Computation:
         sampling = Sampling(self.inputs.volume.sampling.step, self.inputs.stating.sampling.domain)
-        return self.recipe.prepare(self.input_set, self._names, sampling)
+        return self.recipe.prepare(self.input_set, self._names, sampling, mutes_marked=True)
 
     def __getstate__(self) -> dict[str, Any]:
         # A kernel need not be picklable: each worker process prepares its own.
