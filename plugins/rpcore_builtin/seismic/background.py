@@ -8,13 +8,13 @@ from rpcore import roles
 from rpcore.errors import MissingDataError, setting
 from rpcore.fitting.filters import band_limited_reflectivity
 from rpcore.physics.avo import Layer, shuey_terms
-from rpcore.physics.background import fluid_factor, fluid_factor_angle
+from rpcore.physics.background import ANGLE_RANGE, Scatter, fluid_factor, fluid_factor_angle
 from rpcore.plugin.attribute import Attribute, Block, InputSet, Kernel, Output, Setup, Window
 from rpcore.plugin.calibrator import Calibrator, Domain, Fit, Samples
 from rpcore.plugin.parameters import Choice, Number, Values, WaveletParameter
 from rpcore.roles import GRADIENT, INTERCEPT, SW, TVD
 from rpcore_builtin.elastic_inputs import DENSITY_SETS, velocities_and_density
-from rpcore_builtin.seismic.scatter import ANGLE_RANGE, Scatter, local_scatter
+from rpcore_builtin.seismic.scatter import local_scatter
 from rpcore_builtin.wet_rock import SW_MIN, wet_samples
 
 _WINDOW = Window(

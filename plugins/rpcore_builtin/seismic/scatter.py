@@ -2,16 +2,11 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import ArrayLike
 
 from rpcore.arrays import FloatArray
-
-ANGLE_RANGE = (-45.0, 135.0)
-FEWEST_LIVE = 5
+from rpcore.physics.background import FEWEST_LIVE, Scatter
 
 _SECTORS, _ITERATIONS = 24, 12
 # Keeps a trend without scatter from dividing by zero: an ellipse is at least 0.1% as wide as long.
@@ -20,42 +15,6 @@ _THINNEST = 2e-6
 _QUANTUM = 2.0**-26
 # Output samples estimated at a time: the sectors' sums then stay in the processor's cache.
 _PIECE = 1024
-
-
-class Scatter(NamedTuple):
-    """The second moments of A and B about the origin: means of A², AB and B²."""
-
-    aa: FloatArray
-    ab: FloatArray
-    bb: FloatArray
-
-    @classmethod
-    def of(cls, intercept: ArrayLike, gradient: ArrayLike) -> Scatter:
-        """The scatter of all the samples given."""
-        a, b = np.asarray(intercept, float), np.asarray(gradient, float)
-        return cls(*(np.asarray(np.mean(product)) for product in (a * a, a * b, b * b)))
-
-    @property
-    def angle(self) -> FloatArray:
-        """φ of the principal axis. Regressing B on A would flatten it, since A is noisy too."""
-        angle = np.degrees(np.arctan2(-2 * self.ab, self.aa - self.bb)) / 2
-        return np.where(angle < ANGLE_RANGE[0], angle + 180, angle)
-
-    @property
-    def correlation(self) -> FloatArray:
-        return self.ab / np.sqrt(self.aa * self.bb)
-
-    @property
-    def width(self) -> FloatArray:
-        """The RMS across the trend over that along it: 0 for a line, and 1 for no trend."""
-        stretch = np.minimum(np.hypot(self.aa - self.bb, 2 * self.ab) / (self.aa + self.bb), 1)
-        return np.asarray(np.sqrt((1 - stretch) / (1 + stretch)))
-
-    def distance(self, intercept: FloatArray, gradient: FloatArray) -> FloatArray:
-        """The Mahalanobis distance from the origin. 1% of a Gaussian background lies beyond 3."""
-        floor = _THINNEST * (self.aa + self.bb) / 2
-        aa, bb, a, b = self.aa + floor, self.bb + floor, intercept, gradient
-        return np.sqrt((bb * a * a - 2 * self.ab * a * b + aa * b * b) / (aa * bb - self.ab**2))
 
 
 def local_scatter(
