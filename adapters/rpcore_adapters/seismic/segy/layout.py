@@ -1,39 +1,81 @@
-"""What a user can state about a SEG-Y file, where its own headers fall short."""
+"""What a user can state about a volume, where its own headers fall short."""
 
 import math
 from dataclasses import dataclass
+from typing import Literal, get_args
 
 from rpcore.errors import RpcoreError, argument
 from rpcore_adapters.seismic.segy import trace_headers
+from rpcore_adapters.seismic.segy.sample_formats import FORMAT_CODES
 from rpcore_adapters.seismic.segy.text_header import TimeOrDepth
+from rpcore_adapters.seismic.segy.trace_headers import NumberFormat
 
 
 @dataclass(frozen=True, kw_only=True)
 class Layout:
-    """None leaves a matter to the file.
+    """What a volume's file leaves out or has wrong. None leaves a matter to the file.
 
-    `inline_byte` and `crossline_byte` start four-byte fields of the trace header, counted from 1.
-    `null` is the sample value that means undefined, and `sample_interval` is in ms or m.
+    Parameters
+    ----------
+    inline_byte, crossline_byte, x_byte, y_byte : int, optional
+        Where these four-byte fields start in a SEG-Y trace header, counted from 1.
+    xy_format : {"integer", "ieee", "ibm"}, optional
+        How a SEG-Y trace header holds X and Y.
+    xy_unit : {"m", "ft"}, optional
+        The unit of X and Y.
+    sample_format : str, optional
+        How SEG-Y holds the samples: "ibm", "ieee", "ieee64", or "int8" to "uint64".
+    domain : {"time", "depth"}, optional
+        What Z is.
+    first_sample, sample_interval : float, optional
+        The Z of the first sample and the step, in ms two-way or in m.
+    null : float, optional
+        The sample value that means undefined.
+
+    Raises
+    ------
+    RpcoreError
+        If a value is out of its range.
+
+    Examples
+    --------
+    >>> Layout(inline_byte=9, crossline_byte=21, sample_format="IEEE").sample_format
+    'ieee'
     """
 
     inline_byte: int | None = None
     crossline_byte: int | None = None
+    x_byte: int | None = None
+    y_byte: int | None = None
+    xy_format: NumberFormat | None = None
+    xy_unit: Literal["m", "ft"] | None = None
+    sample_format: str | None = None
     domain: TimeOrDepth | None = None
-    null: float | None = None
+    first_sample: float | None = None
     sample_interval: float | None = None
+    null: float | None = None
 
     def __post_init__(self) -> None:
         last = trace_headers.SIZE - 3
-        for flag, byte in (("inline", self.inline_byte), ("crossline", self.crossline_byte)):
-            if byte is not None and not 1 <= byte <= last:
-                raise RpcoreError(
-                    f"{argument(f'Layout.{flag}_byte')} runs from 1 to {last}, not {byte}."
-                )
-        if self.domain not in (None, "time", "depth"):
-            raise RpcoreError(
-                f"{argument('Layout.domain')} is time or depth, and not '{self.domain}'."
-            )
+        for name in ("inline_byte", "crossline_byte", "x_byte", "y_byte"):
+            if (byte := getattr(self, name)) is not None and not 1 <= byte <= last:
+                raise RpcoreError(f"{_named(name)} runs from 1 to {last}, and {byte} is outside.")
+        for name, choices in {
+            "domain": get_args(TimeOrDepth),
+            "xy_format": get_args(NumberFormat),
+            "xy_unit": ("m", "ft"),
+            "sample_format": tuple(FORMAT_CODES),
+        }.items():
+            if (given := getattr(self, name)) is not None:
+                if (word := str(given).strip().lower()) not in choices:
+                    listed = f"{', '.join(choices[:-1])} or {choices[-1]}"
+                    raise RpcoreError(f"{_named(name)} is {listed}, and not '{given}'.")
+                object.__setattr__(self, name, word)
         if self.sample_interval is not None and not 0 < self.sample_interval < math.inf:
-            raise RpcoreError(
-                f"{argument('Layout.sample_interval')} must be a positive number of ms or m."
-            )
+            raise RpcoreError(f"{_named('sample_interval')} must be a positive number of ms or m.")
+        if self.first_sample is not None and not math.isfinite(self.first_sample):
+            raise RpcoreError(f"{_named('first_sample')} must be a number of ms or m.")
+
+
+def _named(field: str) -> str:
+    return argument(f"Layout.{field}")

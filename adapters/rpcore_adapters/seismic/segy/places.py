@@ -1,15 +1,17 @@
 """Which fields of its headers say where a trace lies, judged from a sample of them."""
 
 from functools import cached_property
+from typing import get_args
 
 import numpy as np
 
 from rpcore.arrays import FloatArray
 from rpcore.errors import RpcoreError, argument
 from rpcore.plugin.volume import from_keys, position_keys
+from rpcore_adapters.seismic.segy import evidence, text_header
 from rpcore_adapters.seismic.segy import trace_headers as th
 from rpcore_adapters.seismic.segy.layout import Layout
-from rpcore_adapters.seismic.segy.trace_headers import HeaderField, Headers
+from rpcore_adapters.seismic.segy.trace_headers import HeaderField, Headers, NumberFormat
 from rpcore_adapters.seismic.source import Integers, Positions
 
 # Where exporters put inline and crossline numbers, the standard first.
@@ -20,21 +22,22 @@ _WIDEST_LINE_STEP = 16
 class Places:
     """Line numbers place a trace if they can. On a 2D line its CDP number does, or else X and Y.
 
-    `probe` holds the headers of the file's traces `traces`, and `recorded` the bytes that the text
-    header names.
+    `probe` holds the headers of the file's traces `traces`, and `text` is its text header.
+    `xy_format` is None if the coordinates cannot be read.
     """
 
     def __init__(
-        self, probe: Headers, traces: Integers, layout: Layout, recorded: tuple[int, int] | None
+        self, probe: Headers, traces: Integers, layout: Layout, text: str, name: str
     ) -> None:
         self._probe, self._traces = probe, traces
-        usual = recorded or _USUAL_BYTES[0]
+        usual = text_header.stated_line_bytes(text) or _USUAL_BYTES[0]
         self.line_bytes = (layout.inline_byte or usual[0], layout.crossline_byte or usual[1])
         if abs(self.line_bytes[0] - self.line_bytes[1]) < 4:
             raise RpcoreError("The bytes of the inline and crossline must be four or more apart.")
         lines = HeaderField(self.line_bytes[0]), HeaderField(self.line_bytes[1])
         has_cdp_xy = not {th.CDP_X, th.CDP_Y} & {*lines} and probe[th.CDP_X].any()
-        self._xy = (th.CDP_X, th.CDP_Y) if has_cdp_xy else (th.SOURCE_X, th.SOURCE_Y)
+        self._usual_xy = (th.CDP_X, th.CDP_Y) if has_cdp_xy else (th.SOURCE_X, th.SOURCE_Y)
+        self._xy, self.xy_format = self._find_coordinates(layout, text, name)
 
         def vary(*fields: HeaderField) -> bool:
             return any(np.ptp(probe[field]) for field in fields)
@@ -43,12 +46,52 @@ class Places:
         self.numbered = vary(*lines) or (one_place and any(probe[f].any() for f in lines))
         self._fields = lines if self.numbered else (th.CDP, th.CDP) if vary(th.CDP) else self._xy
 
+    def _find_coordinates(
+        self, layout: Layout, text: str, name: str
+    ) -> tuple[tuple[HeaderField, HeaderField], NumberFormat | None]:
+        x, y, form = layout.x_byte, layout.y_byte, layout.xy_format
+        if x or y:  # one implies the other, which is nearly always beside it
+            x, y = x or (y or 0) - 4, y or (x or 0) + 4
+        elif recorded := text_header.stated_xy_fields(text):
+            x, y = recorded[:2]
+            form = form or next((f for f in get_args(NumberFormat) if f == recorded[2]), None)
+        else:
+            x, y = (field.byte for field in self._usual_xy)
+        if abs(x - y) < 4 or min(x, y) < 1 or max(x, y) > th.SIZE - 3:
+            raise RpcoreError(
+                f"{name} cannot have X and Y in bytes {x} and {y}. State both "
+                f"{argument('Layout.x_byte')} and {argument('Layout.y_byte')}."
+            )
+        fields, live = (HeaderField(x), HeaderField(y)), ~self._probe.dead
+        if form or not live.any():
+            return fields, form or "integer"
+        readings = {
+            kind: np.array(self._probe.coordinates(fields, kind))[:, live]
+            for kind in get_args(NumberFormat)
+        }
+        return fields, evidence.coordinate_format(readings, name)
+
+    @property
+    def wide_bytes(self) -> tuple[int, ...]:
+        """The four-byte fields that place a trace, wherever they lie."""
+        return (*self.line_bytes, *(field.byte for field in self._xy))
+
+    @property
+    def record(self) -> list[str]:
+        """What a file with these headers must say of X and Y, for rpcore to read them again."""
+        if self.xy_format is None or (self._xy, self.xy_format) == (self._usual_xy, "integer"):
+            return []
+        x, y = (field.byte for field in self._xy)
+        return [f"{text_header.XY_FIELDS}: {x} and {y}, {self.xy_format}"]
+
     def keys(self, headers: Headers) -> Integers:
         """A number for each trace, equal for traces at one place."""
         return position_keys(headers[self._fields[0]], headers[self._fields[1]])
 
     def coordinates(self, headers: Headers) -> tuple[FloatArray, FloatArray]:
-        return headers.coordinates(self._xy)
+        if self.xy_format is None:
+            return np.zeros(len(headers)), np.zeros(len(headers))
+        return headers.coordinates(self._xy, self.xy_format)
 
     def positions(self, headers: Headers) -> Positions:
         inline, crossline = (headers[HeaderField(byte)] for byte in self.line_bytes)

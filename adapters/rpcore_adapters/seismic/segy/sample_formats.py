@@ -34,6 +34,12 @@ FORMATS = {
     15: SampleFormat("24-bit unsigned integer", "u", 3),
     16: SampleFormat("8-bit unsigned integer", "u", 1),
 }
+# The names by which a user states a format.
+FORMAT_CODES = {"ibm": IBM, "ieee": IEEE, "ieee64": 6} | {
+    f"{'int' if form.kind == 'i' else 'uint'}{8 * form.size}": code
+    for code, form in sorted(FORMATS.items(), key=lambda item: (item[1].kind, item[1].size))
+    if form.name.endswith("integer")
+}
 
 
 def decode(raw: Bytes, code: int, order: str) -> Floats:

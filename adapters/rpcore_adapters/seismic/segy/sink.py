@@ -77,7 +77,7 @@ class SegySink(VolumeSink):
         scale = FOOT if in_feet else 1.0
         interval = source.sampling.step / scale * 1000
         fields = {th.SAMPLE_COUNT: len(z), th.SAMPLE_INTERVAL: _short(interval)}
-        if template is None or not math.isclose(z[0] / scale, template.delay, abs_tol=1e-6):
+        if template is None or template.layout.first_sample is not None or z[0] != template.z[0]:
             fields |= _delay_fields(float(z[0]) / scale, path, template)
         if template and template.is_weighted:
             fields[th.WEIGHTING] = 0
@@ -88,6 +88,10 @@ class SegySink(VolumeSink):
         if stacked:
             _put(head, {fh.TRACES_PER_GATHER: 1, fh.AUXILIARY_TRACES: 0})
             _put(head, {fh.FOLD: 1, fh.SORTING: _STACKED})
+        if template:
+            record = [*template.places.record, *record]
+        if source.xy_unit not in (None, fh.LENGTH_UNITS.get(_get(head, fh.LENGTH_UNIT))):
+            record = [f"XY unit: {source.xy_unit}", *record]
         line_bytes = template.places.line_bytes if template else (th.INLINE.byte, th.CROSSLINE.byte)
         head[: fh.TEXT_SIZE] = text_header.encode(
             record,
@@ -115,7 +119,7 @@ class SegySink(VolumeSink):
         fields: dict[HeaderField, ArrayLike] = {**self.fields}
         counts = {th.SEQUENCE_IN_LINE: traces + 1, th.SEQUENCE_IN_FILE: traces + 1}
         if self.template and positions.headers is not None:
-            taken = self.template.places.line_bytes
+            taken = self.template.places.wide_bytes
             records[:, : th.SIZE] = self.template.headers_of(positions.headers).big_endian(taken)
         else:
             records[:, : th.SIZE] = 0
@@ -138,7 +142,11 @@ class SegySink(VolumeSink):
                     "Check the line numbers and coordinates of the input."
                 )
         scalar = -self.xy_factor if self.xy_factor > 1 else 1
-        return {**numbers, th.COORDINATE_SCALAR: scalar, th.TRACE_KIND: 1 + at.dead}
+        return {
+            **numbers,
+            th.COORDINATE_SCALAR: scalar,
+            th.TRACE_KIND: np.where(at.dead, th.DEAD, 1),
+        }
 
     @np.errstate(over="ignore")
     def fill(self, records: Bytes, values: ArrayLike) -> tuple[bool, int]:
@@ -219,6 +227,10 @@ def _describe_samples(head: bytearray, samples: int, interval: float) -> int:
 
 def _short(interval: float) -> int:
     return round(interval) if interval < 0xFFFF else 0
+
+
+def _get(head: bytearray, field: tuple[int, str]) -> int:
+    return int(struct.unpack_from(">" + field[1], head, field[0] - 1)[0])
 
 
 def _put(head: bytearray, values: dict[tuple[int, str], float]) -> None:

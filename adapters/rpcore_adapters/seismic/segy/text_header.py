@@ -13,6 +13,7 @@ TimeOrDepth: TypeAlias = Literal["time", "depth"]
 _LINES, _WIDTH = 40, 80
 _OURS = "C 1 Written by rpcore "
 _UNDEFINED = "Undefined value: {:.9g}"
+XY_FIELDS = "Bytes of X and Y"
 _INHERITED = "From the text header of the first input, which describes that file:"
 _SPELT = str.maketrans(
     {"·": "*", "°": "deg", "−": "-", "χ": "chi", "ρ": "rho", "λ": "lambda", "μ": "mu", "φ": "phi"}
@@ -59,7 +60,7 @@ def encode(
         )
     kept = [re.sub(r"^C ?\d* ?", "", line) for line in inherited.splitlines()]
     kept = [line for line in kept if line.strip() and not re.match(r"END |SEG.Y.REV", line)]
-    if inherited.startswith(_OURS):
+    if is_ours(inherited):
         kept = [line for line in kept[1:] if not re.match("Undefined value|Domain|Inline b", line)]
     if kept:
         lines += [_INHERITED, *(_plain(line) for line in kept)]
@@ -80,9 +81,14 @@ def _plain(text: str) -> str:
     return "".join(c if " " <= c <= "~" else "?" for c in letters if not unicodedata.combining(c))
 
 
+def is_ours(text: str) -> bool:
+    """Whether rpcore wrote this header."""
+    return text.startswith(_OURS)
+
+
 def _own(text: str, pattern: str) -> re.Match[str] | None:
     """A line among the first four of a header that rpcore wrote."""
-    if not text.startswith(_OURS):
+    if not is_ours(text):
         return None
     return re.search(rf"^C [2-4] {pattern}$", text, re.MULTILINE)
 
@@ -105,9 +111,34 @@ def states_feet(text: str) -> bool:
     return re.search(rf"{axis}(\W|\d|in\b){{1,12}}(ft|feet)\b", own, re.IGNORECASE) is not None
 
 
+def stated_step(text: str) -> float | None:
+    """The sample interval, if the text gives it in ms, m or ft."""
+    subject = r"\b(?:sampl(?:e|ing)|depth|time|z)[ _-]?(?:interval|rate|step|increment)"
+    unit, number = r"(?:ms(?:ec)?|m|met(?:re|er)s?|ft|feet)\b", r"(\d+(?:\.\d+)?)"
+    pattern = rf"{subject}[^\w\n]*(?:{number} *{unit}|(?:in )?{unit}[^\w\n]*{number})"
+    found = re.search(pattern, text.partition(_INHERITED)[0], re.IGNORECASE)
+    return float(found[1] or found[2]) if found else None
+
+
+def stated_xy_unit(text: str) -> Literal["m", "ft"] | None:
+    """The unit that the text gives for the map coordinates, if it gives just one."""
+    subject = r"\b(?:x ?(?:and|&|/|,|-)? ?y|coord(?:inate)?s?|horizontal|map)"
+    filler = r"(?:[^\w\n]|\b(?:units?|are|is|in|us|survey|international)\b){1,16}"
+    pattern = rf"{subject}{filler}(?:(m|met(?:re|er)s?)|(?:us)?ft(?:us)?|feet|foot)\b"
+    found = re.findall(pattern, text.partition(_INHERITED)[0], re.IGNORECASE)
+    in_metres = {bool(word) for word in found}
+    return None if len(in_metres) != 1 else "m" if in_metres.pop() else "ft"
+
+
+def stated_xy_fields(text: str) -> tuple[int, int, str] | None:
+    """The bytes and the format of X and Y, which rpcore records where they are not standard."""
+    found = re.fullmatch(r"(\d{1,3}) and (\d{1,3}), (\w+)", record(text).get(XY_FIELDS, ""))
+    return (int(found[1]), int(found[2]), found[3]) if found else None
+
+
 def record(text: str) -> dict[str, str]:
     """The entries of the record in a header that rpcore wrote, such as its "Attribute"."""
-    if not text.startswith(_OURS):
+    if not is_ours(text):
         return {}
     lines = "\n".join(line[4:] for line in text.partition(_INHERITED)[0].splitlines())
     entries = re.findall(r"^(\S[^:\n]*): (.*)", lines.replace("\n  ", " "), re.MULTILINE)
@@ -116,7 +147,7 @@ def record(text: str) -> dict[str, str]:
 
 def stated_domain(text: str) -> TimeOrDepth | None:
     """Time or depth, if the text plainly says one and not the other. No binary field does."""
-    if text.startswith(_OURS):
+    if is_ours(text):
         return next((domain for domain in _STATES if _own(text, f"Domain: {domain}")), None)
     said = [domain for domain, words in _STATES.items() if re.search(words, text, re.IGNORECASE)]
     return said[0] if len(said) == 1 else None

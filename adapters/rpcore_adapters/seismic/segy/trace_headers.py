@@ -2,15 +2,23 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rpcore.arrays import BoolArray, FloatArray
+from rpcore_adapters.seismic.segy.sample_formats import IBM, IEEE, decode
 from rpcore_adapters.seismic.source import Bytes, Integers
 
+NumberFormat: TypeAlias = Literal["integer", "ieee", "ibm"]
+
 SIZE = 240
+# Trace kinds (byte 29). After dead and dummy traces come the auxiliary ones, which record the
+# time break, uphole, sweep, timing, water break and source signatures.
+DEAD, DUMMY, LAST_AUXILIARY = 2, 3, 10
+# A float coordinate is taken as it is, unless it is beyond this and so needs the scalar.
+_LARGEST_UNSCALED = 2e7
 
 
 class HeaderField(NamedTuple):
@@ -24,6 +32,7 @@ TRACE_KIND = HeaderField(29, "i2")
 OFFSET = HeaderField(37)
 COORDINATE_SCALAR = HeaderField(71, "i2")
 SOURCE_X, SOURCE_Y = HeaderField(73), HeaderField(77)
+COORDINATE_KIND = HeaderField(89, "i2")
 DELAY = HeaderField(109, "i2")
 SAMPLE_COUNT, SAMPLE_INTERVAL = HeaderField(115, "u2"), HeaderField(117, "u2")
 WEIGHTING = HeaderField(169, "i2")
@@ -38,10 +47,14 @@ _WIDE += (205, 219, 225, 233, 237)
 
 @dataclass(frozen=True)
 class Headers:
-    """The headers of some traces: `raw` is (traces, 240), in the byte order ">" or "<"."""
+    """The headers of some traces: `raw` is (traces, 240), in the byte order ">" or "<".
+
+    Traces of the kinds from `DEAD` to `last_dead_kind` hold no seismic.
+    """
 
     raw: Bytes
     order: str = ">"
+    last_dead_kind: int = LAST_AUXILIARY
 
     def __len__(self) -> int:
         return len(self.raw)
@@ -58,9 +71,9 @@ class Headers:
 
     @property
     def dead(self) -> BoolArray:
-        """Which traces are marked as dead or as dummies."""
+        """Which traces are marked as dead, as dummies or as auxiliary."""
         kind = self._column(TRACE_KIND)
-        return np.asarray((kind == 2) | (kind == 3))
+        return np.asarray((kind >= DEAD) & (kind <= self.last_dead_kind))
 
     @property
     def time_scalar(self) -> Integers:
@@ -73,9 +86,17 @@ class Headers:
         """The time or depth of each trace's first sample."""
         return _scaled(self[DELAY], self.time_scalar)
 
-    def coordinates(self, fields: tuple[HeaderField, HeaderField]) -> tuple[FloatArray, FloatArray]:
+    def coordinates(
+        self, fields: tuple[HeaderField, HeaderField], form: NumberFormat = "integer"
+    ) -> tuple[FloatArray, FloatArray]:
         scalar = self[COORDINATE_SCALAR]
-        return _scaled(self[fields[0]], scalar), _scaled(self[fields[1]], scalar)
+        if form == "integer":
+            return _scaled(self[fields[0]], scalar), _scaled(self[fields[1]], scalar)
+        raw = np.hstack([self.raw[:, field.byte - 1 : field.byte + 3] for field in fields])
+        with np.errstate(invalid="ignore"):
+            xy = decode(raw, IBM if form == "ibm" else IEEE, self.order).astype(float)
+        x, y = _scaled(xy.T, np.minimum(scalar, 0) * (np.abs(xy) > _LARGEST_UNSCALED).any(axis=1))
+        return x, y
 
     def big_endian(self, line_bytes: Iterable[int]) -> Bytes:
         """The bytes in standard order. `line_bytes` are four-byte fields wherever they lie."""
@@ -87,6 +108,6 @@ class Headers:
         return self.raw[:, source]
 
 
-def _scaled(values: Integers, scalar: Integers) -> FloatArray:
+def _scaled(values: Integers | FloatArray, scalar: Integers) -> FloatArray:
     """A negative scalar divides, a positive one multiplies, and zero does nothing."""
     return values * np.maximum(scalar, 1) / np.maximum(-scalar, 1)

@@ -3,23 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from io import BufferedReader, FileIO
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from rpcore.errors import RpcoreError, argument, note, warn
 from rpcore.plugin.volume import mark_undefined, position_keys
 from rpcore.units import FOOT
-from rpcore_adapters.seismic.segy import file_headers, text_header
+from rpcore_adapters.seismic.segy import evidence, file_headers, text_header
 from rpcore_adapters.seismic.segy import trace_headers as th
 from rpcore_adapters.seismic.segy.layout import Layout
 from rpcore_adapters.seismic.segy.places import Places
-from rpcore_adapters.seismic.segy.sample_formats import FORMATS, IBM, decode
+from rpcore_adapters.seismic.segy.sample_formats import FORMAT_CODES, FORMATS, IBM, IEEE, decode
 from rpcore_adapters.seismic.segy.trace_headers import HeaderField, Headers
 from rpcore_adapters.seismic.source import (
     ALL,
+    BLOCK_SAMPLES,
     Bytes,
     Floats,
     Integers,
@@ -30,6 +32,10 @@ from rpcore_adapters.seismic.source import (
 )
 
 _HIGHEST_WEIGHTING = 64
+# The samples from which their format is checked.
+_SAMPLES_CHECKED = 50_000
+# Values of byte 89 for coordinates that are angles and not lengths.
+_GEOGRAPHIC = (2, 3, 4)
 
 
 class Volume(VolumeSource):
@@ -44,33 +50,39 @@ class Volume(VolumeSource):
             raise RpcoreError(f"There is no file {path}. Check the name.")
         self.stamp = self.current_stamp()
         with path.open("rb") as file:
-            self.structure = file_headers.read_structure(file, self.stamp[0], str(path))
+            code = FORMAT_CODES.get(layout.sample_format or "")
+            self.structure = file_headers.read_structure(file, self.stamp[0], str(path), code)
         self.trace_count = self.structure.trace_count
         text = text_header.decode(self.structure.head[: file_headers.TEXT_SIZE])
         self.domain = layout.domain or text_header.stated_domain(text)
 
+        self._last_dead_kind = th.LAST_AUXILIARY
         self.probe = self.headers(self.probe_traces)
-        own_bytes = text_header.stated_line_bytes(text)
-        self.places = Places(self.probe, self.probe_traces, layout, own_bytes)
+        if self.probe.dead.all():  # no file is all auxiliary traces, so the field means otherwise
+            self._last_dead_kind = th.DUMMY
+            self.probe = self.headers_of(self.probe.raw)
+        self.places = Places(self.probe, self.probe_traces, layout, text, str(path))
         if not self.numbered and (layout.inline_byte or layout.crossline_byte):
             raise RpcoreError(f"{path} has no line numbers where stated. {self.hint}")
-        live = Headers(self.probe.raw[[np.argmin(self.probe.dead)]], self.probe.order)
+        live = self.headers_of(self.probe.raw[[np.argmin(self.probe.dead)]])
         self.delay, self._stated_length = float(live.delay[0]), int(live[th.SAMPLE_COUNT][0])
         self._check(self.probe, self.probe_traces)
 
+        if code is None and not text_header.is_ours(text):
+            self.structure = replace(self.structure, format=self._true_format())
         self.is_weighted = self._weighted()
         self.in_feet = self.domain == "depth" and self._states_feet(text)
         scale = FOOT if self.in_feet else 1.0
-        step = layout.sample_interval or self._interval(int(live[th.SAMPLE_INTERVAL][0])) * scale
+        step = layout.sample_interval or self._interval(live, text) * scale
         self.stored_interval = step / scale * 1000
         super().__init__(
             path,
             trace_count=self.trace_count,
             sample_count=self.structure.sample_count,
-            start=self.delay * scale,
+            start=self.delay * scale if layout.first_sample is None else layout.first_sample,
             step=step,
             domain=self.domain,
-            xy_unit=file_headers.LENGTH_UNITS.get(self.structure[file_headers.LENGTH_UNIT]),
+            xy_unit=layout.xy_unit or self._xy_unit(live, text),
             null=text_header.stated_null(text) if layout.null is None else layout.null,
         )
         self.text, self.record = text, text_header.record(text)
@@ -85,10 +97,6 @@ class Volume(VolumeSource):
         records = self.records(traces)
         positions = self.places.positions(self.headers_of(records))
         return TraceBlock(positions, lambda rows: self.samples(records[rows], samples))
-
-    def scan_positions(self) -> Iterator[tuple[Integers, Positions]]:
-        for traces, headers in self.scan():
-            yield traces, self.places.positions(headers)
 
     def identity(self) -> object:
         return self.layout
@@ -112,10 +120,15 @@ class Volume(VolumeSource):
         return records
 
     def headers(self, traces: Integers) -> Headers:
-        return self.headers_of(self._bytes(traces, th.SIZE))
+        # Where most traces adjoin, reading on is quicker than seeking from header to header.
+        adjoin = len(traces) > 8 and np.mean(np.diff(traces) == 1) > 0.9
+        size = self.structure.trace_size
+        if not adjoin or len(traces) * size > 8 * BLOCK_SAMPLES:
+            return self.headers_of(self._bytes(traces, th.SIZE))
+        return self.headers_of(self._bytes(traces, size)[:, : th.SIZE].copy())
 
     def headers_of(self, records: Bytes) -> Headers:
-        return Headers(records[:, : th.SIZE], self.structure.order)
+        return Headers(records[:, : th.SIZE], self.structure.order, self._last_dead_kind)
 
     def samples(self, records: Bytes, samples: slice = ALL) -> Floats:
         """Decode that range of the samples of whole traces."""
@@ -130,9 +143,9 @@ class Volume(VolumeSource):
         return values
 
     def scan(self) -> Iterator[tuple[Integers, Headers]]:
-        """Every header, with the numbers of its traces. Reading on is quicker than seeking."""
+        """Every header, with the numbers of its traces."""
         for traces in self.blocks():
-            yield traces, self.headers_of(self._bytes(traces, self.structure.trace_size))
+            yield traces, self.headers(traces)
 
     def current_stamp(self) -> tuple[int, int]:
         """Size and time of last change, by which a file is known to be the same."""
@@ -159,7 +172,7 @@ class Volume(VolumeSource):
     def _check(self, headers: Headers, traces: Integers) -> None:
         lengths, delays = headers[th.SAMPLE_COUNT], headers.delay
         right = (lengths == self._stated_length) | (lengths == self.structure.sample_count)
-        odd = ~right | (delays != self.delay)
+        odd = ~right | ((delays != self.delay) & (self.layout.first_sample is None))
         if odd.any() and (odd := odd & ~headers.dead & headers.raw.any(axis=1)).any():
             row = int(np.argmax(odd))
             fault = (
@@ -171,6 +184,15 @@ class Volume(VolumeSource):
                 f"{self.path}: trace {traces[row] + 1} {fault}. "
                 "Export it again with one Z range for all traces."
             )
+
+    def _true_format(self) -> int:
+        """The format of the samples. Exporters often confuse the two kinds of float."""
+        structure, traces = self.structure, self.probe_traces[~self.probe.dead]
+        if structure.format not in (IBM, IEEE) or not traces.size:
+            return structure.format
+        traces = traces[:: len(traces) * structure.sample_count // _SAMPLES_CHECKED + 1]
+        raw = self._bytes(traces, structure.trace_size)[:, structure.header_size :]
+        return evidence.float_format(raw, structure.format, structure.order, str(self.path))
 
     def _weighted(self) -> bool:
         """Whether integer samples count in steps of 2⁻ᴺ. Other files often reuse that field."""
@@ -194,8 +216,8 @@ class Volume(VolumeSource):
             return False
         return in_text or code == file_headers.FEET
 
-    def _interval(self, in_trace: int) -> float:
-        in_file = self.structure[file_headers.INTERVAL]
+    def _interval(self, live: Headers, text: str) -> float:
+        in_file, in_trace = self.structure[file_headers.INTERVAL], int(live[th.SAMPLE_INTERVAL][0])
         stated = {in_file, in_trace} - {0}
         if len(stated) == 2:  # one of them may be a negative number
             stated = {value for value in stated if value < 1 << 15}
@@ -205,7 +227,9 @@ class Volume(VolumeSource):
                 f"and {in_trace / 1000:g} in the first trace. State it with "
                 f"{argument('Layout.sample_interval')}."
             )
-        return (exact or stated.pop()) / 1000
+        if text_header.is_ours(text):
+            return (exact or stated.pop()) / 1000
+        return evidence.sample_step(exact or stated.pop(), self.domain, text, str(self.path))
 
     def settle_domain(self) -> None:
         if "depth" in self.path.name.lower() and self.domain == "time" and not self.layout.domain:
@@ -217,6 +241,20 @@ class Volume(VolumeSource):
         super().settle_domain()
 
     # Where traces lie
+
+    def _xy_unit(self, live: Headers, text: str) -> Literal["m", "ft"] | None:
+        """The text is believed first, since byte 3255 also gives the unit of depths."""
+        if live[th.COORDINATE_KIND][0] in _GEOGRAPHIC:
+            return None
+        in_text = text_header.stated_xy_unit(text)
+        in_binary = file_headers.LENGTH_UNITS.get(self.structure[file_headers.LENGTH_UNIT])
+        if in_text and in_binary not in (None, in_text) and not text_header.is_ours(text):
+            note(
+                f"{self.path} has X and Y in {in_text} by its text header, though byte 3255 says "
+                f"{in_binary}. If the text is wrong, add "
+                f"{argument('Layout.xy_unit', value=in_binary)}."
+            )
+        return in_text or in_binary
 
     @property
     def numbered(self) -> bool:

@@ -1,0 +1,128 @@
+"""Holding what a SEG-Y file's headers say against its own numbers, where exporters often err."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rpcore.arrays import FloatArray
+from rpcore.errors import RpcoreError, argument, note, warn
+from rpcore_adapters.seismic.segy import text_header
+from rpcore_adapters.seismic.segy.sample_formats import IBM, IEEE, decode
+from rpcore_adapters.seismic.segy.text_header import TimeOrDepth
+from rpcore_adapters.seismic.segy.trace_headers import NumberFormat
+from rpcore_adapters.seismic.source import Bytes
+
+# No map coordinate is larger than this, in metres or feet.
+_FARTHEST = 1e8
+# In millimetres or microseconds, an interval up to this is no seismic's.
+_FINEST_IN_DEPTH, _FINEST_IN_TIME = 50, 10
+
+
+def float_format(raw: Bytes, code: int, order: str, name: str) -> int:
+    """IBM or IEEE, for these traces' samples in a file that is marked `code`.
+
+    The fraction of an IBM float starts with a hexadecimal digit that should not be zero. In an
+    IEEE float those four bits are zero from 2 to 2.25, from 8 to 9 and so on, which holds for
+    about one amplitude in twelve, and they are 8 or more for half of them.
+    """
+    words = raw.view(order + "u4").astype(np.uint32)
+    is_live = (words & 0xFFFFFF) != 0
+    if is_live.sum() < 20:
+        return code
+    live = words[is_live]
+    digit = live >> 20 & 0xF
+    unnormalised, is_signed = np.mean(digit == 0), 0.2 < np.mean(live >> 31) < 0.8
+    if code == IEEE:
+        if is_signed and not unnormalised and _skips_a_band(live):
+            raise RpcoreError(_in_doubt(raw, order, name, "IEEE", "IBM"))
+        return IEEE
+    if unnormalised < 0.01:
+        return IBM
+    # Some IBM writers do not normalise. They keep to one exponent, or leave the first bit empty.
+    varies = len(np.unique(words[np.argmax(is_live.sum(axis=1))] >> 24 & 0x7F)) > 2
+    stated = argument("Layout.sample_format", value="ibm")
+    if is_signed and varies and unnormalised < 0.25 and np.mean(digit >= 8) > 0.3:
+        warn(
+            f"{name} is marked as IBM floats (byte 3225), but its samples are IEEE floats and are "
+            f"read as such. If the mark is right, add {stated}."
+        )
+        return IEEE
+    if not is_signed and unnormalised < 0.9:
+        raise RpcoreError(_in_doubt(raw, order, name, "IBM", "IEEE"))
+    warn(_in_doubt(raw, order, name, "IBM", "IEEE") + " Until then they are read as IBM floats.")
+    return IBM
+
+
+def _skips_a_band(words: NDArray[np.uint32]) -> bool:
+    """Whether many different values lie on both sides of a band that only IBM floats avoid."""
+    sizes = np.unique(words & 0x7FFFFFFF)
+    bands = np.unique(sizes >> 20)
+    return len(sizes) >= 100 and bool(np.isin(bands[bands & 0xF == 0xF] + 2, bands).any())
+
+
+def _in_doubt(raw: Bytes, order: str, name: str, marked: str, likely: str) -> str:
+    readings = []
+    for kind in (marked, likely):
+        values = decode(raw, IBM if kind == "IBM" else IEEE, order)
+        low, high = np.fmin.reduce(values, axis=None), np.fmax.reduce(values, axis=None)
+        flag = argument("Layout.sample_format", value=kind.lower())
+        readings.append(f"{flag} for values from {low:.4g} to {high:.4g}")
+    return (
+        f"{name} is marked as {marked} floats (byte 3225), but its samples look like {likely} "
+        f"floats. State {readings[0]}, or {readings[1]}."
+    )
+
+
+def coordinate_format(readings: dict[NumberFormat, FloatArray], name: str) -> NumberFormat | None:
+    """How X and Y are stored, given them as each format reads them. None if that cannot be told."""
+    if np.abs(readings["integer"]).max() <= _FARTHEST and not _on_a_map(readings["ieee"], 1e5):
+        return "integer"
+    floats = [kind for kind in readings if kind != "integer" and _on_a_map(readings[kind], 1e-3)]
+    if not floats:
+        return "integer"
+    options = " or ".join(
+        f"{argument('Layout.xy_format', value=kind)} for an X of {readings[kind][0].max():.10g}"
+        for kind in floats
+    )
+    if np.abs(readings["integer"]).max() <= _FARTHEST:
+        warn(
+            f"{name} is read with integer coordinates, but they look like floats. If they "
+            f"are, add {options}."
+        )
+        return "integer"
+    if len(floats) > 1:
+        warn(
+            f"{name} holds its coordinates as floats of an unknown kind, so they are left out. "
+            f"State {options}."
+        )
+        return None
+    warn(
+        f"{name} holds its coordinates as {floats[0].upper()} floats, against the standard, "
+        "and they are read as such."
+    )
+    return floats[0]
+
+
+def _on_a_map(xy: FloatArray, smallest: float) -> bool:
+    sizes = np.abs(xy[xy != 0])
+    return bool(sizes.size and sizes.min() >= smallest and sizes.max() <= _FARTHEST)
+
+
+def sample_step(field: float, domain: TimeOrDepth | None, text: str, name: str) -> float:
+    """The step in ms, m or ft, from a field that should hold thousandths of those."""
+    stated, flag = text_header.stated_step(text), argument("Layout.sample_interval")
+    if stated and any(np.isclose(field, stated * factor) for factor in (1, 10, 100)):
+        note(
+            f"{name} is sampled every {stated:g}, as its text header says. Byte 3217 holds "
+            f"{field:g}, where the standard asks for {stated * 1000:g}."
+        )
+        return stated
+    if (
+        field > (_FINEST_IN_TIME if domain == "time" else _FINEST_IN_DEPTH)
+        or stated == field / 1000
+    ):
+        return field / 1000
+    holds = f"{name} has a sample interval of {field:g} (byte 3217), which should be in thousandths"
+    if domain != "depth":
+        raise RpcoreError(f"{holds} and seems to be in whole units. State it with {flag}.")
+    warn(f"{holds}. It is taken to be in whole metres or feet; otherwise state it with {flag}.")
+    return field
