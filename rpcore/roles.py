@@ -23,6 +23,8 @@ class Role:
     `unit` is rpcore's unit as printed, and `units` those that can be converted to it. For a
     `positive` role, zero and below mean undefined. A median outside `possible` contradicts the
     stated unit; the narrower `typical` serves to tell an unstated one. Both are in rpcore's unit.
+    For an `amplitude` role, a run of zeros at either end of a volume's trace is a mute, which
+    reaches the kernel as NaN.
     """
 
     name: str
@@ -32,6 +34,7 @@ class Role:
     positive: bool = False
     possible: tuple[float, float] | None = None
     typical: tuple[float, float] | None = None
+    amplitude: bool = False
 
     def find_unit(self, text: str | None) -> u.Unit:
         """The unit that `text` spells, or rpcore's own for None."""
@@ -100,8 +103,8 @@ RT = Role("rt", "Deep resistivity", "ohm·m", positive=True)
 RW = Role("rw", "Water resistivity", "ohm·m", positive=True)
 CALIPER = Role("caliper", "Caliper", "in", u.DIAMETER, True, (2, 45), (4, 30))
 BIT_SIZE = Role("bit_size", "Bit size", "in", u.DIAMETER, True, (2, 45), (4, 30))
-INTERCEPT = Role("intercept", "Intercept")
-GRADIENT = Role("gradient", "Gradient")
+INTERCEPT = Role("intercept", "Intercept", amplitude=True)
+GRADIENT = Role("gradient", "Gradient", amplitude=True)
 # Two meanings of one released name. The typical ranges are what tells one from the other.
 INCIDENCE = Role("angle", "Angle of incidence", "°", u.ANGLE, False, (0, 90), (3, 45))
 CROSSPLOT_ANGLE = Role("angle", "Crossplot angle", "°", u.ANGLE, False, (-180, 180), (35, 135))

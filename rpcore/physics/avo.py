@@ -113,10 +113,10 @@ def fatti(upper: Layer, lower: Layer, angle: ArrayLike) -> FloatArray:
 def fit_angles(amplitudes: FloatArray, x: FloatArray, *, axis: int = 0) -> AngleFit:
     """Least squares of A + B·x along `axis`, where x = sin²θ broadcasts with the amplitudes.
 
-    Zeros are mutes and, like NaN, are left out. A and B are undefined without two distinct
+    NaN, as in a mute, is left out, and zero is data. A and B are undefined without two distinct
     angles, and the fit without three samples.
     """
-    live = np.isfinite(amplitudes) & (amplitudes != 0) & np.isfinite(x)
+    live = np.isfinite(amplitudes) & np.isfinite(x)
     y = np.where(live, amplitudes, 0).astype(float)
     fold = live.sum(axis, keepdims=True)
     with np.errstate(all="ignore"):

@@ -11,14 +11,14 @@ from rpcore.arrays import FloatArray, undefined_unless
 from rpcore.errors import RpcoreError, note, setting, warn
 from rpcore.physics import avo
 from rpcore.plugin.attribute import Attribute, Block, Gather, InputSet, Kernel, Output, Setup
-from rpcore.plugin.parameters import Number, Values
+from rpcore.plugin.parameters import Choice, Number, Values
 from rpcore.roles import GRADIENT, INCIDENCE, INTERCEPT, Role
 
 _STEEPEST = 70.0
 # Over fewer degrees than this no gradient can be measured, so the numbers are hardly angles.
 _NARROWEST = 8.0
-_STACKS = tuple(Role(f"stack{n}", f"Stack {n}") for n in range(1, 7))
-_GATHER = Role("gather", "Angle gathers")
+_STACKS = tuple(Role(f"stack{n}", f"Stack {n}", amplitude=True) for n in range(1, 7))
+_GATHER = Role("gather", "Angle gathers", amplitude=True)
 _CHI = Role("chi", "Chi", "°", units.ANGLE, possible=(-90, 90))
 
 
@@ -44,6 +44,18 @@ _GATHER_RANGE = (
         help="0.01 if the offset field holds hundredths of a degree.",
     ),
 )
+_ZEROS = Choice(
+    "zeros",
+    "Zero amplitudes",
+    ("auto", "mute", "data"),
+    help="`auto` takes every zero for a mute, except in a volume, where only those at the ends of "
+    "a trace are. Choose `data` for 8-bit stacks in OpendTect or in arrays.",
+)
+
+
+def _zero_is_mute(setup: Setup) -> bool:
+    zeros: str = setup.values[_ZEROS.name]
+    return zeros == "mute" or (zeros == "auto" and not setup.mutes_marked)
 
 
 def _angles(values: Values, count: int) -> list[float]:
@@ -61,7 +73,11 @@ def _angle_sets(own: tuple[str, ...]) -> tuple[InputSet, ...]:
         InputSet(
             _STACKS[:count],
             name=f"{count_name}-stacks",
-            parameters=(*own, *(parameter.name for parameter in _STACK_ANGLES[:count])),
+            parameters=(
+                *own,
+                *(parameter.name for parameter in _STACK_ANGLES[:count]),
+                _ZEROS.name,
+            ),
             check=distinct(count),
         )
         for count, count_name in ((3, "three"), (2, "two"), (4, "four"), (5, "five"), (6, "six"))
@@ -69,7 +85,7 @@ def _angle_sets(own: tuple[str, ...]) -> tuple[InputSet, ...]:
     gather = InputSet(
         (_GATHER,),
         context=Gather(),
-        parameters=(*own, *(parameter.name for parameter in _GATHER_RANGE)),
+        parameters=(*own, *(parameter.name for parameter in _GATHER_RANGE), _ZEROS.name),
         check=lambda v: "min_angle exceeds max_angle" if v["min_angle"] > v["max_angle"] else None,
     )
     return (*stacks, gather)
@@ -80,7 +96,7 @@ def _fit_gathers(setup: Setup) -> Kernel:
     note(
         f"The offset field times {scale:g} is taken as degrees, and used from {low:g} to {high:g}."
     )
-    is_doubted = False
+    is_doubted, zero_is_mute = False, _zero_is_mute(setup)
 
     def kernel(block: Block) -> Block:
         nonlocal is_doubted
@@ -97,7 +113,9 @@ def _fit_gathers(setup: Setup) -> Kernel:
                 "stacks, the gradient is far too large: give each stack as an input."
             )
         x = avo.sin2(undefined_unless((angles >= low) & (angles <= high), angles))
-        return avo.fit_angles(block["gather"], x[..., None], axis=1)._asdict()
+        gather = block["gather"]
+        gather = undefined_unless(gather != 0, gather) if zero_is_mute else gather
+        return avo.fit_angles(gather, x[..., None], axis=1)._asdict()
 
     return kernel
 
@@ -123,6 +141,7 @@ def _fit_stacks(setup: Setup) -> Kernel:
     weights = np.vstack([solve, np.eye(count)])
     energies = np.array([[-1] * (count - 2) + [1] * count, [0] * (count - 2) + [1] * count])
     matrices = {char: (weights.astype(char), energies.astype(char)) for char in "fd"}
+    zero_is_mute = _zero_is_mute(setup)
 
     def kernel(block: Block) -> Block:
         # OpendTect waits on this for every trace, so each array call counts.
@@ -136,10 +155,12 @@ def _fit_stacks(setup: Setup) -> Kernel:
         squares = np.square(rows[2:])
         energy = to_energies.dot(squares)
         intercept, gradient, fit = rows[0], rows[1], energy[0] / energy[1]
-        live = squares[-count:] > 0
+        live = squares[-count:] > 0 if zero_is_mute else squares[-count:] >= 0
         if np.count_nonzero(live) < live.size:
             muted = ~live.all(axis=0)
-            intercept[muted], gradient[muted], fit[muted] = avo.fit_angles(stacks[:, muted], x)[:3]
+            rest = stacks[:, muted]
+            rest = undefined_unless(rest != 0, rest) if zero_is_mute else rest
+            intercept[muted], gradient[muted], fit[muted] = avo.fit_angles(rest, x)[:3]
         return {"intercept": intercept, "gradient": gradient, "fit": fit}
 
     return kernel
@@ -164,7 +185,7 @@ INTERCEPT_GRADIENT = Attribute(
     label="Intercept and gradient",
     description="A and B of A + B·sin²θ, from two to six angle stacks or from angle gathers.",
     inputs=tuple(_with_outputs(inputs) for inputs in _angle_sets(())),
-    parameters=(*_STACK_ANGLES, *_GATHER_RANGE),
+    parameters=(*_STACK_ANGLES, *_GATHER_RANGE, _ZEROS),
     outputs=(
         Output("intercept", "Intercept"),
         Output("gradient", "Gradient"),
@@ -198,6 +219,7 @@ REFLECTIVITY = Attribute(
         Number("k", "K", 0.25, minimum=0.01, maximum=0.75, help="(Vs/Vp)² of the background."),
         *_STACK_ANGLES,
         *_GATHER_RANGE,
+        _ZEROS,
     ),
     outputs=(
         Output("p_reflectivity", "P reflectivity"),
@@ -243,6 +265,7 @@ PROJECTION = Attribute(
         _incidence("angle", "Angle of incidence", None, "Project to this angle, and not to χ."),
         *_STACK_ANGLES,
         *_GATHER_RANGE,
+        _ZEROS,
     ),
     outputs=(Output("projection", "Projection"),),
     prepare=_prepare_projection,

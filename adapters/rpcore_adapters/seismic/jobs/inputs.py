@@ -18,6 +18,7 @@ from rpcore.units import Unit
 from rpcore_adapters.files import PathLike
 from rpcore_adapters.seismic.geometry import MISSING, Grid
 from rpcore_adapters.seismic.jobs import plausibility
+from rpcore_adapters.seismic.mutes import mark_mutes
 from rpcore_adapters.seismic.opening import open_volume
 from rpcore_adapters.seismic.segy.layout import Layout
 from rpcore_adapters.seismic.source import (
@@ -51,6 +52,15 @@ class Input:
     def open(cls, role: Role, given: Given, unit: str | None, layout: Layout | None) -> Input:
         volume = given if isinstance(given, VolumeSource) else open_volume(given, layout=layout)
         return cls(role, volume, role.find_unit(unit), layout or Layout())
+
+    def load(self, traces: Integers, samples: slice) -> TraceBlock:
+        """Fetch traces. In amplitudes, the mutes are undefined."""
+        block = self.volume.load(traces, samples)
+
+        def unmuted(rows: slice) -> Floats:
+            return mark_mutes(block.values(rows), self.volume, traces[rows], samples)
+
+        return TraceBlock(block.positions, unmuted) if self.role.amplitude else block
 
     def values(self, block: TraceBlock, rows: slice = ALL) -> FloatArray:
         """Some rows of a block of this volume, as a kernel takes them."""
@@ -118,7 +128,7 @@ class InputVolumes:
 
     def load(self, traces: Integers, samples: slice = ALL) -> dict[str, TraceBlock]:
         """Those traces of the first input, and the traces of the others that lie where they do."""
-        found = {self.first: self.volume.load(traces, samples)}
+        found = {self.first: self.by_role[self.first].load(traces, samples)}
         for name in list(self.by_role)[1:]:
             found[name] = self._matching(name, traces, samples, found[self.first].positions)
         return found
@@ -126,7 +136,7 @@ class InputVolumes:
     def _matching(self, name: str, traces: Integers, samples: slice, ours: Positions) -> TraceBlock:
         first, other = self.volume, self.by_role[name].volume
         if name not in self._reordered:
-            block = other.load(traces, samples)
+            block = self.by_role[name].load(traces, samples)
             theirs = block.positions
             if not ((ours.keys != theirs.keys) & ~(ours.dead & theirs.dead)).any():
                 self._compare_places(other, traces, ours, theirs)
@@ -141,7 +151,7 @@ class InputVolumes:
                 f"{other.path} has no trace at {first.place_name(ours.keys[row])}, which is "
                 f"trace {traces[row] + 1} of {first.path}. {_ONE_SURVEY}"
             )
-        block = other.load(np.maximum(matched, 0), samples)
+        block = self.by_role[name].load(np.maximum(matched, 0), samples)
         self._compare_places(other, traces, ours, block.positions)
 
         def values(rows: slice) -> Floats:

@@ -11,6 +11,7 @@ from rpcore.errors import MissingDataError, RpcoreError, note, warn
 from rpcore.physics.avo import fit_angles, sin2
 from rpcore.well import WellData
 from rpcore_adapters.seismic.geometry import MISSING, Gathers
+from rpcore_adapters.seismic.mutes import read_amplitudes
 from rpcore_adapters.seismic.source import Integers, VolumeSource
 
 
@@ -82,7 +83,7 @@ def _stack(volume: VolumeSource, traces: Integers, angles: tuple[float, float]) 
             f"The offset field of {volume.path} runs from {offsets.min()} to {offsets.max()}. "
             f"It must hold angles in degrees, some of them from {angles[0]:g} to {angles[1]:g}."
         )
-    return fit_angles(volume.read(traces[chosen]), sin2(offsets[chosen])[:, None]).stack
+    return fit_angles(read_amplitudes(volume, traces[chosen]), sin2(offsets[chosen])[:, None]).stack
 
 
 def _places(
