@@ -13,6 +13,7 @@ import typer
 from rpcore.errors import RpcoreError
 from rpcore_adapters.cli import common, volumes
 from rpcore_adapters.cli.common import option
+from rpcore_adapters.cli.layouts import LayoutFlags, layouts, with_layout_options
 
 if TYPE_CHECKING:
     from rpcore.plugin.attribute import Attribute
@@ -62,6 +63,7 @@ def _show(attribute: Attribute) -> None:
 
 
 @app.command()
+@with_layout_options
 def compute(
     context: typer.Context,
     attribute: Annotated[str, typer.Argument(metavar="ATTRIBUTE", help="See `rpcore attributes`.")],
@@ -88,11 +90,15 @@ def compute(
     null: Annotated[
         float | None, option("VALUE", "Undefined in SEG-Y output (0; -1 for classes).", "--null")
     ] = None,
-    input_null: volumes.InputNull = None,
-    inline_byte: volumes.InlineByte = None,
-    crossline_byte: volumes.CrosslineByte = None,
-    sample_interval: volumes.SampleInterval = None,
-    domain: volumes.ZDomain = None,
+    inlines: Annotated[
+        tuple[int, int] | None, option("FIRST LAST", "Write only these inlines.")
+    ] = None,
+    crosslines: Annotated[
+        tuple[int, int] | None, option("FIRST LAST", "Write only these crosslines.")
+    ] = None,
+    z_range: Annotated[
+        tuple[float, float] | None, option("FIRST LAST", "Write only this range, in ms or m.")
+    ] = None,
     threads: Annotated[
         int | None, option("N", "How many threads (one a core, up to 8).", "--threads", min=1)
     ] = None,
@@ -102,24 +108,20 @@ def compute(
     resume: Annotated[
         bool, typer.Option("--resume", help="Go on with an interrupted job.")
     ] = False,
+    *,
+    stated: LayoutFlags,
 ) -> None:
     """Compute an attribute on a well's logs or on SEG-Y volumes."""
     from rpcore_adapters.recipes import make_recipe
 
-    headers: dict[str, Any] = {
-        "input_null": input_null,
-        "inline_byte": inline_byte,
-        "crossline_byte": crossline_byte,
-        "sample_interval": sample_interval,
-        "domain": domain,
-    }
+    cropping = {"inlines": inlines, "crosslines": crosslines, "z_range": z_range}
     running = {"threads": threads, "scheduler": scheduler, "resume": resume or None}
     if (well is None) == (not inputs):
         raise RpcoreError("Give either --well WELL or --input ROLE=FILE.sgy, and not both.")
     if well is None:
         _refuse({"scenario": scenario}, "--well")
     else:
-        _refuse({"unit": unit, "null": null, **headers, **running}, "--input")
+        _refuse({"unit": unit, "null": null, **stated, **cropping, **running}, "--input")
 
     store = cache(lambda: common.open_store(context))
     recipe = make_recipe(
@@ -136,7 +138,7 @@ def compute(
 
         export_log(store(), recipe, well, outputs, scenario=scenario, overwrite=overwrite)
     else:
-        from rpcore_adapters.seismic import compute_volume
+        from rpcore_adapters.seismic import Crop, compute_volume
 
         given = common.by_role(inputs, "--input")
         files = {role: Path(path).expanduser() for role, path in given.items()}
@@ -146,13 +148,14 @@ def compute(
                 files,
                 outputs,
                 units=common.by_role(unit, "--unit"),
-                layout=volumes.layouts(files, **headers),
+                layout=layouts(files, stated),
                 null=null or 0.0,
                 overwrite=overwrite,
                 progress=progress,
                 threads=threads,
                 scheduler=scheduler,
                 resume=resume,
+                crop=Crop(inlines=inlines, crosslines=crosslines, z=z_range),
             )
     for path in dict.fromkeys(outputs.values()):
         print(f"Wrote {path}")

@@ -8,11 +8,13 @@ import typer
 from rpcore.errors import RpcoreError
 from rpcore_adapters.cli import common, volumes
 from rpcore_adapters.cli.common import option
+from rpcore_adapters.cli.layouts import LayoutFlags, with_layout_options
 
 app = typer.Typer()
 
 
 @app.command()
+@with_layout_options
 def report(
     context: typer.Context,
     output: Annotated[Path, option("FILE.html", "The file to write.")],
@@ -37,26 +39,15 @@ def report(
     window: Annotated[float, option("MS|M", "Average this far on either side of it.")] = 0.0,
     c: Annotated[list[float] | None, option("C", "A c for fluid-term slices. Repeatable.")] = None,
     overwrite: common.Overwrite = False,
-    inline_byte: volumes.InlineByte = None,
-    crossline_byte: volumes.CrosslineByte = None,
-    input_null: volumes.InputNull = None,
-    sample_interval: volumes.SampleInterval = None,
-    domain: volumes.ZDomain = None,
+    *,
+    stated: LayoutFlags,
 ) -> None:
     """Write the verdict and its evidence as one HTML file; with --input, sections too."""
     from rpcore.logs import Interval
     from rpcore_adapters.formats import read_horizon
     from rpcore_adapters.report import Seismic, write_report
 
-    cubes = volumes.open_cubes(
-        inputs,
-        units,
-        inline_byte=inline_byte,
-        crossline_byte=crossline_byte,
-        input_null=input_null,
-        sample_interval=sample_interval,
-        domain=domain,
-    )
+    cubes = volumes.open_cubes(inputs, units, stated)
     if horizon is None and (shift or window or horizon_name or horizon_unit):
         raise RpcoreError("--shift, --window, --horizon-name and --horizon-unit need --horizon.")
     if cubes is None and (c or {inline, crossline, z, horizon} != {None}):

@@ -6,14 +6,10 @@ from typing import Annotated
 import typer
 
 from rpcore_adapters.cli.common import Inputs, Units, open_store
+from rpcore_adapters.cli.layouts import LayoutFlags, with_layout_options
 from rpcore_adapters.cli.volumes import (
-    CrosslineByte,
     HorizonName,
     HorizonUnit,
-    InlineByte,
-    InputNull,
-    SampleInterval,
-    ZDomain,
     open_cubes,
 )
 
@@ -21,6 +17,7 @@ app = typer.Typer()
 
 
 @app.command()
+@with_layout_options
 def studio(
     context: typer.Context,
     inputs: Inputs = None,
@@ -32,24 +29,13 @@ def studio(
     horizon_unit: HorizonUnit = None,
     port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")] = 0,
     browser: Annotated[bool, typer.Option(help="Open the page in a browser.")] = True,
-    inline_byte: InlineByte = None,
-    crossline_byte: CrosslineByte = None,
-    input_null: InputNull = None,
-    sample_interval: SampleInterval = None,
-    domain: ZDomain = None,
+    *,
+    stated: LayoutFlags,
 ) -> None:
     """Draw polygons on crossplots, and tune c or χ by eye, in a browser."""
     from rpcore_adapters.studio import Studio
 
-    cubes = open_cubes(
-        inputs,
-        units,
-        inline_byte=inline_byte,
-        crossline_byte=crossline_byte,
-        input_null=input_null,
-        sample_interval=sample_interval,
-        domain=domain,
-    )
+    cubes = open_cubes(inputs, units, stated)
     horizons = []
     if horizon:
         from rpcore_adapters.formats import read_horizon

@@ -4,20 +4,20 @@ from __future__ import annotations
 
 import logging
 import sys
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from rpcore.errors import RpcoreError, unknown
 from rpcore_adapters.cli import terminal
 from rpcore_adapters.cli.common import Json, by_role, option, print_json, print_table
+from rpcore_adapters.cli.layouts import LayoutFlags, layouts, with_layout_options
 
 if TYPE_CHECKING:
     from rpcore import VolumeSource
-    from rpcore_adapters.seismic import Cubes, Layout
+    from rpcore_adapters.seismic import Cubes
 
 app = typer.Typer()
 segy = typer.Typer(no_args_is_help=True, help="Look into SEG-Y files.")
@@ -52,37 +52,11 @@ ZDomain = Annotated[
 ]
 
 
-def layouts(
-    roles: Collection[str],
-    *,
-    inline_byte: list[str] | None = None,
-    crossline_byte: list[str] | None = None,
-    input_null: list[str] | None = None,
-    sample_interval: list[str] | None = None,
-    domain: str | None = None,
-) -> dict[str, Layout]:
-    """A layout for each role, from the options above. A value without a role is for all."""
-    from rpcore_adapters.seismic import Layout
+def open_with(path: Path, stated: LayoutFlags) -> VolumeSource:
+    """A volume, with what the options state about it."""
+    from rpcore_adapters.seismic import open_volume
 
-    stated: dict[str, dict[str, Any]] = {role: {"domain": domain} for role in roles}
-    for field, flag, kind, items in (
-        ("inline_byte", "--inline-byte", int, inline_byte),
-        ("crossline_byte", "--crossline-byte", int, crossline_byte),
-        ("null", "--input-null", float, input_null),
-        ("sample_interval", "--sample-interval", float, sample_interval),
-    ):
-        for item in sorted(items or (), key=lambda item: "=" in item):
-            role, _, text = (part.strip() for part in item.lower().rpartition("="))
-            if role and role not in roles:
-                raise RpcoreError(f"{flag}: {unknown('input', role, roles)}")
-            try:
-                value = kind(text)
-            except ValueError:
-                whole = "whole " if kind is int else ""
-                raise RpcoreError(f"{flag} takes a {whole}number, and not '{text}'.") from None
-            for name in [role] if role else roles:
-                stated[name][field] = value
-    return {role: Layout(**fields) for role, fields in stated.items()}
+    return open_volume(path, layout=layouts(["file"], stated)["file"])
 
 
 def open_stated(
@@ -93,29 +67,22 @@ def open_stated(
     sample_interval: SampleInterval,
     domain: ZDomain,
 ) -> VolumeSource:
-    """A volume, with what its options state about it."""
-    from rpcore_adapters.seismic import open_volume
-
-    stated = layouts(
-        ["file"],
-        inline_byte=inline_byte,
-        crossline_byte=crossline_byte,
-        input_null=input_null,
-        sample_interval=sample_interval,
-        domain=domain,
-    )
-    return open_volume(path, layout=stated["file"])
+    bytes_ = {"inline_byte": inline_byte, "crossline_byte": crossline_byte}
+    axis = {"sample_interval": sample_interval, "domain": [domain] if domain else None}
+    return open_with(path, {**bytes_, **axis, "input_null": input_null})
 
 
-def open_cubes(inputs: list[str] | None, units: list[str] | None, **headers: Any) -> Cubes | None:
-    """The volumes of `--input` and `--unit`, if there are any. `headers` are as for `layouts`."""
+def open_cubes(
+    inputs: list[str] | None, units: list[str] | None, stated: LayoutFlags
+) -> Cubes | None:
+    """The volumes of `--input` and `--unit`, if there are any."""
     from rpcore_adapters.seismic import Cubes
 
-    files, stated = by_role(inputs, "--input"), by_role(units, "--unit")
-    if not (files or stated):
+    files, by_unit = by_role(inputs, "--input"), by_role(units, "--unit")
+    if not (files or by_unit):
         return None
     paths = {role: Path(file).expanduser() for role, file in files.items()}
-    return Cubes(paths, units=stated, layout=layouts(files, **headers))
+    return Cubes(paths, units=by_unit, layout=layouts(files, stated))
 
 
 @contextmanager
@@ -147,21 +114,19 @@ def progress_bar(label: str) -> Iterator[Callable[[int, int], None] | None]:
 
 
 @segy.command()
+@with_layout_options
 def info(
     file: Annotated[Path, typer.Argument(metavar="FILE")],
     scan: Annotated[bool, typer.Option("--scan", help="Read every trace, not a sample.")] = False,
     text: Annotated[bool, typer.Option("--text", help="Print the text header too.")] = False,
-    inline_byte: InlineByte = None,
-    crossline_byte: CrosslineByte = None,
-    input_null: InputNull = None,
-    sample_interval: SampleInterval = None,
-    domain: ZDomain = None,
     json: Json = False,
+    *,
+    stated: LayoutFlags,
 ) -> None:
     """Show a file's geometry, sampling and values, as rpcore reads them."""
     from rpcore_adapters.seismic import describe_volume
 
-    volume = open_stated(file, inline_byte, crossline_byte, input_null, sample_interval, domain)
+    volume = open_with(file, stated)
     facts = describe_volume(volume, scan=scan)
     if json:
         print_json(facts)
@@ -196,6 +161,7 @@ def _rows(facts: dict[str, Any]) -> list[tuple[str, object]]:
         (f"Crossline{crossline}", span("crossline")),
         ("X", span("x")),
         ("Y", span("y")),
+        ("Unit of X and Y", facts["xy_unit"]),
         ("Offset", span("offset")),
         ("Values", span("values", 6)),
         ("Dead traces", facts["dead_traces"]),

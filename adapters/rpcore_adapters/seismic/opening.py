@@ -99,7 +99,9 @@ def _restated(volume: VolumeSource, layout: Layout) -> VolumeSource:
     volume.null = volume.null if layout.null is None else layout.null
     step = layout.sample_interval or volume.sampling.step
     volume.sampling = Sampling(step, volume.domain or "time")
-    volume.z = volume.z[0] + step * np.arange(len(volume.z))
+    volume.xy_unit = layout.xy_unit or volume.xy_unit
+    start = volume.z[0] if layout.first_sample is None else layout.first_sample
+    volume.z = start + step * np.arange(len(volume.z))
     return volume
 
 

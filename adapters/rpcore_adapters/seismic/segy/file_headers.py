@@ -117,7 +117,7 @@ class _Measuring:
         for other, other_trailers, byte in self._alternatives(stated, trailers):
             if (fit := self._fitted(other, other_trailers, count)) and self._is_confirmed(fit):
                 if byte:
-                    note(f"The count at byte {byte} does not fit {self.name}, and is corrected.")
+                    note(f"The count at byte {byte} of {self.name} is taken from its traces.")
                 return self._within_limit(fit)
         if found:  # the trace headers' own counts are missing or stale
             return self._within_limit(found)
@@ -147,9 +147,11 @@ class _Measuring:
             LONG_SAMPLE_COUNT: self.size,
             TRACE_COUNT: _MOST_TRACES,
         }
-        extra, start, trailers, samples, count = (
-            stated[field] if -1 <= stated[field] <= limit else 0 for field, limit in limits.items()
-        )
+        junk = [field for field, limit in limits.items() if not -1 <= stated[field] <= limit]
+        if junk:
+            listed = ", ".join(str(byte) for byte, _ in sorted(junk))
+            note(f"{self.name} has impossible counts at byte {listed}, which are ignored.")
+        extra, start, trailers, samples, count = (0 if f in junk else stated[f] for f in limits)
         stated = replace(
             stated, first_trace=max(first, start), header_size=trace_headers.SIZE * (1 + extra)
         )

@@ -90,7 +90,7 @@ class SegySink(VolumeSink):
             _put(head, {fh.FOLD: 1, fh.SORTING: _STACKED})
         if template:
             record = [*template.places.record, *record]
-        if source.xy_unit not in (None, fh.LENGTH_UNITS.get(_get(head, fh.LENGTH_UNIT))):
+        if source.xy_unit:
             record = [f"XY unit: {source.xy_unit}", *record]
         line_bytes = template.places.line_bytes if template else (th.INLINE.byte, th.CROSSLINE.byte)
         head[: fh.TEXT_SIZE] = text_header.encode(
@@ -227,10 +227,6 @@ def _describe_samples(head: bytearray, samples: int, interval: float) -> int:
 
 def _short(interval: float) -> int:
     return round(interval) if interval < 0xFFFF else 0
-
-
-def _get(head: bytearray, field: tuple[int, str]) -> int:
-    return int(struct.unpack_from(">" + field[1], head, field[0] - 1)[0])
 
 
 def _put(head: bytearray, values: dict[tuple[int, str], float]) -> None:

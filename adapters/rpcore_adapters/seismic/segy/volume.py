@@ -244,9 +244,9 @@ class Volume(VolumeSource):
 
     def _xy_unit(self, live: Headers, text: str) -> Literal["m", "ft"] | None:
         """The text is believed first, since byte 3255 also gives the unit of depths."""
-        if live[th.COORDINATE_KIND][0] in _GEOGRAPHIC:
-            return None
         in_text = text_header.stated_xy_unit(text)
+        if live[th.COORDINATE_KIND][0] in _GEOGRAPHIC:
+            return in_text if text_header.is_ours(text) else None
         in_binary = file_headers.LENGTH_UNITS.get(self.structure[file_headers.LENGTH_UNIT])
         if in_text and in_binary not in (None, in_text) and not text_header.is_ours(text):
             note(
