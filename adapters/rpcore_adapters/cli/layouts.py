@@ -53,7 +53,8 @@ def with_layout_options(command: Callable[..., None]) -> Callable[..., None]:
     signature = inspect.signature(command, eval_str=True)
     parameters = [p for p in signature.parameters.values() if p.name != "stated"]
     for name, option in _OPTIONS.items():
-        flag = typer.Option(_flag(name), metavar=f"[ROLE=]{option.metavar}", help=option.help)
+        metavar = option.metavar if "|" in option.metavar else f"[ROLE=]{option.metavar}"
+        flag = typer.Option(_flag(name), metavar=metavar, help=option.help)
         kind, annotation = inspect.Parameter.KEYWORD_ONLY, Annotated[list[str] | None, flag]
         parameters.append(inspect.Parameter(name, kind, default=None, annotation=annotation))
 

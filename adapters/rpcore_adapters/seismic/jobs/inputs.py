@@ -50,7 +50,11 @@ class Input:
 
     @classmethod
     def open(cls, role: Role, given: Given, unit: str | None, layout: Layout | None) -> Input:
-        volume = given if isinstance(given, VolumeSource) else open_volume(given, layout=layout)
+        volume = (
+            given
+            if isinstance(given, VolumeSource)
+            else open_volume(given, layout=layout, role=role)
+        )
         return cls(role, volume, role.find_unit(unit), layout or Layout())
 
     def load(self, traces: Integers, samples: slice) -> TraceBlock:
