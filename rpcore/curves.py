@@ -3,13 +3,18 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable, Collection
 from dataclasses import KW_ONLY, dataclass, field
 
+import numpy as np
+
+from rpcore.arrays import FloatArray, undefined_unless
 from rpcore.errors import RpcoreError
-from rpcore.plugin.attribute import Attribute, plain_name
+from rpcore.plugin.attribute import Attribute, Block, InputSet, Sample, plain_name
 from rpcore.plugin.parameters import Values, describe
 from rpcore.plugin.registry import get_registry
 from rpcore.recipe import Recipe
+from rpcore.roles import Role
 
 
 @dataclass(frozen=True)
@@ -26,6 +31,11 @@ class CurveRef:
     parameters: Values = field(default_factory=dict)
     label: str = ""
     unit: str = ""
+
+    def __post_init__(self) -> None:
+        # A list of numbers comes back from JSON as a list, and must equal the tuple that went in.
+        same = {k: tuple(v) if isinstance(v, list) else v for k, v in self.parameters.items()}
+        object.__setattr__(self, "parameters", same)
 
     def __str__(self) -> str:
         """Text that `parse_curve` reads back."""
@@ -93,13 +103,65 @@ def parse_curve(text: str | CurveRef) -> CurveRef:
     return CurveRef(text, label=text)
 
 
+def curve_sources(curve: CurveRef) -> list[dict[str, Role]]:
+    """Each set of roles, by name, from which a curve follows sample by sample."""
+    found = []
+    if (recipe := curve.recipe()) is not None:
+        for inputs in recipe.attribute.inputs:
+            if _gives(recipe, inputs, curve.name):
+                found.append(inputs.roles)
+    if curve.attribute is None:
+        found.append((_role(curve),))
+    if not found:
+        raise RpcoreError(
+            f"{curve.name} cannot be computed sample by sample, as it must be here. Compute "
+            "it first as a log or a volume, and give that curve a name of its own."
+        )
+    return [{role.name: role for role in roles} for roles in found]
+
+
+def _gives(recipe: Recipe, inputs: InputSet, output: str) -> bool:
+    """Whether a set gives the output sample by sample, at the recipe's parameters."""
+    declared, reads = recipe.attribute, recipe.values(inputs)
+    return (
+        isinstance(inputs.context, Sample)
+        and declared.output(output) in declared.outputs_of(inputs)
+        and recipe.settings.keys() <= reads.keys()
+        and (inputs.check is None or inputs.check(reads) is None)
+    )
+
+
+def curve_kernel(curve: CurveRef, roles: Collection[str]) -> Callable[[Block], FloatArray]:
+    """The function that gives a curve from a block of these roles, one of `curve_sources`."""
+    if curve.attribute is None and (role := _role(curve).name) in roles:
+        return lambda block: block[role]
+    recipe = curve.recipe()
+    assert recipe is not None
+    usable = (s for s in recipe.attribute.inputs if _gives(recipe, s, curve.name))
+    inputs = next(s for s in usable if set(s.role_names) <= set(roles))
+    computation = recipe.prepare(inputs, [curve.name])
+    (output,) = computation.setup.outputs
+
+    def read(block: Block) -> FloatArray:
+        values = computation(block)[output]
+        return undefined_unless(np.isfinite(values), values)
+
+    return read
+
+
+def _role(curve: CurveRef) -> Role:
+    """A mnemonic becomes a role of its own, which a log of that name or any volume can serve."""
+    name = curve.name.lower()
+    return get_registry().roles.get(name) or Role(name, re.sub(r"[^A-Za-z0-9_.-]", "_", curve.name))
+
+
 def _giving(output: str) -> list[Attribute]:
     attributes = get_registry().attributes.values()
     return [a for a in attributes if plain_name(output) in (plain_name(o.name) for o in a.outputs)]
 
 
 def _settings(text: str) -> dict[str, str]:
-    pairs = [item.partition("=") for item in text.split(",")]
+    pairs = [item.partition("=") for item in re.split(r",(?=[^,=]*=)", text)]
     if not all(equals for _, equals, _ in pairs):
         raise RpcoreError(
             f"Cannot read the parameters '{text}'. Write them as key=value, key=value."
