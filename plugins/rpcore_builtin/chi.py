@@ -4,11 +4,23 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rpcore.arrays import FloatArray
-from rpcore.errors import MissingDataError, setting
+from rpcore import (
+    Calibrator,
+    Choice,
+    Domain,
+    Fit,
+    FloatArray,
+    InputSet,
+    MissingDataError,
+    Number,
+    Samples,
+    Values,
+    WaveletParameter,
+    setting,
+)
 from rpcore.fitting.correlation import (
-    Curve,
     Noise,
+    RCurve,
     Rotation,
     directions_at,
     exponential_rotation,
@@ -17,10 +29,7 @@ from rpcore.fitting.correlation import (
     varies,
 )
 from rpcore.fitting.filters import band_limited_reflectivity, detrend
-from rpcore.physics.impedance import NOMINAL_DENSITY, eei_exponents
-from rpcore.plugin.attribute import InputSet
-from rpcore.plugin.calibrator import Calibrator, Domain, Fit, Samples
-from rpcore.plugin.parameters import Choice, Number, Values, WaveletParameter
+from rpcore.physics.impedance import eei_exponents
 from rpcore.roles import IP, IS, TVD, VPVS
 from rpcore_builtin.elastic_inputs import DENSITY_SETS, velocities_and_density
 from rpcore_builtin.impedance import K
@@ -34,14 +43,14 @@ _MOST_LOSS = 0.1
 def _needs_density(options: Values) -> str | None:
     if options["k"] == 0.25:
         return None
-    return "without density (rho), EEI exists only for K = 0.25. Add --set k=0.25"
+    return f"without density (rho), EEI exists only for K = 0.25. Add {setting('k=0.25')}"
 
 
 def _prepare(samples: Samples, options: Values) -> Samples:
     """The logs, for the constants, and their logarithms and the target as they are correlated."""
     depth = samples.depth
     # Density is absent only at K = 0.25, where any value gives the same EEI.
-    block = {"rho": np.full(len(samples), NOMINAL_DENSITY), **samples.curves}
+    block = {"rho": np.full(len(samples), 2.3), **samples.curves}
     logs = dict(zip(_CONSTANTS.values(), velocities_and_density(block), strict=True))
     if not any(varies(log) for log in logs.values()):
         raise MissingDataError("The elastic logs are constant over the interval.")
@@ -85,7 +94,7 @@ def _series(samples: Samples, options: Values, chi: FloatArray) -> FloatArray:
     return np.asarray(np.exp(rows) if options["form"] == "eei" else rows)
 
 
-def _curve(wells: Sequence[Samples], options: Values, sign: int = 1) -> Curve:
+def _curve(wells: Sequence[Samples], options: Values, sign: int = 1) -> RCurve:
     """r against χ, or with a `sign` of −1 against χ ± 180°."""
     noise = Noise(*(options[f"noise_{part}"] for part in ("intercept", "gradient", "correlation")))
     kind = exponential_rotation if options["form"] == "eei" else Rotation
@@ -116,7 +125,7 @@ def _fit(wells: Sequence[Samples], options: Values) -> Fit:
     return Fit(chi, r, parameters=constants, warnings=warnings, found_at=found_at)
 
 
-def _through_the_end(opposite: Curve, end: float, r: float) -> tuple[float, float | None]:
+def _through_the_end(opposite: RCurve, end: float, r: float) -> tuple[float, float | None]:
     """Follow an r that is still rising at ±90° to its peak: its direction, and where it lies.
 
     EEI at −100° is the reciprocal of EEI at 80°, and the two are one direction in the crossplot.

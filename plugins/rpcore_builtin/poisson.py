@@ -5,10 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rpcore.errors import MissingDataError
+from rpcore import Calibrator, Domain, Fit, MissingDataError, Number, Samples, Values
 from rpcore.fitting.correlation import Rotation, mean_curve, pearson, strongest, varies
-from rpcore.plugin.calibrator import Calibrator, Domain, Fit, Samples
-from rpcore.plugin.parameters import Number, Values
 from rpcore.roles import SW, VSH
 from rpcore_builtin.elastic_inputs import IMPEDANCE_SETS, impedances
 from rpcore_builtin.wet_rock import SW_MIN, wet_samples

@@ -1,6 +1,6 @@
 """Correlation between a target and a family of attributes, and where it peaks.
 
-A `Curve` gives signed r at any trial values. Each is built from moments taken in one pass over
+An `RCurve` gives signed r at any trial values. Each is built from moments taken in one pass over
 the samples, so that it can then be evaluated as often as a search needs.
 """
 
@@ -14,7 +14,7 @@ import numpy as np
 
 from rpcore.arrays import FloatArray
 
-Curve: TypeAlias = Callable[[FloatArray], FloatArray]
+RCurve: TypeAlias = Callable[[FloatArray], FloatArray]
 
 
 def pearson(x: FloatArray, y: FloatArray) -> float:
@@ -89,7 +89,7 @@ class Rotation:
 
 def exponential_rotation(
     first: FloatArray, second: FloatArray, targets: FloatArray, noise: Noise = NO_NOISE
-) -> Curve:
+) -> RCurve:
     """The correlation of `exp(first·cos χ + second·sin χ)` with a target, for χ in −90°…90°.
 
     With ln Ip and ln GI that is EEI. `targets` is one log, or one in each row, and then the curve
@@ -144,12 +144,12 @@ def _ratio(covariance: FloatArray, variances: FloatArray) -> FloatArray:
     return np.clip(covariance / np.sqrt(np.where(variances > 0, variances, np.inf)), -1, 1)
 
 
-def mean_curve(curves: Sequence[Curve]) -> Curve:
+def mean_curve(curves: Sequence[RCurve]) -> RCurve:
     """The mean of the wells' own curves: one vote each, whatever their sampling, offset or gain."""
     return lambda values: np.mean([curve(values) for curve in curves], axis=0)
 
 
-def strongest(curve: Curve, low: float, high: float) -> tuple[float, float]:
+def strongest(curve: RCurve, low: float, high: float) -> tuple[float, float]:
     """Where |r| is largest, and signed r there. A scan finds the peak, and finer ones close in."""
     trials = np.linspace(low, high, 181)
     for _ in range(4):
@@ -160,7 +160,7 @@ def strongest(curve: Curve, low: float, high: float) -> tuple[float, float]:
     return found
 
 
-def zero_crossing(curve: Curve, low: float, high: float) -> float | None:
+def zero_crossing(curve: RCurve, low: float, high: float) -> float | None:
     """Where r changes sign most steeply, or None if it never does."""
     trials = np.linspace(low, high, 181)
     for _ in range(4):

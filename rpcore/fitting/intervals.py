@@ -11,7 +11,7 @@ from rpcore.arrays import BoolArray, FloatArray
 from rpcore.fitting.correlation import unit_rows
 from rpcore.fitting.series import is_search, series
 from rpcore.fitting.study import Study
-from rpcore.fitting.uncertainty import CONFIDENCE, Offsets, Span, bootstrap_interval, reach
+from rpcore.fitting.uncertainty import CONFIDENCE, Departures, Span, bootstrap_interval, reach
 
 # The normal deviate that leaves 5% on each side.
 _Z = 1.645
@@ -41,7 +41,7 @@ def _tested_interval(study: Study) -> Span:
     from scipy.fft import dct
 
     (samples,), fit, domain = study.samples, study.fit(), study.domain
-    offsets, target = Offsets.of_study(study), unit_rows(samples["target"])
+    offsets, target = Departures.of_study(study), unit_rows(samples["target"])
     centre = fit.value if fit.found_at is None else fit.found_at
     best = float(series(study, samples, np.array([centre]))[0] @ target) ** 2
     # A declared series is smooth through the ends of its range. An attribute may stop there.
@@ -73,7 +73,7 @@ def field_interval(field: Study, own: Sequence[float], spans: Sequence[Span | No
     """
     from scipy.special import stdtrit
 
-    offsets, count = Offsets.of_study(field), len(own)
+    offsets, count = Departures.of_study(field), len(own)
     found = offsets.of(np.array(own))
     between = stdtrit(count - 1, (1 + CONFIDENCE) / 2) * found.std(ddof=1)
     within = np.median([span.width / 2 / _Z for span in spans if span is not None] or [0.0])

@@ -10,7 +10,7 @@ import numpy as np
 
 from rpcore.arrays import BoolArray, FloatArray
 from rpcore.curves import parse_curve
-from rpcore.errors import MissingDataError, RpcoreError
+from rpcore.errors import MissingDataError, RpcoreError, argument
 from rpcore.logs import Interval, WellLogs
 from rpcore.plugin.attribute import InputSet, Output
 from rpcore.plugin.calibrator import Calibrator, Samples
@@ -50,7 +50,10 @@ def select(
 ) -> Selection:
     """The rows in the interval at which every input and the target is defined and possible."""
     if calibrator.in_situ and set(scenarios) - {IN_SITU}:
-        raise RpcoreError(f"{calibrator.name} works on the logs as measured. Leave out --scenario.")
+        raise RpcoreError(
+            f"{calibrator.name} works on the logs as measured. Leave out "
+            f"{argument('scenarios', '--scenario')}."
+        )
     cases, predicted, described, outdated = [], False, None, []
     sources: dict[str, str] = {}
     excluded: Counter[str] = Counter()

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from rpcore.arrays import FloatArray, as_float
 from rpcore.computation import Line
-from rpcore.errors import MissingDataError, RpcoreError
+from rpcore.errors import MissingDataError, RpcoreError, argument
 from rpcore.fitting.correlation import pearson, varies
 from rpcore.fitting.selection import Selection, select, stack
 from rpcore.logs import WHOLE_WELL, Interval
@@ -53,9 +53,14 @@ class Study:
     ) -> Study:
         """Select and prepare the wells. `MissingDataError` if any of them cannot be used."""
         if calibrator.target and target is None:
-            raise RpcoreError(f"{calibrator.name} needs a target. Add one, such as --target gr.")
+            raise RpcoreError(
+                f"{calibrator.name} needs a target. Add one, such as "
+                f"{argument('targets', '--target', value=['gr'])}."
+            )
         if target is not None and not calibrator.target:
-            raise RpcoreError(f"{calibrator.name} takes no target. Leave out --target.")
+            raise RpcoreError(
+                f"{calibrator.name} takes no target. Leave out {argument('targets', '--target')}."
+            )
         parsed = parse_settings(calibrator.options, settings or {}, calibrator.name)
         given = with_defaults(calibrator.options, parsed)
         selections = [
@@ -180,7 +185,7 @@ class Study:
         """The first output of the calibrator's attribute, on these rows."""
         recipe = Recipe(get_registry().attribute(self.calibrator.attribute), parameters)
         first = recipe.attribute.outputs[0].name
-        inputs = recipe.choose(samples.curves, [first])
+        inputs = recipe.choose(samples.curves, [first], by_sample=True)
         return recipe.prepare(inputs, [first]).on_arrays(samples.curves)[first]
 
 

@@ -29,7 +29,7 @@ class Span:
     """A range of a constant. `low` exceeds `high` if it passes where the domain's ends join.
 
     For a ratio that place is infinity, and `unbounded` is then set. `width` is measured as
-    `Offsets` are.
+    `Departures` are.
     """
 
     low: float
@@ -52,7 +52,7 @@ class Span:
 
 
 @dataclass(frozen=True)
-class Offsets:
+class Departures:
     """Distances from the best value, measured so that the domain has no seam near it.
 
     `allowed` is as far as a constant with an open domain can go.
@@ -63,7 +63,7 @@ class Offsets:
     allowed: tuple[float, float] | None = None
 
     @classmethod
-    def of_study(cls, study: Study) -> Offsets:
+    def of_study(cls, study: Study) -> Departures:
         """About the study's constant. An open one may go well beyond its usual range."""
         domain, best, constant = study.domain, study.fit().value, study.constant
         far = 3 * (domain.high - domain.low) + abs(best)
@@ -163,7 +163,7 @@ def bootstrap_interval(study: Study, *, resamples: int, seed: int = 0) -> Span |
             values.append(study.refit([drawn]).value if _spread(drawn) >= least else math.nan)
         except MissingDataError:
             values.append(math.nan)
-    offsets = Offsets(study.domain, study.fit().value)
+    offsets = Departures(study.domain, study.fit().value)
     found = offsets.of(np.array(values))
     found = found[np.isfinite(found)]
     if found.size < max(20, resamples / 4):
@@ -176,7 +176,7 @@ def bootstrap_interval(study: Study, *, resamples: int, seed: int = 0) -> Span |
 
 def plateau(study: Study, fraction: float = 0.01) -> Span:
     """The range around the constant over which |r| stays within `fraction` of its value there."""
-    offsets = Offsets(study.domain, study.fit().value)
+    offsets = Departures(study.domain, study.fit().value)
     floor = (1 - fraction) * abs(study.score(offsets.best)[0])
 
     def holds(trials: FloatArray) -> NDArray[np.bool_]:
