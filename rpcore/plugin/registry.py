@@ -58,7 +58,7 @@ class Registry:
         self._collect(
             manager.hook.rpcore_volume_formats, VolumeFormat, "volume format", self.volume_formats
         )
-        for hook in manager.hook.rpcore_curve_aliases.get_hookimpls():
+        for hook in self._plain_hooks(manager.hook.rpcore_curve_aliases):
             with self._reporting(hook.plugin_name):
                 offered: Any = hook.function()
                 for role, mnemonics in offered.items():
@@ -119,11 +119,22 @@ class Registry:
         except (Exception, SystemExit) as error:
             self.problems.append(f"Plugin '{plugin}' failed: {type(error).__name__}: {error}")
 
+    def _plain_hooks(self, caller: pluggy.HookCaller) -> Iterator[pluggy.HookImpl]:
+        """Without wrappers, which could change what a stored name means behind its owner's back."""
+        for hook in caller.get_hookimpls():
+            if hook.wrapper or hook.hookwrapper:
+                self.problems.append(
+                    f"Plugin '{hook.plugin_name}' marks {caller.name} as a hook wrapper, which "
+                    "rpcore does not call. Use a plain @rpcore.hookimpl that returns what it adds."
+                )
+            else:
+                yield hook
+
     def _collect(
         self, caller: pluggy.HookCaller, cls: type[_Item], kind: str, items: dict[str, _Item]
     ) -> None:
         # Each implementation is called alone, so that a failure is laid at the right door.
-        for hook in caller.get_hookimpls():
+        for hook in self._plain_hooks(caller):
             with self._reporting(hook.plugin_name):
                 offered: Any = hook.function()
                 for item in offered:

@@ -47,6 +47,20 @@ def test_a_plugin_that_fails_is_named_and_the_rest_work(capsys):
     assert capsys.readouterr().out == ""
 
 
+@pytest.mark.parametrize("style", ["wrapper", "hookwrapper"])
+@pytest.mark.parametrize("hook", HOOKS)
+def test_a_hook_wrapper_is_refused_by_that_name(hook, style):
+    @hookimpl(**{style: True})
+    def around():
+        return (yield)
+
+    good = plugin(rpcore_attributes=lambda: [DOUBLE])
+    registry = Registry({"good": good, "around": lambda: SimpleNamespace(**{hook: around})})
+    assert list(registry.attributes) == ["double"]
+    (problem,) = registry.problems
+    assert f"'around' marks {hook} as a hook wrapper" in problem
+
+
 def test_a_reused_name_is_reported_and_the_first_keeps_it():
     thief = plugin(rpcore_attributes=lambda: [replace(DOUBLE, name="eei"), DOUBLE])
     registry = Registry({"builtin": lambda: rpcore_builtin, "thief": thief})
