@@ -37,7 +37,7 @@ def test_an_output_path_may_hold_an_equals_sign(cli, tmp_path, inputs, given, wr
         ("--output=old.sgy", "--overwrite"),
         ("--output=a.sgy --output=b.sgy", "twice"),
         ("--output=a.sgy --output=fluid_term=b.sgy", "twice"),
-        ("--output=a.sgy --output=skeleton_term=a.sgy", "two outputs"),
+        ("--output=a.sgy --output=skeleton_term=a.sgy", "Two outputs"),
         ("--output=skeleton=a.sgy", "Did you mean 'skeleton_term'"),
         ("--output=a.csv", "written as SEG-Y"),
         ("--output=a.sgy --well=A", "either --well"),

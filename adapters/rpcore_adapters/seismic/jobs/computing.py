@@ -14,7 +14,7 @@ from rpcore.errors import RpcoreError, argument, note, unknown, warn
 from rpcore.plugin.attribute import InputSet, Output
 from rpcore.plugin.parameters import describe
 from rpcore.recipe import Recipe
-from rpcore_adapters.files import PathLike, check_output, sole_writer
+from rpcore_adapters.files import PathLike, check_output, check_outputs, sole_writer
 from rpcore_adapters.seismic.geometry import Crop
 from rpcore_adapters.seismic.jobs.evaluation import Evaluation
 from rpcore_adapters.seismic.jobs.inputs import (
@@ -118,6 +118,9 @@ def compute_volume(
     evaluation = Evaluation(
         InputVolumes(files, units, layout), recipe, input_set, list(paths), crop
     )
+    # A volume may be read from more files than the one that names it.
+    opened = [file for volume in evaluation.inputs.volumes for file in volume.files]
+    check_outputs(list(paths.values()), opened, overwrite=True)
     if described := describe(evaluation.computation.setup.values):
         note(f"{recipe.attribute.name}: {described}.")
     targets = {
@@ -165,9 +168,6 @@ def _output_paths(
         check_volume_name(target)
         if name in paths:
             raise RpcoreError(f"The output {name} is asked for twice. Keep one.")
-        # Names that differ only in case are one file on Windows and macOS.
-        if str(target.resolve()).lower() in (str(p.resolve()).lower() for p in paths.values()):
-            raise RpcoreError(f"{target} is named for two outputs. Give each its own file.")
         paths[name] = target
     return paths
 
