@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 # In ms. Reflectivity is formed on the fine step, and every fourth sample is kept.
 _FINE_STEP, _KEEP = 0.5, 4
+MAX_REFLECTIVITY_TIME = 60_000.0
 
 
 def detrend(depth: FloatArray, values: FloatArray, wavelength: float | None = None) -> FloatArray:
@@ -30,6 +31,8 @@ def detrend(depth: FloatArray, values: FloatArray, wavelength: float | None = No
         width = wavelength * math.sqrt(2 * math.log(2)) / (2 * math.pi)
         # Cells of a tenth of the width make the filter indifferent to gaps and uneven sampling.
         cells = (depth - depth[0]) / (width / 10)
+        # The bell reaches 40 cells, so shortening a longer gap saves memory and changes nothing.
+        cells[1:] -= np.cumsum(np.maximum(np.floor(np.diff(cells)) - 100, 0))
         index = np.rint(cells).astype(int)
         bell = np.exp(-0.5 * (np.arange(-40, 41) / 10) ** 2)
         total = np.convolve(np.bincount(index, residual), bell)[40:-40]
@@ -52,6 +55,11 @@ def band_limited_reflectivity(
     if steps.size == 0 or (steps <= 0).any():
         raise MissingDataError("Reflectivity needs an interval over which the well only descends.")
     time = np.concatenate([[0.0], np.cumsum(1000 * steps * (1 / vp[:-1] + 1 / vp[1:]))])
+    if time[-1] > MAX_REFLECTIVITY_TIME:
+        raise MissingDataError(
+            f"From {depth[0]:g} to {depth[-1]:g} m the logs span {time[-1] / 1000:,.0f} s, and the "
+            f"limit is {MAX_REFLECTIVITY_TIME / 1000:g} s. Check the depths, or choose an interval."
+        )
     edges = np.arange(0.0, time[-1], _FINE_STEP)
     if edges.size < 3 * _KEEP:
         raise MissingDataError(f"The interval spans {time[-1]:.1f} ms, too little to reflect.")

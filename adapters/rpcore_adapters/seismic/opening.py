@@ -56,6 +56,13 @@ def open_volume(
     """
     path, layout = Path(path), layout or Layout()
     record_input(path)
+    try:
+        return _open(path, layout, role)
+    except OSError as error:  # which may be about a file that this one names
+        raise RpcoreError(f"Cannot read {error.filename or path}: {error.strerror}.") from error
+
+
+def _open(path: Path, layout: Layout, role: Role | None) -> Volume | VolumeSource:
     if is_cbvs(path):
         return _restated(open_cbvs(path, role), layout)
     if path.suffix.lower() == LINK_SUFFIX:
