@@ -37,13 +37,17 @@ class Route:
 
 @dataclass(frozen=True)
 class ReadyMade:
-    """A ready-made attribute. Without an `output` it gives each script's first."""
+    """A ready-made attribute. Without an `output` it gives each script's first.
+
+    `is_borrowed` says that its settings are a calibration of another attribute.
+    """
 
     name: str
     routes: tuple[Route, ...]
     settings: Values = field(default_factory=dict)
     output: str | None = None
     line: Line | None = None
+    is_borrowed: bool = False
 
 
 class Menu:
@@ -102,7 +106,8 @@ class Menu:
             settings = {k: v for k, v in record.parameters.items() if k in recipe.settings}
             item = ReadyMade(record.name, self._sufficient(recipe), settings)
             if attribute is not own:
-                self._offer(self.stored, item, f" - {attribute.label}{mark}")
+                borrowed = replace(item, is_borrowed=True)
+                self._offer(self.stored, borrowed, f" - {attribute.label}{mark}")
                 continue
             if not item.routes:
                 raise RpcoreError(f"no script for {own.name} can take its parameters.")
