@@ -16,7 +16,6 @@ from rpcore.arrays import FloatArray, as_float
 from rpcore.errors import RpcoreError
 from rpcore.physics.avo import Layer, sin2, zoeppritz
 from rpcore.physics.elastic import LOWEST_VPVS
-from rpcore.roles import RHO, VP, VS
 
 # The first digit of a code is its class, so that no code can be read as another class.
 AVO_CLASSES = {10: "1", 20: "2a", 25: "2b", 30: "3", 40: "4"}
@@ -24,6 +23,7 @@ CLASS_THRESHOLD = 0.02
 WIDEST_FIT = 30
 WIDEST_ANGLE = 45.0
 _ANGLE_STEP = 0.01
+_POSSIBLE = (("Vp", 300, 9000, "m/s"), ("Vs", 50, 5500, "m/s"), ("Density", 0.5, 6, "g/cm³"))
 
 
 def avo_class(
@@ -147,12 +147,11 @@ def interface_response(
 
 def _checked(layer: Layer, side: str) -> list[float]:
     values = [float(np.asarray(value)) for value in layer]
-    for role, value in zip((VP, VS, RHO), values, strict=True):
-        low, high = role.possible or (0, math.inf)
+    for (name, low, high, unit), value in zip(_POSSIBLE, values, strict=True):
         if not low <= value <= high:
             raise RpcoreError(
-                f"{role.label} is {value:g} in the {side} layer, and must lie from {low:g} to "
-                f"{high:g} {role.unit}. Give Vp and Vs in m/s, and then density in g/cm³."
+                f"{name} is {value:g} in the {side} layer, and must lie from {low:g} to "
+                f"{high:g} {unit}. Give Vp and Vs in m/s, and then density in g/cm³."
             )
     if values[0] <= LOWEST_VPVS * values[1]:
         raise RpcoreError(

@@ -13,9 +13,9 @@ import numpy as np
 from rpcore.arrays import FloatArray
 from rpcore.errors import MissingDataError, argument
 from rpcore.logs import WHOLE_WELL, Interval, WellLogs
-from rpcore.physics.avo import sin2
 from rpcore.physics.avo_classes import CLASS_THRESHOLD
 from rpcore.physics.background import FEWEST_LIVE, Scatter, fluid_factor, fluid_factor_angle
+from rpcore.physics.stacking import projection_weights
 from rpcore.physics.wavelets import Wavelet, ricker
 from rpcore.seismic.reservoir_top import ReservoirTop
 from rpcore.seismic.well_reflectivity import reflectivity_logs
@@ -92,9 +92,7 @@ class AvoCrossplot:
         """The covariance that white noise in every stack gives A and B, up to a factor."""
         if not self.angles:
             return None
-        design = np.column_stack([np.ones(len(self.angles)), sin2(self.angles)])
-        (aa, ab), (_, bb) = np.linalg.inv(design.T @ design)
-        return Scatter(aa, ab, bb)
+        return Scatter.of(projection_weights(self.angles, 0), projection_weights(self.angles, 90))
 
     @property
     def angle(self) -> float:

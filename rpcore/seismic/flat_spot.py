@@ -36,8 +36,8 @@ class FlatSpot:
     domain : {"time", "depth"}
     top, event : ndarray
         The Z of each surface, at the traces that have both.
-    slope, offset : float
-        The line that gives the event's Z from the top's. A slope of 1 follows the layers.
+    slope : float
+        The change in the event's Z for each unit of the top's. It is NaN if the top is level.
     expected_slope : float or None
         The slope of a level contact. In time it is known only if both velocities are.
     relief : float
@@ -56,7 +56,6 @@ class FlatSpot:
     top: FloatArray
     event: FloatArray
     slope: float
-    offset: float
     expected_slope: float | None
     relief: float
     period: float
@@ -130,8 +129,7 @@ def check_flat_spot(
     tops, events = tops[below], events[below]
     centred = tops - tops.mean()
     slope = float(centred @ events / (centred @ centred)) if np.ptp(tops) else math.nan
-    offset = float(events.mean() - slope * tops.mean())
-    line = offset + slope * tops
+    line = events.mean() + np.nan_to_num(slope) * centred
 
     expected: float | None = 0.0
     unit, period = "m", (pay_velocity or _NOMINAL_VELOCITY) / frequency / 2
@@ -151,7 +149,6 @@ def check_flat_spot(
         top=tops,
         event=events,
         slope=slope,
-        offset=offset,
         expected_slope=expected,
         relief=relief,
         period=period,

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from rpcore.arrays import FloatArray
-from rpcore.errors import MissingDataError, RpcoreError, argument, warn
+from rpcore.errors import MissingDataError, RpcoreError, argument
 from rpcore.logs import WellLogs
 from rpcore.physics.avo import Layer
 from rpcore.physics.avo_classes import (
@@ -135,10 +135,7 @@ def _named(avo_class: str | None) -> str:
 def model_layers(upper: Layer, lower: Layer, *, threshold: float = CLASS_THRESHOLD) -> ReservoirTop:
     """`interface_response` of two layers, in the form that tables and figures of tops take."""
     case = TopCase(IN_SITU, interface_response(upper, lower, threshold=threshold))
-    doubts = tuple(_critical_doubts([case]))
-    for doubt in doubts:
-        warn(doubt)
-    return ReservoirTop((case,), threshold, warnings=doubts)
+    return ReservoirTop((case,), threshold, warnings=tuple(_critical_doubts([case])))
 
 
 def model_top(
@@ -170,6 +167,7 @@ def model_top(
     Returns
     -------
     ReservoirTop
+        With its reasons for doubt in `warnings`.
 
     Raises
     ------
@@ -185,21 +183,6 @@ def model_top(
     >>> model_top(WellData("A", logs), depth=2000).cases[0].response.avo_class
     '3'
     """
-    top = find_top(well, depth=depth, zone=zone, window=window, threshold=threshold)
-    for doubt in top.warnings:
-        warn(doubt)
-    return top
-
-
-def find_top(
-    well: WellData,
-    *,
-    depth: float | None = None,
-    zone: str | None = None,
-    window: float = DEFAULT_WINDOW,
-    threshold: float = CLASS_THRESHOLD,
-) -> ReservoirTop:
-    """`model_top`, for a caller that shows the warnings itself."""
     if (depth is None) == (zone is None):
         raise RpcoreError(f"Name the top with one of {argument('depth')} and {argument('zone')}.")
     if not 0 < window < math.inf:
@@ -209,11 +192,11 @@ def find_top(
     if top is None or not math.isfinite(top):
         raise RpcoreError(f"{argument('depth')} must be a measured depth in metres.")
 
-    cap, cases = _Rock(WellLogs(well)), list[TopCase]()
+    cap, cases = _LoggedRock(WellLogs(well)), list[TopCase]()
     doubts = [*_window_doubts(well, top, window, reservoir), *cap.gaps(top - window, top)]
     for scenario in (IN_SITU, *well.scenarios):
         try:
-            sand = cap if scenario == IN_SITU else _Rock(WellLogs(well, scenario))
+            sand = cap if scenario == IN_SITU else _LoggedRock(WellLogs(well, scenario))
             cases.append(_case(cap, sand, top, window, threshold))
         except MissingDataError as error:
             if scenario == IN_SITU:
@@ -233,7 +216,7 @@ def find_top(
     return ReservoirTop(tuple(cases), threshold, well.name, named, top, window, warnings)
 
 
-class _Rock:
+class _LoggedRock:
     """The elastic logs of a well in one scenario, to be averaged over windows."""
 
     def __init__(self, logs: WellLogs) -> None:
@@ -271,7 +254,9 @@ class _Rock:
         return all(first < base and last >= top for first, last in spans)
 
 
-def _case(cap: _Rock, sand: _Rock, top: float, window: float, threshold: float) -> TopCase:
+def _case(
+    cap: _LoggedRock, sand: _LoggedRock, top: float, window: float, threshold: float
+) -> TopCase:
     def response(length: float) -> InterfaceResponse:
         upper, lower = cap.averaged(top - length, top), sand.averaged(top, top + length)
         return interface_response(upper, lower, threshold=threshold)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from rpcore.errors import MissingDataError, RpcoreError, RpcoreWarning
+from rpcore.errors import MissingDataError, RpcoreError
 from rpcore.physics.avo import Layer, shuey_terms, sin2
 from rpcore.physics.avo_classes import AVO_CLASSES, avo_class, interface_response
 from rpcore.physics.background import fluid_factor
@@ -66,8 +66,9 @@ def test_the_layers_of_top_heimdal(sand, exact, fitted, named, reversal, critica
 
 
 def test_nothing_is_fitted_or_drawn_beyond_the_critical_angle():
-    with pytest.warns(RpcoreWarning, match="critical angle is only 23.6°"):
-        top = model_layers(Layer(2000, 900, 2.1), Layer(5000, 2700, 2.6)).cases[0].response
+    found = model_layers(Layer(2000, 900, 2.1), Layer(5000, 2700, 2.6))
+    assert "critical angle is only 23.6°" in found.warnings[0]
+    top = found.cases[0].response
     assert top.fitted_to == 23
     assert np.isfinite(top.reflection([23, 24])).tolist() == [True, False]
 
@@ -155,10 +156,9 @@ def test_impedance_logs_give_the_same_top_as_velocities():
 
 def test_a_window_that_is_not_what_it_seems_is_refused_or_doubted():
     well = layered(zones=(Zone("Thin", 2000, 2010),))
-    with pytest.warns(RpcoreWarning, match="Thin is only 10 m long"):
-        model_top(well, zone="thin")
-    with pytest.warns(RpcoreWarning, match="Only 67% of 2030-2060 m"):
-        model_top(well, depth=2030)
+    assert model_top(well, depth=2000).warnings == ()
+    assert "Thin is only 10 m long" in model_top(well, zone="thin").warnings[0]
+    assert "Only 67% of 2030-2060 m" in model_top(well, depth=2030).warnings[0]
     with pytest.raises(MissingDataError, match="Under half of 2040-2070 m"):
         model_top(well, depth=2040)
     with pytest.raises(MissingDataError, match="lacks: S velocity"):

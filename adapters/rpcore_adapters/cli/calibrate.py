@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from rpcore.errors import RpcoreError, note
+from rpcore_adapters.cli import recorded, stacks
 from rpcore_adapters.cli.common import (
     Base,
     Figure,
@@ -22,6 +23,9 @@ from rpcore_adapters.cli.common import (
     print_parameters,
     print_table,
 )
+from rpcore_adapters.cli.layouts import LayoutFlags, with_layout_options
+from rpcore_adapters.cli.tie import At, MaxDistance
+from rpcore_adapters.files import check_outputs
 
 app = typer.Typer()
 group = typer.Typer(help="Look at the stored calibrations.", no_args_is_help=True)
@@ -33,6 +37,7 @@ Current = Annotated[bool, typer.Option("--current", help="Only the latest of eac
 
 
 @app.command()
+@with_layout_options
 def calibrate(
     context: typer.Context,
     method: Annotated[str, typer.Argument(metavar="METHOD", help="See `rpcore methods`.")],
@@ -57,10 +62,30 @@ def calibrate(
     value: Annotated[
         float | None, typer.Option(help="Store this value, with its r, instead of the best one.")
     ] = None,
+    stack: stacks.Stacks = None,
+    gathers: recorded.GathersFile = None,
+    angles: recorded.GatherAngles = None,
+    polarity: stacks.Polarity = "normal",
+    start: stacks.Start = None,
+    end: stacks.End = None,
+    shift: recorded.WellShifts = None,
+    at: At = None,
+    max_distance: MaxDistance = 100.0,
+    figure: Figure = None,
+    overwrite: Overwrite = False,
     as_json: Json = False,
+    *,
+    stated: LayoutFlags,
 ) -> None:
-    """Find a constant in each well and for the field, and store it."""
+    """Find a constant in each well and for the field, and store it.
+
+    The method seismic-chi reads the seismic along the wells, and it alone takes --stack and the
+    options after that.
+
+    Example: rpcore calibrate seismic-chi --target sw --stack 10=near.sgy --stack 30=far.sgy
+    """
     from rpcore.logs import Interval
+    from rpcore.seismic.seismic_chi import SEISMIC_CHI
     from rpcore_adapters import wells
     from rpcore_adapters.cli.calibration_text import print_results
 
@@ -70,13 +95,36 @@ def calibrate(
         "interval": Interval(zone, top, base),
         "settings": pairs(settings, "--set"),
         "name": name,
-        "scenarios": scenario or (),
-        "exclude": exclude or (),
     }
-    if value is None:
-        records = wells.calibrate(
-            store, method, targets=targets, field=field, resamples=resamples, seed=seed, **scope
+    fitting: dict[str, Any] = {"field": field, "resamples": resamples, "seed": seed}
+    if method == SEISMIC_CHI.name:
+        from rpcore_adapters.avo import calibrate_seismic_chi
+        from rpcore_adapters.seismic import TraceChoice
+
+        if scenario or exclude or value is not None:
+            raise RpcoreError(f"{method} takes none of --scenario, --exclude and --value.")
+        check_outputs([figure], [], overwrite=overwrite)
+        cubes = recorded.open_recorded(stack, gathers, angles, polarity, stated=stated)
+        if cubes is None:
+            raise RpcoreError(f"{method} needs the seismic. Give --stack ANGLE=FILE or --gathers.")
+        scope |= {"start": start, "end": end, "shifts": recorded.well_shifts(shift)}
+        choice = TraceChoice(position=at, max_distance=max_distance)
+        records = calibrate_seismic_chi(
+            store, cubes, targets=targets, choice=choice, **scope, **fitting
         )
+        print_results(records, as_json=as_json)
+        if figure is not None:
+            from rpcore_adapters.views.avo import save_seismic_chi
+
+            save_seismic_chi(records, figure, overwrite=overwrite)
+        return
+
+    for_seismic = stack, gathers, angles, start, end, shift, at, figure
+    if polarity != "normal" or any(given is not None for given in for_seismic):
+        raise RpcoreError(f"{method} reads only logs. --stack and its options are for seismic-chi.")
+    scope |= {"scenarios": scenario or (), "exclude": exclude or ()}
+    if value is None:
+        records = wells.calibrate(store, method, targets=targets, **scope, **fitting)
     elif len(targets) > 1:
         raise RpcoreError("--value is one constant, for one target. Give one --target.")
     else:
@@ -89,9 +137,10 @@ def calibrate(
 def methods(as_json: Json = False) -> None:
     """List the calibration methods and their options."""
     from rpcore.plugin.registry import get_registry
+    from rpcore.seismic.seismic_chi import SEISMIC_CHI
     from rpcore_adapters.recipes import describe_calibrator
 
-    found = [describe_calibrator(method) for method in get_registry().calibrators.values()]
+    found = list(map(describe_calibrator, (*get_registry().calibrators.values(), SEISMIC_CHI)))
     if as_json:
         print_json(found)
         return

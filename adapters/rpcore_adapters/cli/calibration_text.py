@@ -6,6 +6,7 @@ from typing import Any
 from rpcore.calibration import Calibration
 from rpcore.errors import warn
 from rpcore.plugin.parameters import describe
+from rpcore_adapters.avo.tables import seismic_chi_table
 from rpcore_adapters.cli.common import print_json, print_table
 from rpcore_adapters.wells.calibration_tables import (
     Rows,
@@ -89,6 +90,9 @@ def _print_filled(table: Rows, title: str) -> None:
 
 def _print_details(record: Calibration) -> None:
     """A calibrator's own findings: a line for each, or a table. Arrays are for figures."""
+    if "seismic" in record.evidence:
+        print()
+        print_table(*seismic_chi_table(record))
     for key, value in record.evidence.get("details", {}).items():
         label = key.replace("_", " ").capitalize()
         if isinstance(value, list):

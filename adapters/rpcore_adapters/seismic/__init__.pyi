@@ -9,6 +9,7 @@ from .summary import describe_volume as describe_volume
 from .survey.cubes import Cubes as Cubes
 from .survey.cubes import Section as Section
 from .survey.cubes import Slice as Slice
+from .survey.strips import Strips as Strips
 from .ties.along_well import AlongWell as AlongWell
 from .ties.along_well import compare_along_well as compare_along_well
 from .ties.along_well import logs_in_time as logs_in_time

@@ -1,3 +1,9 @@
+from .anomalies import plot_anomaly_chi as plot_anomaly_chi
+from .anomalies import plot_anomaly_table as plot_anomaly_table
+from .anomalies import plot_flat_spot as plot_flat_spot
+from .avo import plot_avo_crossplot as plot_avo_crossplot
+from .avo import plot_avo_curves as plot_avo_curves
+from .avo import plot_seismic_chi as plot_seismic_chi
 from .calibrations import plot_comparison as plot_comparison
 from .calibrations import plot_r_curves as plot_r_curves
 from .crossplots import plot_crossplot as plot_crossplot

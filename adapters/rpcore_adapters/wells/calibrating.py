@@ -43,20 +43,17 @@ def calibrate(
     taken together. `exclude` leaves out "spikes" or "washouts". `resamples=0` skips the intervals.
     `name` names a lone record, or the field's; the others add their target and well to it.
     """
-    if resamples != 0 and not 50 <= resamples <= 100_000:
-        raise RpcoreError(
-            f"{argument('resamples')} must be from 50 to 100000, or 0 for no intervals."
-        )
+    check_resamples(resamples)
     calibrator = get_registry().calibrator(method)
     first = _request(store, calibrator, None, interval, settings, scenarios, exclude)
     first = replace(first, resamples=resamples, seed=seed)
-    requests = [replace(first, target=target) for target in _listed(targets)] or [first]
+    requests = [replace(first, target=target) for target in listed(targets)] or [first]
     records = []
     for request, studies in zip(
         requests, _studies(store, wells, calibrator, requests), strict=True
     ):
         found = calibrations(studies, request, field=field)
-        records += _renamed(found, name, with_target=len(requests) > 1)
+        records += renamed(found, name, with_target=len(requests) > 1)
     for record in records:
         if excluded := record.evidence["excluded"]:
             counts = ", ".join(f"{count} ({reason})" for reason, count in excluded.items())
@@ -82,10 +79,17 @@ def manual_calibration(
     request = _request(store, calibrator, target, interval, settings, scenarios, exclude)
     (studies,) = _studies(store, wells, calibrator, [request])
     record = chosen(Study.joined(studies), request, value)
-    return store.add_calibrations(_renamed([record], name, with_target=False))[0]
+    return store.add_calibrations(renamed([record], name, with_target=False))[0]
 
 
-def _listed(names: Sequence[str]) -> list[str]:
+def check_resamples(resamples: int) -> None:
+    if resamples != 0 and not 50 <= resamples <= 100_000:
+        raise RpcoreError(
+            f"{argument('resamples')} must be from 50 to 100000, or 0 for no intervals."
+        )
+
+
+def listed(names: Sequence[str]) -> list[str]:
     """Without repeats. A bare string is one name, and not a list of letters."""
     return [names] if isinstance(names, str) else list(dict.fromkeys(names))
 
@@ -99,15 +103,15 @@ def _request(
     scenarios: Sequence[str],
     exclude: Sequence[str],
 ) -> Request:
-    for kind in _listed(exclude):
+    for kind in listed(exclude):
         if kind not in EXCLUSIONS:
             raise RpcoreError(unknown("exclusion", kind, EXCLUSIONS))
     return Request(
         target=target,
         interval=interval,
         settings=resolve_settings(calibrator.options, settings or {}, calibrator.name, store),
-        scenarios=_listed(scenarios),
-        exclude=_listed(exclude),
+        scenarios=listed(scenarios),
+        exclude=listed(exclude),
     )
 
 
@@ -117,7 +121,7 @@ def _studies(
     """For each request, a study of each well that can be fitted. Each well is loaded once."""
     found: list[list[Study]] = [[] for _ in requests]
     skipped, seen = [], set()
-    for well in store.wells(_listed(wells) if wells else None):
+    for well in store.wells(listed(wells) if wells else None):
         if well.name in seen:
             continue
         seen.add(well.name)
@@ -158,7 +162,7 @@ def checked_name(name: str) -> str:
     return name.strip()
 
 
-def _renamed(
+def renamed(
     records: Sequence[Calibration], name: str | None, *, with_target: bool
 ) -> list[Calibration]:
     if name is None:

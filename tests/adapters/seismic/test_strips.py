@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from numpy.testing import assert_allclose
 from scipy.ndimage import gaussian_filter1d
@@ -47,14 +46,14 @@ def colours(cubes, what, well, strips):
     section, *painted = ax.collections
     if not painted:
         return None
-    assert isinstance(strip := painted[0], PolyCollection)
+    (strip,) = painted
     centres = np.array([path.vertices[:4].mean(axis=0) for path in strip.get_paths()])
     assert_allclose(centres[:, 0], 10)
     beside = section.get_array()[np.searchsorted(Z, centres[:, 1] - 0.5), 9]
     return strip.to_rgba(strip.get_array()), section.to_rgba(beside)
 
 
-@pytest.mark.parametrize("what", ["ip", "vpvs", "lambda_rho", example_set()], ids=lambda w: str(w)[:10])
+@pytest.mark.parametrize("what", ["ip", "vpvs", "lambda_rho", example_set()])
 def test_on_a_cube_made_from_its_own_log_a_strip_has_the_colours_beside_it(tmp_path, what):
     cubes = cubes_from_the_log(tmp_path)
 

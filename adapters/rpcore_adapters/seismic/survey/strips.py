@@ -30,6 +30,7 @@ _WIDTH = 0.018
 _OTHER_SCALE = 3.0
 # In m/s. It turns a frequency into a wavelength on depth data, where a well has no sonic log.
 _NOMINAL_VELOCITY = 3000.0
+_OVERSAMPLING = 8
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -178,6 +179,7 @@ def _filtered(cubes: Cubes, logs: WellLogs, log: Log, md: FloatArray, strips: St
         pace = 2000 / (_NOMINAL_VELOCITY if sonic is None else float(np.nanmean(sonic.values)))
         z, step, placed = pace * z, pace * step, np.isfinite(md)
         relation = TimeDepth(md[placed], z[placed])
-    values = relation.resample(log, z, step)
-    filtered = high_cut(values, step, min(strips.high_cut, 500 / step))
-    return np.where(np.isfinite(md), filtered, np.nan)
+    fine = step / _OVERSAMPLING
+    cells = relation.cell_means(log, z[0] + fine * np.arange(z.size * _OVERSAMPLING), fine)
+    filtered = high_cut(cells, fine, min(strips.high_cut, 500 / step))
+    return np.where(np.isfinite(md), filtered[::_OVERSAMPLING], np.nan)

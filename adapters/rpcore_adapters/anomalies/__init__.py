@@ -1,0 +1,5 @@
+"""Screening anomalies: bodies against their background, and flat spots against the structure."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

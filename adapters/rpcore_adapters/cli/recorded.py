@@ -1,0 +1,86 @@
+"""The options of commands that take cubes, or else angle stacks or gathers in their place."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from rpcore.errors import RpcoreError
+from rpcore_adapters.cli import volumes
+from rpcore_adapters.cli.common import option, pairs
+from rpcore_adapters.cli.layouts import LayoutFlags, layouts
+from rpcore_adapters.cli.stacks import stack_files
+
+if TYPE_CHECKING:
+    from rpcore_adapters.avo import AvoCubes
+    from rpcore_adapters.seismic import Cubes
+
+GathersFile = Annotated[
+    Path | None, option("FILE", "Angle gathers, with degrees in the offset field.", "--gathers")
+]
+GatherAngles = Annotated[
+    tuple[float, float] | None,
+    option("LOW HIGH", "The angles of the gathers to fit; the default is 0 to 35.", "--angles"),
+]
+AmplitudeScale = Annotated[
+    float,
+    option("SCALE", "The stacks' amplitude for a reflection coefficient of 1.", "--scale"),
+]
+StripCut = Annotated[
+    float | None,
+    option("HZ", "The high cut of the logs that are painted on sections.", "--high-cut"),
+]
+
+
+WellShifts = Annotated[
+    list[str] | None,
+    option("WELL=MS", "The bulk shift of a well's tie. Repeatable.", "--well-shift"),
+]
+
+
+def open_recorded(
+    stack: list[str] | None,
+    gathers: Path | None,
+    angles: tuple[float, float] | None,
+    polarity: str,
+    scale: float = 1.0,
+    *,
+    stated: LayoutFlags,
+) -> AvoCubes | None:
+    """The intercept and gradient of `--stack` or `--gathers`, if either is given."""
+    if angles is not None and gathers is None:
+        raise RpcoreError("--angles applies only to --gathers.")
+    if not stack and gathers is None:
+        if polarity != "normal" or scale != 1:
+            raise RpcoreError("--polarity and --scale apply only to --stack and --gathers.")
+        return None
+    from rpcore_adapters.avo import AvoCubes
+
+    files = stack_files(stack)
+    roles = [f"stack{number + 1}" for number in range(len(files))] or ["gather"]
+    return AvoCubes(
+        files,
+        gathers=gathers and gathers.expanduser(),
+        angles=angles or (0.0, 35.0),
+        polarity=polarity,
+        scale=scale,
+        layout=layouts(roles, stated),
+    )
+
+
+def open_seismic(
+    inputs: list[str] | None, units: list[str] | None, *recorded: Any, stated: LayoutFlags
+) -> Cubes | None:
+    """The cubes of `--input`, or those of `open_recorded`, whose arguments follow `units`."""
+    cubes = open_recorded(*recorded, stated=stated)
+    if cubes is not None and (inputs or units):
+        raise RpcoreError("Give either --input, or else --stack or --gathers.")
+    return cubes or volumes.open_cubes(inputs, units, stated)
+
+
+def well_shifts(items: list[str] | None) -> dict[str, float]:
+    """Read repeated `--well-shift WELL=MS` options."""
+    try:
+        return {well: float(ms) for well, ms in pairs(items, "--well-shift").items()}
+    except ValueError:
+        raise RpcoreError("--well-shift takes a well and a time in ms, as in A=6.") from None
