@@ -12,6 +12,7 @@ from rpcore import (
     Choice,
     InputSet,
     Number,
+    NumberList,
     Output,
     Role,
     Trace,
@@ -96,6 +97,15 @@ def rpcore_attributes():
             ),
             outputs=(Output("same", "Same"),),
             prepare=_prepare_rogue,
+        ),
+        Attribute(
+            name="polynomial",
+            label="Polynomial",
+            description="A polynomial of its input.",
+            inputs=(InputSet((SIGNAL,)),),
+            parameters=(NumberList("terms", "Terms", (2, 0.5)),),
+            outputs=(Output("sum", "Sum"),),
+            prepare=lambda setup: lambda b: {"sum": np.polyval(setup.values["terms"], b["signal"])},
         ),
         Attribute(
             name="box",

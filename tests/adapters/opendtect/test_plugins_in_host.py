@@ -141,3 +141,13 @@ def test_a_wavelet_file_is_found_in_the_survey(probes, tmp_path):
     garbled = run_script(script, inputs, {"Wavelet": "/données/w.wvlt"})
     assert np.isnan(garbled["z"]).all()
     assert "plain ASCII" in garbled.log
+
+
+def test_a_list_of_numbers_is_a_text_field(probes):
+    script, inputs = probes / "ex_polynomial.py", {"Signal": TRACE}
+    assert describe(script)["Terms"] == {"Type": "Text", "Value": "2 0.5"}
+    assert_allclose(run_script(script, inputs)["Sum"], 2 * TRACE + 0.5)
+    assert_allclose(run_script(script, inputs, {"Terms": "1, 0, -3"})["Sum"], TRACE**2 - 3)
+    wrong = run_script(script, inputs, {"Terms": "1, two"})
+    assert np.isnan(wrong["Sum"]).all()
+    assert "must be a number" in wrong.log
