@@ -51,19 +51,21 @@ def _products(left: Unit, right: Unit) -> tuple[str, ...]:
 
 _METRE = "m meter meters metre metres"
 _FEET = "f ft feet foot"
-_SECOND = "s sec second"
-_MICROSECOND = "us usec usecs microsec microsecond microseconds"
+_SECOND = "s sec secs second"
+_MICROSECOND = "us usec usecs micros microsec microsecs microsecond microseconds mus"
 
 LENGTH = (
     Unit("m", 1.0, tuple(_METRE.split())),
-    Unit("ft", FOOT, tuple(_FEET.split())),
+    # The US survey foot is two parts in a million longer.
+    Unit("ft", FOOT, (*_FEET.split(), "'", "usft", "ftus", "ussurveyfeet", "ussurveyfoot")),
     Unit("km", 1000.0),
     Unit("cm", 0.01),
     Unit("0.1in", 0.00254, ("1in",)),
+    Unit("in", 0.0254, ("inch", "inches")),
 )
 TIME = (
-    Unit("ms", 1.0, ("msec", "millisecond", "milliseconds")),
-    Unit("s", 1000.0, ("sec", "second", "seconds")),
+    Unit("ms", 1.0, ("msec", "msecs", "millisec", "millisecs", "millisecond", "milliseconds")),
+    Unit("s", 1000.0, ("sec", "secs", "second", "seconds")),
 )
 VELOCITY = (
     Unit("m/s", 1.0, (*_ratios(_METRE, _SECOND), "ms-1")),
@@ -73,7 +75,19 @@ VELOCITY = (
     Unit("us/m", 1e6, (*_ratios(_MICROSECOND, _METRE), "usm"), reciprocal=True),
 )
 DENSITY = (
-    Unit("g/cm3", 1.0, (*_ratios("g gm gr gram", "cm3 cc c3"), "gcc", "gcm3", "gcm-3", "t/m3")),
+    Unit(
+        "g/cm3",
+        1.0,
+        (
+            *_ratios("g gm gr gram grams gms", "cm3 cc c3 ccm ml"),
+            "gcc",
+            "gmcc",
+            "gc3",
+            "gcm3",
+            "gcm-3",
+            "t/m3",
+        ),
+    ),
     Unit("kg/m3", 1e-3, (*_ratios("kg k", "m3"), "kgm3", "kgm-3", "k/m")),
 )
 IMPEDANCE = (
@@ -90,16 +104,24 @@ FRACTION = (
     Unit(
         "fraction",
         1.0,
-        ("v/v", "v/vdecimal", "frac", "dec", "decimal", "m3/m3", "ft3/ft3", "cfcf", "unitless"),
+        (
+            *("v/v", "vv", "v/vdecimal", "vol/vol", "m3/m3", "m3m3", "cm3/cm3", "cc/cc", "ft3/ft3"),
+            *("cfcf", "cf/cf", "fr", "frac", "fract", "fractn", "fractions", "fractional", "dec"),
+            *("decp", "decimal", "ratio", "unitless", "dimensionless", "euc"),
+        ),
     ),
-    Unit("percent", 0.01, ("%", "pu", "pct", "perc", "su")),
+    Unit(
+        "percent",
+        0.01,
+        ("%", "pu", "pct", "pc", "pcnt", "prct", "perc", "percentage", "su", "vol%"),
+    ),
 )
 ANGLE = (
-    Unit("degrees", 1.0, ("deg", "degree", "dega", "°")),
+    Unit("degrees", 1.0, ("deg", "degree", "degs", "dega", "°", "º")),
     Unit("radians", 180.0 / np.pi, ("rad", "radian")),
 )
 DIAMETER = (
-    Unit("in", 1.0, ("inch", "inches")),
+    Unit("in", 1.0, ("inch", "inches", "ins", '"')),
     Unit("mm", 1 / 25.4),
     Unit("cm", 1 / 2.54),
     Unit("m", 1000 / 25.4),

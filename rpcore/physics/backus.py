@@ -4,14 +4,18 @@ import numpy as np
 
 from rpcore.arrays import FloatArray
 
+# In metres. A sample on the edge of the window counts, however its depth was rounded.
+_ROUNDING = 1e-6
+
 
 def running_mean(depth: FloatArray, values: FloatArray, length: float) -> FloatArray:
     """The mean of the defined samples within `length` metres centred on each. NaN stays NaN."""
     defined = np.isfinite(values)
     totals = np.concatenate([[0.0], np.cumsum(np.where(defined, values, 0.0))])
     counts = np.concatenate([[0], np.cumsum(defined)])
-    first = np.searchsorted(depth, depth - length / 2, side="left")
-    last = np.searchsorted(depth, depth + length / 2, side="right")
+    reach = length / 2 + _ROUNDING
+    first = np.searchsorted(depth, depth - reach, side="left")
+    last = np.searchsorted(depth, depth + reach, side="right")
     mean = (totals[last] - totals[first]) / np.maximum(counts[last] - counts[first], 1)
     return np.where(defined, mean, np.nan)
 

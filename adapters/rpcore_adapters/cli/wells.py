@@ -37,11 +37,17 @@ DepthUnit = Annotated[str | None, typer.Option(metavar="m|ft", help="The unit of
 Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="A code page, such as cp1252.")]
 Decimal = Annotated[str | None, typer.Option(metavar=".|,", help="The decimal mark in 1,234.")]
 Nulls = Annotated[
-    list[str] | None, typer.Option("--null", metavar="VALUE", help="Means undefined. Repeatable.")
+    list[str] | None,
+    typer.Option("--null", metavar="VALUE", help="A value that means undefined. Repeatable."),
 ]
 Sheet = Annotated[
     str | None,
-    typer.Option("--sheet", "--frame", metavar="NAME|N", help="An xlsx sheet or a DLIS frame."),
+    typer.Option(
+        "--sheet",
+        "--frame",
+        metavar="NAME|N",
+        help="The xlsx sheet, DLIS frame or LAS data set to read.",
+    ),
 ]
 Columns = Annotated[
     str | None, typer.Option(metavar="A,B,...", help="Headings for a table's columns, in order.")
@@ -107,13 +113,17 @@ def set_well(
     context: typer.Context,
     well: WellArgument,
     x: Annotated[
-        float | None, typer.Option("--x", help="Of the well head, as in the seismic.")
+        float | None, typer.Option("--x", help="X of the well head, in the seismic's coordinates.")
     ] = None,
     y: Annotated[
-        float | None, typer.Option("--y", help="Of the well head, as in the seismic.")
+        float | None, typer.Option("--y", help="Y of the well head, in the seismic's coordinates.")
     ] = None,
     datum: Annotated[
         float | None, typer.Option(metavar="M", help="Height of zero depth above sea level.")
+    ] = None,
+    xy_unit: Annotated[
+        str | None,
+        typer.Option(metavar="m|ft", help="Unit of X and Y, if the seismic does not state it."),
     ] = None,
     curve: CurveRoles = None,
     unit: CurveUnits = None,
@@ -121,11 +131,11 @@ def set_well(
     """Set a well's location or datum, or the curve that serves a role."""
     from rpcore_adapters.wells.importing.adding import set_location, set_roles
 
-    if (x, y, datum) == (None, None, None) and not curve and not unit:
-        raise RpcoreError("Say what to set: --x, --y, --datum or --curve.")
+    if (x, y, datum, xy_unit) == (None,) * 4 and not curve and not unit:
+        raise RpcoreError("Say what to set: --x, --y, --xy-unit, --datum or --curve.")
     store = open_store(context)
     with store.transaction():
-        name = set_location(store, well, x=x, y=y, datum=datum).name
+        name = set_location(store, well, x=x, y=y, datum=datum, xy_unit=xy_unit).name
         if curve or unit:
             set_roles(store, well, pairs(curve, "--curve"), units=pairs(unit, "--unit"))
     _print_wells((found for found in store.well_summaries() if found.name == name), json=False)
@@ -180,10 +190,11 @@ def checkshot(
     file: File,
     from_well: FromWell = None,
     time: Annotated[
-        str | None, typer.Option(metavar="one-way|two-way", help="What the times are.")
+        str | None,
+        typer.Option(metavar="one-way|two-way", help="Whether the times are one-way or two-way."),
     ] = None,
     reference: Annotated[
-        str | None, typer.Option(metavar="md|tvd|tvdss", help="What the depths are.")
+        str | None, typer.Option(metavar="md|tvd|tvdss", help="The kind of depth in the file.")
     ] = None,
     depth_unit: DepthUnit = None,
     time_unit: Annotated[str | None, typer.Option(metavar="ms|s", help="The unit of time.")] = None,

@@ -1,6 +1,6 @@
 """Checkshots and other tables of time against depth."""
 
-import re
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -9,14 +9,25 @@ from rpcore.arrays import FloatArray
 from rpcore.errors import RpcoreError, argument, note, warn
 from rpcore.well import Checkshot
 from rpcore_adapters.formats import columns
+from rpcore_adapters.formats.columns import Column
+from rpcore_adapters.formats.identity import place_of
+from rpcore_adapters.formats.notes import quantity
 from rpcore_adapters.formats.table import Table
 
 _DEPTHS = {"md": columns.MD, "tvd": columns.TVD, "tvdss": columns.TVDSS}
 _TIMES = {
-    "two-way": ("twt", "twowaytime", "twtpicked", "twtt", "timetwt", "twowaytraveltime", "2wt"),
-    "one-way": ("owt", "onewaytime", "owtpicked", "owtt", "timeowt", "onewaytraveltime", "1wt"),
+    "two-way": (
+        *("twt", "twowaytime", "twtpicked", "twtt", "timetwt", "twowaytraveltime", "2wt"),
+        *("twoway", "2way"),
+    ),
+    "one-way": (
+        *("owt", "onewaytime", "owtpicked", "owtt", "timeowt", "onewaytraveltime", "1wt"),
+        *("oneway", "1way"),
+    ),
 }
-_WORDS = {"two-way": r"\btwt\b|two.way", "one-way": r"\bowt\b|one.way"}
+_PLAIN_DEPTH = ("depth", "dept", "tdep")
+_PLAIN_TIME = ("time", "t", "traveltime", "tt")
+_NAMES = "Call the depths md, tvd or tvdss, and the times twt (two-way) or owt (one-way)."
 # The average velocity down to the deepest level, in m/s. Twice or half of it is seldom within.
 _VELOCITIES = (1300, 6500)
 
@@ -29,10 +40,8 @@ def parse_checkshot(
     depth_unit: str | None = None,
     time_unit: str | None = None,
 ) -> tuple[Checkshot, float | None]:
-    """One well's checkshot, and its datum if the table has both TVD and TVDSS."""
-    for name, value, choices in (("time", time, _TIMES), ("reference", reference, _DEPTHS)):
-        if value is not None and value not in choices:
-            raise RpcoreError(f"{argument(name)} takes {' or '.join(choices)}, and not '{value}'.")
+    """One well's checkshot, and its datum if the notes give it or it has both TVD and TVDSS."""
+    time, reference = _typed("time", time, _TIMES), _typed("reference", reference, _DEPTHS)
     table = table.unfolded()
     reference, along = _depth_column(table, reference)
     time, clock = _time_column(table, time)
@@ -40,56 +49,102 @@ def parse_checkshot(
     depth, times = length.convert(table.numbers(along.index)), table.numbers(clock.index)
     known = np.isfinite(depth + times)
     if known.sum() < 2:
-        raise table.source.error("a checkshot needs two levels or more.")
+        raise table.source.error(
+            f"a checkshot needs two levels or more, and {table.heading(along.index)} with "
+            f"{table.heading(clock.index)} gives {known.sum()}."
+        )
     depth, times = _downwards(depth[known]), _downwards(times[known])
 
     deepest = np.argmax(depth)
-    unit = time_unit or clock.unit
-    if not unit:
-        unit = "s" if times[deepest] < depth[deepest] / 100 else "ms"
-        note(f"{table.source.path.name}: the times have no unit, and are taken as {unit}.")
-    times = columns.known_unit(table, unit, u.TIME, argument("time_unit")).convert(times)
-    times = times * (2 if time == "one-way" else 1)
+    said = clock.unit or table.notes.time_unit
+    if not (time_unit or said):
+        said = "s" if times[deepest] < depth[deepest] / 100 else "ms"
+        note(f"{table.source.path.name}: the times have no unit, and are taken as {said}.")
+    unit = columns.settled_unit(table, "time", time_unit, said, u.TIME, argument("time_unit"))
+    times = unit.convert(times) * (2 if time == "one-way" else 1)
     _check_velocity(table, depth[deepest], times[deepest], along_hole=reference == "md")
-    return Checkshot(*_increasing(table, depth, times), reference), _datum(table, length)
+    datum = _datum(table, length)
+    datum = place_of(table, length).datum if datum is None else datum
+    return Checkshot(*_increasing(table, depth, times), reference), datum
 
 
-def _depth_column(table: Table, reference: str | None) -> tuple[str, columns.Column]:
-    for name in [reference] if reference else _DEPTHS:
-        if column := columns.find_column(table, _DEPTHS[name], u.LENGTH):
-            unsaid = column.meaning == "depth" and reference is None
-            return _implied_reference(table, column) if unsaid else name, column
-    if reference and (column := columns.find_column(table, ("depth", "z"), u.LENGTH)):
-        return reference, column
-    raise columns.missing(table, reference or "depth", "md,twt")
+def _typed(name: str, value: str | None, choices: Mapping[str, Sequence[str]]) -> str | None:
+    """The choice that the user means, in any letter case and under any of its headings."""
+    if value is None:
+        return None
+    key = columns.meaning(value, "")[0]
+    for choice, headings in choices.items():
+        if key in headings and key not in _PLAIN_DEPTH:
+            return choice
+    raise RpcoreError(f"{argument(name)} takes {' or '.join(choices)}, and not '{value}'.")
 
 
-def _implied_reference(table: Table, column: columns.Column) -> str:
-    titled, depth = columns.titled_reference(table, column.meaning), table.numbers(column.index)
+def _first_filled(table: Table, found: Sequence[tuple[str, Column]]) -> tuple[str, Column] | None:
+    """The first column that has at least half as many levels as the fullest."""
+    counts = [table.filled(column.index) for _, column in found]
+    enough = (pair for pair, count in zip(found, counts, strict=True) if 2 * count >= max(counts))
+    return next(enough, None)
+
+
+def _depth_column(table: Table, reference: str | None) -> tuple[str, Column]:
+    names = [reference] if reference else list(_DEPTHS)
+    found = [(n, c) for n in names for c in columns.find_columns(table, _DEPTHS[n], u.LENGTH)]
+    if reference:
+        found += [(reference, c) for c in columns.find_columns(table, ("depth", "z"), u.LENGTH)]
+    if (best := _first_filled(table, found)) is None:
+        kind = "owt" if table.notes.time == "one-way" else "twt"
+        example = f"{reference or table.notes.reference or 'md'},{kind}"
+        raise columns.missing(table, reference or "depth", example, _NAMES)
+    name, column = best
+    plain = column.meaning in _PLAIN_DEPTH
+    if plain and reference is None:
+        return _implied_reference(table, column), column
+    if plain or table.dialect.columns:
+        columns.warn_of_reference(table, name)
+    return best
+
+
+def _implied_reference(table: Table, column: Column) -> str:
+    depth = table.numbers(column.index)
+    # Notes that speak of TVDSS mean the column of that name, if there is one.
+    titled = columns.titled_reference(table, column.meaning)
+    titled = None if titled and columns.find_column(table, _DEPTHS[titled], u.LENGTH) else titled
     if titled is None and (depth < 0).sum() > (depth > 0).sum():
         raise table.source.error(
             "its depths are negative, so they are elevations. If they are from sea level, give "
             f"{argument('reference', value='tvdss')}."
         )
+    if table.dialect.columns:
+        columns.warn_of_reference(table, "md")
     taken = f"{titled.upper()}, as the title says" if titled else "measured depth"
     note(f"{table.source.path.name}: Depth is taken as {taken} ({argument('reference')}).")
     return titled or "md"
 
 
-def _time_column(table: Table, time: str | None) -> tuple[str, columns.Column]:
-    for kind in sorted(_TIMES, key=lambda kind: kind != time):
-        if column := columns.find_column(table, _TIMES[kind], u.TIME):
-            return time or kind, column
-    column = columns.find_column(table, ("time", "t", "traveltime", "tt"), u.TIME)
-    if column is None:
-        raise columns.missing(table, "time", "md,twt")
-    said = [kind for kind, words in _WORDS.items() if re.search(words, table.preamble, re.I)]
-    if time is None and len(said) != 1:
+def _time_column(table: Table, time: str | None) -> tuple[str, Column]:
+    kinds = [(kind, _TIMES[kind]) for kind in sorted(_TIMES, key=lambda kind: kind != time)]
+    found = [
+        (kind, column)
+        for kind, names in (*kinds, ("", _PLAIN_TIME))
+        for column in columns.find_columns(table, names, u.TIME)
+    ]
+    if (best := _first_filled(table, found)) is None:
+        kind = "owt" if (time or table.notes.time) == "one-way" else "twt"
+        raise columns.missing(table, "time", f"{table.notes.reference or 'md'},{kind}", _NAMES)
+    headed, column = best
+    columns.require_single(table, column, u.TIME)
+    used = time or headed or table.notes.time
+    if not used:
         raise table.source.error(
             f"'{table.heading(column.index)}' could be one-way or two-way time. State it with "
             f"{argument('time', value='one-way')} or {argument('time', value='two-way')}."
         )
-    return time or said[0], column
+    # The notes may speak of another column, and a column that the user renamed was checked already.
+    checked = table.dialect.columns and {"twt", "owt"} & set(map(quantity, table.descriptions))
+    noted = "" if checked or table.notes.time in dict(found).keys() - {headed} else table.notes.time
+    if said := next((kind for kind in (headed, noted) if kind not in ("", used)), ""):
+        columns.overruled(table, "time", used, said)
+    return used, column
 
 
 def _downwards(values: FloatArray) -> FloatArray:

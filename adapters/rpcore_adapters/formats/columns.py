@@ -1,14 +1,15 @@
-"""Finding a table's columns by what their headings mean."""
+"""Finding a table's columns by what their headings and descriptions mean."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from rpcore import units as u
 from rpcore.arrays import FloatArray
-from rpcore.errors import RpcoreError, argument, note
+from rpcore.errors import RpcoreError, argument, note, warn
+from rpcore_adapters.formats.notes import Notes, quantity
 from rpcore_adapters.formats.table import Table
 
 # Headings as `meaning` gives them, the plainest first.
@@ -18,29 +19,37 @@ TVDSS = (
     *("tvdss", "depthtvdss", "ztvdss", "tvdmsl", "sstvd", "depthss", "depthmsl", "depthbelowmsl"),
     *("subsea", "z"),
 )
-WELL = ("well", "wellname", "wellbore", "wellborename", "wellidentifier", "wellid", "borehole")
+WELL = ("well", "wellname", "wellidentifier", "wellid")
+WELLBORE = ("wellbore", "wellborename", "wlbname", "wlbwellborename", "borehole", "boreholename")
 UWI = ("uwi", "uniquewellid")
-X = ("x", "easting", "xcoord", "xcoordinate", "utmx", "cdpx")
-Y = ("y", "northing", "ycoord", "ycoordinate", "utmy", "cdpy")
+X = ("x", "easting", "xcoord", "xcoordinate", "utmx", "cdpx", "xutm", "utme", "mapeasting")
+Y = ("y", "northing", "ycoord", "ycoordinate", "utmy", "cdpy", "yutm", "utmn", "mapnorthing")
 
 # No well is this long in metres, but for a handful.
 _DEEPEST = 12_000
-_QUALIFIER = re.compile(r"md\w*|b?rt|r?kb|tvd\w*|ss|msl|[ot]wt")
-_REFERENCES = {
-    "md": r"\bm?md|measured",
-    "tvdss": r"tvd.?ss|tvd.?msl|sub.?sea",
-    "tvd": r"tvd|vertical depth",
-}
+_QUALIFIER = re.compile(r"md\w*|b?rt|r?kb|df|ah|tvd\w*|ss|msl|nap|[ot]wt")
 _NO_UNIT = ("", "_", "-", "--", "?", "none", "unitless", "unknown", "n/a", "na", "nan", "null")
+# What a description can show a heading to be, where the heading itself leaves that open.
+_DEPTHS = ("md", "tvd", "tvdss", "other depth")
+_OPEN = {
+    **dict.fromkeys(("depth", "dept", "tdep", "z", "index"), _DEPTHS),
+    **dict.fromkeys(TVD, ("tvdss", "other depth")),
+    **dict.fromkeys(("time", "t", "tt", "traveltime"), ("twt", "owt")),
+}
+_CORRECTED = re.compile(r"corr|vert|srd|msl|datum|calib", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class Column:
-    """A column's place, the meaning that it was found by, and the unit that it states."""
+    """A column's place, the meaning that it was found by, and the unit that it states.
+
+    It is `described` if that meaning comes from free words, and not from a known heading.
+    """
 
     index: int
     meaning: str
     unit: str
+    described: bool = False
 
 
 def stated(unit: str) -> str:
@@ -48,39 +57,81 @@ def stated(unit: str) -> str:
     return "" if unit.strip().lower() in _NO_UNIT else unit.strip()
 
 
-def meaning(name: str, unit: str, units: Sequence[u.Unit] = ()) -> tuple[str, str]:
+def meaning(
+    name: str, unit: str, units: Sequence[u.Unit] = (), description: str = ""
+) -> tuple[str, str]:
     """What a heading measures, and in which unit: `Depth_ft (MDRT)` gives depthmd and ft."""
     words = re.findall(r"[^\W_]+", name.lower())
-    extra = re.sub(r"\b(m|ft)(?=md|b?rt|r?kb|tvd|ss)", r"\1 ", stated(unit).lower()).split()
-    qualifiers = [word for word in extra if _QUALIFIER.fullmatch(word)]
-    unit = " ".join(word for word in extra if word not in qualifiers).strip(" ,")
+    extra = re.sub(r"\b(m|ft)(?=md|b?rt|r?kb|tvd|ss|ah)", r"\1 ", stated(unit).lower())
+    parts = re.split(r"[\s,()]+" if re.search(r"\) *\(|,", extra) else r"\s+", extra)
+    qualifiers = [word for word in parts if _QUALIFIER.fullmatch(word)]
+    fillers = ("below", "from") if qualifiers else ()
+    unit = " ".join(word for word in parts if word not in (*qualifiers, *fillers)).strip()
     if len(words) > 1 and u.find_unit(words[-1], units):
         suffix = words.pop()
         unit = unit or suffix
         words = words[:-1] if words[-1] == "in" else words
     kept = "".join(words + [word for word in qualifiers if word not in words])
-    return re.sub(r"(?<=md|vd|th)(b?rt|r?kb|df)$", "", kept), unit
+    key = re.sub(r"(?<=md|vd|th)(b?rt|r?kb|df)$", "", kept)
+    if description and key in _OPEN and (said := quantity(description)) in _OPEN[key]:
+        key = said
+    return key, unit
+
+
+def headed(
+    headings: Iterable[tuple[str, str, str]], meanings: Iterable[str], units: Sequence[u.Unit]
+) -> Iterator[Column]:
+    """The columns that have these meanings, the best first, from (name, unit, description).
+
+    Known headings come first. After them come those whose words say the same, such as "Corrected
+    one-way time", if their unit allows it.
+    """
+    listed, wanted = list(headings), list(meanings)
+    found = [meaning(name, unit, units, description) for name, unit, description in listed]
+
+    def column(index: int, key: str, *, described: bool = False) -> Column:
+        name, _, description = listed[index]
+        notes = [Notes(description), Notes(name)] if units else []
+        said = (unit for n in notes for unit in (n.length_unit, n.time_unit))
+        unit = found[index][1] or next((text for text in said if u.find_unit(text, units)), "")
+        return Column(index, key, unit, described)
+
+    for key in wanted:
+        yield from (column(i, key) for i, (own, _) in enumerate(found) if own == key)
+    for index, (name, unit, description) in enumerate(listed if units else ()):
+        key, own_unit = found[index]
+        said = quantity(f"{name} {unit}") if key not in _DEPTHS else key
+        said = said or (quantity(description) if name else "")
+        fits = not own_unit or u.find_unit(own_unit, units)
+        if fits and said in wanted and key not in (*wanted, *_OPEN, *TVDSS):
+            yield column(index, said, described=True)
+
+
+def find_columns(
+    table: Table, meanings: Iterable[str], units: Sequence[u.Unit] = ()
+) -> list[Column]:
+    """The columns of these meanings, the best first. Those that are empty come last."""
+    # Headings that the user gave are not open to correction.
+    descriptions = table.descriptions if not table.dialect.columns else ()
+    padded = descriptions or ("",) * len(table.names)
+    found = headed(zip(table.names, table.units, padded, strict=True), meanings, units)
+
+    def rank(column: Column) -> tuple[bool, bool, bool]:
+        raw = not _CORRECTED.search(f"{table.names[column.index]} {padded[column.index]}")
+        return table.is_empty(column.index), column.described, column.described and raw
+
+    return sorted(found, key=rank)
 
 
 def find_column(
     table: Table, meanings: Iterable[str], units: Sequence[u.Unit] = ()
 ) -> Column | None:
-    """The column of the first of these meanings that the table has."""
-    return find_heading(table.names, table.units, meanings, units)
+    """The best column of these meanings, if the table has one."""
+    return next(iter(find_columns(table, meanings, units)), None)
 
 
-def find_heading(
-    names: Sequence[str], written: Sequence[str], meanings: Iterable[str], units: Sequence[u.Unit]
-) -> Column | None:
-    found = [meaning(name, unit, units) for name, unit in zip(names, written, strict=True)]
-    for wanted in meanings:
-        for index, (key, unit) in enumerate(found):
-            if key == wanted:
-                return Column(index, key, unit)
-    return None
-
-
-def missing(table: Table, what: str, example: str) -> RpcoreError:
+def missing(table: Table, what: str, example: str, choices: str = "") -> RpcoreError:
+    """The error for a column that is not there. `choices` tells of other names than `example`."""
     pairs = zip(table.names[:30], table.units, strict=False)
     there = (
         ", ".join(f"{n} ({unit})" if unit else n for n, unit in pairs)
@@ -94,8 +145,21 @@ def missing(table: Table, what: str, example: str) -> RpcoreError:
         )
     return table.source.error(
         f"no column holds {what} (headings: {there}). Name the columns in order, as in "
-        f"{argument('Dialect.columns', value=example.split(','))}."
+        f"{argument('Dialect.columns', value=example.split(','))}.{choices and ' '}{choices}"
     )
+
+
+def warn_of_renaming(table: Table) -> None:
+    """Warn where the user's name for a depth or a time is not what the file says of that column."""
+    for index, own in enumerate(table.descriptions if table.dialect.columns else ()):
+        given, said = quantity(table.names[index]), quantity(own)
+        if given and said and not {given, said} & {"depth", "time"} and given != said:
+            overruled(table, f"column {index + 1}", table.names[index], f"'{own}'")
+
+
+def overruled(table: Table, what: str, used: str, said: str) -> None:
+    """Warn that something is taken otherwise than the file says."""
+    warn(f"{table.source.path.name}: {what} is taken as {used}, though the file says {said}.")
 
 
 def known_unit(table: Table, text: str, units: Sequence[u.Unit], means: str) -> u.Unit:
@@ -106,46 +170,71 @@ def known_unit(table: Table, text: str, units: Sequence[u.Unit], means: str) -> 
     return unit
 
 
-def preamble_length_unit(preamble: str) -> str:
-    """The unit of depth that a table's title lines give, if they give just one."""
-    pattern = r"(?:depths?|\bmd\b)[^\n]{0,30}?\b(m|metres|meters|ft|feet)\b"
-    found = (u.find_unit(text, u.LENGTH) for text in re.findall(pattern, preamble, re.IGNORECASE))
-    names = {unit.name for unit in found if unit}
-    return names.pop() if len(names) == 1 else ""
+def settled_unit(
+    table: Table, what: str, chosen: str | None, said: str, units: Sequence[u.Unit], means: str
+) -> u.Unit:
+    """The unit that the user chose, with a warning if the file says another; else the file's."""
+    unit = known_unit(table, chosen or said, units, means)
+    if (own := u.find_unit(said, units)) not in (None, unit):
+        overruled(table, f"the unit of {what}", unit.name, own.name)
+    return unit
 
 
 def titled_reference(table: Table, heading: str) -> str | None:
-    """The vertical reference, "tvd" or "tvdss", that the title gives to a plain depth heading."""
-    if table.dialect.columns or re.search("md|measured|ahd", heading):
+    """The vertical reference, "tvd" or "tvdss", that the notes give to a plain depth heading."""
+    if table.dialect.columns or re.search("md|measured|ah", heading):
         return None
-    said = (name for name, words in _REFERENCES.items() if re.search(words, table.preamble, re.I))
-    reference = next(said, None)
-    return None if reference == "md" else reference
+    return table.notes.reference if table.notes.reference in ("tvd", "tvdss") else None
 
 
-def require_single(table: Table, column: Column) -> None:
-    """Refuse a second column of the same meaning and other depths, as under a merged heading."""
-    for index, heading in enumerate(zip(table.names, table.units, strict=True)):
-        key, unit = meaning(*heading, u.LENGTH)
-        if index == column.index or (key, unit) != (column.meaning, column.unit):
+def warn_of_reference(table: Table, reference: str) -> None:
+    """Warn if the user took the depths for one thing, and the notes speak only of another."""
+    lists = {"md": MD[:1], "tvd": TVD, "tvdss": TVDSS}
+    said = table.notes.reference
+    # A file that describes its columns one by one is checked column by column.
+    if said in ("", reference) or set(_DEPTHS) & set(map(quantity, table.descriptions)):
+        return
+    if not find_column(table, lists[said], u.LENGTH):
+        overruled(table, "depth", reference.upper(), said.upper())
+
+
+def require_single(table: Table, column: Column, units: Sequence[u.Unit] = u.LENGTH) -> None:
+    """Refuse a second column that is as good and has other values, as under a merged heading."""
+
+    def corrected(other: Column) -> bool:
+        return other.described and bool(_CORRECTED.search(table.names[other.index]))
+
+    for other in find_columns(table, [column.meaning], units):
+        alike = (other.unit, other.described) == (column.unit, column.described)
+        if not alike or corrected(other) != corrected(column) or table.is_empty(other.index):
             continue
-        if not np.array_equal(table.numbers(index), table.numbers(column.index), equal_nan=True):
+        ours, theirs = table.numbers(column.index), table.numbers(other.index)
+        if not np.array_equal(ours, theirs, equal_nan=True):
+            names = table.heading(column.index), table.heading(other.index)
+            both = f"headed {names[0]}" if names[0] == names[1] else f"{column.meaning.upper()}"
+            wanted = "the measured depths as md" if units == u.LENGTH else "one as twt or owt"
             raise table.source.error(
-                f"columns {column.index + 1} and {index + 1} are both headed "
-                f"{table.heading(index)}, and differ. Name every column with "
-                f"{argument('Dialect.columns')}, and only the measured depths as md."
+                f"columns {column.index + 1} and {other.index + 1} are both {both}, and differ. "
+                f"Name every column with {argument('Dialect.columns')}, and only {wanted}."
             )
 
 
-def assume_metres(name: str, depth: FloatArray, in_feet: str) -> None:
-    """Say that depths without a unit are taken as metres, or refuse those that cannot be."""
+def assume_metres(name: str, depth: FloatArray, in_feet: str, *, doubtful: bool = False) -> None:
+    """Say that depths without a unit are taken as metres, or refuse those that cannot be.
+
+    They are `doubtful` if the file gives some other length in feet.
+    """
     deepest = np.abs(depth[np.isfinite(depth)]).max(initial=0)
     if deepest > _DEEPEST:
         raise RpcoreError(
             f"{name}: the depths have no unit, and {deepest:g} is too deep for metres. "
             f"State it, as in {in_feet}."
         )
-    note(f"{name}: the depths have no unit, and are taken as metres ({in_feet} if they are not).")
+    though = ", though its notes speak of feet" if doubtful else ""
+    (warn if doubtful else note)(
+        f"{name}: the depths have no unit, and are taken as metres{though} ({in_feet} if they are "
+        "not)."
+    )
 
 
 def length_unit(table: Table, column: Column, chosen: str | None) -> u.Unit:
@@ -156,12 +245,12 @@ def length_unit(table: Table, column: Column, chosen: str | None) -> u.Unit:
     require_single(table, column)
     others = (find_column(table, names, u.LENGTH) for names in (MD, TVD, TVDSS))
     shared = next((other.unit for other in others if other and other.unit), "")
-    text = chosen or column.unit or shared or _unit_in_rows(table)
-    text = text or preamble_length_unit(table.preamble)
-    if not text:
-        in_feet = argument("depth_unit", value="ft")
-        assume_metres(table.source.path.name, table.numbers(column.index), in_feet)
-    return known_unit(table, text or "m", u.LENGTH, argument("depth_unit"))
+    said = column.unit or shared or (not chosen and _unit_in_rows(table)) or table.notes.length_unit
+    if not (chosen or said):
+        depth, in_feet = table.numbers(column.index), argument("depth_unit", value="ft")
+        assume_metres(table.source.path.name, depth, in_feet, doubtful=table.notes.mentions_feet)
+        said = "m"
+    return settled_unit(table, "depth", chosen, said, u.LENGTH, argument("depth_unit"))
 
 
 def _unit_in_rows(table: Table) -> str:
@@ -178,27 +267,6 @@ def _unit_in_rows(table: Table) -> str:
 def lengths(table: Table, meanings: Iterable[str], usual: u.Unit) -> FloatArray | None:
     """A further column of depths in metres, if there is one. Without a unit it has the usual."""
     column = find_column(table, meanings, u.LENGTH)
-    if column is None:
+    if column is None or table.is_empty(column.index):
         return None
     return (u.find_unit(column.unit, u.LENGTH) or usual).convert(table.numbers(column.index))
-
-
-def by_well(table: Table) -> dict[str, Table]:
-    """The rows of each well that the table names. A table that names none has them under ""."""
-    column = find_column(table, (*WELL, *UWI))
-    if column is None or not (table.cells[:, column.index] != "").any():
-        named = re.search(
-            r"^\W*well(?: ?name)?\s*[:=][ \t,;]*([^,;\t\n]*)", table.preamble, re.I | re.M
-        )
-        return {named[1].strip(' "') if named and named[1].isascii() else "": table}
-    names = table.text(column.index)
-    if "" in names:
-        raise table.source.error(
-            f"the {table.heading(column.index)} cell is empty, so the row could be of any well. "
-            "Fill it in.",
-            table.lines[names.index("")],
-        )
-    rows: dict[str, list[int]] = {}
-    for row, name in enumerate(names):
-        rows.setdefault(name, []).append(row)
-    return {name: table.take(np.array(own)) for name, own in rows.items()}

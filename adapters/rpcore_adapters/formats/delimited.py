@@ -10,23 +10,24 @@ from itertools import groupby, islice
 from rpcore_adapters.formats.cells import is_number, is_text
 from rpcore_adapters.formats.headings import ROWS_EXAMINED, Head, find_head, make_table
 from rpcore_adapters.formats.table import Dialect, Row, Table, check_width
-from rpcore_adapters.formats.text import Source
+from rpcore_adapters.formats.text import NumberedLine, Source, numbered_lines
 
-NumberedLine = tuple[int, str]
 Splitter = Callable[[str], list[str]]
 TextLayout = tuple[Head, Splitter, str]  # the last is the separator, or "" for spaces
 
 _SEPARATORS = "\t;|,"
 _COMMENT = re.compile(r"\s*(#(?!N/A|DIV/|VALUE!|REF!|NUM!)|//|%(?![,;\t]))[ \t]*")
 _RULE = re.compile(r"[-=_#*+|:\s]*")
-_WORD = re.compile(r'"([^"]*)"|(\S+)')
-_OPEN_QUOTE = re.compile(r'(^|[,;\t|])"([^"]|"")*$')
+_WORD = re.compile(r""""([^"]*)"|'([^']*)'(?!\S)|(\S+)""")
+# Possessive, so that the search keeps no state for each character.
+_OPEN_QUOTE = re.compile(r'(?:^|[,;\t|])"[^"]*+(?:""[^"]*+)*+$')
+_LISTED = re.compile(r"(?:[#%!/ \t]*col(?:umn)?\.? *(\d+) *[-:=.)]?|#\s*(\d+) *[:=)])(.*)", re.I)
 _LONGEST_QUOTE = 20  # lines
 
 
 def parse_table(source: Source, text: str, dialect: Dialect) -> Table:
     """The table in a text, whatever separates its cells and whatever stands above it."""
-    lines = list(_lines(text))
+    lines = list(_lines(source, text))
     if all(_COMMENT.match(line) for _, line in lines):  # a table pasted from a report's header
         lines = [(n, _uncommented(line)) for n, line in lines]
     listed, end = _listed_names(lines[:ROWS_EXAMINED])
@@ -56,14 +57,14 @@ def parse_table(source: Source, text: str, dialect: Dialect) -> Table:
     )
 
 
-def _lines(text: str) -> Iterator[NumberedLine]:
+def _lines(source: Source, text: str) -> Iterator[NumberedLine]:
     """The lines that hold something. A quoted cell that runs over several is put on one."""
-    physical = text.split("\n")
-    numbered = enumerate(physical, 1)
+    physical = list(numbered_lines(source, text))
+    numbered = iter(physical)
     for number, line in numbered:
         if line.count('"') % 2 and _OPEN_QUOTE.search(line) and not _COMMENT.match(line):
             ahead = physical[number : number + _LONGEST_QUOTE]
-            count = next((i for i, more in enumerate(ahead, 1) if more.count('"') % 2), 0)
+            count = next((i for i, (_, more) in enumerate(ahead, 1) if more.count('"') % 2), 0)
             line = " ".join([line, *(more for _, more in islice(numbered, count))])
         if not _RULE.fullmatch(line):
             yield number, line
@@ -74,18 +75,20 @@ def _uncommented(line: str) -> str:
 
 
 def _listed_names(lines: Sequence[NumberedLine]) -> tuple[list[str], int]:
-    """Headings given one a line, as by Petrel and OpendTect, and the line that ends Petrel's."""
+    """Headings given one a line, as by Petrel and OpendTect, and the line that ends them."""
     plain = [line.strip().upper() for _, line in lines]
     if "BEGIN HEADER" in plain and "END HEADER" in plain:
         begin, end = plain.index("BEGIN HEADER"), plain.index("END HEADER")
         return [line.split(",")[-1].strip() for _, line in lines[begin + 1 : end]], lines[end][0]
-    found = [re.fullmatch(r"#\s*(?:column\s*)?(\d+)\s*:(.*)", line, re.I) for _, line in lines]
-    names = {match[1]: match[2].strip(' "\t') for match in found if match}
+    found = {n: match for n, line in lines if (match := _LISTED.fullmatch(line))}
+    names = {match[1] or match[2]: match[3].strip(' "\t,;') for match in found.values()}
     in_order = len(names) > 1 and list(names) == [str(n + 1) for n in range(len(names))]
-    return list(names.values()) if in_order else [], 0
+    return (list(names.values()), max(found)) if in_order else ([], 0)
 
 
 def _with_names(head: Head, names: list[str]) -> Head:
+    if head.names and not head.fault and len(names) == head.width:
+        return replace(head, descriptions=names)
     fault = f"there are {len(names)} headings over {head.width} columns"
     return replace(head, names=names, fault="" if len(names) == head.width else fault)
 
@@ -160,7 +163,9 @@ def _separated(separator: str, line: str) -> list[str]:
 
 
 def _words(line: str) -> list[str]:
-    return [quoted or bare for quoted, bare in _WORD.findall(line)] if '"' in line else line.split()
+    if '"' not in line and "'" not in line:
+        return line.split()
+    return [double or single.strip() or bare for double, single, bare in _WORD.findall(line)]
 
 
 def _wide_apart(line: str) -> list[str]:
@@ -176,7 +181,7 @@ def _phrases(line: str) -> list[str]:
 def _headings(line: str) -> list[str]:
     """Words, each with the unit in brackets that follows it."""
     headings: list[str] = []
-    for word in _words(line):
+    for word in _words(line.removesuffix(" '") if line.count("'") % 2 else line):
         if headings and word[:1] in ("(", "[") and not set(headings[-1]) & set("(["):
             headings[-1] += f" {word}"
         else:

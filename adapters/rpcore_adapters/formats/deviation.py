@@ -1,24 +1,34 @@
 """Deviation surveys: angles by measured depth, or a track of positions."""
 
-import re
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from rpcore import units as u
 from rpcore.arrays import FloatArray
-from rpcore.errors import argument, note, warn
+from rpcore.errors import RpcoreError, argument, command, note, warn
 from rpcore.well import Deviation
-from rpcore_adapters.formats import cells, columns
+from rpcore_adapters.formats import columns
+from rpcore_adapters.formats.columns import Column
+from rpcore_adapters.formats.identity import Place, grid_unit, place_of
 from rpcore_adapters.formats.table import Table
 
-_INCLINATION = ("inclination", "incl", "inc", "dev", "devi", "deviation", "drift", "angle")
+_INCLINATION = (
+    *("inclination", "incl", "inc", "dev", "devi", "deviation", "drift", "angle", "devangle"),
+    *("deviationangle", "holeangle", "driftangle", "inclinationangle", "inclin", "hdev", "dip"),
+)
 # Grid north first, as the seismic's coordinates are on the grid.
-_AZIMUTH = ("azimgn", "azimuthgrid", "gridazimuth", "azimuth", "azim", "azi", "az", "azm", "hazi")
-_OTHER_AZIMUTHS = ("azimtn", "azimuthtrue", "trueazimuth", "aziuth", "direction")
-_EAST = ("dx", "ew", "eastwest", "xoffset", "eastoffset", "east")
-_NORTH = ("dy", "ns", "northsouth", "yoffset", "northoffset", "north")
+_AZIMUTH = (
+    *("azimgn", "azimuthgrid", "gridazimuth", "azimuthgridnorth", "azimgrid", "azigrid", "azgrid"),
+    *("azimuth", "azim", "azi", "az", "azm", "hazi", "holeazimuth", "azimuthangle"),
+    *("azimtn", "azimuthtrue", "trueazimuth", "azimuthtruenorth", "azimtrue", "azitrue"),
+    *("aziuth", "direction", "holedirection", "bearing"),
+)
+_EAST = ("dx", "ew", "eastwest", "xoffset", "eastoffset", "offsetew", "ewoffset", "east")
+_NORTH = ("dy", "ns", "northsouth", "yoffset", "northoffset", "offsetns", "nsoffset", "north")
 _TVD_TOLERANCE = 2.0  # m
+_ROUNDING = 0.01  # m. A first station this close to zero depth is at it.
+_NEARLY_VERTICAL = 2.0  # degrees
 
 
 @dataclass(frozen=True)
@@ -26,59 +36,103 @@ class Survey:
     """A path, with the well head and the datum where the file gives them."""
 
     deviation: Deviation
-    x: float | None = None
-    y: float | None = None
-    datum: float | None = None
+    place: Place
+
+
+@dataclass(frozen=True)
+class _Positions:
+    """What a table's columns say of where its stations are. Depths are in metres.
+
+    `xy` is (2, stations), as written: map coordinates if it is `absolute`, and else offsets.
+    """
+
+    tvd: FloatArray | None
+    subsea: FloatArray | None
+    xy: FloatArray | None
+    absolute: bool
+    xy_unit: str | None
+
+    @property
+    def vertical(self) -> FloatArray | None:
+        return self.subsea if self.tvd is None else self.tvd
 
 
 def parse_survey(
-    table: Table, *, depth_unit: str | None = None, angle_unit: str | None = None
+    table: Table,
+    known: Place,
+    *,
+    depth_unit: str | None = None,
+    angle_unit: str | None = None,
 ) -> Survey:
-    """One well's survey, with its path by minimum curvature."""
+    """One well's survey. What is `known` of the well places one that starts underground."""
     table = table.unfolded()
     if table.names == ("", "", ""):
         note(f"{table.source.path.name} has no headings: taken as MD, inclination, azimuth.")
         table = replace(table, names=("md", "inclination", "azimuth"))
     along = columns.find_column(table, columns.MD, u.LENGTH)
-    if along is None:
+    depths = along or columns.find_column(table, (*columns.TVD, *columns.TVDSS), u.LENGTH)
+    if depths is None:
         example = "x,y,tvdss,md" if table.names == ("",) * 4 else "md,inclination,azimuth"
         raise columns.missing(table, "measured depth", example)
-    unit = columns.length_unit(table, along, depth_unit)
-    table, md = _stations(table, unit.convert(table.numbers(along.index)))
+    unit = columns.length_unit(table, depths, depth_unit)
+    table, md = _stations(table, unit.convert(table.numbers(depths.index)), measured=bool(along))
+    positions = _positions(table, unit)
 
-    inclination = columns.find_column(table, _INCLINATION, u.ANGLE)
-    azimuth = columns.find_column(table, (*_AZIMUTH, *_OTHER_AZIMUTHS), u.ANGLE)
-    tvd = columns.lengths(table, columns.TVD, unit)
-    if inclination is None or azimuth is None:
-        return _track(table, md, tvd, unit)
-    angles = _angles(table, inclination, azimuth, angle_unit)
-    return Survey(_path(table, md, *angles, tvd), *_well_head(table.preamble, unit))
+    dip, bearing = (columns.find_column(table, n, u.ANGLE) for n in (_INCLINATION, _AZIMUTH))
+    if along and dip and bearing:
+        path = Deviation.from_angles(md, *_angles(table, md, dip, bearing, angle_unit, positions))
+        _compare_depths(table, path, positions)
+        positions = replace(positions, xy_unit=positions.xy_unit or _unit_of_map(path, positions))
+    else:
+        path, positions = _track(table, md if along else None, positions, unit)
+    return _hung(table, path, positions, place_of(table, unit, plain_datum=True), known)
 
 
-def _stations(table: Table, md: FloatArray) -> tuple[Table, FloatArray]:
-    """The rows that have a depth, downwards and each once."""
-    rows = np.flatnonzero(np.isfinite(md))
-    rows = rows[np.argsort(md[rows], kind="stable")]
-    repeats = np.diff(md[rows], prepend=-np.inf) == 0
+def _stations(table: Table, depth: FloatArray, *, measured: bool) -> tuple[Table, FloatArray]:
+    """The rows that have a depth. By `measured` depth they are put downwards, and each once."""
+    rows = np.flatnonzero(np.isfinite(depth))
+    if measured:
+        depth = np.where(np.abs(depth) < _ROUNDING, 0.0, depth)
+        rows = rows[np.argsort(depth[rows], kind="stable")]
     differs = (table.cells[rows] != table.cells[np.roll(rows, 1)]).any(axis=1)
+    repeats = (np.diff(depth[rows], prepend=-np.inf) == 0) & (measured | ~differs)
     if (clash := repeats & differs).any():
         line = table.lines[rows[clash][0]]
         warn(f"{table.source.path.name}: line {line} repeats a depth. The first is kept.")
     rows = rows[~repeats]
-    if rows.size < 2 or md[rows[0]] < 0:
+    if rows.size < 2 or (measured and depth[rows[0]] < 0):
         raise table.source.error("a survey needs two stations or more, at depths from zero down.")
-    return table.take(rows), md[rows]
+    return table.take(rows), depth[rows]
+
+
+def _positions(table: Table, unit: u.Unit) -> _Positions:
+    tvd, subsea = (columns.lengths(table, names, unit) for names in (columns.TVD, columns.TVDSS))
+    # Either may be written as an elevation.
+    tvd, subsea = (z if z is None or not z[-1] < z[0] else -z for z in (tvd, subsea))
+    for pair in ((columns.X, columns.Y), (_EAST, _NORTH)):
+        x, y = (columns.find_column(table, names, u.LENGTH) for names in pair)
+        if x and y and not table.is_empty(x.index) and not table.is_text(x.index):
+            xy = np.array([table.numbers(x.index), table.numbers(y.index)])
+            # A well head is not at the origin of a map, and no hole reaches this far from its own.
+            reach = np.abs(xy[:, 0]).max()
+            absolute = bool(reach > 50_000 or (pair[0] == columns.X and reach > _ROUNDING))
+            said = grid_unit(x.unit or y.unit or table.notes.xy_unit)
+            return _Positions(tvd, subsea, xy, absolute, said or (None if absolute else unit.name))
+    return _Positions(tvd, subsea, None, False, None)
 
 
 def _angles(
-    table: Table, dip: columns.Column, bearing: columns.Column, unit: str | None
+    table: Table, md: FloatArray, dip: Column, bearing: Column, unit: str | None, given: _Positions
 ) -> tuple[FloatArray, FloatArray]:
-    inclination, azimuth = (
-        columns.known_unit(table, unit or c.unit or "deg", u.ANGLE, argument("angle_unit")).convert(
-            table.numbers(c.index)
-        )
-        for c in (dip, bearing)
-    )
+    def degrees(column: Column) -> FloatArray:
+        said = column.unit or table.notes.angle_unit or unit or "deg"
+        what, means = table.heading(column.index), argument("angle_unit")
+        own = columns.settled_unit(table, what, unit, said, u.ANGLE, means)
+        return own.convert(table.numbers(column.index))
+
+    inclination, azimuth = degrees(dip), degrees(bearing)
+    if dip.meaning == "dip":
+        inclination = _from_vertical(table, md, inclination, given.vertical)
     azimuth = np.where(np.isnan(azimuth) & (inclination == 0), 0, azimuth)
     valid = (inclination >= 0) & (inclination < 180) & (np.abs(azimuth) <= 360)
     if not valid.all():
@@ -88,81 +142,181 @@ def _angles(
             table.lines[~valid][0],
         )
     small = 0 < np.abs(azimuth).max() <= 2 * np.pi and 0 < inclination.max() <= np.pi
-    if small and not (unit or dip.unit or "degrees" in table.preamble.lower()):
+    if small and not (unit or dip.unit or table.notes.angle_unit):
         raise table.source.error(
             f"the angles could be radians. State it with {argument('angle_unit')}."
         )
     return inclination, np.round(azimuth, 10) % 360
 
 
-def _path(
-    table: Table,
-    md: FloatArray,
-    inclination: FloatArray,
-    azimuth: FloatArray,
-    stated: FloatArray | None,
-) -> Deviation:
-    from wellpathpy.mincurve import minimum_curvature
-
-    file, tied = table.source.path.name, md[0] > 0
-    if tied:
-        note(f"{file}: the survey starts at {md[0]:g} m, and is joined to a vertical well head.")
-        md, inclination, azimuth = (np.append(0.0, a) for a in (md, inclination, azimuth))
-    tvd, north, east, _ = minimum_curvature(md, inclination, azimuth)
-    if stated is not None and np.isfinite(stated[0]):
-        stated = np.abs(stated)
-        if tied:  # the file knows how deep its first station is
-            tvd[1:] += stated[0] - tvd[1]
-        if (miss := np.nanmax(np.abs(tvd[-stated.size :] - stated))) > _TVD_TOLERANCE:
-            warn(f"{file}: its TVD is up to {miss:.1f} m from that of its angles, which is used.")
-    return Deviation(md, inclination, azimuth, tvd, north, east)
-
-
-def _well_head(preamble: str, unit: u.Unit) -> list[float | None]:
-    """X, Y and the datum, from the comments of a Petrel export."""
-    found: list[float | None] = []
-    for label in ("WELL HEAD X", "WELL HEAD Y", "WELL (?:DATUM|KB)"):
-        match = re.search(rf"{label}[^:\n]*:[ \t]*(\S+)[ \t]*(\(\w+\))?", preamble, re.IGNORECASE)
-        value = cells.number(match[1]) if match else np.nan
-        if match and "DATUM" in label:
-            value *= (u.find_unit(match[2] or "", u.LENGTH) or unit).factor
-        found.append(value if np.isfinite(value) else None)
-    return found
+def _from_vertical(
+    table: Table, md: FloatArray, dip: FloatArray, depth: FloatArray | None
+) -> FloatArray:
+    """Drillers count dip from the vertical, and miners from the horizontal."""
+    readings: dict[str, FloatArray] = {
+        "vertical": dip,
+        "horizontal": 90 - dip * np.sign(dip[0] or 1),
+    }
+    if depth is not None and np.isfinite(drop := depth[-1] - depth[0]):
+        misses = {
+            zero: abs(np.trapezoid(np.cos(np.radians(angles)), md) - drop)
+            for zero, angles in readings.items()
+        }
+        zero = min(misses, key=misses.__getitem__)
+    elif abs(dip[0]) <= 10 or abs(dip[0]) >= 80:
+        zero = "vertical" if abs(dip[0]) <= 10 else "horizontal"
+    else:
+        raise table.source.error(
+            "Dip could count from the vertical or from the horizontal. If it is from the vertical, "
+            f"call it inclination in {argument('Dialect.columns')}."
+        )
+    note(f"{table.source.path.name}: Dip is taken as the angle from the {zero}.")
+    return readings[zero]
 
 
-def _track(table: Table, md: FloatArray, tvd: FloatArray | None, unit: u.Unit) -> Survey:
-    """A path from positions, as OpendTect exports it. Its angles are those of its segments."""
-    places = (columns.find_column(table, names, u.LENGTH) for names in (columns.X, columns.Y))
-    x, y = (table.numbers(column.index) if column else None for column in places)
-    if offsets := x is None or y is None:
-        x, y = (columns.lengths(table, names, unit) for names in (_EAST, _NORTH))
-    subsea = columns.lengths(table, columns.TVDSS, unit)
-    if subsea is not None and subsea[-1] < subsea[0]:
-        subsea = -subsea
-    if tvd is None and subsea is not None:
-        tvd = subsea - subsea[0] + md[0]
-    if tvd is None:
+def _compare_depths(table: Table, path: Deviation, given: _Positions) -> None:
+    depth = given.vertical
+    if depth is None or not np.isfinite(depth[0]):
+        return
+    if (miss := np.nanmax(np.abs(path.tvd - (depth - depth[0])))) > _TVD_TOLERANCE:
+        warn(
+            f"{table.source.path.name}: its TVD is up to {miss:.1f} m from that of its angles, "
+            "which is used."
+        )
+
+
+def _unit_of_map(path: Deviation, given: _Positions) -> str | None:
+    """The unit in which the file's positions go as far as its angles do, if they go far."""
+    reach = float(np.hypot(path.east[-1], path.north[-1]))
+    if given.xy is None or reach < 5:
+        return None
+    written = np.hypot(*(given.xy[:, -1] - given.xy[:, 0]))
+    fitting = (name for name, size in u.GRID_UNITS.items() if abs(written * size / reach - 1) < 0.1)
+    return next(fitting, None)
+
+
+def _track(
+    table: Table, md: FloatArray | None, given: _Positions, unit: u.Unit
+) -> tuple[Deviation, _Positions]:
+    """A path from positions, which is straight between them, and the unit that they fit."""
+    if (depth := given.vertical) is None:
         raise columns.missing(table, "inclination and azimuth", "md,inclination,azimuth")
-    if x is None or y is None:
+    if (xy := given.xy) is None:
         raise table.source.error(
             "vertical depths alone do not say where the well goes. Export the survey with "
-            "inclination and azimuth, or with X and Y."
+            "measured depth, inclination and azimuth, or with X and Y."
         )
-    east, north = (x, y) if offsets else (x - x[0], y - y[0])
-    steps = np.diff([east, north, tvd])
-    valid = np.sqrt((steps**2).sum(axis=0)) <= 1.01 * np.diff(md) + 0.1
-    if not valid.all():
+
+    def legs(name: str | None) -> FloatArray:
+        size = columns.known_unit(table, name or "m", u.LENGTH, "its heading").factor
+        return np.asarray(np.linalg.norm(np.diff([*(xy * size), depth]), axis=0))
+
+    name = given.xy_unit
+    if name is None and md is not None:
+        excess = {name: legs(name).sum() - (md[-1] - md[0]) for name in u.GRID_UNITS}
+        if excess["m"] > max(2 * abs(excess["ft"]), 0.1):
+            name = "ft"
+            note(f"{table.source.path.name}: X and Y are taken in feet, which fits the depths.")
+    elif name is None and unit.name == "ft":
         raise table.source.error(
-            "a position is missing, or further from the last than the measured depths allow. "
-            "Check the units.",
-            table.lines[1:][~valid][0],
+            "its depths are in feet, and nothing shows the unit of X and Y. State it in their "
+            "headings, as X (ft) or X (m)."
         )
-    steps = np.column_stack([steps[:, 0], steps])
-    inclination = np.degrees(np.arctan2(np.hypot(steps[0], steps[1]), steps[2]))
-    azimuth = np.degrees(np.arctan2(steps[0], steps[1])) % 360
-    arrays = [md, inclination, azimuth, tvd, north, east]
-    path = Deviation(*(np.append(0.0, a) if md[0] > 0 else a for a in arrays))
-    datum = None if subsea is None else float(tvd[0] - subsea[0])
-    if offsets or x[0] == y[0] == 0:
-        return Survey(path, datum=datum)
-    return Survey(path, float(x[0]), float(y[0]), datum)
+    lengths = legs(name)
+    valid = lengths > 0 if md is None else lengths <= 1.01 * np.diff(md) + 0.1
+    if not valid.all():
+        raise _misplaced(table, table.lines[1:][~valid][0], measured=md is not None)
+    if md is None:
+        md = _first_depth(table, given) + np.append(0.0, np.cumsum(lengths))
+    east, north = (xy - xy[:, :1]) * columns.known_unit(table, name or "m", u.LENGTH, "").factor
+    path = Deviation.from_positions(md, depth - depth[0], north, east)
+    return path, replace(given, xy_unit=name)
+
+
+def _misplaced(table: Table, line: int, *, measured: bool) -> RpcoreError:
+    fault = "further from the last than the measured depths allow. Check the units."
+    return table.source.error(
+        f"a position is missing, or {fault if measured else 'the same as the last.'}", line
+    )
+
+
+def _first_depth(table: Table, given: _Positions) -> float:
+    """The measured depth at which a track without any starts."""
+    file = table.source.path.name
+    note(f"{file} has no measured depths. They are summed along straight lines between positions.")
+    if given.tvd is None:
+        if given.subsea is not None and given.subsea[0] > _ROUNDING:
+            raise table.source.error(
+                "it has no measured depths, and starts below sea level. Add the well head as its "
+                "first row."
+            )
+        note(f"{file}: its first position is taken to be the well head.")
+        return 0.0
+    if given.tvd[0] > _ROUNDING:
+        warn(f"{file} starts at {given.tvd[0]:g} m TVD. The hole above is taken to be vertical.")
+        return float(given.tvd[0])
+    return 0.0
+
+
+def _hung(table: Table, path: Deviation, given: _Positions, noted: Place, known: Place) -> Survey:
+    """The path, which so far counts from its first station, as counted from the well head."""
+    file, start = table.source.path.name, float(path.md[0])
+    tvd, subsea = (
+        float(z[0]) if z is not None and np.isfinite(z[0]) else None
+        for z in (given.tvd, given.subsea)
+    )
+    vertical = start == 0 or path.inclination[0] < _NEARLY_VERTICAL
+    datum, hung = noted.datum, None
+    if subsea is not None and (tvd is not None or start == 0):
+        datum = ((start if tvd is None else tvd) - subsea) if datum is None else datum
+    elif subsea is not None:
+        # Only its depth below the sea is known, and that must stay whatever the datum turns out.
+        hung = next((d for d in (known.datum, datum) if d is not None), start - subsea)
+        if (tvd := subsea + hung) > start + _TVD_TOLERANCE:
+            warn(
+                f"{file}: under a datum of {hung:g} m its first station is at {tvd:g} m TVD, but "
+                f"only {start:g} m along the hole. Check the datum."
+            )
+        if datum is None and known.datum is None and vertical:
+            datum = hung
+        elif datum is None and known.datum is None:
+            warn(
+                f"{file} starts underground, and the well has no datum. Its depths below sea level "
+                f"are kept, but TVD is a guess until {command('set_location', 'wells set --datum')}"
+                " gives one."
+            )
+    place, (east, north) = _head(table, start, given, replace(noted, datum=datum), known)
+    if start == 0:
+        return Survey(path, place)
+
+    top = Deviation.from_angles([0, start], [0, path.inclination[0]], [0, path.azimuth[0]])
+    note(f"{file}: the survey starts at {start:g} m, and is joined to a vertical well head.")
+    if given.xy is None:
+        east, north = top.east[1], top.north[1]
+    first = top.tvd[1] if tvd is None else tvd
+    moved = (path.tvd + first, path.north + north, path.east + east)
+    arrays = (np.append(0.0, a) for a in (path.md, path.inclination, path.azimuth, *moved))
+    md, inclination, azimuth, down, northward, eastward = arrays
+    return Survey(Deviation(md, inclination, azimuth, down, northward, eastward, hung), place)
+
+
+def _head(
+    table: Table, start: float, given: _Positions, noted: Place, known: Place
+) -> tuple[Place, FloatArray]:
+    """The well head that the file gives, and the first station's metres east and north of it."""
+    if given.xy is None or not np.isfinite(first := given.xy[:, 0]).all():
+        return noted, np.zeros(2)
+    size = columns.known_unit(table, given.xy_unit or "m", u.LENGTH, "its heading").factor
+    if not given.absolute:
+        return noted, first * size
+    for place in (known, noted) if start > 0 else ():
+        if place.x is not None and place.y is not None:
+            offset = (first - [place.x, place.y]) * size
+            if np.hypot(*offset) <= start:
+                return replace(noted, xy_unit=noted.xy_unit or given.xy_unit), offset
+    if start > 0:
+        note(f"{table.source.path.name}: the well head is taken to lie above the first station.")
+    elif noted.x is not None:
+        return replace(noted, xy_unit=noted.xy_unit or given.xy_unit), np.zeros(2)
+    x, y = map(float, first)
+    return Place(x, y, noted.datum, given.xy_unit), np.zeros(2)

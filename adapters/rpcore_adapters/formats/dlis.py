@@ -34,7 +34,8 @@ def dlis_runs(path: Path, dialect: Dialect) -> Iterator[Run]:
             chosen = [
                 (file, frame)
                 for n, (file, frame) in enumerate(frames, 1)
-                if dialect.sheet in (None, str(n), frame.name)
+                if dialect.sheet is None
+                or dialect.sheet.upper() in (str(n), str(frame.name).upper())
             ]
             if not chosen:
                 raise source.error(f"there is no frame '{dialect.sheet}'. It has {listed}.")

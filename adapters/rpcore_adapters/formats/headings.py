@@ -3,21 +3,22 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import zip_longest
 
 from rpcore import units as u
 from rpcore.errors import argument, note, warn
 from rpcore_adapters.formats.cells import is_number, is_text
 from rpcore_adapters.formats.columns import meaning, stated
-from rpcore_adapters.formats.table import Dialect, Row, Table, check_width, gather, split_heading
+from rpcore_adapters.formats.table import Dialect, Row, Table, check_width, gather, unquoted
 from rpcore_adapters.formats.text import Source
 
 # The headings must lie within this many rows of the top, with some data after them.
 ROWS_EXAMINED = 400
+# Short rows under wide headings would let a small file fill the memory.
+MAX_MISSING_CELLS = 10_000_000
 _SPOILT_NUMBER = re.compile(r"\d[.,]\d|^\W*\d{3}|^\d[\d\W]*$")
 _UNITS = (
     *(*u.LENGTH, *u.TIME, *u.VELOCITY, *u.DENSITY, *u.IMPEDANCE, *u.FRACTION, *u.ANGLE),
-    u.Unit("API", spellings=("gapi", "ohmm", "mpa", "gpa", "mmd", "mmdrt", "mrt", "ftmd")),
+    u.Unit("API", spellings=("gapi", "ohmm", "mpa", "gpa", "mmd", "mmdrt", "mrt", "ftmd", "ohm-m")),
 )
 
 
@@ -26,6 +27,7 @@ class Head:
     """The headings and units, if any, and the line on which each of them and the data start.
 
     `width` is that of the data. Where the headings do not fit it, `fault` says so.
+    `descriptions` are further words on each column, as from a row above the headings.
     """
 
     names: list[str]
@@ -34,6 +36,7 @@ class Head:
     start: int
     width: int
     fault: str = ""
+    descriptions: Sequence[str] = ()
 
 
 def find_head(rows: Sequence[Row], comments: Sequence[Row] = (), *, spaced: bool) -> Head | None:
@@ -54,6 +57,7 @@ def find_head(rows: Sequence[Row], comments: Sequence[Row] = (), *, spaced: bool
     above = [row for row in rows if row[0] < start and any(map(is_text, row[1]))][-3:]
     if not any(_is_heading(cells, numeric) for _, cells in above):
         notes = [row for row in comments if row[0] < start][-3:]
+        notes = [(n, cells) for n, cells in notes if not _is_statement(cells)]
         if is_text(model[0]) and not spaced:  # OpendTect gives its column of names no heading
             notes = [(n, ["", *cells] if len(cells) == width - 1 else cells) for n, cells in notes]
         above = sorted(above + notes)
@@ -75,7 +79,11 @@ def find_head(rows: Sequence[Row], comments: Sequence[Row] = (), *, spaced: bool
         fault = f"there are {len(names)} headings over {width} columns"
     elif spaced and units and len(units) != width:
         fault = f"there are {len(units)} units under {width} headings"
-    return Head(names, units, line, end + 1, max(width, len(trimmed(names))), fault)
+    width, upper = max(width, len(trimmed(names))), over[0] if over and over[0] != units else []
+    # A heading may be on two rows, with "Measured" over "Depth". A title fills fewer cells.
+    two_rows = len(upper) == len(names) and _filled(upper) > 1 and not any(map(is_number, upper))
+    described = [f"{a} {b}".strip() for a, b in zip(upper, names, strict=True)] if two_rows else []
+    return Head(names, units, line, end + 1, width, fault, described)
 
 
 def _first_data(rows: Sequence[Row], numeric: list[int]) -> int:
@@ -96,6 +104,11 @@ def _is_heading(cells: list[str], numeric: list[int]) -> bool:
     """Whether a row has words where the data have numbers. "about 2000.5" is bad data."""
     words = [cells[i] for i in numeric if i < len(cells) and is_text(cells[i])]
     return 2 * sum(not _SPOILT_NUMBER.search(word) for word in words) > len(numeric)
+
+
+def _is_statement(cells: list[str]) -> bool:
+    """Whether words are a label and its value, as in `Z unit: ms`."""
+    return any(cell.endswith((":", "=")) for cell in cells[:-1])
 
 
 def _is_units(cells: list[str], under: list[str] | None = None) -> bool:
@@ -149,19 +162,41 @@ def make_table(
         raise source.error(
             f"{head.fault}. Name the columns with {argument('Dialect.columns')}.", head.line
         )
-    pairs = list(zip_longest(range(width), headings[:width], units[:width], fillvalue=""))
-    named = [(*split_heading(str(heading)), str(unit)) for _, heading, unit in pairs]
+
+    def padded(texts: Sequence[str]) -> list[str]:
+        return [*texts, *[""] * width][:width]
+
+    named = [split_heading(heading) for heading in padded(headings)]
+    own = padded([] if head.fault else head.names)
+    described = padded(head.descriptions)
+    if dialect.columns:  # what the file calls a column still gives its unit, and is a check
+        described = [more or heading for more, heading in zip(described, own, strict=True)]
+    in_file = [meaning("", split_heading(heading)[1])[1] for heading in own]
     cells, lines = gather(source, _data(source, head, rows, ragged), width)
     return Table(
         source,
-        tuple(name for name, _, _ in named),
-        tuple(stated(_bare(below)) or beside for _, beside, below in named),
+        tuple(name for name, _ in named),
+        tuple(
+            stated(_bare(below)) or beside or earlier
+            for below, (_, beside), earlier in zip(padded(units), named, in_file, strict=True)
+        ),
         cells,
         lines,
         dialect,
         preamble,
         continental,
+        tuple(described) if any(described) else (),
     )
+
+
+def split_heading(heading: str) -> tuple[str, str]:
+    """The name and the unit of a heading such as `Vp (m/s)`, `Vp [m/s]` or `Vp:m/s`."""
+    text = " ".join(unquoted(heading.strip(" #*")).split())
+    found = re.fullmatch(r"([^(\[{]*)[(\[{](.*)[)\]}]", text)
+    if found and found[1]:
+        return found[1].strip(" _,"), found[2].strip()
+    name, _, unit = (part.strip() for part in text.rpartition(":"))
+    return (name, unit) if name and is_unit(unit) else (text, "")
 
 
 def _bare(unit: str) -> str:
@@ -187,6 +222,11 @@ def _data(source: Source, head: Head, rows: Iterable[Row], ragged: bool) -> Iter
             )
         if len(cells) < head.width:
             short.append(line)
+            if len(short) * head.width > MAX_MISSING_CELLS:
+                raise source.error(
+                    f"{len(short):,} rows stop short of its {head.width:,} columns, and the limit "
+                    f"is {MAX_MISSING_CELLS:,} cells in such rows. Remove the unused columns."
+                )
         return line, (cells + [""] * head.width)[: head.width]
 
     for line, cells in rows:

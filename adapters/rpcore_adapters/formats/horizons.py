@@ -1,18 +1,25 @@
-"""Horizons as columns of text: OpendTect's and Petrel's exports, and spreadsheets."""
+"""Horizons: columns of text, spreadsheets, and the grids of mapping programs."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 
 from rpcore import units as u
 from rpcore.arrays import FloatArray
-from rpcore.errors import RpcoreError, argument, note, unknown
+from rpcore.errors import RpcoreError, argument, note, unknown, warn
 from rpcore_adapters.files import PathLike
 from rpcore_adapters.formats import columns
+from rpcore_adapters.formats.dtect.surface import read_surface
+from rpcore_adapters.formats.grids import parse_surfaces
+from rpcore_adapters.formats.notes import Notes
 from rpcore_adapters.formats.table import Dialect, Table
-from rpcore_adapters.formats.tables import read_table
+from rpcore_adapters.formats.tables import is_workbook, read_table
+from rpcore_adapters.formats.text import Source, first_bytes, read_source
 
-_TIMES, _DEPTHS = ("twt", "time", "twtauto", "twtpicked"), ("depth", "tvdss")
+_TIMES, _DEPTHS = ("twt", "time", "twtauto", "twtpicked", "owt"), ("depth", "tvdss")
 _Z = ("z", *_TIMES, *_DEPTHS, "elevation")
 _PAIRS = (
     (("inline", "il", "inl", "iline"), ("crossline", "xl", "crl", "xline")),
@@ -20,6 +27,7 @@ _PAIRS = (
 )
 _Z_UNITS = (*u.TIME, *u.LENGTH)
 _HIGHEST_LINE = 100_000
+_ROWS_JUDGED = 2000
 # A horizon that nowhere reaches this is in seconds or kilometres.
 _SHALLOWEST = 15
 
@@ -57,8 +65,60 @@ def read_horizon(
     z_unit: str | None = None,
     dialect: Dialect | None = None,
 ) -> Horizon:
-    """The horizon in a file. `name` chooses among several, or names the only one."""
-    name, table = _chosen(read_table(path, dialect), name)
+    """Read a horizon from a table of picks, or a ZMAP+, Irap, Surfer, IESX or OpendTect file.
+
+    Parameters
+    ----------
+    path : str or Path
+        The file. Its content tells its format.
+    name : str, optional
+        Chooses among several horizons in the file, or names the only one.
+    z_unit : str, optional
+        The unit of Z, such as "ms" or "ft", where the file does not give it.
+    dialect : Dialect, optional
+        How a table is written.
+
+    Returns
+    -------
+    Horizon
+        A pick for each row or grid node, with Z in ms two-way or in metres.
+
+    Raises
+    ------
+    RpcoreError
+        If the file has no positions, is damaged, or leaves the choice of horizon or unit open.
+
+    Examples
+    --------
+    >>> top = read_horizon("top_sand.zmap", z_unit="ms")  # doctest: +SKIP
+    """
+    file = Path(path)
+    start = first_bytes(file)
+    if re.match(rb"dTect V.*\s+Horizon", start):
+        return _from_opendtect(file, name, z_unit)
+    if not is_workbook(start):
+        source, text = read_source(file, dialect.encoding if dialect else None)
+        if surfaces := parse_surfaces(source, text):
+            own = _choice(source, list(surfaces), name)
+            surface, name = surfaces[own], own if len(surfaces) > 1 else name or own or file.stem
+            z, domain = _levels(source, surface.z, Notes(surface.notes), z_unit)
+            return Horizon(name, z, x=surface.x, y=surface.y, domain=domain)
+    return _from_table(read_table(file, dialect), name, z_unit)
+
+
+def _from_opendtect(file: Path, name: str | None, z_unit: str | None) -> Horizon:
+    picks = read_surface(file)
+    if picks.unit is None or z_unit:
+        z, domain = _levels(Source(file), picks.z, Notes(), z_unit)
+        if picks.unit and not np.allclose(z, picks.z * picks.unit.factor, equal_nan=True):
+            warn(f"{file.name}: Z is taken in {z_unit}, though OpendTect stored it otherwise.")
+    else:
+        z, domain = picks.z * picks.unit.factor, picks.unit.domain
+    return Horizon(name or picks.name, z, picks.inline, picks.crossline, picks.x, picks.y, domain)
+
+
+def _from_table(table: Table, name: str | None, z_unit: str | None) -> Horizon:
+    name, table = _chosen(table, name)
     if not any(table.names):
         table = _with_headings(table)
     z = columns.find_column(table, _Z, _Z_UNITS)
@@ -73,33 +133,12 @@ def read_horizon(
     if z is None or not given:
         raise table.source.error(
             "a horizon needs the columns Z, and Inline and Crossline or X and Y. "
-            f"Its headings are: {', '.join(table.names)}."
+            f"Its headings are: {', '.join(table.names[:30])}."
         )
     placed = np.isfinite(given).all(axis=0)
-    unit = z_unit or z.unit or _titled_unit(table, z.meaning)
-    levels = _levels(table, table.numbers(z.index)[placed], unit)
+    levels, domain = _levels(table.source, table.numbers(z.index)[placed], table.notes, z_unit, z)
     inline, crossline, x, y = (None if place is None else place[placed] for place in places)
-    return Horizon(name, levels, inline, crossline, x, y, _domain(z.meaning, unit))
-
-
-def _titled_unit(table: Table, heading: str) -> str:
-    """Petrel states its project's unit of depth on a surface in time too."""
-    unit = columns.preamble_length_unit(table.preamble)
-    if heading in _DEPTHS:
-        return unit
-    if unit == "ft" and heading not in _TIMES:
-        raise table.source.error(
-            "its header gives depths in feet, but not whether Z is depth or time. State it with "
-            f"{argument('z_unit', '--horizon-unit', value='ft')} or "
-            f"{argument('z_unit', '--horizon-unit', value='ms')}."
-        )
-    return ""
-
-
-def _domain(heading: str, unit: str) -> str | None:
-    if unit:
-        return "time" if u.find_unit(unit, u.TIME) else "depth"
-    return "time" if heading in _TIMES else "depth" if heading in _DEPTHS else None
+    return Horizon(name, levels, inline, crossline, x, y, domain)
 
 
 def _chosen(table: Table, name: str | None) -> tuple[str, Table]:
@@ -111,14 +150,23 @@ def _chosen(table: Table, name: str | None) -> tuple[str, Table]:
     names = list(dict.fromkeys(labels.tolist()))
     if len(names) == 1:
         return name or names[0], table
-    if name is None:
-        raise table.source.error(
+    own = _choice(table.source, names, name)
+    return own, table.take(labels == own)
+
+
+def _choice(source: Source, names: Sequence[str], wanted: str | None) -> str:
+    """The only one of these horizons, or the one that is wanted, in any letter case."""
+    if len(names) == 1:
+        return names[0]
+    if wanted is None:
+        raise source.error(
             f"it holds several horizons ({', '.join(names[:10])}). Choose with "
             f"{argument('name', '--horizon-name')}."
         )
-    if name not in names:
-        raise table.source.error(unknown("horizon", name, names))
-    return name, table.take(labels == name)
+    alike = [name for name in names if name.casefold() == wanted.casefold()]
+    if wanted not in names and len(alike) != 1:
+        raise source.error(unknown("horizon", wanted, names))
+    return wanted if wanted in names else alike[0]
 
 
 def _with_headings(table: Table) -> Table:
@@ -126,6 +174,12 @@ def _with_headings(table: Table) -> Table:
     numeric = [i for i in range(len(table.names)) if not table.is_text(i)]
     if len(numeric) < 3:
         raise table.source.error("a horizon needs three columns: two for the place, and Z.")
+    if _is_matrix(table, numeric):
+        raise table.source.error(
+            "its columns are all alike, so it is a grid of values with no positions. Export it as "
+            "X Y Z points, or as a ZMAP+, Irap or Surfer grid. If it is a list of picks, add a "
+            "first line that names its columns."
+        )
 
     def kind(pair: list[int]) -> list[str]:
         values = np.nan_to_num([table.numbers(i) for i in pair])
@@ -148,21 +202,73 @@ def _with_headings(table: Table) -> Table:
     return replace(table, names=tuple(names.get(i, "") for i in range(len(table.names))))
 
 
+def _is_matrix(table: Table, numeric: Sequence[int]) -> bool:
+    """Whether neighbouring columns differ as little as the neighbouring nodes of a surface do."""
+    values = np.array([table.numbers(i)[:_ROWS_JUDGED] for i in numeric])
+    steps, sizes = np.abs(np.diff(values, axis=0)), np.abs(values[1:])
+    both = np.isfinite(steps)
+    if len(numeric) == 3:  # too few to tell, as an inline, a crossline and a time may be alike
+        said = re.search("grid|matrix", table.preamble, re.IGNORECASE)
+        return bool(said and (steps[both] <= 0.02 * sizes[both]).all())
+    return bool(both.any() and np.mean(steps[both] <= 0.1 * sizes[both]) >= 0.8)
+
+
 def _is_counter(values: FloatArray) -> bool:
     """Whether these could be the rows of a grid, which some programs write after Z."""
     distinct = np.unique(values)
     return distinct.size > 1 and bool((np.diff(distinct) == 1).all() and distinct[0] in (0, 1))
 
 
-def _levels(table: Table, z: FloatArray, unit: str) -> FloatArray:
+def _levels(
+    source: Source,
+    z: FloatArray,
+    notes: Notes,
+    chosen: str | None,
+    column: columns.Column | None = None,
+) -> tuple[FloatArray, str | None]:
+    """Z downwards in ms or metres, and its domain if that is known."""
     if not np.isfinite(z).any():
-        raise table.source.error("every pick is undefined.")
-    file = table.source.path.name
+        raise source.error("every pick is undefined.")
+    file, heading = source.path.name, column.meaning if column else "z"
     if np.nanmedian(z) < 0:
         note(f"{file}: Z is negative, and is taken as an elevation.")
         z = -z
-    if unit:
-        return columns.known_unit(table, unit, _Z_UNITS, "the heading 'Z (ms)'").convert(z)
-    small = np.nanmax(z) < _SHALLOWEST
-    note(f"{file}: Z has no unit, and is taken as {'seconds or km' if small else 'ms or metres'}.")
-    return z * 1000 if small else z
+    domain = "time" if heading in _TIMES else "depth" if heading in _DEPTHS else notes.domain
+    said = (column.unit if column else "") or _noted_unit(source, notes, domain, chosen)
+    if not (text := chosen or said):
+        small = np.nanmax(z) < _SHALLOWEST
+        guesses = {"time": ("ms", "seconds"), "depth": ("metres", "km")}
+        guess = guesses.get(domain, ("ms or metres", "seconds or km"))[bool(small)]
+        doubtful = domain == "depth" and notes.mentions_feet
+        though = ", though the notes speak of feet" if doubtful else ""
+        (warn if doubtful else note)(f"{file}: Z has no unit, and is taken as {guess}{though}.")
+        z = z * 1000 if small else z
+    elif (unit := u.find_unit(text, _Z_UNITS)) is None:
+        raise source.error(
+            f"'{text}' is not a unit of time or depth. State that of Z with "
+            f"{argument('z_unit', '--horizon-unit')}: ms, s, m or ft."
+        )
+    else:
+        own = "time" if unit in u.TIME else "depth"
+        if domain not in ("", own) or u.find_unit(said, _Z_UNITS) not in (None, unit):
+            contrary = said if domain in ("", own) else domain
+            warn(f"{file}: Z is taken in {unit.name}, though the file says {contrary}.")
+        z, domain = unit.convert(z), own
+    one_way = heading == "owt" or (heading in ("z", "time") and notes.time == "one-way")
+    if domain == "time" and one_way:
+        note(f"{file}: Z is one-way time, and is doubled.")
+        z = 2 * z
+    return z, domain or None
+
+
+def _noted_unit(source: Source, notes: Notes, domain: str, chosen: str | None) -> str:
+    """Petrel states its project's unit of depth on a surface in time too."""
+    if domain:
+        return notes.time_unit if domain == "time" else notes.length_unit
+    if not (unit := notes.z_unit) and notes.length_unit == "ft" and not chosen:
+        raise source.error(
+            "its header gives depths in feet, but not whether Z is depth or time. State it with "
+            f"{argument('z_unit', '--horizon-unit', value='ft')} or "
+            f"{argument('z_unit', '--horizon-unit', value='ms')}."
+        )
+    return unit

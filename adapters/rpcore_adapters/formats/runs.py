@@ -1,15 +1,17 @@
 """Logs as a file has them, before they are given roles or put in order."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
 from rpcore import units as u
-from rpcore.arrays import HUGE, BoolArray, FloatArray
-from rpcore.errors import argument, note, warn
+from rpcore.arrays import BoolArray, FloatArray
+from rpcore.errors import argument, note
 from rpcore_adapters.formats import cells as c
 from rpcore_adapters.formats import columns
+from rpcore_adapters.formats.identity import Place, by_well, identity_of, place_of, wellbore_name
 from rpcore_adapters.formats.las import LasTable
 from rpcore_adapters.formats.table import Table
 from rpcore_adapters.formats.text import Source
@@ -32,8 +34,9 @@ class Run:
     """Curves of one well that share their rows. One of them is depth, and nulls are still there.
 
     `indexed` says that the format puts the index first. `depth_units` are those that the header
-    gives for it, and `doubt` is a reason to think that it is not measured depth. `datum` is in
-    metres.
+    gives for it, and `doubt` is a reason to think that it is not measured depth. `ends` are the
+    first and last index as the header has them. `place` gives the well's place, once it is told the
+    unit of depth, and `header` has what else identifies the well.
     """
 
     source: Source
@@ -44,9 +47,10 @@ class Run:
     indexed: bool = False
     depth_units: Sequence[str] = ()
     doubt: str = ""
-    x: float | None = None
-    y: float | None = None
-    datum: float | None = None
+    in_feet: bool = False  # whether the notes give some length in feet
+    ends: tuple[float, float] | None = None
+    place: Callable[[u.Unit], Place] = lambda _: Place()
+    header: Mapping[str, str] = field(default_factory=dict)
 
 
 def table_runs(table: Table) -> Iterator[Run]:
@@ -59,30 +63,40 @@ def table_runs(table: Table) -> Iterator[Run]:
             "it has neither LAS sections nor headings. Name its columns in order, as in "
             f"{argument('Dialect.columns', value=['DEPTH', 'VP', 'VS', 'RHO'])}."
         )
-    well, uwi = (columns.find_column(table, names) for names in (columns.WELL, columns.UWI))
-    labels = [column.index for column in (well, uwi) if column]
+    well, bore, uwi = (
+        columns.find_column(table, names) for names in (columns.WELL, columns.WELLBORE, columns.UWI)
+    )
+    labels = [column.index for column in (well, bore, uwi) if column]
     # A first column without a heading is the row number that pandas and R write.
     for i in range(1, len(table.names)):
         if not table.names[i] and (table.cells[:, i] != "").any():
             note(f"{table.source.path.name}: {table.heading(i)} has no heading, and is left out.")
     wanted = _numeric(table, [i for i, name in enumerate(table.names) if name and i not in labels])
-    unit, doubt = columns.preamble_length_unit(table.preamble), ""
+    unit, doubt = table.notes.length_unit, ""
     if depth := columns.find_column(table, columns.MD, u.LENGTH):
         columns.require_single(table, depth)
         if reference := columns.titled_reference(table, depth.meaning):
             doubt = f"its title speaks of {reference.upper()}"
-    for name, rows in columns.by_well(table).items():
+        elif table.dialect.columns:
+            columns.warn_of_reference(table, "md")
+    said = table.descriptions if table.descriptions and not table.dialect.columns else None
+    for name, rows in by_well(table).items():
         uwis = np.array(rows.text(uwi.index) if uwi else [""] * len(rows))
         for identifier in dict.fromkeys(uwis.tolist()):
             own = rows.take(uwis == identifier) if uwi else rows
             yield Run(
                 source=table.source,
-                curves=[RunCurve(own.names[i], own.units[i], own.written(i)) for i in wanted],
+                curves=[
+                    RunCurve(own.names[i], own.units[i], own.written(i), said[i] if said else "")
+                    for i in wanted
+                ],
                 nulls=table.dialect.null_values,
                 well=name,
                 uwi=identifier,
                 depth_units=[unit] if unit else [],
                 doubt=doubt,
+                in_feet=table.notes.mentions_feet,
+                place=partial(place_of, table),
             )
 
 
@@ -95,50 +109,27 @@ def _numeric(table: Table, indices: Sequence[int]) -> list[int]:
 
 
 def _las_run(las: LasTable) -> Run:
-    nulls = las.dialect.null_values
-
-    def text(*mnemonics: str) -> str:
-        return next((las.items[m].value for m in mnemonics if m in las.items), "")
-
-    def length(*mnemonics: str, default: str = "") -> float | None:
-        for item in (las.items[m] for m in mnemonics if m in las.items):
-            value = np.nan if "," in item.value else c.number(item.value)
-            unit = u.find_unit(item.unit or default, u.LENGTH)
-            if unit and 0 < abs(value) < HUGE and value not in (*nulls, *c.COMMON_NULLS):
-                return value if default else value * unit.factor
-        return None
-
-    _check_complete(las)
-    ends = (las.items[m].unit for m in ("STRT", "STOP", "STEP") if m in las.items)
+    header, identity = las.header, identity_of(las.header)
+    start, stop = (c.number(header.text(mnemonic)) for mnemonic in ("STRT", "STOP"))
+    stated = (header.items[m].unit for m in ("STRT", "STOP", "STEP") if m in header.items)
+    name = wellbore_name(las.well, identity.get("wellbore", ""))
+    if name != las.well:
+        note(f"{las.source.path.name}: the well is named after its wellbore, {name}.")
     return Run(
         source=las.source,
         curves=[
             RunCurve(las.names[i], las.units[i], las.written(i), las.descriptions[i])
             for i in _numeric(las, range(len(las.names)))
         ],
-        nulls=nulls,
-        well=text("WELL", "WN"),
-        uwi=text("UWI") or text("API"),
+        nulls=las.dialect.null_values,
+        well=name,
+        uwi=header.text("UWI", "API"),
         indexed=True,
-        depth_units=[unit for unit in ends if u.find_unit(unit, u.LENGTH)],
-        # Coordinates stay in the unit of their grid, as those of the seismic do.
-        x=length("X", "XCOORD", "XWELL", default="m"),
-        y=length("Y", "YCOORD", "YWELL", default="m"),
-        datum=length("EREF", "EKB", "KB"),
+        depth_units=[unit for unit in stated if u.find_unit(unit, u.LENGTH)],
+        ends=(start, stop) if start >= 0 and stop >= 0 else None,
+        place=partial(place_of, las),
+        header=identity,
     )
-
-
-def _check_complete(las: LasTable) -> None:
-    if not {"STRT", "STOP"} <= las.items.keys():
-        return
-    start, stop = (c.number(las.items[mnemonic].value) for mnemonic in ("STRT", "STOP"))
-    first, last = (c.number(cell) for cell in las.cells[[0, -1], 0])
-    # Headers often round their depths to the metre.
-    if min(start, stop) >= 0 and abs(stop - start) - abs(last - first) > 2:
-        warn(
-            f"{las.source.path.name}: its header says {start:g} to {stop:g}, but its data run from "
-            f"{first:g} to {last:g}. It may be cut short."
-        )
 
 
 def without_nulls(run: Run, curves: Sequence[RunCurve]) -> list[RunCurve]:

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import islice
+from itertools import islice, zip_longest
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -17,6 +16,7 @@ from rpcore import units as u
 from rpcore.arrays import HUGE, FloatArray
 from rpcore.errors import RpcoreError, argument, unknown
 from rpcore_adapters.formats import cells as c
+from rpcore_adapters.formats.notes import Notes
 from rpcore_adapters.formats.text import Source
 
 MAX_COLUMNS = 5000
@@ -33,7 +33,8 @@ class Dialect:
     """What a file may leave unsaid about how it is written.
 
     `decimal` is "." or ",". `nulls` are more numbers or words that mean undefined. `sheet` is the
-    name or number of a workbook's sheet or a DLIS frame. `columns` replace a table's headings.
+    name or number of a workbook's sheet, a DLIS frame or a set of LAS data. `columns` replace a
+    table's headings.
     """
 
     encoding: str | None = None
@@ -52,12 +53,18 @@ class Dialect:
     def null_values(self) -> list[float]:
         return [c.number(str(null)) for null in self.nulls if c.is_number(str(null))]
 
+    def is_null_word(self, cell: str) -> bool:
+        """Whether a cell is one of the words for undefined, in any letter case."""
+        known = any(cell.casefold() == str(null).casefold() for null in self.nulls)
+        return known and not c.is_number(cell)
+
 
 @dataclass(frozen=True, eq=False)
 class Table:
     """Columns by name or position. `units` has "" for a column that states none.
 
-    A file without headings has blank `names`. `preamble` is the text above the headings.
+    A file without headings has blank `names`. `preamble` is the text above the headings, and
+    `descriptions`, if there are any, hold what else the file says of each column.
     """
 
     source: Source
@@ -69,14 +76,20 @@ class Table:
     preamble: str = ""
     # Semicolons between cells suggest a country in which 1.234 is over a thousand.
     continental: bool = False
+    descriptions: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.cells)
 
+    @cached_property
+    def notes(self) -> Notes:
+        """What the preamble says of units, references and the well."""
+        return Notes(self.preamble)
+
     def text(self, column: str | int) -> list[str]:
         """A column of names."""
         cells = self.cells[:, self._position(column)].tolist()
-        names = {cell: self.source.name(cell) for cell in dict.fromkeys(cells)}
+        names = {cell: self.source.name(unquoted(cell)) for cell in dict.fromkeys(cells)}
         return [names[cell] for cell in cells]
 
     def numbers(self, column: str | int) -> FloatArray:
@@ -99,8 +112,23 @@ class Table:
         """Whether a column holds more words than numbers."""
         filled = self.cells[self.cells[:, index] != "", index]
         some = filled[:: len(filled) // 100 + 1].tolist()
-        words = sum(c.is_text(cell) and cell not in self.dialect.nulls for cell in some)
+        words = sum(c.is_text(cell) and not self.dialect.is_null_word(cell) for cell in some)
         return words > sum(map(c.is_number, some))
+
+    def is_empty(self, index: int) -> bool:
+        """Whether a column holds only blanks and nulls."""
+        return all(map(self._is_null, self.cells[:, index]))
+
+    def filled(self, index: int) -> int:
+        """How many cells of a column hold something other than a null or zero."""
+        cells = self.cells[:, index].tolist()
+        return sum(not self._is_null(cell) and c.number(cell) != 0 for cell in cells)
+
+    def _is_null(self, cell: str) -> bool:
+        if c.is_undefined(cell) or self.dialect.is_null_word(cell):
+            return True
+        value = c.number(cell)
+        return abs(value) >= HUGE or value in (*c.COMMON_NULLS, *self.dialect.null_values)
 
     def heading(self, index: int) -> str:
         return self.names[index] or f"column {index + 1}"
@@ -112,13 +140,14 @@ class Table:
 
     def unfolded(self) -> Table:
         """With one record a row, where the headings repeat across the page."""
-        count = len(self.names)
+        count, heads = len(self.names), list(zip_longest(self.names, self.units, self.descriptions))
         for width in range(2, count // 2 + 1):
-            if all(self.names) and self.names == self.names[:width] * (count // width):
+            if all(self.names) and heads == heads[:width] * (count // width):
                 return replace(
                     self,
                     names=self.names[:width],
                     units=self.units[:width],
+                    descriptions=self.descriptions[:width],
                     cells=self.cells.reshape(-1, width),
                     lines=np.repeat(self.lines, count // width),
                 )
@@ -146,7 +175,7 @@ class Table:
         return None
 
     def _value(self, cell: str, index: int) -> float:
-        if c.is_undefined(cell) or (cell in self.dialect.nulls and not c.is_number(cell)):
+        if c.is_undefined(cell) or self.dialect.is_null_word(cell):
             return np.nan
         decimal = self._decimal_of(index) if c.is_ambiguous(cell) else "."
         if not decimal and "." in cell and not (self.continental or self._has_commas):
@@ -210,8 +239,6 @@ def check_width(source: Source, width: int) -> None:
         raise source.error(f"it has {width:,} columns or curves, and the limit is {MAX_COLUMNS:,}.")
 
 
-def split_heading(heading: str) -> tuple[str, str]:
-    """The name and the unit of a heading such as `Vp (m/s)` or `Vp [m/s]`."""
-    text = " ".join(heading.strip(" #*").split())
-    found = re.fullmatch(r"([^(\[{]*)[(\[{](.*)[)\]}]", text)
-    return (found[1].strip(" _,"), found[2].strip()) if found and found[1] else (text, "")
+def unquoted(text: str) -> str:
+    """Without the single quotes that some programs put around text."""
+    return text[1:-1].strip() if len(text) > 1 and text[0] == text[-1] == "'" else text

@@ -3,13 +3,17 @@
 import codecs
 import re
 import unicodedata
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from rpcore.errors import RpcoreError
+from rpcore.errors import RpcoreError, argument
 from rpcore_adapters.files import PathLike, record_input
 
 MAX_FILE_BYTES = 1_000_000_000
+MAX_LINE_LENGTH = 1_000_000
+
+NumberedLine = tuple[int, str]
 
 # UTF-32's mark begins with UTF-16's, so it comes first.
 _MARKS = {
@@ -23,6 +27,8 @@ _MARKS = {
 _INVISIBLE = "\ufeff\u200b\x1a"
 _TERMINAL_COLOUR = re.compile(r"\x1b\[[\d;]*m")
 _SPOILT = "\ufffd"
+# Characters that a terminal obeys, and those that reverse the direction of the text.
+_CONTROL = re.compile("[\0-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
 @dataclass(frozen=True)
@@ -37,14 +43,35 @@ class Source:
 
     def name(self, text: str) -> str:
         """Text that is to be stored as a name, unless its letters depend on the guess."""
+        text = printable(" ".join(text.split()), f"{self.path}: ")
         if _SPOILT in text and not self.guessed:
             raise self.error(f"the name '{text}' has a damaged character. Retype it.")
         if self.guessed and not text.isascii():
             raise self.error(
                 f"it is not UTF-8, and the name '{text}' depends on its code page. State that, "
-                "as in --encoding cp1252 (Western), cp1250 (Central European) or cp1251 (Cyrillic)."
+                f"as in {argument('Dialect.encoding', value='cp1252')} (Western), cp1250 (Central "
+                "European) or cp1251 (Cyrillic)."
             )
-        return " ".join(text.split())
+        return text
+
+
+def printable(name: str, origin: str = "") -> str:
+    """The name, unless it holds a control character. `origin` starts the message."""
+    if _CONTROL.search(name):
+        raise RpcoreError(f"{origin}the name {name[:80]!a} holds a control character. Retype it.")
+    return name
+
+
+def numbered_lines(source: Source, text: str) -> Iterator[NumberedLine]:
+    """A text's lines with their numbers. One that is too long for any table is refused first."""
+    lines = text.split("\n")
+    if (longest := max(map(len, lines))) > MAX_LINE_LENGTH:
+        raise source.error(
+            f"the line has {longest:,} characters, and the limit is {MAX_LINE_LENGTH:,}. Look for "
+            "missing line ends, or export the file again.",
+            [*map(len, lines)].index(longest) + 1,
+        )
+    return enumerate(lines, 1)
 
 
 def first_bytes(path: Path, count: int = 80) -> bytes:
@@ -85,11 +112,14 @@ def read_source(path: Path, encoding: str | None = None) -> tuple[Source, str]:
     try:
         text = data.decode(stated or "utf-8")
     except LookupError:
-        raise RpcoreError(f"--encoding: '{stated}' is not an encoding. Try cp1252.") from None
+        raise RpcoreError(
+            f"{argument('Dialect.encoding')}: '{stated}' is not an encoding. Try cp1252."
+        ) from None
     except UnicodeError as error:
         if stated:
             raise RpcoreError(
-                f"{path} is not in {stated} ({error}). It is damaged, or needs another --encoding."
+                f"{path} is not in {stated} ({error}). It is damaged, or needs another "
+                f"{argument('Dialect.encoding')}."
             ) from None
         text = data.decode("utf-8", "replace")
         # A stray byte in UTF-8 spoils one character. In a code page, it spoils nearly all.

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -18,16 +18,30 @@ from rpcore_adapters.formats.table import Table
 _NAME = (
     *("zone", "zonename", "formation", "formationname", "surface", "surfacename", "marker"),
     *("markername", "pick", "picks", "pickname", "topname", "horizon", "name", "unit", "fm"),
-    *("stratigraphicunit", "interval", "layer", "member", "top", "tops", "color"),
+    *("stratigraphicunit", "interval", "layer", "member", "lsuname", "topn"),
+    *("stratigraphicalunit", "lithostratunit", "lithostratigraphicunit", "stratunit", "unitname"),
+    *("stratunitnm", "formationtop", "formationtops", "top", "tops", "color"),
 )
-_FORMS = ("{}md", "md{}", "{}depthmd", "{}depth", "depth{}", "{}")
-_TOP = (*(form.format(edge) for form in _FORMS for edge in ("top", "from", "start")), *columns.MD)
-_BASE = tuple(
-    form.format(edge) for form in _FORMS for edge in ("base", "bottom", "bot", "btm", "to", "end")
+_FORMS = (
+    *("{}md", "md{}", "{}depthmd", "{}depth", "depth{}", "{}", "{}measureddepth", "{}ah"),
+    *("{}depthah", "lsu{}depth"),
 )
+_TOP = (*(form.format(edge) for form in _FORMS for edge in ("top", "from", "start")), "topt")
+_TOP += columns.MD
+_BASES = ("base", "bottom", "bot", "btm", "to", "end")
+_BASE = (*(form.format(edge) for form in _FORMS for edge in _BASES), "topb")
+# Columns of words that never hold the zones' names.
+_NO_NAME = re.compile(
+    r"well|wlb|bore|uwi|level|rank|type|quality|interp|source|remark|comment|note|date|unit$|uom"
+    r"|field|operator|lithology|descr"
+)
+_TOTAL = re.compile(r"(grand |sub-? ?)?(totals?|sum|average|mean)( thickness)?:?", re.IGNORECASE)
+_WELL_END = re.compile(r"t\.?d\.?|total depth|well td", re.IGNORECASE)
 _NO_BASE = re.compile(r"tvd|[ot]wt|time|thick|^[xyz]$|east|north")
 _NO_TOP = re.compile(r"\b(fault|owc|goc|gwc|fwl|[og]dt|wut|contact)\b", re.IGNORECASE)
+_NAMES = "Call a depth md only if it is measured along the hole."
 _THICKEST = 5000
+_HIGHEST = -0.5  # m. A top at the surface may be rounded to just above it.
 _EDGE = re.compile(r"(top|base|bottom)(?: of)?[ _]+(.+)|(.+?)[ _]+(top|base|bottom)", re.IGNORECASE)
 
 
@@ -49,20 +63,38 @@ def parse_zones(
     unit = columns.length_unit(table, top, depth_unit)
     if reference := columns.titled_reference(table, top.meaning):
         raise table.source.error(
-            f"its title speaks of {reference.upper()}, and tops need measured depth. If "
+            f"its title speaks of {reference.upper()}, and tops need measured depth. Only if "
             f"{table.heading(top.index)} is that, name the columns, as in "
             f"{argument('Dialect.columns', value=['zone', 'md'])}."
         )
+    if table.dialect.columns:
+        columns.warn_of_reference(table, "md")
     if base is None:
         _warn_of_unread_bases(table, top)
     zones = {}
     for well, listed in rows_by_well.items():
         label = f"{table.source.path.name} ({well})"
-        rows = _without_faults(listed, names, label)
+        rows = _without_totals(_without_faults(listed, names, label), names, label)
         tops = unit.convert(rows.numbers(top.index))
         bases = columns.lengths(rows, [base.meaning], unit) if base else None
         zones[well] = _zones(_picks(rows, rows.text(names), tops, bases, label), label)
     return zones
+
+
+def zones_from_markers(names: Sequence[str], depths: Iterable[float], label: str) -> list[Zone]:
+    """The zones between markers at these measured depths in metres, without contacts and faults."""
+    if odd := [name for name in names if _NO_TOP.search(name)]:
+        note(f"{label}: contacts and faults are left out: {_listed(odd)}.")
+    pairs = zip(names, depths, strict=True)
+    picks = [_pick(name, float(depth), None) for name, depth in pairs if name not in odd]
+    return _zones(picks, label) if any(not pick.is_base for pick in picks) else []
+
+
+def _without_totals(table: Table, names: int, label: str) -> Table:
+    totals = np.array([bool(_TOTAL.fullmatch(name)) for name in table.text(names)], bool)
+    if totals.any():
+        note(f"{label}: the row of totals is left out: {_listed(table.take(totals).text(names))}.")
+    return table.take(~totals)
 
 
 def _warn_of_unread_bases(table: Table, top: columns.Column) -> None:
@@ -107,8 +139,11 @@ def _picks(
             picks.append(_pick(name, float(depth), None if np.isnan(end) else float(end)))
     if unpicked:
         warn(f"{label}: these have no depth, and are left out: {_listed(unpicked)}.")
-    if picks and max(pick.depth for pick in picks) < 0:
-        raise table.source.error("its depths are negative, so they are not measured depths.")
+    if picks and (highest := min(picks, key=lambda pick: pick.depth)).depth < _HIGHEST:
+        raise table.source.error(
+            f"its depths are negative, as {highest.depth:g} m for {highest.zone}, so they are "
+            "elevations and not measured depths. Export it again with measured depths."
+        )
     return picks
 
 
@@ -121,19 +156,27 @@ def _with_headings(table: Table) -> Table:
 
 def _columns(table: Table) -> tuple[int, columns.Column, columns.Column | None]:
     """Top can head the names or the depths, so what a column holds counts too."""
-    text = [table.is_text(i) for i in range(len(table.names))]
-    words, numbers = (
-        [name if is_text == wanted else "" for name, is_text in zip(table.names, text, strict=True)]
-        for wanted in (True, False)
-    )
-    top, base = (columns.find_heading(numbers, table.units, m, u.LENGTH) for m in (_TOP, _BASE))
-    name = columns.find_heading(words, table.units, _NAME, ())
-    name = name or columns.find_column(table, _NAME[:4])  # zones that are numbered
+
+    def first(meanings: Sequence[str], *, text: bool) -> columns.Column | None:
+        found = columns.find_columns(table, meanings, () if text else u.LENGTH)
+        return next((column for column in found if table.is_text(column.index) == text), None)
+
+    top, base = first(_TOP, text=False), first(_BASE, text=False)
+    name = first(_NAME, text=True) or columns.find_column(table, _NAME[:4])  # zones with numbers
     if top is None:
-        raise columns.missing(table, "measured depths as numbers", "zone,md")
-    if name is None:
-        raise columns.missing(table, "the zones' names", "zone,md")
-    return name.index, top, base
+        raise columns.missing(table, "measured depths as numbers", "zone,md", _NAMES)
+    if name is not None:
+        return name.index, top, base
+    headings = (columns.meaning(heading, "")[0] for heading in table.names)
+    others = [
+        index
+        for index, heading in enumerate(headings)
+        if table.is_text(index) and (not _NO_NAME.search(heading) or "strat" in heading)
+    ]
+    if len(others) != 1:
+        raise columns.missing(table, "the zones' names", "zone,md", _NAMES)
+    note(f"{table.source.path.name}: {table.heading(others[0])} is taken as the zones' names.")
+    return others[0], top, base
 
 
 def _listed(names: Sequence[str]) -> str:
@@ -141,6 +184,8 @@ def _listed(names: Sequence[str]) -> str:
 
 
 def _pick(name: str, depth: float, base: float | None) -> _Pick:
+    if _WELL_END.fullmatch(name) and base in (None, depth):
+        return _Pick(name, depth, is_base=True)
     edge = _EDGE.fullmatch(name)
     if edge is None or base is not None:
         return _Pick(name, depth, base=base)
@@ -168,7 +213,7 @@ def _zones(listed: Sequence[_Pick], label: str) -> list[Zone]:
     if again := sorted({pick.zone for pick in picks if entries[name_key(pick.zone)] > 1}):
         warn(
             f"{label}: picked more than once, and numbered from the second on: {_listed(again)}. "
-            "Where the well climbs, a top is where it leaves a zone: check them in `zones list`."
+            "Where the well climbs, a top is where it leaves a zone: check their depths."
         )
     if odd := [pick.zone for pick in picks[1:] if pick.base is None and _NO_TOP.search(pick.zone)]:
         warn(

@@ -37,8 +37,12 @@ def export_log(
     *,
     scenario: str | None = None,
     overwrite: bool = False,
+    depth_unit: str = "m",
 ) -> LogTable:
-    """Compute, and write each named output to its .csv or .las file. None stands for them all."""
+    """Compute, and write each named output to its .csv or .las file. None stands for them all.
+
+    The files have their depths in `depth_unit`, "m" or "ft". The table returned is in metres.
+    """
     kept = [store.path] if store.path else []
     files: dict[Path, list[str | None]] = {}
     for name, path in outputs.items():
@@ -57,7 +61,7 @@ def export_log(
     for target, names in files.items():
         columns = tuple(c for c in table.columns if None in names or c.name in names)
         part = replace(table, columns=columns, values={c.name: table[c.name] for c in columns})
-        write_table(part, target, overwrite=overwrite, provenance=provenance)
+        write_table(part, target, overwrite=overwrite, provenance=provenance, depth_unit=depth_unit)
     return table
 
 

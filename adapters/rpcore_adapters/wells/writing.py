@@ -7,16 +7,19 @@ import re
 import textwrap
 import unicodedata
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from rpcore.arrays import FloatArray
-from rpcore.errors import RpcoreError
+from rpcore.errors import RpcoreError, argument
 from rpcore.logs import LogTable
+from rpcore.units import FOOT
 from rpcore.well import DEPTH_TOLERANCE
 from rpcore_adapters.files import PathLike, atomic_output, spreadsheet_text
+from rpcore_adapters.formats.identity import grid_unit
 
 if TYPE_CHECKING:
     import lasio
@@ -26,29 +29,40 @@ _SYMBOLS = str.maketrans({"·": "*", "×": "*", "−": "-", "–": "-", "⁻": "
 
 
 def write_table(
-    table: LogTable, path: PathLike, *, overwrite: bool = False, provenance: str = ""
+    table: LogTable,
+    path: PathLike,
+    *,
+    overwrite: bool = False,
+    provenance: str = "",
+    depth_unit: str = "m",
 ) -> None:
-    """Write a .csv or .las file: depth in metres, then the columns in order.
+    """Write a .csv or .las file: measured depth, then the columns in order.
 
     A CSV file has one header row and nothing else, so only LAS keeps units and `provenance`.
+    `depth_unit` is "m" or "ft". In feet, the first heading of a CSV file is `depth_ft`.
     """
+    unit = grid_unit(depth_unit)
+    if unit is None:
+        raise RpcoreError(f"{argument('depth_unit')} takes m or ft, and not '{depth_unit}'.")
+    if unit == "ft":  # rounded, so that 4900.5 ft is written as it was read
+        table = replace(table, depth=np.round(table.depth / FOOT, 7))
     suffix = Path(path).suffix.lower()
     if suffix == ".las":
-        write_las(as_las(table, provenance=provenance), path, overwrite=overwrite)
+        write_las(as_las(table, provenance=provenance, depth_unit=unit), path, overwrite=overwrite)
     elif suffix == ".csv":
-        _write_csv(table, path, overwrite=overwrite)
+        _write_csv(table, path, "depth" if unit == "m" else "depth_ft", overwrite=overwrite)
     else:
         raise RpcoreError(f"Logs are written as .csv or .las, and {path} is neither.")
 
 
-def _write_csv(table: LogTable, path: PathLike, *, overwrite: bool) -> None:
+def _write_csv(table: LogTable, path: PathLike, depth: str, *, overwrite: bool) -> None:
     columns = [_cells(table[column.name], whole=column.categorical) for column in table.columns]
     with (
         atomic_output(path, overwrite=overwrite) as partial,
         partial.open("w", encoding="utf-8", newline="") as file,
     ):
         writer = csv.writer(file)
-        writer.writerow(["depth", *(spreadsheet_text(column.name) for column in table.columns)])
+        writer.writerow([depth, *(spreadsheet_text(column.name) for column in table.columns)])
         writer.writerows(zip(_cells(table.depth, whole=False), *columns, strict=True))
 
 
@@ -58,9 +72,17 @@ def _cells(values: FloatArray, *, whole: bool) -> list[str]:
 
 
 def as_las(
-    table: LogTable, *, uwi: str = "", provenance: str = "", null: float = LAS_NULL
+    table: LogTable,
+    *,
+    uwi: str = "",
+    provenance: str = "",
+    null: float = LAS_NULL,
+    depth_unit: str = "m",
 ) -> lasio.LASFile:
-    """The table as lasio holds it. If `null` is among the values, another null is taken."""
+    """The table as lasio holds it. If `null` is among the values, another null is taken.
+
+    `depth_unit` is the unit that the table's depths are in already.
+    """
     import lasio
 
     if table.depth.size == 0:
@@ -76,7 +98,7 @@ def as_las(
     las.well["NULL"].value = null
     las.well["STRT"].value, las.well["STOP"].value = table.depth[[0, -1]].tolist()
     las.well["STEP"].value = regular_step(table.depth)
-    las.append_curve("DEPT", table.depth, unit="m", descr="Measured depth")
+    las.append_curve("DEPT", table.depth, unit=depth_unit, descr="Measured depth")
     mnemonics = _mnemonics(column.name for column in table.columns)
     for mnemonic, column, values in zip(mnemonics, table.columns, columns, strict=True):
         las.append_curve(

@@ -350,7 +350,9 @@ def test_a_unit_out_of_its_place_is_read(add, content):
 
 def test_vertical_depth_is_not_taken_for_measured(add):
     with pytest.raises(RpcoreError, match="both headed Depth"):
-        add("TVDSS,MD,\nDepth,Depth,Vp\n975,1000,3000\n976,1001,3100\n")
+        add("Depth,Depth,Vp\n975,1000,3000\n976,1001,3100\n")
+    two_rows = add("TVDSS,MD,\nDepth,Depth,Vp\n975,1000,3000\n976,1001,3100\n", "B.csv")
+    assert_array_equal(two_rows.roles()["vp"].depth, [1000, 1001])
     titled = "# TD 3000 m TVDSS\nDepth,Vp\n1000,3000\n1001,3100\n"
     with pytest.raises(RpcoreError, match=r'curves=."depth": "Depth"'):
         add(titled)

@@ -73,7 +73,7 @@ def test_a_name_in_an_unknown_code_page_needs_the_encoding(write):
     path = write("Zone,MD,DT (µs/ft)\nЮра,1000,80\n", encoding="cp1251")
     table = read_table(path)
     assert table.units[2] == "µs/ft"
-    with pytest.raises(RpcoreError, match="--encoding"):
+    with pytest.raises(RpcoreError, match="encoding="):
         table.text("Zone")
     assert read_table(path, Dialect(encoding="cp1251")).text("Zone") == ["Юра"]
 
@@ -191,6 +191,7 @@ PIECES = [
 def test_any_text_is_a_rectangular_table_or_is_refused(pieces, parse):
     with suppress(RpcoreError):
         table = parse(SOURCE, "".join(pieces), Dialect())
+        table = table[0] if parse is parse_las else table
         assert table.cells.shape == (len(table.lines), len(table.names))
         assert all(table.numbers(i).shape == (len(table),) for i in range(len(table.names)))
 

@@ -5,26 +5,36 @@ import math
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from rpcore.errors import RpcoreError, argument, command, note, warn
 from rpcore.well import Log, WellData, Zone, name_key
 from rpcore_adapters.files import PathLike
 from rpcore_adapters.formats.checkshots import parse_checkshot
 from rpcore_adapters.formats.deviation import parse_survey
+from rpcore_adapters.formats.identity import SAME_PLACE, Place, grid_unit
+from rpcore_adapters.formats.las import SURVEY, TOPS
 from rpcore_adapters.formats.logs import read_runs
 from rpcore_adapters.formats.runs import Run
 from rpcore_adapters.formats.table import Dialect
-from rpcore_adapters.formats.tables import read_table
+from rpcore_adapters.formats.tables import read_section, read_table
+from rpcore_adapters.formats.text import printable
 from rpcore_adapters.formats.tops import parse_zones
 from rpcore_adapters.wells.each_well import warn_of_outdated
 from rpcore_adapters.wells.importing.choices import CurveChoices
-from rpcore_adapters.wells.importing.curve_roles import check_ratios, with_roles
+from rpcore_adapters.wells.importing.consistency import check_ratios
+from rpcore_adapters.wells.importing.curve_names import suggest_curves
+from rpcore_adapters.wells.importing.curve_roles import with_roles
 from rpcore_adapters.wells.importing.depths import run_logs
 from rpcore_adapters.wells.importing.merging import merged, shares_samples
-from rpcore_adapters.wells.importing.naming import real_name, rows_by_well, rows_of, same_well
+from rpcore_adapters.wells.importing.naming import (
+    differences,
+    real_name,
+    rows_by_well,
+    rows_of,
+    same_well,
+)
 from rpcore_db import Store
-
-_SAME_PLACE = 0.5  # m
 
 
 def add_wells(
@@ -91,15 +101,17 @@ def _with_run(
     store: Store, run: Run, choices: CurveChoices, name: str | None, replace: bool
 ) -> WellData:
     path = run.source.path
-    stated = run.source.name(real_name(run.well)) if name is None else name.strip()
+    stated = run.source.name(real_name(run.well)) if name is None else printable(name.strip())
     label = f"{path.name} ({stated})" if name is None and stated and not run.indexed else path.name
-    read = [dataclasses.replace(log, origin=path.name) for log in run_logs(run, choices)]
-    logs = with_roles(read, choices, label)
-    name = stated if stated or name is not None else path.stem
-    well = store.well(name) if store.has_well(name) else WellData(name)
+    read, depth_unit = run_logs(run, choices)
+    own = stated if stated or name is not None else printable(path.stem)
+    well = store.well(own) if store.has_well(own) else WellData(own)
+    read = [dataclasses.replace(log, origin=path.name) for log in read]
+    logs = with_roles(read, choices, label, served=well.roles())
     if not stated:
         _check_unnamed(run, well, logs, replace)
-    uwi = real_name(run.uwi)
+    uwi = printable(real_name(run.uwi), f"{path}: ")
+    _check_namesake(run, well, told=replace or name is not None)
     if uwi and well.uwi and not same_well(uwi, well.uwi) and not replace:
         raise run.source.error(
             f"its UWI is {uwi}, but that of the stored {well.name} is {well.uwi}. Give it a name "
@@ -109,8 +121,28 @@ def _with_run(
     well = merged(well, logs, label=label, overwrite=replace, chosen=choices.roles)
     check_ratios(well, label)
     warn_of_outdated(well)
-    well = dataclasses.replace(well, uwi=uwi if replace and uwi else well.uwi or uwi)
-    return _located(well, path, x=run.x, y=run.y, datum=run.datum)
+    suggest_curves(well, logs, choices.roles, label)
+    well = dataclasses.replace(
+        well,
+        uwi=uwi if replace and uwi else well.uwi or uwi,
+        header={**well.header, **run.header} if replace else {**run.header, **well.header},
+    )
+    return _located(well, path, run.place(depth_unit))
+
+
+def _check_namesake(run: Run, well: WellData, *, told: bool) -> None:
+    """Many a well is called 1. Unless the user has `told` us which it is, the header must agree."""
+    found = differences(well.header, run.header)
+    if well.uwi and same_well(run.uwi, well.uwi):
+        found = [text for text in found if text.startswith("wellbore")]
+    fault = f"it differs from the stored well {well.name} in its {', '.join(found)}."
+    if found and not told:
+        raise run.source.error(
+            f"{fault} Give it a name of its own with {argument('name')} or, if they are one well, "
+            f"{argument('name', value=well.name)}."
+        )
+    if found:
+        warn(f"{run.source.path.name}: {fault} It is added to that well, as asked.")
 
 
 def _check_unnamed(run: Run, well: WellData, logs: Sequence[Log], replace: bool) -> None:
@@ -130,20 +162,31 @@ def _check_unnamed(run: Run, well: WellData, logs: Sequence[Log], replace: bool)
         )
 
 
-def _located(well: WellData, path: Path, **found: float | None) -> WellData:
+def _located(well: WellData, path: Path, found: Place) -> WellData:
     """With what a file says of the well's place, where nothing is known of it yet."""
-    for field, value in found.items():
-        known = getattr(well, field)
+    new: dict[str, Any] = {}
+    for field in ("x", "y", "datum"):
+        value, known = getattr(found, field), getattr(well, field)
         if value is not None and known is None:
-            note(f"{path.name}: the {field} of {well.name} is {value:.10g}.")
-            well = dataclasses.replace(well, **{field: value})  # type: ignore[arg-type]
-        elif value is not None and abs(value - known) > _SAME_PLACE:
+            unit = "m" if field == "datum" else found.xy_unit or ""
+            note(f"{path.name}: the {field} of {well.name} is {f'{value:.10g} {unit}'.strip()}.")
+            new[field] = value
+        elif value is not None and abs(value - known) > SAME_PLACE:
             warn(
                 f"{path.name} gives {value:.10g} as the {field} of {well.name}. The stored "
                 f"{known:.10g} is kept; {command('set_location', 'wells set --' + field)} changes "
                 "it."
             )
-    return well
+    # The file's unit is that of the well head only if they are at one place.
+    agrees = found.x is not None and (well.x is None or abs(found.x - well.x) <= SAME_PLACE)
+    return _placed(well, Place(**new, xy_unit=well.xy_unit or (found.xy_unit if agrees else None)))
+
+
+def _placed(well: WellData, place: Place) -> WellData:
+    """The well with those parts of the place that are given."""
+    well = well if place.datum is None else well.with_datum(place.datum)
+    given = {key: value for key, value in dataclasses.asdict(place).items() if value is not None}
+    return dataclasses.replace(well, **given)
 
 
 def set_location(
@@ -153,13 +196,18 @@ def set_location(
     x: float | None = None,
     y: float | None = None,
     datum: float | None = None,
+    xy_unit: str | None = None,
 ) -> WellData:
-    """Set the well head, in the seismic's coordinates, or the datum in metres above sea level."""
-    given = {k: v for k, v in {"x": x, "y": y, "datum": datum}.items() if v is not None}
-    if not all(map(math.isfinite, given.values())):
+    """Set the well head, in the seismic's coordinates, or the datum in metres above sea level.
+
+    `xy_unit` is "m" or "ft". It is needed only if the seismic does not state its unit rightly.
+    """
+    if not all(math.isfinite(value) for value in (x, y, datum) if value is not None):
         raise RpcoreError("A location or datum must be a number.")
+    if xy_unit is not None and grid_unit(xy_unit) is None:
+        raise RpcoreError(f"{argument('xy_unit')} takes m or ft, and not '{xy_unit}'.")
     with store.transaction():
-        changed = dataclasses.replace(store.well(well), **given)  # type: ignore[arg-type]
+        changed = _placed(store.well(well), Place(x, y, datum, grid_unit(xy_unit or "")))
         store.save_well(changed)
     return changed
 
@@ -199,7 +247,7 @@ def set_roles(
 def add_zone(store: Store, well: str, zone: str, top: float, base: float | None) -> WellData:
     """Add a zone, or replace the one of that name. Depths are measured, in metres."""
     with store.transaction():
-        return _save_zones(store, well, [Zone(zone.strip(), top, base)])
+        return _save_zones(store, well, [Zone(printable(zone.strip()), top, base)])
 
 
 def remove_zone(store: Store, well: str, zone: str) -> WellData:
@@ -224,7 +272,7 @@ def import_zones(
 
     `well` takes just that well's, or says whose they are. `from_well` is its name in the file.
     """
-    table = read_table(file, dialect)
+    table = read_section(file, dialect, TOPS)
     with store.transaction():
         if well is None and from_well is not None:
             raise RpcoreError(
@@ -260,12 +308,17 @@ def import_deviation(
     dialect: Dialect | None = None,
 ) -> WellData:
     """Give a well its survey, in place of any other, and the well head and datum in the file."""
-    table = read_table(file, dialect)
+    table = read_section(file, dialect, SURVEY)
     with store.transaction():
-        rows = rows_of(table, store.well(well), from_well)
-        survey = parse_survey(rows, depth_unit=depth_unit, angle_unit=angle_unit)
-        changed = dataclasses.replace(store.well(well), deviation=survey.deviation)
-        changed = _located(changed, Path(file), x=survey.x, y=survey.y, datum=survey.datum)
+        stored = store.well(well)
+        survey = parse_survey(
+            rows_of(table, stored, from_well),
+            Place(stored.x, stored.y, stored.datum, stored.xy_unit),
+            depth_unit=depth_unit,
+            angle_unit=angle_unit,
+        )
+        changed = dataclasses.replace(stored, deviation=survey.deviation)
+        changed = _located(changed, Path(file), survey.place)
         store.save_well(changed)
     return changed
 
@@ -296,6 +349,6 @@ def import_checkshot(
             time_unit=time_unit,
         )
         changed = dataclasses.replace(store.well(well), checkshot=checkshot)
-        changed = _located(changed, Path(file), datum=datum)
+        changed = _located(changed, Path(file), Place(datum=datum))
         store.save_well(changed)
     return changed

@@ -1,86 +1,89 @@
 """Giving logs their roles, in rpcore's units, and refusing values that contradict their unit."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from rpcore import units as u
 from rpcore.errors import RpcoreError, entry, note, warn
-from rpcore.physics.elastic import LOWEST_VPVS
 from rpcore.plugin.registry import get_registry
-from rpcore.roles import FASTEST_SHARE, ROCK_DENSITIES, Role
-from rpcore.well import Log, WellData
+from rpcore.roles import FASTEST_SHARE, Role
+from rpcore.well import Log
+from rpcore_adapters.wells.importing import curve_names
 from rpcore_adapters.wells.importing.choices import CurveChoices
+from rpcore_adapters.wells.importing.consistency import P_OF, fits_density
 
-_P_OF = {"vs": "vp", "is": "ip"}
-_SLOWNESS = re.compile(r"^(DT|AC)|SONIC|SLOW")
-# Spellings of the units of the roles that have only one.
-_ONLY_UNITS = {"API": ("gapi", "apiunits"), "ohm·m": ("ohm-m", "ohms", "ohm", "ωm", "ohm/m")}
-# Only mud has a Vp/Vs above this, and mud is slower than these in Vp and in Ip.
-_HIGHEST_VPVS = 4.0
-_MUD = {"vp": 2300.0, "ip": 5000.0}
+_SLOWNESS = re.compile(r"^(H?DT|AC|BAT|SON|DELTAT)|SONIC|SLOW")
+# Two logs of one velocity differ by less than this part, however they were edited.
+_SAME_VELOCITY = 0.2
 
 
 def with_roles(
-    logs: Sequence[Log], choices: CurveChoices, label: str, *, by_alias: bool = True
+    logs: Sequence[Log],
+    choices: CurveChoices,
+    label: str,
+    *,
+    by_alias: bool = True,
+    kinds: Mapping[str, str] | None = None,
+    served: Mapping[str, Log] | None = None,
 ) -> list[Log]:
     """The logs, with the best for each role converted. `label` names the file in messages.
 
-    A slowness stays as it is, and a velocity made from it follows it.
+    A slowness stays as it is, and a velocity made from it follows it. `kinds` gives a standard
+    mnemonic for logs that have a free name, and `served` the well's present log for each role.
     """
-    registry = get_registry()
+    roles = get_registry().roles
     chosen = {role: choices.curve(role, (g.mnemonic for g in logs)) for role in choices.roles}
     result = {g.mnemonic: [replace(g, unit=choices.unit(g.mnemonic) or g.unit)] for g in logs}
     free = [found[0] for name, found in result.items() if by_alias and name not in chosen.values()]
     units: dict[str, u.Unit] = {}
-    assumed = []
-    for name, role in registry.roles.items():
+    assumed, density = dict[str, str](), None
+    # Density comes first, since it can settle the unit of a velocity.
+    for name, role in sorted(roles.items(), key=lambda item: item[0] != "rho"):
+        rivals: list[Log] = []
         if (mnemonic := chosen.get(name)) is None:
-            log = next(_candidates(free, role, registry.aliases.get(name, ())), None)
+            rivals = curve_names.known(free, role, kinds or {}, label)
+            log = next(iter(rivals), None)
+            log = log or curve_names.likely(free, role, (served or {}).get(name), label)
         else:
             log = result[mnemonic][0] if mnemonic else None
         if log is None:
             continue
         free = [other for other in free if other.mnemonic != log.mnemonic]
         stated = choices.unit(log.mnemonic, name) or log.unit
-        units[name] = unit = _unit(log, role, stated, units.get(_P_OF.get(name, "")), label)
+        partner = units.get(P_OF.get(name, ""))
+        units[name] = unit = _unit(log, role, stated, partner, density, label)
         if not stated and role.units:
-            assumed.append(f"{log.mnemonic} in {unit.name}")
+            assumed[name] = f"{log.mnemonic} in {unit.name}"
+            _check_rivals(log, role, unit, rivals[1:], label)
         taken = [other.mnemonic for found in result.values() for other in found]
         result[log.mnemonic] = _converted(log, role, unit, taken, label)
-    if assumed:
-        note(f"{label}: units that are not stated are taken from the values: {', '.join(assumed)}.")
+        density = result[log.mnemonic][0] if name == "rho" else density
+    if listed := ", ".join(assumed[name] for name in roles if name in assumed):
+        note(f"{label}: units that are not stated are taken from the values: {listed}.")
     return [log for found in result.values() for log in found]
 
 
-def _key(mnemonic: str) -> str:
-    return re.sub(r"[\W_]", "", mnemonic.upper())
-
-
-def _candidates(logs: Sequence[Log], role: Role, aliases: Sequence[str]) -> Iterator[Log]:
-    """The logs that could serve a role, the most trusted first. VP_KMS is VP, in km/s."""
-    known: dict[str, Log] = {}
-    for log in reversed(logs) if aliases else ():
-        if role.positive and not (log.values != 0)[np.isfinite(log.values)].any():
+def _check_rivals(log: Log, role: Role, unit: u.Unit, rivals: Sequence[Log], label: str) -> None:
+    """A velocity without a unit must agree with a log of the same role that has one."""
+    for rival in rivals if role.units == u.VELOCITY else ():
+        own = u.find_unit(rival.unit, role.units)
+        if own is None or role.contradiction(rival.values, own):
             continue
-        known[_key(log.mnemonic)] = log
-        for cut in re.finditer(r"[_ ,.]+", log.mnemonic):
-            unit = log.mnemonic[cut.end() :]
-            spellings = (unit, unit.replace("_", "/"), "/".join((unit[:-1], unit[-1:])))
-            if found := next((x for x in spellings if _spells(x, role)), None):
-                named = replace(log, unit=log.unit or found)
-                known.setdefault(_key(log.mnemonic[: cut.start()]), named)
-    return (known[_key(alias)] for alias in aliases if _key(alias) in known)
+        ratio = role.convert(log.values, unit) / role.convert(rival.at(log.depth), own)
+        if np.isfinite(ratio).any() and abs(np.log(np.nanmedian(ratio))) > _SAME_VELOCITY:
+            raise RpcoreError(
+                f"{label}: {log.mnemonic}, which has no unit, and {rival.mnemonic} disagree as "
+                f"{role.label}, by a factor of {np.nanmedian(ratio):.2f}. Choose one, as in "
+                f"{entry('curves', role.name, rival.mnemonic)}."
+            )
 
 
-def _spells(text: str, role: Role) -> bool:
-    only = u.Unit(role.unit, spellings=_ONLY_UNITS.get(role.unit, ()))
-    return bool(text) and u.find_unit(text, role.units or [only]) is not None
-
-
-def _unit(log: Log, role: Role, stated: str, partner: u.Unit | None, label: str) -> u.Unit:
+def _unit(
+    log: Log, role: Role, stated: str, partner: u.Unit | None, density: Log | None, label: str
+) -> u.Unit:
     """The unit of a log. `partner` is that of the P log, for an S log."""
     fix = (
         f"State its unit with {entry('units', log.mnemonic, 'UNIT')}, name another curve with "
@@ -88,11 +91,11 @@ def _unit(log: Log, role: Role, stated: str, partner: u.Unit | None, label: str)
     )
     try:
         if not role.units:
-            if stated and role.unit and not _spells(stated, role):
+            if stated and role.unit and not curve_names.spells(stated, role):
                 warn(f"{label}: {log.mnemonic} is in {stated}, and is used as if in {role.unit}.")
             unit = role.find_unit(None)
         else:
-            unit = role.find_unit(stated) if stated else _likely_unit(log, role, partner)
+            unit = role.find_unit(stated) if stated else _likely_unit(log, role, partner, density)
         if objection := role.contradiction(log.values, unit) or _scale_fault(log, role, unit):
             raise RpcoreError(f"{objection}.")
     except RpcoreError as error:
@@ -100,18 +103,21 @@ def _unit(log: Log, role: Role, stated: str, partner: u.Unit | None, label: str)
     return unit
 
 
-def _likely_unit(log: Log, role: Role, partner: u.Unit | None) -> u.Unit:
+def _likely_unit(log: Log, role: Role, partner: u.Unit | None, density: Log | None) -> u.Unit:
     own, values = role.units[0], log.values[np.isfinite(log.values)]
     if role.units == u.FRACTION:  # the median of a fraction may well be zero
         return u.FRACTION[int(np.percentile(values, 90) > 2)]
     if role.typical is None:
         return own
-    slowness = role.units == u.VELOCITY and _SLOWNESS.search(_key(log.mnemonic)) is not None
+    slowness = role.units == u.VELOCITY and bool(_SLOWNESS.search(curve_names.key(log.mnemonic)))
     likely = [unit for unit in role.likely_units(values) if unit.reciprocal == slowness]
     if partner is not None and partner in likely:
         return partner
     if own in likely and np.median(values) < FASTEST_SHARE * role.typical[1]:
         return own
+    if len(likely) > 1 and role.name == "vp":
+        read = ((unit, replace(log, values=role.convert(log.values, unit))) for unit in likely)
+        likely = [unit for unit, vp in read if fits_density(vp, density)] or likely
     if len(likely) > 1:
         raise RpcoreError(f"it has no unit, and fits {' and '.join(x.name for x in likely)} alike.")
     if not likely and slowness:
@@ -150,39 +156,3 @@ def _converted(log: Log, role: Role, unit: u.Unit, taken: Sequence[str], label: 
         name = f"{name}_FROM_{log.mnemonic}"
     slowness = replace(log, unit=unit.name)
     return [slowness, replace(served, mnemonic=name, description=role.label)]
-
-
-def check_ratios(well: WellData, label: str) -> None:
-    """Refuse logs that are each possible alone, but not together."""
-    roles = {role: log for role, log in well.roles().items() if log.derivation is None}
-    if (tvd := roles.get("tvd")) and np.mean(tvd.values > 1.05 * tvd.depth + 100) > 0.1:
-        raise RpcoreError(
-            f"{label}: the vertical depth ({tvd.origin}) exceeds the measured depth. State its "
-            f"unit, as in {entry('units', tvd.mnemonic, 'ft')}, or leave it without a role "
-            f"({entry('curves', 'tvd', '')})."
-        )
-    for upper, lower in (("vp", "vs"), ("ip", "is"), ("ip", "vp"), ("is", "vs")):
-        if upper not in roles or lower not in roles:
-            continue
-        over, under = roles[upper], roles[lower]
-        ratio = over.values / under.at(over.depth)
-        if not (both := np.isfinite(ratio)).any():
-            continue
-        median, fix = float(np.median(ratio[both])), ""
-        if _P_OF.get(lower) != upper:
-            what, possible = "density", ROCK_DENSITIES[0] <= median <= ROCK_DENSITIES[1]
-        elif median <= LOWEST_VPVS:
-            what, possible = "Vp/Vs", False
-            fix = (
-                f"If they are swapped, say so with {entry('curves', upper, 'MNEMONIC')} and "
-                f"{entry('curves', lower, 'MNEMONIC')}. "
-            )
-        else:
-            mud = bool(np.median(over.values[both]) <= _MUD[upper])
-            what, possible = "Vp/Vs", median <= _HIGHEST_VPVS or mud
-        if not possible:
-            raise RpcoreError(
-                f"{label}: {upper} ({over.origin}) and {lower} ({under.origin}) give a median "
-                f"{what} of {median:.3g}, which no such rock has. {fix}If a unit is wrong, state "
-                f"it with {entry('units', 'MNEMONIC', 'UNIT')}."
-            )

@@ -9,21 +9,26 @@ from numpy.typing import NDArray
 
 from rpcore import units as u
 from rpcore.arrays import FloatArray
-from rpcore.errors import entry, note, warn
+from rpcore.errors import argument, entry, note, warn
 from rpcore.well import DEPTH_TOLERANCE, Log
 from rpcore_adapters.formats import columns
 from rpcore_adapters.formats.cells import COMMON_NULLS
+from rpcore_adapters.formats.notes import Notes, quantity
 from rpcore_adapters.formats.runs import Run, RunCurve, without_nulls
 from rpcore_adapters.wells.importing.choices import DEPTH, CurveChoices
 
 # Rows that change direction more often than once in this many are shuffled, and not passes.
 _SHORTEST_PASS = 20
+# In metres. The longest well is some 15 km.
+MAX_DEPTH = 20_000
+# In metres. A depth this far from all the others is seldom a measurement.
+_STRAY = 1000
 # Slowness is per foot in metric wells too, but a length in feet is a sign of a well in feet.
 _IN_FEET = [unit for unit in u.LENGTH if unit.name == "ft"]
 
 
-def run_logs(run: Run, choices: CurveChoices) -> list[Log]:
-    """The run's curves that have data, in the units that it states and as yet without roles."""
+def run_logs(run: Run, choices: CurveChoices) -> tuple[list[Log], u.Unit]:
+    """The run's curves that have data, as yet without roles, and the unit of its depths."""
     index = _index(run, choices)
     depth, unit = _metres(run, index, choices)
     curves = without_nulls(run, [curve for curve in run.curves if curve is not index])
@@ -39,36 +44,79 @@ def run_logs(run: Run, choices: CurveChoices) -> list[Log]:
         warn(f"{file}: {lost} of the rows have values but no depth, and are left out.")
 
     depth, values = _in_order(run, depth[placed], values[:, placed])
-    return [
+    _check_strays(run, depth)
+    logs = [
         Log(name, depth, row, unit=_unit(c, unit), description=c.description)
         for name, c, row in zip(_mnemonics(run, curves), curves, values, strict=True)
     ]
+    return logs, unit
 
 
 def _unit(curve: RunCurve, of_depth: u.Unit) -> str:
     """A curve's unit. A vertical depth that states none has that of measured depth."""
-    meaning, unit = columns.meaning(curve.mnemonic, curve.unit, u.LENGTH)
+    meaning, unit = columns.meaning(curve.mnemonic, curve.unit, u.LENGTH, curve.description)
     return (unit or of_depth.name) if meaning in columns.TVD else columns.stated(curve.unit)
 
 
 def _index(run: Run, choices: CurveChoices) -> RunCurve:
-    names, units = [c.mnemonic for c in run.curves], [c.unit for c in run.curves]
+    file, names = run.source.path.name, [curve.mnemonic for curve in run.curves]
     if chosen := choices.curve(DEPTH, names):
-        return run.curves[names.index(chosen)]
-    first = columns.find_heading(names[:1], units[:1], (*columns.MD, "index"), u.LENGTH)
-    found = first if run.indexed and first else None
-    found = found or columns.find_heading(names, units, columns.MD, u.LENGTH)
-    if found is None:
+        index = run.curves[names.index(chosen)]
+        said = quantity(index.description) or quantity(f"{index.mnemonic} {index.unit}")
+        if said in ("tvd", "tvdss"):
+            warn(f"{file}: {chosen} is taken as MD, though the file says {said.upper()}.")
+        return index
+    headings = [(curve.mnemonic, curve.unit, curve.description) for curve in run.curves]
+    found = [run.curves[c.index] for c in columns.headed(headings, columns.MD, u.LENGTH)]
+    for first in run.curves[:1] if run.indexed else ():
+        if first in found or _is_depth_index(first, alone=not found):
+            found.insert(0, first)
+    if not found:
         raise run.source.error(
             f"none of its curves ({', '.join(names[:30])}) is known as measured depth. If one is, "
-            f"name it with {entry('curves', 'depth', 'MNEMONIC')}."
+            f"name it with {entry('curves', 'depth', 'MNEMONIC')}. Vertical depth will not do."
         )
     if run.doubt:
         raise run.source.error(
-            f"{run.doubt}, and logs need measured depth. If {names[found.index]} is that, say so "
-            f"with {entry('curves', 'depth', names[found.index])}."
+            f"{run.doubt}, and logs need measured depth. If {found[0].mnemonic} is that, say so "
+            f"with {entry('curves', 'depth', found[0].mnemonic)}."
         )
-    return run.curves[found.index]
+    _check_ends(run, found[0])
+    return found[0]
+
+
+def _is_depth_index(curve: RunCurve, *, alone: bool) -> bool:
+    """Whether a first curve called INDEX is depth. It may as well count the samples."""
+    meaning, unit = columns.meaning(curve.mnemonic, curve.unit, u.LENGTH, curve.description)
+    counts = curve.values[0] in (0, 1) and (np.diff(curve.values) == 1).all()
+    return meaning == "index" and bool(unit or (alone and not counts))
+
+
+def _check_ends(run: Run, index: RunCurve) -> None:
+    """Hold the depths against the first and last that the header gives."""
+    if run.ends is None:
+        return
+    start, stop = run.ends
+
+    def fits(curve: RunCurve) -> bool:
+        # Headers often round their depths to the metre.
+        return bool(np.abs(np.sort(curve.values[[0, -1]]) - sorted((start, stop))).max() <= 1)
+
+    first, last = index.values[[0, -1]]
+    other = None if fits(index) or start == stop else next(filter(fits, run.curves), None)
+    span = f"its header says {start:g} to {stop:g}, but"
+    if other is None and abs(stop - start) - abs(last - first) > 2:
+        warn(
+            f"{run.source.path.name}: {span} its data run from {first:g} to {last:g}. It may be "
+            "cut short."
+        )
+    # A file may well be indexed by time, vertical depth or a count, and hold measured depth too.
+    elif other and other.unit and not u.find_unit(other.unit, (*u.LENGTH, *u.TIME)):
+        raise run.source.error(
+            f"{span} {index.mnemonic} runs from {first:g} to {last:g}, and those depths stand "
+            f"under {other.mnemonic}. Its curves are listed out of order: give all their mnemonics "
+            f"in the right order with {argument('Dialect.columns')}."
+        )
 
 
 def _metres(run: Run, index: RunCurve, choices: CurveChoices) -> tuple[FloatArray, u.Unit]:
@@ -78,20 +126,29 @@ def _metres(run: Run, index: RunCurve, choices: CurveChoices) -> tuple[FloatArra
     in_metres, in_feet = (entry("units", index.mnemonic, unit) for unit in ("m", "ft"))
     own = columns.meaning(index.mnemonic, index.unit, u.LENGTH)[1]
     chosen = choices.unit(index.mnemonic, DEPTH)
-    texts = [chosen] if chosen else [text for text in (own, *run.depth_units) if text]
+    said = [text for text in (own, *run.depth_units) if text]
+    said = said or [text for text in [Notes(index.description).length_unit] if text]
+    texts = [chosen] if chosen else said
     if not texts:
         for curve in run.curves:
-            if u.find_unit(curve.unit, _IN_FEET):
+            if u.find_unit(curve.unit, _IN_FEET) and not u.find_unit(curve.unit, u.VELOCITY):
                 raise run.source.error(
                     f"{index.mnemonic} has no unit, and {curve.mnemonic} is in {curve.unit}. "
                     f"State it with {in_metres} or {in_feet}."
                 )
-        columns.assume_metres(run.source.path.name, depth, in_feet)
+        columns.assume_metres(run.source.path.name, depth, in_feet, doubtful=run.in_feet)
     units = {u.find_unit(text, u.LENGTH) for text in texts or ["m"]}
     if len(units) > 1 or (unit := units.pop()) is None:
+        choose = ", ".join(unit.name for unit in u.LENGTH)
         given = " and as ".join(dict.fromkeys(map(str.lower, texts)))
         raise run.source.error(
-            f"it gives the unit of depth as {given}. State it with {in_metres} or {in_feet}."
+            f"it gives the unit of depth as {given}. State the right one with "
+            f"{entry('units', index.mnemonic, 'UNIT')}, from: {choose}."
+        )
+    if (known := {u.find_unit(text, u.LENGTH) for text in said} - {None}) and unit not in known:
+        warn(
+            f"{run.source.path.name}: {index.mnemonic} is taken in {unit.name}, though the file "
+            f"says {said[0]}."
         )
     if (depth < 0).sum() > (depth > 0).sum():
         raise run.source.error(
@@ -99,6 +156,22 @@ def _metres(run: Run, index: RunCurve, choices: CurveChoices) -> tuple[FloatArra
             f"that curve with {entry('curves', 'depth', 'MNEMONIC')}."
         )
     return unit.convert(depth), unit
+
+
+def _check_strays(run: Run, depth: FloatArray) -> None:
+    """Refuse a depth that no well reaches, and question one that lies far from all the rest."""
+    if abs(furthest := depth[np.argmax(np.abs(depth))]) > MAX_DEPTH:
+        raise run.source.error(
+            f"it has a depth of {furthest:g} m, and the limit is {MAX_DEPTH:,} m. Correct or "
+            "remove that row, or check the unit of depth."
+        )
+    steps = np.diff(depth)
+    for end in (0, -1) if steps.size > 2 else ():
+        if steps[end] > _STRAY * max(1, float(np.median(steps))):
+            warn(
+                f"{run.source.path.name}: the depth {depth[end]:g} m is {steps[end]:.0f} m from "
+                "any other. If it is a slip, remove that row and import the well afresh."
+            )
 
 
 def _in_order(run: Run, depth: FloatArray, values: FloatArray) -> tuple[FloatArray, FloatArray]:

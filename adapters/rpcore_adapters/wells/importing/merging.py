@@ -33,7 +33,7 @@ def merged(
             warn(
                 f"{label}: {rival.mnemonic} still serves as {log.role} in {well.name}. To change "
                 f"that, use {command('set_roles', 'wells set')} with "
-                f"{entry('curves', log.role, log.mnemonic)}."
+                f"{entry('curves', str(log.role), log.mnemonic)}."
             )
             new = replace(new, role=None)
         result[log.mnemonic.casefold()] = new

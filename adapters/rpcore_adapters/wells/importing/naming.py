@@ -1,13 +1,14 @@
 """Which well a name in a file means."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
 from rpcore.errors import argument, note, unknown, warn
 from rpcore.well import WellData, name_key
-from rpcore_adapters.formats.columns import by_well
+from rpcore_adapters.formats.cells import number
+from rpcore_adapters.formats.identity import by_well, degrees
 from rpcore_adapters.formats.table import Table
 from rpcore_db import WellSummary
 
@@ -15,6 +16,17 @@ _PLACEHOLDER = re.compile(
     r"|well|wellname|name|uwi|uniquewellid\w*|api(number)?|unknown|unnamed|noname|untitled|none"
     r"|null|nan|na|tbd|default|x{2,}|0+|9{3,}(25)?0*"
 )
+_COMMON_WORDS = frozenset(
+    {"oil", "gas", "and", "co", "company", "corp", "inc", "ltd", "llc", "as", "asa", "energy"}
+    | {"petroleum", "exploration", "resources", "field", "county", "wildcat"}
+)
+# How to read each coordinate, and by how much one well's may differ between map datums.
+_POSITIONS: dict[str, tuple[Callable[[str], float], float]] = {
+    "latitude": (degrees, 0.01),
+    "longitude": (degrees, 0.02),
+    "x": (number, 1000),
+    "y": (number, 1000),
+}
 
 
 def real_name(name: str) -> str:
@@ -32,6 +44,37 @@ def _parts(name: str) -> list[str]:
     return re.findall(r"\d+|[^\W\d_]+", re.sub(r"^no[ _](?=\d)", "", name.casefold())) or [name]
 
 
+def differences(stored: Mapping[str, str], offered: Mapping[str, str]) -> list[str]:
+    """What two headers say that shows them to be of two wells, in words. Empty if nothing does.
+
+    Another wellbore or position is enough. Operators change and fields are renamed, so two of the
+    company, field and county must differ, and a shared position outweighs them.
+    """
+    both = {
+        field: (stored[field], offered[field])
+        for field in stored.keys() & offered.keys()
+        if real_name(stored[field]) and real_name(offered[field])
+    }
+    apart = {
+        field: abs(size(both[field][0]) - size(both[field][1])) / near
+        for field, (size, near) in _POSITIONS.items()
+        if field in both
+    }
+    found = [field for field, distance in apart.items() if distance > 1]
+    named = [f for f in ("company", "field", "county") if f in both and _unrelated(*both[f])]
+    if found or (len(named) > 1 and not any(distance <= 1 for distance in apart.values())):
+        found = named + found
+    if "wellbore" in both and not same_well(*both["wellbore"]):
+        found.insert(0, "wellbore")
+    return [f"{field} ({both[field][1]}, against {both[field][0]})" for field in found]
+
+
+def _unrelated(name: str, other: str) -> bool:
+    """Whether two names share no telling word, as Heron Oil Ltd and Otter Oil Ltd do not."""
+    ours, theirs = (set(_parts(text)) - _COMMON_WORDS for text in (name, other))
+    return bool(ours and theirs) and not ours & theirs
+
+
 def _match(name: str, stored: Sequence[WellSummary]) -> str | None:
     """The one stored well that a file means by this name or UWI."""
     exact = [well.name for well in stored if name_key(well.name) == name_key(name)]
@@ -44,7 +87,7 @@ def _match(name: str, stored: Sequence[WellSummary]) -> str | None:
 def rows_by_well(table: Table, stored: Sequence[WellSummary]) -> dict[str, Table]:
     """A table's rows by the stored well that they are of. Wells that match none are listed."""
     parts, file = by_well(table), table.source.path.name
-    if "" in parts:
+    if len(parts) == 1 and not real_name(next(iter(parts))):
         if len(stored) != 1:
             raise table.source.error(
                 f"it does not name its well. Say which with {argument('well')}."
