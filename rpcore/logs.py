@@ -18,7 +18,7 @@ from rpcore.well import DEPTH_TOLERANCE, IN_SITU, Log, WellData, name_key
 
 _IMPORTED = frozenset(role.name for role in LOG_ROLES)
 _SCREENED = ("sw", "phi", "vsh", "gr")
-_MOST_EVEN_SAMPLES = 5_000_000
+MAX_EVEN_SAMPLES = 5_000_000
 
 
 @dataclass(frozen=True)
@@ -260,11 +260,11 @@ def _regular(depth: FloatArray) -> tuple[FloatArray, Sampling]:
     if depth.size < 2:
         raise MissingDataError("The logs have fewer than two samples.")
     count = round(float((depth[-1] - depth[0]) / np.median(np.diff(depth)))) + 1
-    if count > max(_MOST_EVEN_SAMPLES, 2 * depth.size):
+    if count > max(MAX_EVEN_SAMPLES, 2 * depth.size):
         above = int(np.argmax(np.diff(depth)))
         raise MissingDataError(
             f"The logs jump from {depth[above]:g} to {depth[above + 1]:g} m, so an even step would "
-            f"take {count:,} samples, and the limit is {_MOST_EVEN_SAMPLES:,}. If one of these "
+            f"take {count:,} samples, and the limit is {MAX_EVEN_SAMPLES:,}. If one of these "
             "depths is wrong, correct it, remove the well and add it again."
         )
     step = float(depth[-1] - depth[0]) / (count - 1)

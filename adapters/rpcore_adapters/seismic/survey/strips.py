@@ -19,8 +19,8 @@ from rpcore.roles import GRADIENT, INTERCEPT
 from rpcore.seismic.time_depth import TimeDepth, high_cut, vertical_depth
 from rpcore.seismic.well_reflectivity import reflectivity_logs
 from rpcore.well import Log, WellData, name_key
+from rpcore_adapters.seismic.map_units import map_unit
 from rpcore_adapters.seismic.survey.cubes import Cubes, Section, What
-from rpcore_adapters.seismic.ties.well_path import path_of
 
 # A well is posted where it is within this many trace spacings of a trace on show.
 NEAR = 4
@@ -100,7 +100,8 @@ def post_wells(
     for well in located:
         md = _measured_depths(cubes, well, strips.shift_of(well.name))
         is_hung = not np.isfinite(md).any()
-        distance, nearest = tree.query(path_of(well, np.nan_to_num(md)))
+        path = well.position(np.nan_to_num(md), map_unit(well, cubes.volume))
+        distance, nearest = tree.query(path)
         near = (is_hung | np.isfinite(md)) & (distance <= reach)
         if near.any():
             md = np.where(near, md, np.nan)
