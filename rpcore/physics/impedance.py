@@ -82,18 +82,21 @@ def power_law(
     """
     a, b, d = exponents
     ln_ip, ln_is, ln_density = reference.logarithms
-    # Vp^a·Vs^b·ρ^d is Ip^a·Is^b·ρ^(d − a − b). One exponential of summed logarithms is several
-    # times quicker than three powers, and the logarithms are most of what remains.
-    p, s = (vp, vs) if density is None else (vp * density, vs * density)
-    valid = p > LOWEST_VPVS * s
+    # One exponential of summed logarithms is several times quicker than three powers. Where density
+    # drops out, impedances save one of the logarithms, which are most of the remaining time.
     rest, shift = d - a - b, (1 - a) * ln_ip - b * ln_is
-    total, term = np.log(p), np.log(s)
+    if density is not None and isinstance(rest, float) and abs(rest) < 1e-14:
+        vp, vs, density = vp * density, vs * density, None
+    term = LOWEST_VPVS * vs
+    valid = vp > term
+    total = np.log(vp)
     total *= a
+    np.log(vs, out=term)
     term *= b
     total += term
-    if density is not None and not (isinstance(rest, float) and abs(rest) < 1e-14):
+    if density is not None:
         np.log(density, out=term)
-        term *= rest
+        term *= d
         total += term
         shift = shift - rest * ln_density
     total += shift

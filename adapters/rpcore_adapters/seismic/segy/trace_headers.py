@@ -79,7 +79,8 @@ class Headers:
     def time_scalar(self) -> Integers:
         # Before revision 1 the scalar's bytes were free, so only a power of ten is believed.
         scalar = self[TIME_SCALAR]
-        return scalar * np.isin(abs(scalar), (10, 100, 1000, 10000)) if scalar.any() else scalar
+        size = abs(scalar)
+        return scalar * ((size == 10) | (size == 100) | (size == 1000) | (size == 10000))
 
     @property
     def delay(self) -> FloatArray:

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
-from io import BufferedReader, FileIO
 from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
 
+from rpcore.arrays import BoolArray
 from rpcore.errors import RpcoreError, argument, note, warn
 from rpcore.plugin.volume import mark_undefined, position_keys
 from rpcore.units import FOOT
@@ -18,10 +18,10 @@ from rpcore_adapters.seismic.segy import trace_headers as th
 from rpcore_adapters.seismic.segy.layout import Layout
 from rpcore_adapters.seismic.segy.places import Places
 from rpcore_adapters.seismic.segy.sample_formats import FORMAT_CODES, FORMATS, IBM, IEEE, decode
+from rpcore_adapters.seismic.segy.trace_bytes import read_rows
 from rpcore_adapters.seismic.segy.trace_headers import HeaderField, Headers
 from rpcore_adapters.seismic.source import (
     ALL,
-    BLOCK_SAMPLES,
     Bytes,
     Floats,
     Integers,
@@ -91,12 +91,18 @@ class Volume(VolumeSource):
         return self.places.positions(self.headers(traces))
 
     def read_samples(self, traces: Integers, samples: slice) -> Floats:
-        return self.samples(self.records(traces), samples)
+        return self.load(traces, samples).values(ALL)
 
     def load(self, traces: Integers, samples: slice = ALL) -> TraceBlock:
-        records = self.records(traces)
-        positions = self.places.positions(self.headers_of(records))
-        return TraceBlock(positions, lambda rows: self.samples(records[rows], samples))
+        size = FORMATS[self.structure.format].size
+        start, stop = (self.structure.header_size + size * end for end in self.bounds(samples))
+        rows = self._bytes(traces, slice(start, stop))
+        headers = self.headers_of(rows)
+        self._check(headers, traces)
+        positions = self.places.positions(headers)
+        return TraceBlock(
+            positions, lambda at: self._decoded(rows[at], th.SIZE, positions.dead[at])
+        )
 
     def identity(self) -> object:
         return self.layout
@@ -115,31 +121,27 @@ class Volume(VolumeSource):
 
     def records(self, traces: Integers) -> Bytes:
         """The bytes of whole traces, a row each, once their headers are seen to fit the file's."""
-        records = self._bytes(traces, self.structure.trace_size)
+        records = self._bytes(traces, slice(th.SIZE, self.structure.trace_size))
         self._check(self.headers_of(records), traces)
         return records
 
     def headers(self, traces: Integers) -> Headers:
-        # Where most traces adjoin, reading on is quicker than seeking from header to header.
-        adjoin = len(traces) > 8 and np.mean(np.diff(traces) == 1) > 0.9
-        size = self.structure.trace_size
-        if not adjoin or len(traces) * size > 8 * BLOCK_SAMPLES:
-            return self.headers_of(self._bytes(traces, th.SIZE))
-        return self.headers_of(self._bytes(traces, size)[:, : th.SIZE].copy())
+        return self.headers_of(self._bytes(traces, slice(th.SIZE, th.SIZE)))
 
     def headers_of(self, records: Bytes) -> Headers:
         return Headers(records[:, : th.SIZE], self.structure.order, self._last_dead_kind)
 
-    def samples(self, records: Bytes, samples: slice = ALL) -> Floats:
-        """Decode that range of the samples of whole traces."""
-        structure, headers = self.structure, self.headers_of(records)
-        size = FORMATS[structure.format].size
-        start, stop = (structure.header_size + size * end for end in self.bounds(samples))
-        values = decode(records[:, start:stop], structure.format, structure.order)
+    def samples(self, records: Bytes) -> Floats:
+        return self._decoded(records, self.structure.header_size, self.headers_of(records).dead)
+
+    def _decoded(self, rows: Bytes, start: int, dead: BoolArray) -> Floats:
+        """The samples in rows that begin with their headers."""
+        structure = self.structure
+        values = decode(rows[:, start:], structure.format, structure.order)
         # An IBM float may have lost three bits.
-        mark_undefined(values, headers.dead, self.null, 1e-6 if structure.format == IBM else 0.0)
+        mark_undefined(values, dead, self.null, 1e-6 if structure.format == IBM else 0.0)
         if self.is_weighted:
-            values *= np.exp2(-headers[th.WEIGHTING], dtype=np.float32)[:, None]
+            values *= np.exp2(-self.headers_of(rows)[th.WEIGHTING], dtype=np.float32)[:, None]
         return values
 
     def scan(self) -> Iterator[tuple[Integers, Headers]]:
@@ -152,22 +154,17 @@ class Volume(VolumeSource):
         status = self._location.stat()
         return status.st_size, status.st_mtime_ns
 
-    def _bytes(self, traces: Integers, width: int) -> Bytes:
-        """The first `width` bytes of each trace. Whole traces that adjoin take one read."""
-        size, rows = self.structure.trace_size, np.empty((len(traces), width), np.uint8)
-        starts = np.flatnonzero((np.diff(traces, prepend=-2) != 1) | (width != size)).tolist()
+    def _bytes(self, traces: Integers, part: slice) -> Bytes:
         try:
-            with BufferedReader(FileIO(self._location), th.SIZE) as file:
-                for start, stop in zip(starts, [*starts[1:], len(traces)], strict=False):
-                    file.seek(self.structure.first_trace + int(traces[start]) * size)
-                    if (got := file.readinto(rows[start:stop].data)) < (stop - start) * width:
-                        raise RpcoreError(
-                            f"{self.path} ends in trace {traces[start] + got // width + 1}: it was "
-                            "truncated while being read. Run again when it is whole."
-                        )
+            with self._location.open("rb", buffering=th.SIZE) as file:
+                return read_rows(file, self.structure, traces, part)
+        except EOFError as error:
+            raise RpcoreError(
+                f"{self.path} ends in trace {error}: it was truncated while being read. Run again "
+                "when it is whole."
+            ) from None
         except OSError as error:
             raise PassingError(f"Cannot read {self.path}: {error.strerror or error}.") from error
-        return rows
 
     def _check(self, headers: Headers, traces: Integers) -> None:
         lengths, delays = headers[th.SAMPLE_COUNT], headers.delay
@@ -191,7 +188,7 @@ class Volume(VolumeSource):
         if structure.format not in (IBM, IEEE) or not traces.size:
             return structure.format
         traces = traces[:: len(traces) * structure.sample_count // _SAMPLES_CHECKED + 1]
-        raw = self._bytes(traces, structure.trace_size)[:, structure.header_size :]
+        raw = self._bytes(traces, slice(structure.header_size, structure.trace_size))[:, th.SIZE :]
         return evidence.float_format(raw, structure.format, structure.order, str(self.path))
 
     def _weighted(self) -> bool:
