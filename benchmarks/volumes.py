@@ -1,9 +1,11 @@
 """`rpcore compute eei` on three IBM-float cubes, against segyio with bruges and against a copy.
 
-Each case is a whole process, start-up included. The cubes are made in a temporary folder (set
-TMPDIR to choose its disk), which needs 7 GB, and are read from the page cache if they fit there.
+Each case is a whole process, start-up included, and ends with its output synced to disk. The cubes
+are made in a temporary folder (set TMPDIR to choose its disk), which needs 7 GB. They are read from
+the page cache, and then, where the system can evict them, from the disk.
 """
 
+import os
 import subprocess
 import sys
 import tempfile
@@ -31,7 +33,7 @@ CHI = float(np.arctan(np.sin(np.radians(THETA)) ** 2))
 IP0 = ROCK["vp"] * ROCK["rho"]
 
 PEER = f"""
-import shutil, sys, warnings
+import os, shutil, sys, warnings
 warnings.simplefilter("ignore")
 import numpy as np, segyio
 from bruges.rockphysics import elastic_impedance
@@ -47,15 +49,18 @@ with segyio.open(output, "r+") as result:
             constants={tuple(ROCK.values())},
         )
         result.iline[line] = ei.reshape(vp.shape).astype(np.float32)
+with open(output, "r+b") as result:
+    os.fsync(result.fileno())
 """
 
 COPY = """
-import sys
+import os, sys
 *inputs, output = sys.argv[1:]
 files, buffer = [open(path, "rb", buffering=0) for path in inputs], bytearray(4 << 20)
 with open(output, "wb", buffering=0) as result:
     while count := [file.readinto(buffer) for file in files][0]:
         result.write(memoryview(buffer)[:count])
+    os.fsync(result.fileno())
 """
 
 # A small parent, since a child's peak counts from the size of the process that started it.
@@ -89,6 +94,8 @@ def make_cubes(folder: Path, inlines: int) -> list[Path]:
                 traces[:, 188:192].view(">i4")[:] = inline
                 traces[:, 240:] = np.roll(traces[:, 240:], 1, axis=0)
                 cube.write(traces)
+            cube.flush()
+            os.fsync(cube.fileno())
         paths.append(path)
     return paths
 
@@ -99,11 +106,14 @@ def our_command(cubes: list[Path], output: Path) -> list[object]:
     return [sys.executable, "-m", "rpcore_adapters", "compute", "eei", *inputs, *settings]
 
 
-def best_time(command: list[object], output: Path, repeats: int) -> float:
-    """Each run writes a new file, so that none is charged for deleting the last."""
+def best_time(command: list[object], output: Path, repeats: int, cold: list[Path]) -> float:
+    """Each run writes a new file, and starts with the `cold` files out of the page cache."""
     times = []
     for _ in range(repeats):
         output.unlink(missing_ok=True)
+        for path in cold:
+            with path.open("rb") as file:
+                os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
         times.append(measure_process(command, repeats=1).seconds)
     return min(times)
 
@@ -131,14 +141,16 @@ def main() -> None:
             command = our_command(cubes, ours)
             if sys.platform != "win32":
                 peaks.append(peak_megabytes(command, ours))
-        our_time = best_time(command, ours, 3)
-        copy_time = best_time([sys.executable, "-c", COPY, *cubes, copy], copy, 3)
-        peer_time = best_time([sys.executable, "-c", PEER, *cubes, peer], peer, 1)
-        compare(ours, peer)
+        caches = {"warm": [], "cold": cubes} if hasattr(os, "posix_fadvise") else {"warm": []}
+        for cache, cold in caches.items():
+            our_time = best_time(command, ours, 3, cold)
+            copy_time = best_time([sys.executable, "-c", COPY, *cubes, copy], copy, 3, cold)
+            peer_time = best_time([sys.executable, "-c", PEER, *cubes, peer], peer, 1, cold)
+            compare(ours, peer)
+            case = f"compute eei, three cubes of {sizes[1]} MB, {cache} cache"
+            report_faster(f"{case}, against segyio and bruges", our_time, peer_time, at_least=10)
+            report_overhead(f"{case}, against reading and writing", our_time, copy_time, at_most=3)
 
-    case = f"compute eei, three cubes of {sizes[1]} MB"
-    report_faster(f"{case}, against segyio and bruges", our_time, peer_time, at_least=10)
-    report_overhead(f"{case}, against reading and writing", our_time, copy_time, at_most=3)
     if peaks:
         report(
             f"compute eei, peak memory at {sizes[0]} and {sizes[1]} MB a cube",

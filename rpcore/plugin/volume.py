@@ -242,7 +242,10 @@ class VolumeSource(ABC):
 
     def blocks(self) -> Iterator[Integers]:
         """The numbers of all the traces, a block at a time."""
-        count = max(BLOCK_SAMPLES // (len(self.z) + TRACE_OVERHEAD), 1)
+        return self._in_blocks(len(self.z) + TRACE_OVERHEAD)
+
+    def _in_blocks(self, samples_each: int) -> Iterator[Integers]:
+        count = max(BLOCK_SAMPLES // samples_each, 1)
         for start in range(0, self.trace_count, count):
             yield np.arange(start, min(start + count, self.trace_count))
 
@@ -258,7 +261,7 @@ class VolumeSource(ABC):
 
     def scan_positions(self) -> Iterator[tuple[Integers, Positions]]:
         """The position of every trace, with its number, a block at a time."""
-        for traces in self.blocks():
+        for traces in self._in_blocks(2 * TRACE_OVERHEAD):
             yield traces, self.positions(traces)
 
     @cached_property

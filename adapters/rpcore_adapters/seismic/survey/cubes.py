@@ -213,8 +213,14 @@ class Cubes:
 
     def trace_map(self) -> Integers:
         """The trace in each cell, as (inlines, crosslines)."""
+        return self._trace_map
+
+    @cached_property
+    def _trace_map(self) -> Integers:
         inline, crossline = map(np.array, self._lines())
-        return self._find(inline[:, None], crossline)
+        traces = self._find(inline[:, None], crossline)
+        traces.flags.writeable = False
+        return traces
 
     def _surface(
         self, z: float | None, horizon: Horizon | None
@@ -246,8 +252,10 @@ class Cubes:
         """Some cells at a time, in the file's order, with their samples about the surface."""
         traces, count = self.trace_map().ravel(), len(self.volume.z)
         cells = np.flatnonzero(centres != MISSING)
-        cells = cells[np.argsort(traces[cells])]
-        for part in np.array_split(cells, -(-len(cells) * count // BLOCK_SAMPLES)):
+        cells = cells[np.argsort(traces[cells], kind="stable")]
+        # Few samples of each trace are kept, so a block can have more traces than a job's.
+        kept = max(np.ptp(centres.ravel()[cells]) + len(self._steps(window)), count // 8)
+        for part in np.array_split(cells, -(-len(cells) * min(kept, count) // BLOCK_SAMPLES)):
             samples = centres.ravel()[part, None] + self._steps(window)
             start, stop = max(samples.min(), 0), min(samples.max() + 1, count)
             values = evaluate(traces[part], slice(start, stop))
