@@ -201,8 +201,6 @@ class VolumeSource(ABC):
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "_columns"}
 
-    # Samples
-
     def read(self, traces: Traces = ALL, samples: slice = ALL) -> Floats:
         """Those traces and samples, counted from 0, as (traces, samples). Undefined is NaN."""
         return self.load(self.indices(traces), samples).values(ALL)
@@ -256,8 +254,6 @@ class VolumeSource(ABC):
     def details(self) -> dict[str, Any]:
         """What `describe_volume` should say about how the volume is stored."""
         return {"format": type(self).__name__}
-
-    # Positions
 
     def scan_positions(self) -> Iterator[tuple[Integers, Positions]]:
         """The position of every trace, with its number, a block at a time."""

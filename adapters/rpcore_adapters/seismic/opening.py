@@ -16,9 +16,8 @@ from rpcore_adapters.files import PathLike, record_input
 from rpcore_adapters.seismic.cbvs.opening import LINK_SUFFIX, is_cbvs, open_cbvs, open_link
 from rpcore_adapters.seismic.segy.layout import Layout
 from rpcore_adapters.seismic.segy.sink import SegySink
-from rpcore_adapters.seismic.segy.text_header import TimeOrDepth
 from rpcore_adapters.seismic.segy.volume import Volume
-from rpcore_adapters.seismic.source import ALL, VolumeSink, VolumeSource
+from rpcore_adapters.seismic.source import ALL, TimeOrDepth, VolumeSink, VolumeSource
 
 _SEGY_SUFFIXES = (".sgy", ".segy")
 _OTHER_VOLUMES = (".zgy", ".mdio", ".vds", ".zarr", ".blocks", ".h5", ".hdf5")

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from pathlib import Path
-from typing import TypeAlias
+from typing import Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -23,6 +23,7 @@ from rpcore.plugin.volume import Traces as Traces
 from rpcore.plugin.volume import VolumeSource as VolumeSource
 
 Bytes: TypeAlias = NDArray[np.uint8]
+TimeOrDepth: TypeAlias = Literal["time", "depth"]
 
 
 class PassingError(RpcoreError):

@@ -11,8 +11,7 @@ from rpcore.arrays import FloatArray
 from rpcore.errors import RpcoreError
 from rpcore_adapters.files import PathLike, atomic_output
 from rpcore_adapters.seismic.opening import create_sink
-from rpcore_adapters.seismic.segy.text_header import TimeOrDepth
-from rpcore_adapters.seismic.source import Integers, Positions, VolumeSource
+from rpcore_adapters.seismic.source import Integers, Positions, TimeOrDepth, VolumeSource
 
 
 class _InMemory(VolumeSource):

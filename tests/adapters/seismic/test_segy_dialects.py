@@ -177,7 +177,8 @@ def test_a_stated_format_stands_in_for_a_missing_or_wrong_code(tmp_path, order, 
     ("text", "field", "step", "warns"),
     [
         ("DOMAIN: DEPTH   SAMPLE INTERVAL: 5 M", 5, 5, False),
-        ("Depth domain. Depth step (m) = 2.5", 250, 2.5, False),
+        ("Depth domain. Depth step (m) = 25", 25, 25, False),
+        ("Time interval: 4000 ms", 4000, 4, False),
         ("Sample rate 4ms", 4, 4, False),
         ("DOMAIN: DEPTH", 10, 10, True),
         ("DOMAIN: TIME. Sample interval: 40 us", 40, 0.04, False),
@@ -190,8 +191,9 @@ def test_an_interval_in_whole_units_is_told_from_a_fine_one(tmp_path, text, fiel
     assert (volume.sampling.step, len(said)) == (step, warns)
 
 
-def test_an_interval_that_nothing_settles_is_refused(cli, tmp_path):
-    make_segy(tmp_path / "a.sgy", RAMP, step=5)
+@pytest.mark.parametrize(("text", "field"), [("", 5), ("Sample interval: 2.5 m", 250)])
+def test_an_interval_that_nothing_settles_is_refused(cli, tmp_path, text, field):
+    make_segy(tmp_path / "a.sgy", RAMP, text=text, step=field)
     assert "--sample-interval" in cli("segy", "info", "a.sgy", fails=True).err
 
 

@@ -18,7 +18,7 @@ from rpcore.recipe import Recipe
 from rpcore.roles import Role
 from rpcore_adapters.seismic.jobs import plausibility
 from rpcore_adapters.seismic.jobs.inputs import check_roles, warn_of_unused
-from rpcore_adapters.seismic.segy.text_header import TimeOrDepth
+from rpcore_adapters.seismic.source import TimeOrDepth
 
 # What segysak, MDIO and others call the Z dimension, with the domain that the name implies.
 _Z_NAMES: dict[str, TimeOrDepth | None] = {"twt": "time", "time": "time", "depth": "depth"}

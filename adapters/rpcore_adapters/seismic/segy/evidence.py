@@ -7,14 +7,15 @@ from rpcore.arrays import FloatArray
 from rpcore.errors import RpcoreError, argument, note, warn
 from rpcore_adapters.seismic.segy import text_header
 from rpcore_adapters.seismic.segy.sample_formats import IBM, IEEE, decode
-from rpcore_adapters.seismic.segy.text_header import TimeOrDepth
 from rpcore_adapters.seismic.segy.trace_headers import NumberFormat
-from rpcore_adapters.seismic.source import Bytes
+from rpcore_adapters.seismic.source import Bytes, TimeOrDepth
 
 # No map coordinate is larger than this, in metres or feet.
 _FARTHEST = 1e8
 # In millimetres or microseconds, an interval up to this is no seismic's.
 _FINEST_IN_DEPTH, _FINEST_IN_TIME = 50, 10
+# A larger number in the text is more likely a length of trace than a step in whole units.
+_LARGEST_WHOLE = 100
 
 
 def float_format(raw: Bytes, code: int, order: str, name: str) -> int:
@@ -110,12 +111,17 @@ def _on_a_map(xy: FloatArray, smallest: float) -> bool:
 def sample_step(field: float, domain: TimeOrDepth | None, text: str, name: str) -> float:
     """The step in ms, m or ft, from a field that should hold thousandths of those."""
     stated, flag = text_header.stated_step(text), argument("Layout.sample_interval")
-    if stated and any(np.isclose(field, stated * factor) for factor in (1, 10, 100)):
+    if field == stated and field <= _LARGEST_WHOLE:
         note(
-            f"{name} is sampled every {stated:g}, as its text header says. Byte 3217 holds "
-            f"{field:g}, where the standard asks for {stated * 1000:g}."
+            f"{name} is sampled every {field:g}, as its text header says. Byte 3217 holds "
+            f"{field:g}, where the standard asks for {field * 1000:g}."
         )
-        return stated
+        return field
+    if domain == "depth" and field < 1000 and stated in (field / 10, field / 100):
+        raise RpcoreError(
+            f"{name} is sampled every {stated:g} by its text header, and every {field / 1000:g} by "
+            f"byte 3217. State which with {flag}."
+        )
     if (
         field > (_FINEST_IN_TIME if domain == "time" else _FINEST_IN_DEPTH)
         or stated == field / 1000

@@ -7,8 +7,8 @@ from typing import Literal, get_args
 from rpcore.errors import RpcoreError, argument
 from rpcore_adapters.seismic.segy import trace_headers
 from rpcore_adapters.seismic.segy.sample_formats import FORMAT_CODES
-from rpcore_adapters.seismic.segy.text_header import TimeOrDepth
 from rpcore_adapters.seismic.segy.trace_headers import NumberFormat
+from rpcore_adapters.seismic.source import TimeOrDepth
 
 
 @dataclass(frozen=True, kw_only=True)

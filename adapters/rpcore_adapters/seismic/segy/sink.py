@@ -17,7 +17,6 @@ from rpcore_adapters.seismic.segy import file_headers as fh
 from rpcore_adapters.seismic.segy import text_header
 from rpcore_adapters.seismic.segy import trace_headers as th
 from rpcore_adapters.seismic.segy.sample_formats import IEEE
-from rpcore_adapters.seismic.segy.text_header import TimeOrDepth
 from rpcore_adapters.seismic.segy.trace_headers import HeaderField, Headers
 from rpcore_adapters.seismic.segy.volume import Volume
 from rpcore_adapters.seismic.source import (
@@ -26,6 +25,7 @@ from rpcore_adapters.seismic.source import (
     ComputedVolume,
     Integers,
     Positions,
+    TimeOrDepth,
     VolumeSink,
     VolumeSource,
 )

@@ -4,11 +4,10 @@ import re
 import textwrap
 import unicodedata
 from collections.abc import Sequence
-from typing import Literal, TypeAlias
+from typing import Literal
 
 import rpcore
-
-TimeOrDepth: TypeAlias = Literal["time", "depth"]
+from rpcore_adapters.seismic.source import TimeOrDepth
 
 _LINES, _WIDTH = 40, 80
 _OURS = "C 1 Written by rpcore "

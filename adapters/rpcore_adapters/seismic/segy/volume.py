@@ -67,6 +67,14 @@ class Volume(VolumeSource):
         live = self.headers_of(self.probe.raw[[np.argmin(self.probe.dead)]])
         self.delay, self._stated_length = float(live.delay[0]), int(live[th.SAMPLE_COUNT][0])
         self._check(self.probe, self.probe_traces)
+        if (
+            layout.first_sample is not None
+            and (self.probe.delay != self.delay)[~self.probe.dead].any()
+        ):
+            warn(
+                f"The traces of {path} differ in their delay (byte 109), but are all taken to "
+                f"start at {layout.first_sample:g}."
+            )
 
         if code is None and not text_header.is_ours(text):
             self.structure = replace(self.structure, format=self._true_format())

@@ -254,7 +254,7 @@ class Cubes:
         cells = np.flatnonzero(centres != MISSING)
         cells = cells[np.argsort(traces[cells], kind="stable")]
         # Few samples of each trace are kept, so a block can have more traces than a job's.
-        kept = max(np.ptp(centres.ravel()[cells]) + len(self._steps(window)), count // 8)
+        kept = max(int(np.ptp(centres.ravel()[cells])) + len(self._steps(window)), count // 8)
         for part in np.array_split(cells, -(-len(cells) * min(kept, count) // BLOCK_SAMPLES)):
             samples = centres.ravel()[part, None] + self._steps(window)
             start, stop = max(samples.min(), 0), min(samples.max() + 1, count)
