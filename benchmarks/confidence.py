@@ -15,6 +15,7 @@ from rpcore import Interval, get_registry
 from rpcore.fitting.intervals import field_interval, well_interval
 from rpcore.fitting.records import Request, calibrations
 from rpcore.fitting.study import Study
+from rpcore.ranking import FluidSamples, score_indicators
 
 FORMS = ("eei", "ln", "reflectivity")
 # Well, target, top and base. Each trial moves both ends by up to 10 m.
@@ -120,6 +121,16 @@ def meaningless_fields(wells, trials, random):
         at_most("  called better than Ip", [x.beats_plain for x in found])
 
 
+def meaningless_rankings(wells, trials, random):
+    trusted = []
+    for _ in range(trials):
+        _, logs, target = unrelated(random, wells)
+        pay = target < np.quantile(target, random.uniform(0.1, 0.5))
+        rows, chance = score_indicators([FluidSamples(logs, pay)])
+        trusted.append(max(row.r for row in rows) > chance)
+    at_most("Meaningless rankings whose best beats chance", trusted)
+
+
 PARTS = {
     part.__name__: part
     for part in (
@@ -128,6 +139,7 @@ PARTS = {
         well_intervals,
         field_intervals,
         meaningless_fields,
+        meaningless_rankings,
     )
 }
 

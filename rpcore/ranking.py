@@ -14,7 +14,8 @@ from rpcore.arrays import BoolArray, FloatArray, as_float
 from rpcore.calibration import Calibration
 from rpcore.curves import output_curve
 from rpcore.errors import MissingDataError, RpcoreError, warn
-from rpcore.fitting.correlation import varies
+from rpcore.evidence import chance_level, surrogates
+from rpcore.fitting.correlation import unit_rows, varies
 from rpcore.plugin.attribute import Sample
 from rpcore.plugin.parameters import describe
 from rpcore.plugin.registry import get_registry
@@ -22,6 +23,8 @@ from rpcore.recipe import Recipe
 
 # A standard deviation needs more than two samples to mean anything.
 FEWEST_SAMPLES = 3
+# Surrogates of each kind are drawn in rounds, which bounds the memory.
+_ROUND, _ROUNDS = 100, 10
 
 
 def _defined(values: ArrayLike) -> FloatArray:
@@ -53,8 +56,8 @@ def roc_area(wet: ArrayLike, hydrocarbon: ArrayLike) -> float:
 
 
 @dataclass(frozen=True, eq=False)
-class Labelled:
-    """Curves by role, at samples that are each either `hydrocarbon` or wet."""
+class FluidSamples:
+    """Curves by role, at samples in depth order that are each either `hydrocarbon` or wet."""
 
     curves: Mapping[str, FloatArray]
     hydrocarbon: BoolArray
@@ -67,7 +70,7 @@ class Indicator:
     `roc_area` runs from 0.5 (no use) to 1 (no overlap), whichever way the attribute points:
     `direction` says whether hydrocarbon reads "low" or "high". `wet` and `hydrocarbon` count the
     samples at which it is defined. `fitted_here` marks a calibration whose score is flattered,
-    as it was fitted on some of these samples.
+    as it was fitted on some of these samples. `r` is the size of its correlation with the labels.
     """
 
     name: str
@@ -80,11 +83,16 @@ class Indicator:
     hydrocarbon: int
     calibration: str | None = None
     fitted_here: bool = False
+    r: float | None = None
 
 
 @dataclass(frozen=True)
 class Ranking:
-    """Indicators, the best first, with how the samples were labelled and how many there are."""
+    """Indicators, the best first, with how the samples were labelled and how many there are.
+
+    `chance` is the r that the best of them all would reach one time in twenty, if the
+    hydrocarbon lay at unrelated depths. It is None unless some well has both kinds of sample.
+    """
 
     indicators: tuple[Indicator, ...]
     labels: str
@@ -92,18 +100,23 @@ class Ranking:
     wet: int
     hydrocarbon: int
     warnings: tuple[str, ...] = ()
+    chance: float | None = None
 
 
 def score_indicators(
-    samples: Iterable[Labelled], calibrations: Iterable[Calibration] = ()
-) -> list[Indicator]:
+    samples: Sequence[FluidSamples], calibrations: Iterable[Calibration] = ()
+) -> tuple[list[Indicator], float | None]:
     """Score each calibration, and each output of each attribute at its defaults, on pooled samples.
 
     Left out are codes, whatever needs neighbouring samples, and whatever these curves cannot give.
+    Also returns the r that the best of them reaches by chance, as `Ranking.chance` holds it.
     """
-    groups = _pooled(samples)
+    alike: dict[frozenset[str], list[FluidSamples]] = defaultdict(list)
+    for part in samples:
+        alike[frozenset(part.curves)].append(part)
+    groups = [_pooled(parts) for parts in alike.values()]
     attributes = get_registry().attributes
-    found: list[Indicator] = []
+    found: list[tuple[Indicator, FloatArray]] = []
     for attribute in attributes.values():
         try:
             recipe = Recipe(attribute)
@@ -115,27 +128,52 @@ def score_indicators(
         if record.attribute in attributes:
             recipe = Recipe(attributes[record.attribute], record.parameters)
             rows = _scored(recipe, [recipe.attribute.outputs[0].name], groups)
-            found += (replace(row, name=record.name, calibration=record.name) for row in rows)
-    return found
+            found += ((replace(x, name=record.name, calibration=record.name), v) for x, v in rows)
+    labels = [part.hydrocarbon for parts in alike.values() for part in parts]
+    return [row for row, _ in found], _best_by_chance([weights for _, weights in found], labels)
 
 
-def _pooled(samples: Iterable[Labelled]) -> list[Labelled]:
+def _pooled(parts: Sequence[FluidSamples]) -> FluidSamples:
     """Those with the same roles joined, so that an attribute is prepared once for all of them."""
-    alike: dict[frozenset[str], list[Labelled]] = defaultdict(list)
-    for part in samples:
-        alike[frozenset(part.curves)].append(part)
-    return [
-        Labelled(
-            {role: np.concatenate([part.curves[role] for part in parts]) for role in roles},
-            np.concatenate([part.hydrocarbon for part in parts]),
+    return FluidSamples(
+        {role: np.concatenate([part.curves[role] for part in parts]) for role in parts[0].curves},
+        np.concatenate([part.hydrocarbon for part in parts]),
+    )
+
+
+def _best_by_chance(weights: Sequence[FloatArray], labels: Sequence[BoolArray]) -> float | None:
+    """Each well keeps its share of hydrocarbon, in beds as thick as its own, at other depths.
+
+    The test is on r, since surrogates that are rounded to labels for a ROC area lose their thick
+    beds, and then pass three times too many meaningless rankings.
+    """
+    if not weights or not any(map(_is_mixed, labels)):
+        return None
+    wells = np.split(np.transpose(weights), np.cumsum([part.size for part in labels[:-1]]))
+    random, best = np.random.default_rng(0), []
+    for _ in range(_ROUNDS):
+        r = sum(
+            (surrogates(part, _ROUND, seed=random) if _is_mixed(part) else part) @ well
+            for part, well in zip(labels, wells, strict=True)
         )
-        for roles, parts in alike.items()
-    ]
+        best.append(np.abs(r).max(axis=-1))
+    return min(chance_level(np.hstack(best)), 1.0)
+
+
+def _is_mixed(labels: BoolArray) -> bool:
+    return bool(labels.any() and not labels.all())
+
+
+def _weights(values: FloatArray, labels: BoolArray) -> FloatArray:
+    """The weights whose product with the labels is their r with the values."""
+    rows, weights = np.isfinite(values), np.zeros(values.size)
+    weights[rows] = unit_rows(values[rows]) / (labels[rows].std() * math.sqrt(rows.sum()))
+    return weights
 
 
 def _scored(
-    recipe: Recipe, outputs: Sequence[str], groups: Sequence[Labelled]
-) -> Iterator[Indicator]:
+    recipe: Recipe, outputs: Sequence[str], groups: Sequence[FluidSamples]
+) -> Iterator[tuple[Indicator, FloatArray]]:
     attribute = recipe.attribute
     # An attribute's first parameter is its constant.
     constant = describe({p.name: recipe.values()[p.name] for p in attribute.parameters[:1]})
@@ -150,7 +188,8 @@ def _scored(
         if min(wet.size, case.size) < FEWEST_SAMPLES or not varies(np.concatenate([wet, case])):
             continue
         area, curve = roc_area(wet, case), output_curve(attribute, output.name, recipe.settings)
-        yield Indicator(
+        weights = _weights(values, labels)
+        row = Indicator(
             name=output.label + (f" ({constant})" if constant else ""),
             curve=f"{attribute.name}.{curve}",
             attribute=attribute.name,
@@ -159,10 +198,12 @@ def _scored(
             direction="high" if area > 0.5 else "low",
             wet=wet.size,
             hydrocarbon=case.size,
+            r=abs(float(weights @ labels)),
         )
+        yield row, weights
 
 
-def _compute(recipe: Recipe, output: str, group: Labelled) -> FloatArray:
+def _compute(recipe: Recipe, output: str, group: FluidSamples) -> FloatArray:
     undefined = np.full(group.hydrocarbon.shape, np.nan)
     try:
         inputs = recipe.choose(group.curves, [output])

@@ -33,8 +33,8 @@ class Recipe:
         attribute = self.attribute
         settings = parse_settings(attribute.settings(), self.settings, attribute.name)
         object.__setattr__(self, "settings", settings)
-        # A setting such as a polygon set carries its own wells.
-        carried = (well for value in settings.values() for well in getattr(value, "made_from", ()))
+        # A polygon set or a wavelet carries its own wells.
+        carried = (well for value in settings.values() for well in getattr(value, "fitted_on", ()))
         object.__setattr__(self, "made_from", tuple(dict.fromkeys([*self.made_from, *carried])))
         if attribute.specialise is not None:
             object.__setattr__(self, "attribute", attribute.specialise(self.values()))

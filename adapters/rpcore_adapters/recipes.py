@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Callable, Iterable
 from dataclasses import replace
@@ -161,6 +162,18 @@ def resolve_curve(text: str | CurveRef, store: Store | None = None) -> CurveRef:
         recipe = make_recipe(record.attribute, calibration=record)
         return replace(output_curve(recipe.attribute, None, recipe.settings), label=record.name)
     return curve or parse_curve(text)
+
+
+def calibration_wells(store: Store, curve: CurveRef) -> tuple[str, ...]:
+    """The wells of every stored calibration, current or not, whose constants the curve has."""
+    found: dict[str, None] = {}
+    for record in store.calibrations() if curve.attribute else ():
+        held = curve.parameters.get(record.parameter)
+        attribute = get_registry().attributes.get(str(curve.attribute))
+        takes_it = record.attribute in (curve.attribute, *(attribute.accepts if attribute else ()))
+        if takes_it and isinstance(held, float) and math.isclose(held, record.value, rel_tol=1e-7):
+            found |= dict.fromkeys(record.sources)
+    return tuple(found)
 
 
 def describe_attribute(attribute: Attribute) -> dict[str, Any]:

@@ -59,7 +59,7 @@ class PolygonSet:
     """Classes in order of precedence, on axes whose parameters are frozen in.
 
     `made_from` names the wells that it was drawn or learnt on, and `labels` holds the rule for
-    each class that it was learnt from.
+    each class that it was learnt from. `axes_from` names the wells that calibrated its axes.
     """
 
     name: str
@@ -69,6 +69,7 @@ class PolygonSet:
     _: KW_ONLY
     made_from: tuple[str, ...] = ()
     labels: Mapping[str, str] = field(default_factory=dict)
+    axes_from: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         check_vertex_count(sum(len(p) for item in self.classes for p in item.polygons))
@@ -139,6 +140,11 @@ class PolygonSet:
         classes = {item.code: item for item in (*map(self.named, names), *self.classes)}
         return replace(self, classes=tuple(classes.values()))
 
+    @property
+    def fitted_on(self) -> tuple[str, ...]:
+        """Every well that helped with the axes or the classes, and so is no blind test of them."""
+        return self.seen_on(self.axes_from).made_from
+
     def seen_on(self, wells: Iterable[str]) -> PolygonSet:
         """The set with these wells added to those that it was made from."""
         names = {name_key(name): name for name in (*self.made_from, *wells)}
@@ -157,7 +163,7 @@ class PolygonSet:
             ],
             "made_from": list(self.made_from),
             "labels": dict(self.labels),
-        }
+        } | ({"axes_from": list(self.axes_from)} if self.axes_from else {})
 
     @classmethod
     def from_json(cls, document: Mapping[str, Any]) -> PolygonSet:
@@ -176,6 +182,7 @@ class PolygonSet:
                 tuple(_class(**item) for item in document["classes"]),
                 made_from=tuple(map(str, document.get("made_from", ()))),
                 labels={key: str(rule) for key, rule in document.get("labels", {}).items()},
+                axes_from=tuple(map(str, document.get("axes_from", ()))),
             )
         except (KeyError, TypeError, ValueError, AttributeError) as error:
             raise RpcoreError(

@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from rpcore.arrays import FloatArray
+from rpcore.arrays import FloatArray, reuse_freed_memory
 from rpcore.evidence import RISK, Evidence, chance_level, surrogates
 from rpcore.fitting.correlation import unit_rows
 from rpcore.fitting.series import is_search, series, trial_values
@@ -18,7 +18,7 @@ from rpcore.fitting.validation import plain_curve
 from rpcore.plugin.calibrator import Samples
 
 # Surrogates of each kind come in rounds, and only a close call needs more than the fewest.
-_ROUND, _FEWEST_ROUNDS, _MOST_ROUNDS = 100, 2, 10
+_ROUND, _FEWEST_ROUNDS, _MOST_ROUNDS = 100, 2, 20
 
 # From a stack of targets for each well in turn, to the best |r| that the search finds for each.
 _Search = Callable[[Iterable[FloatArray]], FloatArray]
@@ -37,6 +37,7 @@ def against_chance(study: Study, found: Evidence, *, seed: int = 0) -> tuple[Evi
     is_quick = study.domain.kind != "open" and is_search(study)
     search = _peak_search(study) if is_quick else partial(_refit_each, study)
     random = np.random.default_rng(seed)
+    reuse_freed_memory()
 
     def scores() -> FloatArray:
         return search(_unrelated(s, s["target"], random) for s in study.samples)

@@ -20,12 +20,16 @@ _RICKER_RANGE = (1.0, 250.0)
 
 @dataclass(frozen=True, eq=False)
 class Wavelet:
-    """The response to a reflection coefficient of 1, every `step` ms. Time zero is `centre`."""
+    """The response to a reflection coefficient of 1, every `step` ms. Time zero is `centre`.
+
+    `fitted_on` names the wells at which it was extracted.
+    """
 
     amplitudes: FloatArray
     step: float
     centre: int
     name: str = "wavelet"
+    fitted_on: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         amplitudes = np.array(self.amplitudes, float)
@@ -63,7 +67,7 @@ class Wavelet:
                 f"A step of {step:g} ms cannot carry the wavelet {self.name}: "
                 f"{1 - kept:.0%} of its energy lies above {500 / step:g} Hz, and is left out."
             )
-        return Wavelet(amplitudes, step, before, self.name)
+        return Wavelet(amplitudes, step, before, self.name, self.fitted_on)
 
     def rotated(self, phase: float) -> Wavelet:
         """With `phase` degrees added at every frequency: w·cos(phase) − H[w]·sin(phase)."""

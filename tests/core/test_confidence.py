@@ -12,6 +12,7 @@ from rpcore.fitting.intervals import field_interval, well_interval
 from rpcore.fitting.records import Request, calibrations, chosen
 from rpcore.fitting.series import is_search
 from rpcore.fitting.study import Study
+from rpcore.ranking import FluidSamples, score_indicators
 from support.made_up import elastic_logs, red_noise, standard, textbook_eei, well_of
 
 CHI, POISSON_C = map(get_registry().calibrator, ("chi", "poisson-c"))
@@ -139,6 +140,21 @@ def test_a_record_of_the_first_release_is_untested_and_never_to_be_used_as_it_is
     old = replace(record, evidence={k: v for k, v in record.evidence.items() if k not in added})
     assert old.figures.score == pytest.approx(record.figures.score)
     assert (old.figures.verdict, old.figures.beats_plain) == ("weak", False)
+
+
+def test_a_ranking_allows_for_how_many_indicators_were_tried():
+    def ranked(seed, target):
+        random = np.random.default_rng(seed)
+        logs = elastic_logs(random, 256)
+        pay = target(logs, random)
+        rows, chance = score_indicators([FluidSamples(logs, pay < np.quantile(pay, 0.3))])
+        (ip,) = (row for row in rows if row.name == "P impedance")
+        expected = np.corrcoef(logs["vp"] * logs["rho"], pay < np.quantile(pay, 0.3))[0, 1]
+        assert ip.r == pytest.approx(abs(expected))
+        return max(row.r for row in rows) > chance
+
+    assert ranked(0, following(1.4))
+    assert sum(ranked(seed, unrelated) for seed in range(20)) <= 1
 
 
 def at_angle(chi, noise):

@@ -26,6 +26,8 @@ def print_set(record: PolygonRecord, *, vertices: bool = False) -> None:
         print(f"{name}: {axis}" + (f" in {axis.unit}" if axis.unit else ""))
     if polygons.made_from:
         print(f"Made from: {', '.join(polygons.made_from)}")
+    if polygons.axes_from:
+        print(f"Axes calibrated on: {', '.join(polygons.axes_from)}")
     rules = {polygons.find(name): rule for name, rule in polygons.labels.items()}
     rows = [
         (c.name, c.code, c.colour, len(c.polygons), rules.get(c))

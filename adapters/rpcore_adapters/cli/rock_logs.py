@@ -211,10 +211,18 @@ def rank(
         print_json(asdict(ranking))
         return
     rows = [
-        (x.name + " *" * x.fitted_here, f"{x.coefficient:.2f}", f"{x.roc_area:.3f}", x.direction)
+        (
+            x.name + " *" * x.fitted_here,
+            f"{x.coefficient:.2f}",
+            f"{x.roc_area:.3f}",
+            x.direction,
+            f"{x.r:.2f}",
+        )
         for x in ranking.indicators
     ]
     title = f"{ranking.hydrocarbon} against {ranking.wet} samples ({ranking.labels})"
-    print_table(["Indicator", "Coefficient", "ROC area", "Hydrocarbon reads"], rows, title)
+    print_table(["Indicator", "Coefficient", "ROC area", "Hydrocarbon reads", "r"], rows, title)
     if any(x.fitted_here for x in ranking.indicators):
         print("* Fitted on some of these samples, which flatters it.")
+    if ranking.chance is not None:
+        print(f"By chance, the best of these could reach r = {ranking.chance:.2f}.")

@@ -21,7 +21,7 @@ from rpcore.logs import WHOLE_WELL, Interval, WellLogs
 from rpcore.plugin.registry import get_registry
 from rpcore.recipe import Recipe
 from rpcore.well import WellData, name_key
-from rpcore_adapters.polygons.storage import resolve_axis
+from rpcore_adapters.polygons.storage import resolve_axis, with_axis_wells
 from rpcore_adapters.wells.each_well import each_well
 from rpcore_db import Store
 
@@ -30,7 +30,7 @@ COVERAGE = 0.99
 
 @dataclass(frozen=True)
 class WellScores:
-    """Scores over `wells` together. `seen` names those that the set was made from."""
+    """Scores over `wells` together. `seen` names those that helped to fit the set or its axes."""
 
     wells: tuple[str, ...]
     seen: tuple[str, ...]
@@ -65,6 +65,7 @@ def propose_polygon_set(
     if not 0.5 <= coverage <= 0.9999:
         raise RpcoreError(f"{argument('coverage')} is a fraction from 0.5 to 0.9999.")
     result = PolygonSet(name, resolve_axis(store, x), resolve_axis(store, y))
+    result = with_axis_wells(store, result)
     for class_name in labels:
         result = result.with_class(class_name)
     found = each_well(store, wells, _labeller(result, labels, interval))
@@ -125,7 +126,8 @@ def score_polygon_set(
 ) -> WellScores:
     """Score the polygons, or the most likely class, against `labels` or else the set's own.
 
-    The wells are by default all those that the set was not made from. A label that is no class of
+    The wells are by default the blind ones, which helped with neither the classes nor the axes.
+    If there are none, they are those that helped only with the axes. A label that is no class of
     the set, such as `other=rest`, adds its samples as ones that no class should take.
     """
     if not (labels := labels or polygon_set.labels):
@@ -133,20 +135,29 @@ def score_polygon_set(
             f"'{polygon_set.name}' has no labels. Give {entry('labels', 'CLASS', 'RULE')} for each."
         )
     seen = {name_key(name) for name in polygon_set.made_from}
-    wells = wells or [name for name in store.well_names() if name_key(name) not in seen]
+    # A set of an earlier release does not name the wells of its axes, so they are looked up.
+    helped = {name_key(name) for name in with_axis_wells(store, polygon_set).fitted_on}
+    others = [name for name in store.well_names() if name_key(name) not in seen]
+    wells = wells or [name for name in others if name_key(name) not in helped] or others
     if not wells:
         raise RpcoreError(
             f"There is no well that '{polygon_set.name}' was not made from, so none can test it. "
             f"Add one, or propose the set from fewer with {argument('wells', '--well')}."
         )
-    if not seen:
+    if not helped:
         note(f"'{polygon_set.name}' names no well that it was made from; all are taken as new.")
     named = polygon_set
     for class_name in labels:
         named = named.with_class(class_name)
     found = each_well(store, wells, _labeller(named, labels, interval))
-    if familiar := tuple(name for name in found if name_key(name) in seen):
-        warn(f"The set was made from {', '.join(familiar)}, so these scores flatter it.")
+    familiar = tuple(name for name in found if name_key(name) in helped)
+    if drawn := [name for name in familiar if name_key(name) in seen]:
+        warn(f"The set was made from {', '.join(drawn)}, so these scores flatter it.")
+    if calibrated := [name for name in familiar if name not in drawn]:
+        warn(
+            f"An axis of the set was calibrated on {', '.join(calibrated)}, so this is not a blind "
+            "test. To test the set, calibrate the axis on other wells."
+        )
     samples = Labelled.joined(list(found.values()))
     names = {named.named(name).code: named.named(name).name for name in labels}
     classes = (

@@ -12,8 +12,8 @@ from rpcore.curves import CurveRef
 from rpcore.errors import RpcoreError, argument, unknown, warn
 from rpcore.plugin.registry import get_registry
 from rpcore.well import name_key
+from rpcore_adapters.recipes import calibration_wells, resolve_curve
 from rpcore_adapters.recipes import load_polygon_set as load_polygon_set
-from rpcore_adapters.recipes import resolve_curve
 
 if TYPE_CHECKING:
     from rpcore_db import PolygonRecord, Store
@@ -30,11 +30,18 @@ def save_polygon_set(
     input_sets(polygon_set.x, polygon_set.y)  # refuses axes that `classify` could not compute
     with store.transaction():
         latest = latest_record(store, polygon_set.name)
+        polygon_set = with_axis_wells(store, polygon_set)
         if well is not None:
             polygon_set = polygon_set.seen_on([store.well(well).name])
         elif latest is not None and latest.well is not None and store.has_well(latest.well):
             well = latest.well
         return store.add_polygon_set(polygon_set.name, polygon_set.to_json(), well=well)
+
+
+def with_axis_wells(store: Store, polygon_set: PolygonSet) -> PolygonSet:
+    """The set, naming the wells of the stored calibrations that gave its axes."""
+    found = (w for axis in (polygon_set.x, polygon_set.y) for w in calibration_wells(store, axis))
+    return replace(polygon_set, axes_from=tuple(dict.fromkeys([*polygon_set.axes_from, *found])))
 
 
 def edit_polygon_set(

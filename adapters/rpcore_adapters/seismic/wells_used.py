@@ -6,7 +6,7 @@ from urllib.parse import quote, unquote
 from rpcore.well import name_key
 
 # Stands for the wells that the record had no room for, which could be any.
-OTHERS = "and others"
+_OTHERS = "and others"
 
 _KEY = "Wells used"
 # About twelve of the text header's forty lines.
@@ -25,8 +25,16 @@ def wells_entry(wells: Iterable[str]) -> list[str]:
         names.setdefault(name_key(well), quote(well, safe=" /()#+,&':"))
     listed = "; ".join(names.values())
     if len(listed) > _MOST_CHARACTERS:
-        listed = f"{listed[:_MOST_CHARACTERS].rpartition('; ')[0]}; {OTHERS}"
+        listed = f"{listed[:_MOST_CHARACTERS].rpartition('; ')[0]}; {_OTHERS}"
     return [f"{_KEY}: {listed}"] if listed else []
+
+
+def is_blind(well: str, record: Mapping[str, str]) -> bool | None:
+    """Whether a well had no part in making a cube, or None if the cube's `record` cannot tell."""
+    used = wells_used(record)
+    if name_key(well) in map(name_key, used):
+        return False
+    return True if used and _OTHERS not in used else None
 
 
 def wells_used(record: Mapping[str, str]) -> tuple[str, ...]:

@@ -10,12 +10,12 @@ import numpy as np
 
 from rpcore.arrays import BoolArray, FloatArray
 from rpcore.calibration import Calibration
-from rpcore.errors import MissingDataError, RpcoreError, unknown
+from rpcore.errors import MissingDataError, RpcoreError, argument, command, unknown
 from rpcore.fitting.verdict import FEW_SAMPLES
 from rpcore.logs import WHOLE_WELL, Interval, WellLogs
 from rpcore.plugin.parameters import Number
 from rpcore.plugin.registry import get_registry
-from rpcore.ranking import FEWEST_SAMPLES, Labelled, Ranking, score_indicators
+from rpcore.ranking import FEWEST_SAMPLES, FluidSamples, Ranking, score_indicators
 from rpcore.roles import VP, VSH
 from rpcore.well import IN_SITU, WellData
 from rpcore_adapters.wells.derived import lacking
@@ -26,7 +26,7 @@ _ORDERS = {"coefficient": "coefficient", "roc": "roc_area"}
 
 
 @dataclass(frozen=True)
-class _Rule:
+class _FluidRule:
     """Which samples are hydrocarbon and which are wet."""
 
     interval: Interval
@@ -53,7 +53,7 @@ class _Labels:
 
     well: WellData
     depth: FloatArray
-    samples: list[Labelled]
+    samples: list[FluidSamples]
     predicted: bool
     outdated: list[str]
 
@@ -80,13 +80,16 @@ def rank_indicators(
     if by not in _ORDERS:
         raise RpcoreError(unknown("order", by, _ORDERS))
     if not 0 <= sw_max < sw_min <= 1:
-        raise RpcoreError("--sw-max (of hydrocarbon) must be below --sw-min (of wet), within 0…1.")
-    Number("--vsh-max", "a fraction", None, minimum=0, maximum=1).parse(vsh_max)
+        raise RpcoreError(
+            f"{argument('sw_max')} (of hydrocarbon) must be below {argument('sw_min')} (of wet), "
+            "and both must lie from 0 to 1."
+        )
+    Number(argument("vsh_max"), "a fraction", None, minimum=0, maximum=1).parse(vsh_max)
     zones = (hydrocarbon_zone, wet_zone) if hydrocarbon_zone and wet_zone else None
     if (hydrocarbon_zone or wet_zone) and (zones is None or scenarios):
-        raise RpcoreError("Labels by zone take --hydrocarbon-zone and --wet-zone, and no scenario.")
+        raise RpcoreError(f"Labels by zone take {_both_zones()}, and no scenario.")
     cases = tuple(dict.fromkeys(scenarios if len(set(scenarios)) > 1 else (IN_SITU, *scenarios)))
-    rule = _Rule(interval, cases, zones, sw_max, sw_min, vsh_max)
+    rule = _FluidRule(interval, cases, zones, sw_max, sw_min, vsh_max)
 
     by_well = each_well(store, wells, lambda well: _label(well, rule), " from the ranking")
     labelled = list(by_well.values())
@@ -96,15 +99,15 @@ def rank_indicators(
     if min(wet, hydrocarbon) < FEWEST_SAMPLES:
         raise MissingDataError(
             f"There are {hydrocarbon} hydrocarbon and {wet} wet samples ({rule}), and both kinds "
-            "are needed. For a wet well, run `rpcore substitute gas` and add --scenario gas."
+            f"are needed. For a wet well, run {command('substitute', 'substitute gas')} and add "
+            + argument('scenarios=["gas"]', "--scenario gas")
+            + "."
         )
     current = store.calibrations(current=True)
     records = [record for record in current if not record.stale]
     fitted = {record.name for record in records if _fitted_on(record, labelled)}
-    rows = [
-        replace(row, fitted_here=row.calibration in fitted)
-        for row in score_indicators(samples, records)
-    ]
+    scored, chance = score_indicators(samples, records)
+    rows = [replace(row, fitted_here=row.calibration in fitted) for row in scored]
     if not rows:
         raise MissingDataError("These logs give no attribute. Vp, Vs and density are needed.")
     rows.sort(key=lambda row: math.inf if math.isnan(x := getattr(row, _ORDERS[by])) else -x)
@@ -121,10 +124,21 @@ def rank_indicators(
         )
     if min(wet, hydrocarbon) < FEW_SAMPLES:
         warnings.append(f"Too few samples: at least {FEW_SAMPLES} of each kind are wanted.")
-    return Ranking(tuple(rows), str(rule), tuple(by_well), wet, hydrocarbon, tuple(warnings))
+    if chance is not None and (best := max(row.r or 0.0 for row in rows)) <= chance:
+        warnings.append(
+            f"No indicator is better than chance: the best r is {best:.2f}, and the best of "
+            f"{len(rows)} could reach {chance:.2f} with hydrocarbon at unrelated depths. Use a "
+            "longer interval or more wells."
+        )
+    counts = wet, hydrocarbon
+    return Ranking(tuple(rows), str(rule), tuple(by_well), *counts, tuple(warnings), chance)
 
 
-def _label(well: WellData, rule: _Rule) -> _Labels:
+def _both_zones() -> str:
+    return f"{argument('hydrocarbon_zone')} and {argument('wet_zone')}"
+
+
+def _label(well: WellData, rule: _FluidRule) -> _Labels:
     cases = [WellLogs(well, scenario) for scenario in rule.scenarios]
     if not (basis := [role for role in ("vp", "ip") if role in cases[0].roles]):
         raise lacking(VP)
@@ -144,7 +158,7 @@ def _label(well: WellData, rule: _Rule) -> _Labels:
         logs.add_impedances()
     # An attribute that read Sw would be told the answer.
     samples = [
-        Labelled({r: logs.role_at(r, depth[rows]) for r in logs.roles if r != "sw"}, pay[rows])
+        FluidSamples({r: logs.role_at(r, depth[rows]) for r in logs.roles if r != "sw"}, pay[rows])
         for logs, pay, rows in zip(cases, hydrocarbon, keep, strict=True)
     ]
     predicted = any(logs.used_prediction for logs in cases)
@@ -152,14 +166,14 @@ def _label(well: WellData, rule: _Rule) -> _Labels:
     return _Labels(replace(well, logs=()), depth[keep.any(axis=0)], samples, predicted, outdated)
 
 
-def _classes(logs: WellLogs, depth: FloatArray, rule: _Rule) -> tuple[BoolArray, BoolArray]:
+def _classes(logs: WellLogs, depth: FloatArray, rule: _FluidRule) -> tuple[BoolArray, BoolArray]:
     """Which samples are hydrocarbon, and which are wet."""
     if rule.zones is not None:
         pay, wet = (logs.well.zone(name).contains(depth) for name in rule.zones)
         return pay, wet & ~pay
     if "sw" not in logs.roles:
         raise MissingDataError(
-            "It has no Sw. Use `rpcore derive sw`, or --hydrocarbon-zone and --wet-zone."
+            f"It has no Sw. Use {command('derive', 'derive sw')}, or {_both_zones()}."
         )
     sw = logs.role_at("sw", depth)
     return sw <= rule.sw_max, sw >= rule.sw_min

@@ -6,6 +6,7 @@ import pytest
 
 from rpcore.well import Deviation, Log
 from rpcore_adapters.polygons import class_striplog, net_thickness
+from rpcore_adapters.recipes import make_recipe
 from rpcore_db import Store
 from support.polygons import example_set, layered_well
 
@@ -122,6 +123,21 @@ class TestWithWells:
         assert priors == pytest.approx(
             {"gas": 0.1, "brine": 0.9 * 160 / 521, "shale": 0.9 * 361 / 521}
         )
+
+    def test_a_well_that_calibrated_an_axis_is_no_blind_test(self, cli):
+        cli("calibrate", "poisson-c", "--target", "sw", "--name", "fluid", "--resamples", 0)
+        labels = "--label", "gas=sw<0.5", "--label", "other=rest"
+        cli("polygons", "propose", "pay", "--x", "fluid", "--y", "is", "--well", "A", *labels)
+        scored = cli("polygons", "score", "pay", "--json")
+        assert scored.json["seen"] == ["B"]
+        assert "calibrated on B, so this is not a blind test" in scored.err
+
+        with Store("rpcore.db") as store:
+            store.save_well(layered_well("C", 2))
+            recipe = make_recipe("classify", {"polygons": "pay"}, store=store)
+        assert recipe.made_from == ("A", "B")
+        scored = cli("polygons", "score", "pay", "--json")
+        assert (scored.json["wells"], scored.json["seen"], scored.err) == (["C"], [], "")
 
     def test_a_set_made_from_every_well_cannot_be_scored_or_silently_replaced(self, cli):
         cli("polygons", "propose", "pay", *AXES, *LABELS)

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from rpcore.ranking import Labelled, score_indicators
+from rpcore.ranking import FluidSamples, score_indicators
 from rpcore_db import Store
 from support.made_up import write_csv
 
@@ -167,13 +167,13 @@ def test_the_indicator_coefficients_of_laboratory_sandstones(data, pressure, pub
     table = pd.read_csv(data / "sandstones/dry_and_saturated.csv").query(f"P_MPa == {pressure}")
     scales = {"vp": 1000, "vs": 1000, "rho": 1}
     cases = [
-        Labelled(
+        FluidSamples(
             {role: scale * table[f"{role}_{state}"].to_numpy() for role, scale in scales.items()},
             np.full(len(table), state == "dry"),
         )
         for state in ("sat", "dry")
     ]
-    found = {row.name: row.coefficient for row in score_indicators(cases)}
+    found = {row.name: row.coefficient for row in score_indicators(cases)[0]}
     names = "Fluid term (c=2.333)", "Lambda-rho", "K minus mu", "P impedance"
     assert [round(found[name], 2) for name in names] == published
 

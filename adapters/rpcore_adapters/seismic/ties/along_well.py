@@ -20,6 +20,7 @@ from rpcore.well import WellData
 from rpcore_adapters.seismic.source import VolumeSource
 from rpcore_adapters.seismic.ties.tie import require_time
 from rpcore_adapters.seismic.ties.well_path import TraceChoice, read_along
+from rpcore_adapters.seismic.wells_used import is_blind, wells_used
 
 _TIME = Output("twt", "Two-way time", "ms")
 _FEWEST_SAMPLES = 3
@@ -56,7 +57,11 @@ def logs_in_time(
 
 @dataclass(frozen=True, eq=False)
 class AlongWell:
-    """`table` has the columns twt, volume and log. `bias` is the mean of volume minus log."""
+    """`table` has the columns twt, volume and log. `bias` is the mean of volume minus log.
+
+    `wells_used` names the wells that helped to make the volume. `blind` says whether this well is
+    not among them, and is None if the volume does not record them.
+    """
 
     table: LogTable
     label: str
@@ -65,6 +70,8 @@ class AlongWell:
     r: float
     bias: float
     rms_difference: float
+    blind: bool | None = None
+    wells_used: tuple[str, ...] = ()
 
 
 def compare_along_well(
@@ -116,7 +123,30 @@ def compare_along_well(
         r=float(pearson(seen[both], logged[both])),
         bias=float(difference.mean()),
         rms_difference=float(np.sqrt(np.mean(difference**2))),
+        blind=_check_blind(well, volume),
+        wells_used=wells_used(volume.record),
     )
+
+
+def _check_blind(well: WellData, volume: VolumeSource) -> bool | None:
+    blind, used = is_blind(well.name, volume.record), ", ".join(wells_used(volume.record))
+    if blind:
+        note(f"{well.name} is a blind well: {volume.path.name} was made with {used}.")
+    elif blind is None:
+        note(f"{volume.path.name} does not record whether {well.name} helped to make it.")
+    else:
+        # A calibration is meant to use every well, whereas an inversion holds its wells' own logs.
+        say = note if "Calibration" in volume.record and not _is_inverted(volume) else warn
+        say(
+            f"{well.name} is not a blind well: {volume.path.name} was made with {used}. "
+            "The match may be better here than it is away from those wells."
+        )
+    return blind
+
+
+def _is_inverted(volume: VolumeSource) -> bool:
+    made = get_registry().attributes.get(volume.record.get("Attribute", ""))
+    return made is None or all(isinstance(s.context, Trace) for s in made.inputs)
 
 
 def _check_recipe(volume: VolumeSource, curve: CurveRef) -> None:
@@ -129,9 +159,7 @@ def _check_recipe(volume: VolumeSource, curve: CurveRef) -> None:
             f"{volume.path} is in the units of its calibration's target. Compare it with that "
             "curve, such as gr or sw."
         )
-    made = get_registry().attributes.get(attribute)
-    inverted = made is None or all(isinstance(s.context, Trace) for s in made.inputs)
-    if not inverted and (attribute, parameters) != (
+    if not _is_inverted(volume) and (attribute, parameters) != (
         curve.attribute,
         describe(curve.parameters) or "none",
     ):
