@@ -1,15 +1,31 @@
 """What the benchmarks share: timing, the check that two results agree, and the printed verdict."""
 
 import argparse
+import io
+import os
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Sequence
+import zipfile
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+
+RELEASE = "3164350"  # 0.1.0
+
+# A small parent, since a child's peak counts from the size of the process that started it.
+_USAGE = """
+import resource, subprocess, sys
+if subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL).returncode:
+    sys.exit(1)
+used = resource.getrusage(resource.RUSAGE_CHILDREN)
+unit = 1 if sys.platform == "darwin" else 1024
+print(used.ru_utime + used.ru_stime, used.ru_maxrss * unit / 1e6)
+"""
 
 
 @dataclass(frozen=True)
@@ -18,6 +34,14 @@ class Timing:
 
     seconds: float
     result: Any
+
+
+@dataclass(frozen=True)
+class Usage:
+    """What a process used: processor time on all cores, and its peak resident memory."""
+
+    seconds: float
+    megabytes: float
 
 
 def options(description: str | None) -> argparse.Namespace:
@@ -47,6 +71,29 @@ def measure_process(command: Sequence[object], *, repeats: int = 3) -> Timing:
         return done.stdout
 
     return measure(run, repeats=repeats)
+
+
+def measure_usage(command: Sequence[object], environment: Mapping[str, str] | None = None) -> Usage:
+    """The processor time and peak memory of a whole process. Windows does not report them."""
+    words = [sys.executable, "-c", _USAGE, *map(str, command)]
+    done = subprocess.run(words, capture_output=True, check=False, env=environment)
+    if done.returncode:
+        sys.exit(f"{command} failed:\n{done.stderr.decode(errors='replace')}")
+    return Usage(*map(float, done.stdout.split()))
+
+
+def released_environment(folder: Path) -> dict[str, str]:
+    """Export release 0.1.0 into `folder`. In the returned environment, Python imports that rpcore.
+
+    Start Python with -P, or it takes the package in the current folder first.
+    """
+    command = ["git", "archive", "--format=zip", RELEASE]
+    done = subprocess.run(command, cwd=Path(__file__).parents[1], capture_output=True, check=False)
+    if done.returncode:
+        sys.exit(f"The baseline is commit {RELEASE}, so this needs a full clone of the repository.")
+    zipfile.ZipFile(io.BytesIO(done.stdout)).extractall(folder)
+    paths = [str(folder / part) for part in ("", "adapters", "db", "migrations", "plugins")]
+    return {**os.environ, "PYTHONPATH": os.pathsep.join(paths), "RPCORE_PLUGINS": "builtin"}
 
 
 def check_agreement(

@@ -3,18 +3,23 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from rpcore.arrays import FloatArray, as_float, reuse_freed_memory
 from rpcore.errors import RpcoreError
 from rpcore.plugin.attribute import Attribute, Block, Kernel, Output, Sample, Setup, Trace, Window
+from rpcore.plugin.patch import PatchKernel
+from rpcore.windows import Neighbourhood, Tiling, trace_at
 
 # Samples a piece: a kernel's temporary arrays then stay in the processor's cache.
 _PIECE = 1 << 17
+# Samples in a tile of an array, for a windowed attribute.
+_TILE = 3 << 20
 
 
 @dataclass(frozen=True)
@@ -67,16 +72,43 @@ class Computation:
                 f"{self.attribute.name} needs traces of at least {context.minimum_samples} "
                 f"samples, and these have {len(block['z'])}. Give a longer Z range."
             )
-        results = self.kernel(block)
-        self._check(results, block[self.setup.inputs.roles[0].name].shape)
+        shape = block[self.setup.inputs.roles[0].name].shape
+        if not isinstance(context, Sample):
+            shape = shape[0], shape[-1]
+        return self._finished(self.kernel(block), shape)
+
+    def on_neighbourhood(self, traces: Neighbourhood) -> Iterator[tuple[slice, Block]]:
+        """A windowed attribute at each of the cells: their rows and results, a piece at a time."""
+        count, samples = traces.cells.shape[1], traces.samples
+        shared = self.on_patch(traces) if self.takes_patches and traces.suits_a_patch else None
+        size = max(_PIECE // (samples * (1 if shared else traces.patch.window_traces)), 1)
+        for start in range(0, count, size):
+            rows = slice(start, min(start + size, count))
+            if shared:
+                yield rows, {name: a[*traces.cells[:, rows]] for name, a in shared.items()}
+            else:
+                yield rows, self(traces.as_windows(rows))
+
+    @property
+    def takes_patches(self) -> bool:
+        return isinstance(self.kernel, PatchKernel)
+
+    @np.errstate(all="ignore")
+    def on_patch(self, traces: Neighbourhood) -> dict[str, FloatArray]:
+        """Run a `PatchKernel` on a whole patch. Results are (inlines, crosslines, samples)."""
+        assert isinstance(self.kernel, PatchKernel)
+        patch = traces.patch
+        results = self.kernel.on_patch(traces.as_patch(), patch)
+        return self._finished(results, (*patch.present[patch.inside].shape, traces.samples))
+
+    def _finished(self, results: Block, shape: tuple[int, ...]) -> dict[str, FloatArray]:
+        self._check(results, shape)
         if (line := self.line) is not None:
             return {line.output: results[line.output] * line.slope + line.intercept}
         return {name: results[name] for name in self.setup.outputs}
 
     def _check(self, results: Block, shape: tuple[int, ...]) -> None:
         """NumPy would stretch a result of the wrong shape to fit, without a word."""
-        if not isinstance(self.setup.inputs.context, Sample):
-            shape = shape[0], shape[-1]
         for name in self.setup.outputs:
             try:
                 found = results[name].shape
@@ -86,7 +118,8 @@ class Computation:
                 got = "none" if found is None else f"one of shape {found}"
                 raise RpcoreError(
                     f"The kernel of {self.attribute.name} must give an array of shape {shape} "
-                    f"under '{name}', and gave {got}. Its plugin needs mending."
+                    f"under '{name}', and gave {got}. This is a bug in its plugin; please report "
+                    "it to the author."
                 )
 
     def on_arrays(
@@ -102,19 +135,37 @@ class Computation:
         context = self.setup.inputs.context
         if isinstance(context, Sample):
             return self._in_pieces(arrays)
-        block = {role.name: role.convert(arrays[role.name]) for role in roles}
         if isinstance(context, Window):
-            block = {name: neighbourhoods(a, self.half_widths[1]) for name, a in block.items()}
-        elif isinstance(context, Trace):
-            assert self.setup.sampling is not None
-            block = {name: a.reshape(-1, first.shape[-1]) for name, a in block.items()}
-            block["z"] = start + self.setup.sampling.step * np.arange(first.shape[-1], dtype=float)
-        else:
+            return self._in_tiles(arrays)
+        if not isinstance(context, Trace):
             raise RpcoreError(f"{self.attribute.name} reads gathers only from SEG-Y.")
+        assert self.setup.sampling is not None
+        block = {r.name: r.convert(arrays[r.name]).reshape(-1, first.shape[-1]) for r in roles}
+        block["z"] = start + self.setup.sampling.step * np.arange(first.shape[-1], dtype=float)
         return {
             name: np.where(np.isinf(a), np.nan, a).astype(first.dtype).reshape(first.shape)
             for name, a in self(block).items()
         }
+
+    def _in_tiles(self, arrays: Mapping[str, FloatArray]) -> dict[str, FloatArray]:
+        first, reach = next(iter(arrays.values())), self.half_widths[1]
+        if not 1 <= first.ndim <= 3:
+            raise RpcoreError("A windowed attribute takes a trace, a line or a cube, with Z last.")
+        inlines, crosslines, samples = shape = (1,) * (3 - first.ndim) + first.shape
+        lines, rim = (inlines, crosslines), (reach if first.ndim == 3 else 0, reach)
+        results = {name: np.empty(shape, first.dtype) for name in self.setup.outputs}
+
+        def read(traces: NDArray[np.int64]) -> Block:
+            at, roles = np.divmod(traces, crosslines), self.setup.inputs.roles
+            return {role.name: role.convert(arrays[role.name].reshape(shape)[at]) for role in roles}
+
+        find = partial(trace_at, np.arange(inlines * crosslines).reshape(lines))
+        reuse_freed_memory()
+        for cells in Tiling.of(lines, rim, max(_TILE // samples, 1)) if first.size else ():
+            for rows, piece in self.on_neighbourhood(Neighbourhood(cells, rim, find, read)):
+                for name, values in piece.items():
+                    results[name][*cells[:, rows]] = np.where(np.isinf(values), np.nan, values)
+        return {name: values.reshape(first.shape) for name, values in results.items()}
 
     def _in_pieces(self, arrays: Mapping[str, FloatArray]) -> dict[str, FloatArray]:
         first = next(iter(arrays.values()))
@@ -154,16 +205,3 @@ def _aligned(arrays: Mapping[str, FloatArray]) -> dict[str, FloatArray]:
         name: np.broadcast_to(array.astype(dtype, copy=False), sized[0].shape)
         for name, array in arrays.items()
     }
-
-
-def neighbourhoods(data: FloatArray, reach: int) -> FloatArray:
-    """Each trace of a trace, line or cube among its neighbours, as the `Window` context has it."""
-    if not 1 <= data.ndim <= 3:
-        raise RpcoreError("A windowed attribute takes a trace, a line or a cube, with Z last.")
-    cube = data.reshape((1,) * (3 - data.ndim) + data.shape)
-    steps = np.arange(-reach, reach + 1)
-    inline, crossline = np.indices(cube.shape[:2]).reshape(2, -1, 1, 1)
-    i = inline + (steps if data.ndim == 3 else np.zeros(1, int))[:, None]
-    j = crossline + steps
-    inside = (i >= 0) & (i < cube.shape[0]) & (j >= 0) & (j < cube.shape[1])
-    return cube[np.where(inside, i, inline), np.where(inside, j, crossline)]

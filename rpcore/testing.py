@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -24,6 +25,7 @@ from rpcore.plugin.attribute import (
 from rpcore.plugin.parameters import Values
 from rpcore.recipe import Recipe
 from rpcore.roles import Role
+from rpcore.windows import MISSING, Neighbourhood, trace_at
 
 __all__ = ["check_attribute"]
 
@@ -54,7 +56,8 @@ def check_attribute(
 
     On every input set, in float32 and float64: outputs have the right shape and precision, inputs
     are left unchanged, undefined input gives undefined output and does not spread beyond the
-    declared context, and the result is the same however the data are cut.
+    declared context, and the result is the same however the data are cut. The two forms of a
+    `PatchKernel` must agree.
 
     `settings` are used where the defaults will not do. `inputs` gives, by role, a typical value
     or trace for roles whose made-up values would be unsuitable.
@@ -96,6 +99,26 @@ def _check(recipe: Recipe, computation: Computation, block: Block, dtype: DTypeL
     if isinstance(inputs.context, Sample | Window):
         pieces = [_along_z(computation, block, *ends) for ends in pairwise((0, 1, 50, _SAMPLES))]
         _require_same(_joined(pieces, -1), whole, "depends on where the traces are cut")
+    if computation.takes_patches:
+        _check_patches(computation, block)
+
+
+def _check_patches(computation: Computation, block: Block) -> None:
+    """On a line and on a cube, each with edges and a hole."""
+    reach = computation.half_widths[1]
+    traces = {role: values.reshape(-1, _SAMPLES) for role, values in block.items()}
+    for lines, rim in (((1, 7), (0, reach)), ((4, 5), (reach, reach))):
+        numbers = np.arange(np.prod(lines)).reshape(lines)
+        numbers.flat[3] = MISSING
+        around = Neighbourhood(
+            np.array(np.nonzero(numbers != MISSING)),
+            rim,
+            partial(trace_at, numbers),
+            lambda chosen: {role: a.take(chosen, 0, mode="wrap") for role, a in traces.items()},
+        )
+        by_windows = computation(around.as_windows(slice(None)))
+        by_patch = {name: a[*around.cells] for name, a in computation.on_patch(around).items()}
+        _require_same(by_patch, by_windows, "differs between a patch and single windows")
 
 
 def _check_undefined(computation: Computation, block: Block, whole: Block) -> None:

@@ -6,9 +6,8 @@ from scipy.signal import hilbert
 
 from rpcore import RpcoreError, RpcoreWarning
 from rpcore.physics import avo
-from rpcore.physics.background import fluid_factor, fluid_factor_angle
+from rpcore.physics.background import Scatter, fluid_factor, fluid_factor_angle
 from rpcore.physics.wavelets import Wavelet, named_wavelet, ricker
-from rpcore_builtin.seismic.scatter import Scatter, local_scatter
 
 SHALE = avo.Layer(3000, 1500, 2.4)
 # Vp with gas, Vp wet and Vs; A and B with gas; A and B wet; θf.
@@ -65,30 +64,6 @@ def test_white_noise_correlates_intercept_and_gradient_as_predicted():
     assert np.corrcoef(fit.intercept, fit.gradient)[0, 1] == pytest.approx(-0.81, abs=0.01)
     assert avo.noise_correlation(angles) == pytest.approx(-0.81, abs=0.005)
     np.testing.assert_allclose(fit.noise_correlation, avo.noise_correlation(angles))
-
-
-def gaussian_background(angle, width):
-    along, across = np.random.default_rng(0).normal(size=(2, 4, 9, 600))
-    cos, sin = np.cos(np.radians(angle)), np.sin(np.radians(angle))
-    return along * cos + width * across * sin, width * across * cos - along * sin
-
-
-@pytest.mark.parametrize("robust", [True, False])
-@pytest.mark.parametrize("angle", [-20, 62, 90, 110])
-def test_a_gaussian_background_gives_its_angle_and_chi_squared_distances(angle, robust):
-    a, b = gaussian_background(angle, 0.25)
-    scatter = local_scatter(a, b, reach=50, robust=robust)
-    assert scatter.angle.mean() == pytest.approx(angle, abs=0.5)
-    assert np.mean(scatter.distance(a[:, 4], b[:, 4]) ** 2) == pytest.approx(2, rel=0.06)
-
-
-def test_a_bright_anomaly_drags_the_plain_axis_and_not_the_robust_one():
-    a, b = gaussian_background(62, 0.1)
-    a[..., 290:310] -= 10
-    b[..., 290:310] -= 5
-    robust, plain = (local_scatter(a, b, reach=50, robust=r).angle[:, 300] for r in (True, False))
-    assert np.abs(robust - 62).max() < 1
-    assert np.abs(plain - 62).min() > 45
 
 
 def test_a_ricker_wavelet_peaks_at_its_frequency():

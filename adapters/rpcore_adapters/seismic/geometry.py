@@ -6,11 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rpcore.arrays import BoolArray
 from rpcore.errors import RpcoreError, argument
 from rpcore.plugin.volume import from_keys, position_keys
+from rpcore.windows import MISSING as MISSING
+from rpcore.windows import Tiling
 from rpcore_adapters.seismic.source import Integers, Positions, VolumeSource
 
-MISSING = -1
 _NOWHERE = 1 << 31  # the key of a header of zeros
 
 
@@ -53,8 +55,7 @@ class Grid:
 
     def _runs(self, traces: Integers, positions: Positions) -> Integers:
         """Rows of first key, first trace, length and stride."""
-        keys = positions.keys
-        placed = ~(positions.dead & (keys == _NOWHERE))  # padding lies nowhere
+        keys, placed = positions.keys, ~is_padding(positions)
         keys, traces = self._ordered(keys[placed]), traces[placed]
         if not keys.size:
             return np.empty((4, 0), np.int64)
@@ -90,16 +91,86 @@ class Grid:
         count = self._volume.trace_count
         return count <= 2 * (inlines + crosslines) and 4 * count < inlines * crosslines
 
-    def around(self, keys: Integers, reach: int) -> Integers:
-        """The traces within `reach` of each position, as (positions, inlines, crosslines)."""
-        inline, crossline = (n[:, None, None] for n in from_keys(keys))
-        steps = np.arange(-reach, reach + 1)
-        across, along = (
-            steps * line.step if len(line) > 1 else steps[:1] * 0 for line in self.lines
-        )
-        found = self.find(position_keys(inline + across[:, None], crossline + along))
+    @property
+    def shape(self) -> tuple[int, int]:
+        """How many lines there are of each kind, in the order of `cells`."""
+        first, second = (len(self.lines[axis]) for axis in self._axes)
+        return first, second
+
+    @property
+    def _axes(self) -> tuple[int, int]:
         # A single crossline is a 2D line like any other, with one "inline".
-        return found.swapaxes(1, 2) if len(along) == 1 else found
+        return (1, 0) if len(self.lines[1]) == 1 else (0, 1)
+
+    def cells(self, keys: Integers) -> Integers:
+        """Positions on the grid, as a row of inline and a row of crossline indices."""
+        numbers = zip(from_keys(keys), self.lines, strict=True)
+        return np.array([(n - line.start) // line.step for n, line in numbers])[[*self._axes]]
+
+    def at(self, cells: Integers) -> Integers:
+        """The trace at each cell, or MISSING."""
+        indices = zip(cells[[*self._axes]], self.lines, strict=True)
+        return self.find(position_keys(*(line.start + line.step * i for i, line in indices)))
+
+    def tiles(self, tiling: Tiling) -> Tiles:
+        """Every trace of the volume by tile. Padding comes last, as much at a time as fills one."""
+        self.check_unique()
+        # Each run is cut where it crosses from one tile into the next.
+        axis = self._axes.index(0 if self._by_crossline else 1)
+        cells, width = self.cells(self._ordered(self._low)), tiling.shape[axis]
+        start, stop = cells[axis], cells[axis] + self._count
+        parts = (stop - 1) // width - start // width + 1
+        run = np.repeat(np.arange(len(parts)), parts)
+        edge = (start[run] // width + _counting(parts)) * width
+        low, high = np.maximum(edge, start[run]), np.minimum(edge + width, stop[run])
+        first = np.where(self._direction[run] < 0, start[run] + 1 - high, low - start[run])
+        first += self._trace[run]
+        cells = cells[:, run]
+        cells[axis] = low
+        placed = np.stack([tiling.number(cells), first, high - low])
+
+        starts = np.r_[np.sort(first), self._volume.trace_count]
+        gaps = np.r_[0, np.sort(first + high - low)]
+        size, beyond = tiling.shape[0] * tiling.shape[1], placed[0].max() + 1
+        parts = -((gaps - starts) // size)
+        first = np.repeat(gaps, parts) + _counting(parts) * size
+        count = np.minimum(np.repeat(starts, parts) - first, size)
+        padding = np.stack([beyond + np.cumsum(count) // size, first, count])
+        return Tiles.of(np.hstack([placed, padding]))
+
+
+@dataclass(frozen=True)
+class Tiles:
+    """Tile i is the runs `bounds[i]:bounds[i + 1]`, each `count` traces from `first` on."""
+
+    bounds: Integers
+    first: Integers
+    count: Integers
+
+    @classmethod
+    def of(cls, runs: Integers) -> Tiles:
+        """From rows of the tile, first trace and length of each run."""
+        runs = runs[:, runs[2] > 0]
+        tile, first, count = runs[:, np.lexsort((runs[1], runs[0]))]
+        return cls(np.r_[np.flatnonzero(np.diff(tile, prepend=-1)), len(tile)], first, count)
+
+    def __len__(self) -> int:
+        return len(self.bounds) - 1
+
+    def traces(self, tile: int) -> Integers:
+        runs = slice(*self.bounds[tile : tile + 2])
+        return np.repeat(self.first[runs], self.count[runs]) + _counting(self.count[runs])
+
+    def among(self, kept: Integers) -> Tiles:
+        """The tiles of only those traces, which are numbered from 0 in their order."""
+        tile = np.repeat(np.arange(len(self)), np.diff(self.bounds))
+        first, stop = np.searchsorted(kept, [self.first, self.first + self.count])
+        return Tiles.of(np.stack([tile, first, stop - first]))
+
+
+def is_padding(positions: Positions) -> BoolArray:
+    """Whether each trace is dead and has no position, as those that only fill a file are."""
+    return np.asarray(positions.dead & (positions.keys == _NOWHERE))
 
 
 def _numbering(numbers: Integers) -> range:

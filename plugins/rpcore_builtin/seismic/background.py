@@ -1,10 +1,10 @@
 """The attributes `crossplot-angle` and `fluid-factor`, and the calibrator `fluid-angle`."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from rpcore import roles
+from rpcore import FloatArray, roles
 from rpcore.errors import MissingDataError, setting
 from rpcore.fitting.filters import band_limited_reflectivity
 from rpcore.physics.avo import Layer, shuey_terms
@@ -12,9 +12,11 @@ from rpcore.physics.background import ANGLE_RANGE, Scatter, fluid_factor, fluid_
 from rpcore.plugin.attribute import Attribute, Block, InputSet, Kernel, Output, Setup, Window
 from rpcore.plugin.calibrator import Calibrator, Domain, Fit, Samples
 from rpcore.plugin.parameters import Choice, Number, Values, WaveletParameter
+from rpcore.plugin.patch import Patch, PatchKernel
 from rpcore.roles import GRADIENT, INTERCEPT, SW, TVD
 from rpcore_builtin.elastic_inputs import DENSITY_SETS, velocities_and_density
-from rpcore_builtin.seismic.scatter import local_scatter
+from rpcore_builtin.seismic.scatter import LocalEstimate, LocalScatter
+from rpcore_builtin.seismic.window_sums import NeighbourSum
 from rpcore_builtin.wet_rock import SW_MIN, wet_samples
 
 _WINDOW = Window(
@@ -46,25 +48,45 @@ _WIDEST_TREND = 0.5
 
 
 def _prepare_local(setup: Setup) -> Kernel:
-    reach, robust = setup.values[_WINDOW.samples.name], setup.values["estimate"] == "robust"
+    estimate = LocalEstimate(
+        reach=setup.values[_WINDOW.samples.name],
+        robust=setup.values["estimate"] == "robust",
+        sized="anomaly_score" in setup.outputs,
+    )
 
-    def kernel(block: Block) -> Block:
+    def outputs(a: FloatArray, b: FloatArray, local: LocalScatter) -> Block:
+        scatter, unit = local
+        angle = scatter.angle.astype(a.dtype, copy=False)
+        formulas: dict[str, Callable[[], FloatArray]] = {
+            "fluid_factor": lambda: fluid_factor(a, b, angle),
+            "crossplot_angle": lambda: angle,
+            "fluid_factor_angle": lambda: fluid_factor_angle(angle),
+            "anomaly_score": lambda: scatter.distance(a / unit, b / unit),
+            "trend_correlation": lambda: scatter.correlation,
+        }
+        return {name: formulas[name]().astype(a.dtype, copy=False) for name in setup.outputs}
+
+    def on_windows(block: Block) -> Block:
         traces, inlines, crosslines, samples = block["intercept"].shape
         shape = traces, inlines * crosslines, samples
-        around = block["intercept"].reshape(shape), block["gradient"].reshape(shape)
-        a, b = (part[:, shape[1] // 2] for part in around)
-        scatter = local_scatter(*around, reach=reach, robust=robust)
-        angle = scatter.angle
-        results = {
-            "fluid_factor": fluid_factor(a, b, angle),
-            "crossplot_angle": angle,
-            "fluid_factor_angle": fluid_factor_angle(angle),
-            "anomaly_score": scatter.distance(a, b),
-            "trend_correlation": scatter.correlation,
-        }
-        return {name: results[name].astype(a.dtype) for name in setup.outputs}
+        a, b = block["intercept"].reshape(shape), block["gradient"].reshape(shape)
+        return outputs(a[:, shape[1] // 2], b[:, shape[1] // 2], estimate.of_windows(a, b))
 
-    return kernel
+    @np.errstate()  # which restores the size of the buffer
+    def on_patch(block: Block, patch: Patch) -> Block:
+        # NumPy copies rows that are shorter than its buffer, which here doubles the time.
+        np.setbufsize(256)
+        shape = block["intercept"][patch.inside].shape
+        a, b = (block[role].reshape(-1, shape[-1]) for role in ("intercept", "gradient"))
+        results = {name: np.empty(shape, a.dtype) for name in setup.outputs}
+        neighbours = NeighbourSum(patch)
+        for z, local in estimate.of_patch(a, b, neighbours):
+            centres = a[neighbours.centres, z].T, b[neighbours.centres, z].T
+            for name, values in outputs(*centres, local).items():
+                results[name][..., z] = np.moveaxis(neighbours.inside(values), 0, -1)
+        return results
+
+    return PatchKernel(on_windows, on_patch)
 
 
 def _prepare_fluid_factor(setup: Setup) -> Kernel:

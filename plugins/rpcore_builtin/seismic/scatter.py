@@ -2,97 +2,114 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+from typing import NamedTuple, TypeAlias
+
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from rpcore.arrays import FloatArray
+from rpcore import BoolArray, FloatArray
 from rpcore.physics.background import FEWEST_LIVE, Scatter
+from rpcore_builtin.seismic import tyler
+from rpcore_builtin.seismic.window_sums import NeighbourSum, sum_along_z
 
-_SECTORS, _ITERATIONS = 24, 12
-# Keeps a trend without scatter from dividing by zero: an ellipse is at least 0.1% as wide as long.
-_THINNEST = 2e-6
-# Sums of multiples of this are exact, so a running sum is the same wherever it starts.
-_QUANTUM = 2.0**-26
-# Output samples estimated at a time: the sectors' sums then stay in the processor's cache.
-_PIECE = 1024
+# Sums an array of the inputs' shape over the window about each sample.
+_Total: TypeAlias = Callable[[FloatArray], FloatArray]
+
+# A patch is taken in slabs of about this many samples along Z, which bounds the memory.
+_SLAB = 128
 
 
-def local_scatter(
-    intercept: FloatArray, gradient: FloatArray, *, reach: int, robust: bool = True
-) -> Scatter:
+class LocalScatter(NamedTuple):
+    """The scatter about each sample, with A and B in multiples of `unit`."""
+
+    scatter: Scatter
+    unit: FloatArray | float = 1.0
+
+
+@dataclass(frozen=True)
+class LocalEstimate:
     """The scatter over all neighbours and `reach` samples either side, for every sample.
 
-    Inputs have shape (traces, neighbours, samples), and results (traces, samples). Zeros and NaN
-    carry no weight, and a window with fewer than `FEWEST_LIVE` other samples is undefined.
+    Zeros and NaN carry no weight, and a window with fewer than `FEWEST_LIVE` other samples is
+    undefined.
 
-    The robust estimate is Tyler's (1987). It takes the shape of the ellipse from the samples'
-    directions alone, so an anomaly counts by its share of the window, however bright it is. Its
-    size is set by the geometric mean of the distances. For Gaussian data both estimates agree.
+    The robust estimate is Tyler's. It takes the shape of the ellipse from the samples' directions
+    alone, so an anomaly counts by its share of the window, however bright it is. Its size is set
+    by the geometric mean of the distances, unless `sized` is false: only a distance needs it. For
+    Gaussian data both estimates agree.
     """
-    traces, _, samples = intercept.shape
-    moments = np.empty((3, traces, samples))
-    estimate, count = (_tyler if robust else _least_squares), max(_PIECE // samples, 1)
-    with np.errstate(all="ignore"):
-        for first in range(0, traces, count):
-            a, b = (part[first : first + count].astype(float) for part in (intercept, gradient))
-            live = np.isfinite(a + b) & (a != 0) & (b != 0)
-            total = _running_sum(live.sum(axis=1, dtype=float), reach)
-            total[total < FEWEST_LIVE] = np.nan
-            a[~live] = b[~live] = 0
-            moments[:, first : first + count] = estimate(a, b, total, reach)
-    return Scatter(*moments)
+
+    reach: int
+    robust: bool = True
+    sized: bool = True
+
+    def of_windows(self, a: FloatArray, b: FloatArray) -> LocalScatter:
+        """From inputs of shape (traces, neighbours, samples), results of (traces, samples)."""
+
+        def total(values: FloatArray) -> FloatArray:
+            return sum_along_z(values.sum(axis=1), self.reach)
+
+        if not self.robust:
+            return _least_squares(a, b, total)
+        traces, neighbours, samples = a.shape
+        sectors, count = tyler.Sectors(neighbours, self.reach), max(tyler.BATCH // samples, 1)
+        some = (slice(first, first + count) for first in range(0, traces, count))
+        fits = [sectors.fit(sectors.of_windows(a[s], b[s]), sized=self.sized) for s in some]
+        return self._robust(np.concatenate(fits, axis=1), a, b, total)
+
+    def of_patch(
+        self, a: FloatArray, b: FloatArray, neighbours: NeighbourSum
+    ) -> Iterator[tuple[slice, LocalScatter]]:
+        """From inputs of shape (positions, samples), each range of Z with its results.
+
+        Those have the shape (Z, `neighbours.length`).
+        """
+        samples, depth = a.shape[-1], max(tyler.BATCH // neighbours.length, 1)
+        sectors = tyler.Sectors(neighbours.count, self.reach)
+        fits = (sectors.fit(s, sized=self.sized) for s in sectors.of_patch(a, b, neighbours, depth))
+        batches = math.ceil(max(_SLAB, self.reach) / depth)
+        for start in range(0, samples, batches * depth):
+            z = slice(start, min(start + batches * depth, samples))
+            wider = slice(max(start - self.reach, 0), z.stop + self.reach)
+            own = slice(start - wider.start, z.stop - wider.start)
+
+            def total(values: FloatArray, own: slice = own) -> FloatArray:
+                return neighbours(sum_along_z(values, self.reach, own).T.copy())
+
+            if self.robust:
+                slab = np.concatenate([*islice(fits, batches)], axis=1)
+                yield z, self._robust(slab, a[:, wider], b[:, wider], total)
+            else:
+                yield z, _least_squares(a[:, wider], b[:, wider], total)
+
+    def _robust(self, fit: FloatArray, a: FloatArray, b: FloatArray, total: _Total) -> LocalScatter:
+        u, v = fit[:2]
+        scatter = Scatter(1 + u, v, 1 - u)
+        if not self.sized:
+            return LocalScatter(scatter)
+        count, log_distance = fit[2:]
+        power = np.square(a, dtype=float)
+        power += np.square(b, dtype=float)
+        power[_is_dead(a, b)] = 1
+        logs = total(np.log(power, out=power)) / count + log_distance
+        # For Gaussian data the mean logarithm of the squared distance is ln 2 − γ.
+        unit = np.exp((logs + np.euler_gamma) / 2).astype(a.dtype) / np.sqrt(
+            2 - 2 * (u * u + v * v)
+        )
+        return LocalScatter(scatter, unit)
 
 
-def _running_sum(values: FloatArray, reach: int) -> FloatArray:
-    samples = values.shape[-1]
-    reach = min(reach, samples)
-    sums = np.zeros((*values.shape[:-1], samples + 2 * reach + 1))
-    np.cumsum(values, axis=-1, out=sums[..., reach + 1 : reach + 1 + samples])
-    sums[..., reach + 1 + samples :] = sums[..., reach + samples, None]
-    return sums[..., 2 * reach + 1 :] - sums[..., :samples]
+def _least_squares(a: FloatArray, b: FloatArray, total: _Total) -> LocalScatter:
+    dead = _is_dead(a, b)
+    count = total((~dead).astype(np.float32))
+    count[count < FEWEST_LIVE] = np.nan
+    a, b = a.astype(float), b.astype(float)
+    a[dead] = b[dead] = 0
+    return LocalScatter(Scatter(total(a * a) / count, total(a * b) / count, total(b * b) / count))
 
 
-def _least_squares(a: FloatArray, b: FloatArray, total: FloatArray, reach: int) -> FloatArray:
-    products = np.array([a * a, a * b, b * b]).sum(axis=2)
-    # Summed window by window: a running sum would lose faint data below a bright event.
-    padded = np.pad(products, [(0, 0), (0, 0), (reach, reach)])
-    return np.asarray(sliding_window_view(padded, 2 * reach + 1, axis=-1).sum(axis=-1) / total)
-
-
-def _tyler(a: FloatArray, b: FloatArray, total: FloatArray, reach: int) -> FloatArray:
-    """A direction α is the point (cos 2α, sin 2α), and an ellipse a point (u, v) in that circle.
-
-    Directions are gathered into sectors first, so the cost does not grow with the window.
-    """
-    power = a * a + b * b
-    live = power > 0
-    power[~live] = 1
-    cos, sin = (a * a - b * b) / power, 2 * a * b / power
-    sector = np.rint(np.arctan2(sin, cos) * (_SECTORS / 2 / np.pi)).astype(np.intp) % _SECTORS
-    cell = (sector * total.size + np.arange(total.size).reshape(len(a), 1, -1)).ravel()
-
-    def by_sector(values: FloatArray) -> FloatArray:
-        sums = np.bincount(cell, _exact(values).ravel(), _SECTORS * total.size)
-        return _running_sum(np.asarray(sums, float).reshape(_SECTORS, *total.shape), reach)
-
-    sums = np.array([by_sector(part) for part in (live.astype(float), cos, sin)])
-    means = sums[1:] / np.maximum(sums[0], 1)
-    shape = sums[1:].sum(axis=1) / total
-
-    def squared_distances() -> FloatArray:
-        return np.asarray(1 + _THINNEST - np.einsum("ikts,its->kts", means, shape))
-
-    for _ in range(_ITERATIONS):
-        weighted = np.einsum("ikts,kts->its", sums, 1 / squared_distances())
-        shape = weighted[1:] / weighted[0]
-
-    u, v = shape
-    logs = _running_sum(_exact(np.log(power)).sum(axis=1), reach)
-    logs += (sums[0] * np.log(squared_distances())).sum(axis=0)
-    # For Gaussian data the mean logarithm of the squared distance is ln 2 − γ.
-    size = np.exp(logs / total + np.euler_gamma) / 2 / ((1 + _THINNEST) ** 2 - u * u - v * v)
-    return np.asarray(size * np.array([1 + u, v, 1 - u]))
-
-
-def _exact(values: FloatArray) -> FloatArray:
-    return np.asarray(np.rint(values / _QUANTUM) * _QUANTUM)
+def _is_dead(a: FloatArray, b: FloatArray) -> BoolArray:
+    return np.asarray(~(np.isfinite(a) & np.isfinite(b)) | (a == 0) | (b == 0))

@@ -3,6 +3,7 @@ import shutil
 import subprocess
 import sys
 import tracemalloc
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -87,8 +88,12 @@ ORDERS = {
 }
 
 
+@pytest.mark.parametrize("block", [1, 400, 1500])
 @pytest.mark.parametrize("order", ORDERS)
-def test_a_missing_neighbour_is_the_centre_trace_in_any_sorting(tmp_path, run, order):
+def test_a_missing_neighbour_is_the_centre_trace_in_any_sorting(
+    tmp_path, run, monkeypatch, order, block
+):
+    monkeypatch.setattr(evaluation, "BLOCK_SAMPLES", block)
     cube, traces = noise(5, 7, 6), ORDERS[order]
     cells = [divmod(trace, 7) for trace in traces]
     expected = [
@@ -100,6 +105,37 @@ def test_a_missing_neighbour_is_the_centre_trace_in_any_sorting(tmp_path, run, o
     ]
     path = make_cube(tmp_path / "a.sgy", cube, traces=traces, steps=(4, 2))
     assert_array_equal(run(Recipe(NEIGHBOURS, {"reach": 2}), {"a": path}), expected)
+
+
+@pytest.mark.parametrize("order", ORDERS)
+def test_patches_equal_single_windows_around_holes_and_padding(tmp_path, run, monkeypatch, order):
+    monkeypatch.setattr(evaluation, "BLOCK_SAMPLES", 400)
+    traces, files = ORDERS[order], {}
+    padding = np.isin(np.arange(len(traces)), [0, 11, 12, len(traces) - 1])
+    inline, crossline = np.where(padding, 0, np.divmod(traces, 7) + np.array([[100], [200]]))
+    headers = {189: inline, 193: crossline, 29: 1 + padding}
+    for seed, role in enumerate(("intercept", "gradient")):
+        files[role] = make_segy(tmp_path / f"{role}.sgy", noise(35, 20, seed=seed)[traces], headers)
+    recipe = make_recipe("crossplot-angle", {"window_traces": 2, "window_samples": 4})
+    by_windows = run(recipe, files)
+    assert_array_equal(np.ptp(by_windows, axis=1) > 0, ~padding)
+    monkeypatch.setattr("rpcore.windows._POSITION_COST", 0)
+    assert_array_equal(run(recipe, files), by_windows)
+
+
+def test_a_windowed_kernel_gets_few_samples_at_a_time(tmp_path, run, monkeypatch):
+    monkeypatch.setattr(evaluation, "BLOCK_SAMPLES", 10**6)
+    monkeypatch.setattr("rpcore.computation._PIECE", 400)
+    sizes, cube = [], noise(5, 7, 20)
+
+    def kernel(block):
+        sizes.append(block["a"].size)
+        return {"out": block["a"][:, 1, 1]}
+
+    recipe = Recipe(replace(NEIGHBOURS, prepare=lambda _: kernel))
+    assert_array_equal(run(recipe, {"a": make_cube(tmp_path / "a.sgy", cube)}), flat(cube))
+    assert_array_equal(on_arrays(recipe, {"a": cube}), flat(cube))
+    assert max(sizes) <= 400
 
 
 @pytest.mark.parametrize(
@@ -305,13 +341,13 @@ def test_memory_does_not_grow_with_the_file(tmp_path, monkeypatch):
     monkeypatch.setattr("rpcore.plugin.volume.BLOCK_SAMPLES", 100_000)
     monkeypatch.setattr("rpcore_adapters.seismic.jobs.running.reuse_freed_memory", lambda: None)
     peaks = []
-    for inlines in (50, 250):
+    for inlines in (84, 336):  # both in whole tiles
         path = make_cube(tmp_path / f"{inlines}.sgy", noise(inlines, 200, 10))
         tracemalloc.start()
         compute_volume(Recipe(NEIGHBOURS), {"a": path}, tmp_path / f"o{inlines}.sgy", threads=1)
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
-    assert peaks[1] < peaks[0] + 300_000  # under 8 bytes for each of 40,000 more traces
+    assert peaks[1] < peaks[0] + 300_000  # under 6 bytes for each of 50,400 more traces
 
 
 def test_an_input_truncated_midway_leaves_the_old_output(tmp_path, run):

@@ -194,14 +194,14 @@ def _run(
     threads: int | None,
     address: str | None,
 ) -> None:
-    total, size = job.evaluation.trace_count, job.evaluation.block_traces
+    total = job.evaluation.trace_count
 
     def record(finished: Finished, left: int) -> None:
         with closing(finished):
             for count, receipt in enumerate(finished, job.block_count - left + 1):
                 journal.add(receipt)
                 if progress:
-                    progress(min(count * size, total), total)
+                    progress(count * total // job.block_count, total)
 
     if address is not None:
         record(on_cluster(job, blocks, address), len(blocks))

@@ -14,7 +14,15 @@ from rpcore.errors import RpcoreError, argument, note, warn
 from rpcore.plugin.attribute import Block, Gather, InputSet, Sampling, Trace, Window
 from rpcore.plugin.volume import TRACE_OVERHEAD
 from rpcore.recipe import Recipe
-from rpcore_adapters.seismic.geometry import MISSING, Crop, Gathers, cropped_samples, cropped_traces
+from rpcore.windows import MISSING, Neighbourhood, Tiling
+from rpcore_adapters.seismic.geometry import (
+    Crop,
+    Gathers,
+    Tiles,
+    cropped_samples,
+    cropped_traces,
+    is_padding,
+)
 from rpcore_adapters.seismic.jobs.inputs import InputVolumes
 from rpcore_adapters.seismic.source import ALL, BLOCK_SAMPLES, Integers, Positions, TraceBlock
 
@@ -48,7 +56,7 @@ class Evaluation:
         if isinstance(context, Trace):
             inputs.stating.settle_domain()
         self._reach = self.computation.half_widths[1]
-        self._in_file_order = isinstance(context, Window) and self._follows_file_order()
+        self._on_grid = isinstance(context, Window) and not self._follows_file_order()
         self.gathers = Gathers.of(volume) if isinstance(context, Gather) else None
         self.crop = crop or Crop()
         self.samples, self._kept = (
@@ -69,7 +77,37 @@ class Evaluation:
                 f"One output trace would need {self._fold} traces of {volume.path}, beyond the "
                 f"limit of {MAX_CONTEXT_SAMPLES} samples. Use a smaller window or gather."
             )
-        self.block_traces = max(BLOCK_SAMPLES // needed, 1)
+        self.block_traces = max(self._block_samples() // (len(volume.z) + TRACE_OVERHEAD), 1)
+        if self._on_grid:
+            lines = inputs.grid().shape
+            across, along = (self._reach * (count > 1) for count in lines)
+            self._tiling = Tiling.of(lines, (across, along), self.block_traces)
+
+    def _block_samples(self) -> int:
+        if self.gathers:
+            return BLOCK_SAMPLES // self._fold
+        # A patch is quicker the larger it is, but each output is held for the whole of it.
+        larger = min(max(10 // len(self.computation.outputs), 1), 3)
+        return BLOCK_SAMPLES * (larger if self.computation.takes_patches else 1)
+
+    @cached_property
+    def _tiles(self) -> Tiles:
+        tiles = self.inputs.grid().tiles(self._tiling)
+        return tiles if self._kept is None else tiles.among(self._kept)
+
+    @property
+    def block_count(self) -> int:
+        return len(self._tiles) if self._on_grid else -(-self.trace_count // self.block_traces)
+
+    def traces_of(self, block: int) -> Integers:
+        """The output traces of a block, in ascending order.
+
+        For a window on a grid they form a tile, so that few traces are read only as neighbours.
+        """
+        if self._on_grid:
+            return self._tiles.traces(block)
+        size = self.block_traces
+        return np.arange(block * size, min((block + 1) * size, self.trace_count))
 
     @cached_property
     def computation(self) -> Computation:
@@ -83,7 +121,10 @@ class Evaluation:
     def block(
         self, traces: Integers, samples: slice | None = None
     ) -> tuple[Positions, Iterator[Piece]]:
-        """The positions of those output traces, and their values a piece at a time."""
+        """The positions of those output traces, and their values a piece at a time.
+
+        For a window they must lie close together, as those of `traces_of` do.
+        """
         volume, context = self.inputs.volume, self.input_set.context
         chosen = traces if self._kept is None else self._kept[traces]
         # The kernel gets all that the wanted samples depend on, so the range cannot change them.
@@ -107,12 +148,27 @@ class Evaluation:
         """Each output on those traces, as float32 (traces, samples) with NaN for undefined."""
         shape = len(traces), len(self.inputs.volume.z[samples or self.samples])
         results = {name: np.empty(shape, np.float32) for name in self.computation.setup.outputs}
-        for start in range(0, len(traces), self.block_traces):
-            for rows, piece in self.block(traces[start : start + self.block_traces], samples)[1]:
+        for group in self._groups(traces):
+            for rows, piece in self.block(traces[group], samples)[1]:
                 for name, values in piece.items():
                     with np.errstate(over="ignore"):
-                        results[name][start:][rows] = values
+                        results[name][group[rows]] = values
         return {name: np.where(np.isinf(a), np.nan, a) for name, a in results.items()}
+
+    def _groups(self, traces: Integers) -> Iterator[Integers]:
+        """Which of those traces to compute together."""
+        tile = np.zeros(len(traces), int)
+        if isinstance(self.input_set.context, Window):
+            chosen = traces if self._kept is None else self._kept[traces]
+            tile = chosen // self.block_traces
+            if self._on_grid:
+                positions = self.inputs.volume.positions(chosen)
+                tile = self._tiling.number(self.inputs.grid().cells(positions.keys))
+                tile[is_padding(positions)] = MISSING
+        order = np.argsort(tile, kind="stable")
+        for rows in np.split(order, np.flatnonzero(np.diff(tile[order])) + 1):
+            for start in range(0, len(rows), self.block_traces):
+                yield rows[start : start + self.block_traces]
 
     def _values(self, blocks: dict[str, TraceBlock], rows: slice = ALL) -> dict[str, FloatArray]:
         by_role = self.inputs.by_role
@@ -127,18 +183,27 @@ class Evaluation:
             yield rows, self.computation(self._values(blocks, rows) | extra)
 
     def _windows(self, traces: Integers, samples: slice) -> tuple[Positions, Iterator[Piece]]:
-        volume, centre = self.inputs.volume, traces[:, None, None]
+        volume = self.inputs.volume
         positions = volume.positions(traces)
-        if self._in_file_order:
-            around = centre + np.arange(-self._reach, self._reach + 1)
-            around[(around < 0) | (around >= volume.trace_count)] = MISSING
+
+        def read(needed: Integers) -> Block:
+            return self._values(self.inputs.load(needed, samples))
+
+        def along_line(cells: Integers) -> Integers:
+            return np.where((cells[1] >= 0) & (cells[1] < volume.trace_count), cells[1], MISSING)
+
+        if not self._on_grid:
+            around = Neighbourhood(
+                np.stack([0 * traces, traces]), (0, self._reach), along_line, read
+            )
+        elif is_padding(positions).any():
+            blank = np.full((len(traces), len(volume.z[samples])), np.nan, np.float32)
+            results = dict.fromkeys(self.computation.setup.outputs, blank)
+            return positions, iter([(slice(0, len(traces)), results)])
         else:
-            around = self.inputs.grid().around(positions.keys, self._reach)
-            around[:, around.shape[1] // 2, around.shape[2] // 2] = traces
-        needed, rows = np.unique(np.where(around == MISSING, centre, around), return_inverse=True)
-        values = self._values(self.inputs.load(needed, samples))
-        block = {name: array[rows.reshape(around.shape)] for name, array in values.items()}
-        return positions, iter([(slice(0, len(traces)), self.computation(block))])
+            grid = self.inputs.grid()
+            around = Neighbourhood(grid.cells(positions.keys), self._tiling.rim, grid.at, read)
+        return positions, self.computation.on_neighbourhood(around)
 
     def _gathers(
         self, gathers: Gathers, chosen: Integers, samples: slice
@@ -206,9 +271,10 @@ class Evaluation:
     def _warn_if_isolated(self) -> None:
         """One stray line number makes the step between lines seem smaller than it is."""
         volume, grid = self.inputs.volume, self.inputs.grid()
-        found = grid.around(volume.probe_positions.keys, 1) != MISSING
-        beside = [found[:, len(found[0]) // 2, ::2], found[:, ::2, 1]]
-        if min(side.any(axis=1).mean() for side in beside) < 0.5:
+        cells = grid.cells(volume.probe_positions.keys)
+        steps = np.eye(2, dtype=int)[np.array(grid.shape) > 1, :, None]
+        beside = [np.maximum(grid.at(cells - step), grid.at(cells + step)) for step in steps]
+        if any(np.mean(found != MISSING) < 0.5 for found in beside):
             warn(
                 f"Most traces of {volume.path} have no neighbour at its smallest steps, of "
                 f"{grid.lines[0].step} inlines and {grid.lines[1].step} crosslines, so the window "

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from itertools import pairwise, starmap
 from pathlib import Path
 from typing import NamedTuple
 
@@ -36,7 +37,7 @@ class Job:
 
     @property
     def block_count(self) -> int:
-        return -(-self.evaluation.trace_count // self.evaluation.block_traces)
+        return self.evaluation.block_count
 
     def partial(self, target: VolumeSink) -> Path:
         return partial_path(target.path, self.token)
@@ -45,16 +46,9 @@ class Job:
         """The outputs that are still partial files."""
         return [target for target in self.targets.values() if self.partial(target).is_file()]
 
-    def traces(self, block: int) -> Integers:
-        size = self.evaluation.block_traces
-        return np.arange(block * size, min((block + 1) * size, self.evaluation.trace_count))
-
-    def _start(self, target: VolumeSink, block: int) -> int:
-        return target.offset_of(block * self.evaluation.block_traces)
-
     def run(self, block: int) -> Receipt:
         """Compute and write a block. Running it twice does no harm."""
-        traces = self.traces(block)
+        traces = self.evaluation.traces_of(block)
         positions, pieces = self.evaluation.block(traces)
         records = {name: target.blank(traces, positions) for name, target in self.targets.items()}
         zeros = undefined = 0
@@ -65,12 +59,13 @@ class Job:
                 undefined += nulls if bit == 0 else 0
         for name, target in self.targets.items():
             with self.partial(target).open("r+b") as file:
-                file.seek(self._start(target, block))
-                file.write(records[name].data)
+                for rows in _runs(traces):
+                    file.seek(target.offset_of(int(traces[rows.start])))
+                    file.write(records[name][rows].data)
         return Receipt(block, sum(map(_checksum, records.values())), zeros, undefined)
 
     def checksum_on_disk(self, block: int) -> int:
-        traces, total = self.traces(block), 0
+        traces, total = self.evaluation.traces_of(block), 0
         for target in self.targets.values():
             records = np.zeros((len(traces), target.trace_size), np.uint8)
             # A job can be killed after it has given an output its final name.
@@ -78,12 +73,18 @@ class Job:
             if not path.is_file():
                 return -1
             with path.open("rb") as file:
-                file.seek(self._start(target, block))
-                whole = file.readinto(records.data) == records.size
-            if not whole:
-                return -1
+                for rows in _runs(traces):
+                    file.seek(target.offset_of(int(traces[rows.start])))
+                    if file.readinto(records[rows].data) < records[rows].size:
+                        return -1
             total += _checksum(records)
         return total
+
+
+def _runs(traces: Integers) -> Iterator[slice]:
+    """The rows of traces that follow one another in the file."""
+    breaks = np.flatnonzero(np.diff(traces) != 1) + 1
+    return starmap(slice, pairwise([0, *breaks.tolist(), len(traces)]))
 
 
 def _checksum(records: Bytes) -> int:
