@@ -4,14 +4,30 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from rpcore import FloatArray, roles
-from rpcore.errors import MissingDataError, setting
+from rpcore import (
+    Attribute,
+    Block,
+    Calibrator,
+    Choice,
+    Domain,
+    Fit,
+    FloatArray,
+    InputSet,
+    Kernel,
+    MissingDataError,
+    Number,
+    Output,
+    Samples,
+    Setup,
+    Values,
+    WaveletParameter,
+    Window,
+    roles,
+    setting,
+)
 from rpcore.fitting.filters import band_limited_reflectivity
 from rpcore.physics.avo import Layer, shuey_terms
 from rpcore.physics.background import ANGLE_RANGE, Scatter, fluid_factor, fluid_factor_angle
-from rpcore.plugin.attribute import Attribute, Block, InputSet, Kernel, Output, Setup, Window
-from rpcore.plugin.calibrator import Calibrator, Domain, Fit, Samples
-from rpcore.plugin.parameters import Choice, Number, Values, WaveletParameter
 from rpcore.plugin.patch import Patch, PatchKernel
 from rpcore.roles import GRADIENT, INTERCEPT, SW, TVD
 from rpcore_builtin.elastic_inputs import DENSITY_SETS, velocities_and_density
