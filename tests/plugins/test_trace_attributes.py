@@ -202,7 +202,8 @@ def anticline():
     return example("anticline")
 
 
-def test_the_sandstones_of_the_anticline_have_their_published_values(anticline):
+def test_the_sandstones_of_the_anticline_have_the_values_recomputed_for_them(anticline):
+    """Worked out separately from the published rock, with corrected fluids."""
     found = [anticline.sandstone(fluid, 0.2) for fluid in ("gas", "oil", "brine")]
     expected = [(4753.8, 2.13968), (4654.2, 2.24981), (4697.0, 2.31805)]
     np.testing.assert_allclose(found, expected, rtol=2e-5)

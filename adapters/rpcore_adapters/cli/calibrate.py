@@ -57,8 +57,12 @@ def calibrate(
         typer.Option(metavar="KIND", help="Leave out spikes or washouts. Repeatable."),
     ] = None,
     field: Annotated[bool, typer.Option(help="Also fit one value for all the wells.")] = True,
-    resamples: Annotated[int, typer.Option(help="For the intervals; 0 skips them.")] = 400,
-    seed: Annotated[int, typer.Option(min=0, help="Of the bootstrap.")] = 0,
+    resamples: Annotated[
+        int, typer.Option(help="Resamples, where an interval needs a bootstrap. 0 skips intervals.")
+    ] = 400,
+    seed: Annotated[
+        int, typer.Option(min=0, help="Random seed for the test against chance and the bootstrap.")
+    ] = 0,
     value: Annotated[
         float | None, typer.Option(help="Store this value, with its r, instead of the best one.")
     ] = None,

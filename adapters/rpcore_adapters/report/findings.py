@@ -76,6 +76,8 @@ class Finding:
         """Its row of the opening table, after the question and before the verdict."""
         best = self.best
         blind, chance, plain, _ = judged(self.figures)
+        if (found := self.figures) and not found.blind:
+            blind = f"no blind well\n({found.score:.2f} in the fit)"
         if plain and (label := best.record.evidence.get("plain", "Ip")) != "Ip":
             plain += f" ({label})"
         return [best.curve.label, best.constant, quoted(best.record)[1], blind, chance, plain]
@@ -140,11 +142,16 @@ def _question(record: Calibration) -> str:
 
 
 def _answers(records: Sequence[Calibration]) -> tuple[Answer, ...]:
-    """A value that was tested on other wells comes first, and a warning settles a near tie."""
+    """Those tested on other wells come first, then those beyond chance, then the strongest.
 
-    def rank(answer: Answer) -> tuple[bool, float]:
+    A warning settles a near tie.
+    """
+
+    def rank(answer: Answer) -> tuple[bool, bool, float]:
+        found = answer.record.figures
+        failed = found is not None and found.verdict == "do not use"
         doubt = LEAST_GAIN if answer.record.warnings else 0.0
-        return "wells" not in answer.record.evidence, doubt - answer.strength
+        return "wells" not in answer.record.evidence, failed, doubt - answer.strength
 
     answers = [
         Answer(field, tuple(x for x in records if _is_part_of(x, field)))

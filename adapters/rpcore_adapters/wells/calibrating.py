@@ -41,6 +41,7 @@ def calibrate(
 
     A well that cannot be used is skipped with a warning that says why. Several `scenarios` are
     taken together. `exclude` leaves out "spikes" or "washouts". `resamples=0` skips the intervals.
+    A record with a target is always tested against chance, with `seed`; see its `figures`.
     `name` names a lone record, or the field's; the others add their target and well to it.
     """
     check_resamples(resamples)
