@@ -9,6 +9,7 @@ import os
 import subprocess
 import sys
 import tempfile
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
@@ -72,10 +73,11 @@ print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * unit)
 """
 
 
-def make_cubes(folder: Path, inlines: int) -> list[Path]:
+def make_cubes(folder: Path, inlines: int, roles: Iterable[str] = ROCK) -> list[Path]:
     """One inline of random rock, which segyio encodes, repeated at shifting positions."""
     generator, paths = np.random.default_rng(0), []
-    for role, level in ROCK.items():
+    for role in roles:
+        level = ROCK[role]
         values = (level * generator.uniform(0.85, 1.15, (CROSSLINES, SAMPLES))).astype(np.float32)
         path, crossline = folder / f"{role}.sgy", np.arange(1, CROSSLINES + 1)
         write_volume(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -123,18 +123,24 @@ class Computation:
                 )
 
     def on_arrays(
-        self, inputs: Mapping[str, ArrayLike], *, start: float = 0.0
+        self,
+        inputs: Mapping[str, ArrayLike],
+        *,
+        start: float = 0.0,
+        prepare: Callable[[str, FloatArray], FloatArray] = lambda _, values: values,
     ) -> dict[str, FloatArray]:
         """Run on whole arrays in rpcore's units, with Z last and beginning at `start`.
 
         For a windowed attribute the arrays are a trace, a line or an (inline, crossline) cube.
+        `prepare` takes a role's name and any part of its array, and brings that to rpcore's units.
         """
         roles = self.setup.inputs.roles
         arrays = _aligned({role.name: as_float(inputs[role.name]) for role in roles})
         first = arrays[roles[0].name]
         context = self.setup.inputs.context
         if isinstance(context, Sample):
-            return self._in_pieces(arrays)
+            return self._in_pieces(arrays, prepare)
+        arrays = {name: prepare(name, array) for name, array in arrays.items()}
         if isinstance(context, Window):
             return self._in_tiles(arrays)
         if not isinstance(context, Trace):
@@ -167,14 +173,19 @@ class Computation:
                     results[name][*cells[:, rows]] = np.where(np.isinf(values), np.nan, values)
         return {name: values.reshape(first.shape) for name, values in results.items()}
 
-    def _in_pieces(self, arrays: Mapping[str, FloatArray]) -> dict[str, FloatArray]:
+    def _in_pieces(
+        self, arrays: Mapping[str, FloatArray], prepare: Callable[[str, FloatArray], FloatArray]
+    ) -> dict[str, FloatArray]:
         first = next(iter(arrays.values()))
         flat = {name: array.reshape(-1) for name, array in arrays.items()}
         results = {name: np.empty(first.size, first.dtype) for name in self.setup.outputs}
 
         def run(begin: int) -> None:
             piece = slice(begin, begin + _PIECE)
-            block = {r.name: r.convert(flat[r.name][piece]) for r in self.setup.inputs.roles}
+            block = {
+                r.name: r.convert(prepare(r.name, flat[r.name][piece]))
+                for r in self.setup.inputs.roles
+            }
             for name, values in self(block).items():
                 target = results[name][piece]
                 target[...] = values

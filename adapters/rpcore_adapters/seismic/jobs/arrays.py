@@ -148,11 +148,22 @@ def _compute(
     if any(_is(array, "dask.array", "Array") for array in arrays):
         return _lazily(computation, arrays, units, start)
     inputs = computation.setup.inputs
-    plain = [_defined(array) for array in arrays]
+    plain = [as_float(array) for array in arrays]
     if len({array.shape for array in plain}) == 1:
         _check(inputs, units, [_thinned(array) for array in plain])
-    converted = [unit.convert(array) for unit, array in zip(units, plain, strict=True)]
-    return computation.on_arrays(dict(zip(inputs.role_names, converted, strict=True)), start=start)
+    return _on_arrays(computation, plain, units, start)
+
+
+def _on_arrays(
+    computation: Computation, arrays: Sequence[Any], units: Sequence[u.Unit], start: float
+) -> dict[str, FloatArray]:
+    """Nulls and units are dealt with a piece at a time, so that no whole array is copied."""
+    names = computation.setup.inputs.role_names
+    return computation.on_arrays(
+        dict(zip(names, arrays, strict=True)),
+        start=start,
+        prepare=lambda name, values: units[names.index(name)].convert(_defined(values)),
+    )
 
 
 def _lazily(
@@ -185,9 +196,7 @@ def _lazily(
     dtype = np.result_type(*(as_float(np.empty(0, array.dtype)) for array in lazy))
 
     def run(_: None, *blocks: FloatArray) -> FloatArray:
-        converted = (unit.convert(_defined(b)) for unit, b in zip(units, blocks, strict=True))
-        given = dict(zip(inputs.role_names, converted, strict=True))
-        results = computation.on_arrays(given, start=start)
+        results = _on_arrays(computation, blocks, units, start)
         return np.stack([results[name] for name in names])
 
     stacked = da.map_blocks(

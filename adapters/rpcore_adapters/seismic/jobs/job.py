@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import pairwise, starmap
 from pathlib import Path
-from typing import NamedTuple
+from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
 from rpcore_adapters.files import partial_path
 from rpcore_adapters.seismic.jobs.evaluation import Evaluation
 from rpcore_adapters.seismic.source import Bytes, Integers, VolumeSink
+
+# Shorter writes are left for the system to gather.
+_LEAST_FLUSHED_BYTES = 1 << 20
 
 
 class Receipt(NamedTuple):
@@ -61,7 +66,7 @@ class Job:
             with self.partial(target).open("r+b") as file:
                 for rows in _runs(traces):
                     file.seek(target.offset_of(int(traces[rows.start])))
-                    file.write(records[name][rows].data)
+                    _start_flushing(file, file.write(records[name][rows].data))
         return Receipt(block, sum(map(_checksum, records.values())), zeros, undefined)
 
     def checksum_on_disk(self, block: int) -> int:
@@ -85,6 +90,13 @@ def _runs(traces: Integers) -> Iterator[slice]:
     """The rows of traces that follow one another in the file."""
     breaks = np.flatnonzero(np.diff(traces) != 1) + 1
     return starmap(slice, pairwise([0, *breaks.tolist(), len(traces)]))
+
+
+def _start_flushing(file: BinaryIO, size: int) -> None:
+    """Have the disk take the last bytes written while later blocks are computed, not at the end."""
+    if size >= _LEAST_FLUSHED_BYTES and hasattr(os, "posix_fadvise"):
+        with suppress(OSError):  # it is only advice, and the final sync reports any failure
+            os.posix_fadvise(file.fileno(), file.tell() - size, size, os.POSIX_FADV_DONTNEED)
 
 
 def _checksum(records: Bytes) -> int:
