@@ -53,6 +53,8 @@ def parse_checkshot(
             f"a checkshot needs two levels or more, and {table.heading(along.index)} with "
             f"{table.heading(clock.index)} gives {known.sum()}."
         )
+    if halves := np.count_nonzero(np.isfinite(depth) != np.isfinite(times)):
+        note(f"{table.source.path.name}: levels without a depth or a time are left out ({halves}).")
     depth, times = _downwards(depth[known]), _downwards(times[known])
 
     deepest = np.argmax(depth)
@@ -90,7 +92,9 @@ def _depth_column(table: Table, reference: str | None) -> tuple[str, Column]:
     names = [reference] if reference else list(_DEPTHS)
     found = [(n, c) for n in names for c in columns.find_columns(table, _DEPTHS[n], u.LENGTH)]
     if reference:
-        found += [(reference, c) for c in columns.find_columns(table, ("depth", "z"), u.LENGTH)]
+        # Many a column of depths below sea level is headed just TVD.
+        others = (*_PLAIN_DEPTH, "z", *(columns.TVD if reference == "tvdss" else ()))
+        found += [(reference, c) for c in columns.find_columns(table, others, u.LENGTH)]
     if (best := _first_filled(table, found)) is None:
         kind = "owt" if table.notes.time == "one-way" else "twt"
         example = f"{reference or table.notes.reference or 'md'},{kind}"
@@ -98,10 +102,18 @@ def _depth_column(table: Table, reference: str | None) -> tuple[str, Column]:
     name, column = best
     plain = column.meaning in _PLAIN_DEPTH
     if plain and reference is None:
-        return _implied_reference(table, column), column
-    if plain or table.dialect.columns:
+        name = _implied_reference(table, column)
+    elif plain or table.dialect.columns:
         columns.warn_of_reference(table, name)
-    return best
+    subsea = table.notes.datum_is_sea_level or table.notes.reference == "tvdss"
+    unsure = reference is None and name != "tvdss" and (plain or name == "tvd")
+    if subsea and unsure and not columns.find_column(table, columns.TVDSS, u.LENGTH):
+        warn(
+            f"{table.source.path.name}: its notes speak of sea level, but "
+            f"{table.heading(column.index)} is taken from the well's depth reference. If it counts "
+            f"from sea level, give {argument('reference', value='tvdss')}."
+        )
+    return name, column
 
 
 def _implied_reference(table: Table, column: Column) -> str:
@@ -114,8 +126,6 @@ def _implied_reference(table: Table, column: Column) -> str:
             "its depths are negative, so they are elevations. If they are from sea level, give "
             f"{argument('reference', value='tvdss')}."
         )
-    if table.dialect.columns:
-        columns.warn_of_reference(table, "md")
     taken = f"{titled.upper()}, as the title says" if titled else "measured depth"
     note(f"{table.source.path.name}: Depth is taken as {taken} ({argument('reference')}).")
     return titled or "md"

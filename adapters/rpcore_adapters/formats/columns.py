@@ -22,12 +22,24 @@ TVDSS = (
 WELL = ("well", "wellname", "wellidentifier", "wellid")
 WELLBORE = ("wellbore", "wellborename", "wlbname", "wlbwellborename", "borehole", "boreholename")
 UWI = ("uwi", "uniquewellid")
-X = ("x", "easting", "xcoord", "xcoordinate", "utmx", "cdpx", "xutm", "utme", "mapeasting")
-Y = ("y", "northing", "ycoord", "ycoordinate", "utmy", "cdpy", "yutm", "utmn", "mapnorthing")
+X = ("x", "easting", "xcoord", "xcoordinate", "utmx", "cdpx", "xutm", "utme", "utmew", "mapeasting")
+Y = (
+    "y",
+    "northing",
+    "ycoord",
+    "ycoordinate",
+    "utmy",
+    "cdpy",
+    "yutm",
+    "utmn",
+    "utmns",
+    "mapnorthing",
+)
 
 # No well is this long in metres, but for a handful.
 _DEEPEST = 12_000
 _QUALIFIER = re.compile(r"md\w*|b?rt|r?kb|df|ah|tvd\w*|ss|msl|nap|[ot]wt")
+_GLUED = re.compile(r"\b(m|ft)(?=(md\w*|b?rt|r?kb|tvd\w*|ss|ah)\b)")
 _NO_UNIT = ("", "_", "-", "--", "?", "none", "unitless", "unknown", "n/a", "na", "nan", "null")
 # What a description can show a heading to be, where the heading itself leaves that open.
 _DEPTHS = ("md", "tvd", "tvdss", "other depth")
@@ -62,19 +74,24 @@ def meaning(
 ) -> tuple[str, str]:
     """What a heading measures, and in which unit: `Depth_ft (MDRT)` gives depthmd and ft."""
     words = re.findall(r"[^\W_]+", name.lower())
-    extra = re.sub(r"\b(m|ft)(?=md|b?rt|r?kb|tvd|ss|ah)", r"\1 ", stated(unit).lower())
+    if not stated(unit) and len(words) > 1 and _GLUED.match(words[-1]):  # Depth mRT
+        unit = words.pop()
+    extra = _GLUED.sub(r"\1 ", stated(unit).lower())
     parts = re.split(r"[\s,()]+" if re.search(r"\) *\(|,", extra) else r"\s+", extra)
     qualifiers = [word for word in parts if _QUALIFIER.fullmatch(word)]
-    fillers = ("below", "from") if qualifiers else ()
-    unit = " ".join(word for word in parts if word not in (*qualifiers, *fillers)).strip()
+    first, *rest = [word for word in parts if word and word not in qualifiers] or [""]
+    # In "ft below sea level" and "deg grid", only the first word is the unit.
+    remark = "per" not in rest and all(word.replace("-", "").isalpha() for word in rest)
+    unit = first if remark and u.find_unit(first, units) else " ".join([first, *rest])
     if len(words) > 1 and u.find_unit(words[-1], units):
         suffix = words.pop()
         unit = unit or suffix
         words = words[:-1] if words[-1] == "in" else words
     kept = "".join(words + [word for word in qualifiers if word not in words])
     key = re.sub(r"(?<=md|vd|th)(b?rt|r?kb|df)$", "", kept)
-    if description and key in _OPEN and (said := quantity(description)) in _OPEN[key]:
-        key = said
+    for text in (f"{name} {extra}" if rest else "", description) if key in _OPEN else ():
+        if (said := quantity(text)) in _OPEN[key]:
+            return said, unit
     return key, unit
 
 

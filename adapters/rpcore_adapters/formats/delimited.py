@@ -181,7 +181,7 @@ def _phrases(line: str) -> list[str]:
 def _headings(line: str) -> list[str]:
     """Words, each with the unit in brackets that follows it."""
     headings: list[str] = []
-    for word in _words(line.removesuffix(" '") if line.count("'") % 2 else line):
+    for word in _words(line.rstrip().removesuffix(" '") if line.count("'") % 2 else line):
         if headings and word[:1] in ("(", "[") and not set(headings[-1]) & set("(["):
             headings[-1] += f" {word}"
         else:

@@ -20,9 +20,20 @@ _INCLINATION = (
 # Grid north first, as the seismic's coordinates are on the grid.
 _AZIMUTH = (
     *("azimgn", "azimuthgrid", "gridazimuth", "azimuthgridnorth", "azimgrid", "azigrid", "azgrid"),
-    *("azimuth", "azim", "azi", "az", "azm", "hazi", "holeazimuth", "azimuthangle"),
+    *(
+        "azimuthgn",
+        "azign",
+        "azimuth",
+        "azim",
+        "azi",
+        "az",
+        "azm",
+        "hazi",
+        "holeazimuth",
+        "azimuthangle",
+    ),
     *("azimtn", "azimuthtrue", "trueazimuth", "azimuthtruenorth", "azimtrue", "azitrue"),
-    *("aziuth", "direction", "holedirection", "bearing"),
+    *("azimuthtn", "azitn", "aziuth", "direction", "holedirection", "bearing"),
 )
 _EAST = ("dx", "ew", "eastwest", "xoffset", "eastoffset", "offsetew", "ewoffset", "east")
 _NORTH = ("dy", "ns", "northsouth", "yoffset", "northoffset", "offsetns", "nsoffset", "north")

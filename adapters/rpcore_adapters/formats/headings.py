@@ -8,6 +8,7 @@ from rpcore import units as u
 from rpcore.errors import argument, note, warn
 from rpcore_adapters.formats.cells import is_number, is_text
 from rpcore_adapters.formats.columns import meaning, stated
+from rpcore_adapters.formats.notes import Notes
 from rpcore_adapters.formats.table import Dialect, Row, Table, check_width, gather, unquoted
 from rpcore_adapters.formats.text import Source
 
@@ -15,6 +16,8 @@ from rpcore_adapters.formats.text import Source
 ROWS_EXAMINED = 400
 # Short rows under wide headings would let a small file fill the memory.
 MAX_MISSING_CELLS = 10_000_000
+TOTAL = re.compile(r"(grand |sub-? ?)?(totals?|sum|average|mean)( thickness)?:?", re.IGNORECASE)
+_WIDE_BRACKETS = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")
 _SPOILT_NUMBER = re.compile(r"\d[.,]\d|^\W*\d{3}|^\d[\d\W]*$")
 _UNITS = (
     *(*u.LENGTH, *u.TIME, *u.VELOCITY, *u.DENSITY, *u.IMPEDANCE, *u.FRACTION, *u.ANGLE),
@@ -69,6 +72,8 @@ def find_head(rows: Sequence[Row], comments: Sequence[Row] = (), *, spaced: bool
         return Head([], [], start, start, width)
 
     line, names = headings[-1]
+    if fits(names) and all(cell[:1] in "([" for cell in names):  # units, under unreadable headings
+        return Head([], names, line, start, width)
     below = [row for row in (*above, *comments) if line < row[0] < start]
     end, units = next((row for row in below if _is_units(row[1], under=names)), (line, []))
     over = [cells for n, cells in above if n < line][-1:]
@@ -168,7 +173,11 @@ def make_table(
 
     named = [split_heading(heading) for heading in padded(headings)]
     own = padded([] if head.fault else head.names)
-    described = padded(head.descriptions)
+    notes = Notes(preamble)
+    described = [
+        more or notes.description_of(name)
+        for more, (name, _) in zip(padded(head.descriptions), named, strict=True)
+    ]
     if dialect.columns:  # what the file calls a column still gives its unit, and is a check
         described = [more or heading for more, heading in zip(described, own, strict=True)]
     in_file = [meaning("", split_heading(heading)[1])[1] for heading in own]
@@ -191,7 +200,7 @@ def make_table(
 
 def split_heading(heading: str) -> tuple[str, str]:
     """The name and the unit of a heading such as `Vp (m/s)`, `Vp [m/s]` or `Vp:m/s`."""
-    text = " ".join(unquoted(heading.strip(" #*")).split())
+    text = " ".join(unquoted(heading.strip(" #*")).translate(_WIDE_BRACKETS).split())
     found = re.fullmatch(r"([^(\[{]*)[(\[{](.*)[)\]}]", text)
     if found and found[1]:
         return found[1].strip(" _,"), found[2].strip()
@@ -206,7 +215,7 @@ def _bare(unit: str) -> str:
 
 
 def _data(source: Source, head: Head, rows: Iterable[Row], ragged: bool) -> Iterator[Row]:
-    """The rows at full width, without repeated headings or the remarks under the table."""
+    """The rows at full width, without repeated headings or the remarks and totals under it."""
     repeated = [cells[:2] for cells in (head.names, head.units) if any(map(is_text, cells[:2]))]
     remarks: list[Row] = []
     short: list[int] = []
@@ -230,15 +239,23 @@ def _data(source: Source, head: Head, rows: Iterable[Row], ragged: bool) -> Iter
         return line, (cells + [""] * head.width)[: head.width]
 
     for line, cells in rows:
-        if cells[0][:1].isdigit() or any(is_number(c.strip()) for c in cells):
+        digit = cells[0][:1].isdigit()
+        if not digit and TOTAL.fullmatch(cells[0].strip()):
+            remarks.append((line, cells))
+        elif digit or any(is_number(c.strip()) for c in cells):
             if remarks:  # they were not under the table after all
                 yield from (fitted(*row) for row in remarks)
                 remarks.clear()
             yield fitted(line, cells)
         elif [c.strip() for c in cells[:2]] not in repeated and any(map(is_text, trimmed(cells))):
             remarks.append((line, cells))
+    _report(source, remarks, short)
+
+
+def _report(source: Source, remarks: Sequence[Row], short: Sequence[int]) -> None:
     if remarks:
-        note(f"{source.path.name}: the text from line {remarks[0][0]} on is left out.")
+        what = "row of totals" if TOTAL.fullmatch(remarks[0][1][0].strip()) else "text"
+        note(f"{source.path.name}: the {what} from line {remarks[0][0]} on is left out.")
     if short:
         warn(
             f"{source.path.name}: {len(short)} of the rows stop short, the first on line "

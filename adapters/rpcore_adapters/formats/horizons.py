@@ -23,7 +23,7 @@ _TIMES, _DEPTHS = ("twt", "time", "twtauto", "twtpicked", "owt"), ("depth", "tvd
 _Z = ("z", *_TIMES, *_DEPTHS, "elevation")
 _PAIRS = (
     (("inline", "il", "inl", "iline"), ("crossline", "xl", "crl", "xline")),
-    (columns.X, columns.Y),
+    ((*columns.X, "east"), (*columns.Y, "north")),
 )
 _Z_UNITS = (*u.TIME, *u.LENGTH)
 _HIGHEST_LINE = 100_000
@@ -118,6 +118,12 @@ def _from_opendtect(file: Path, name: str | None, z_unit: str | None) -> Horizon
 
 
 def _from_table(table: Table, name: str | None, z_unit: str | None) -> Horizon:
+    known = (*_Z, *(heading for pair in _PAIRS for headings in pair for heading in headings))
+    if any(table.names) and not columns.find_column(table, known, _Z_UNITS):
+        # A title with as many words as there are columns has passed for their headings.
+        title = "\n".join([table.preamble, " ".join(table.names + table.units)])
+        blank = ("",) * len(table.names)
+        table = replace(table, names=blank, units=blank, descriptions=(), preamble=title)
     name, table = _chosen(table, name)
     if not any(table.names):
         table = _with_headings(table)
@@ -136,6 +142,8 @@ def _from_table(table: Table, name: str | None, z_unit: str | None) -> Horizon:
             f"Its headings are: {', '.join(table.names[:30])}."
         )
     placed = np.isfinite(given).all(axis=0)
+    if not placed.all():
+        note(f"{table.source.path.name}: picks without a place are left out ({(~placed).sum()}).")
     levels, domain = _levels(table.source, table.numbers(z.index)[placed], table.notes, z_unit, z)
     inline, crossline, x, y = (None if place is None else place[placed] for place in places)
     return Horizon(name, levels, inline, crossline, x, y, domain)
@@ -207,9 +215,8 @@ def _is_matrix(table: Table, numeric: Sequence[int]) -> bool:
     values = np.array([table.numbers(i)[:_ROWS_JUDGED] for i in numeric])
     steps, sizes = np.abs(np.diff(values, axis=0)), np.abs(values[1:])
     both = np.isfinite(steps)
-    if len(numeric) == 3:  # too few to tell, as an inline, a crossline and a time may be alike
-        said = re.search("grid|matrix", table.preamble, re.IGNORECASE)
-        return bool(said and (steps[both] <= 0.02 * sizes[both]).all())
+    if len(numeric) == 3:  # an inline, a crossline and a time may be roughly alike
+        return bool(both.any() and (steps[both] <= 0.02 * sizes[both]).all())
     return bool(both.any() and np.mean(steps[both] <= 0.1 * sizes[both]) >= 0.8)
 
 

@@ -9,6 +9,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
+from rpcore import units as u
 from rpcore.errors import argument, command, note
 from rpcore_adapters.formats import cells as c
 from rpcore_adapters.formats.las_header import Header, HeaderItem, parse_item, read_header
@@ -121,7 +122,9 @@ def _tables(
     version = {i.mnemonic.upper(): i.value.upper() for i in map(parse_item, lines("VERSION"))}
     old = version.get("VERS", "").startswith("1")
     header = read_header(source, lines("WELL"), lines("PARAMETER"), old=old)
-    preamble = "\n".join(lines("NOTES"))
+    unit = u.find_unit(header.items["STRT"].unit, u.LENGTH) if "STRT" in header.items else None
+    stated = [f"Depth unit: {unit.name}"] if unit and subject == LOGS else []
+    preamble = "\n".join([*stated, *lines("NOTES")])
     for position, data in enumerate(sections):
         if (data.subject, data.part) != (subject, "DATA") or not data.lines:
             continue

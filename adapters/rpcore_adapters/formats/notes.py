@@ -52,6 +52,7 @@ _UNIT_WORD = re.compile(
     + r"|(?P<number>\d ?)?(?<![a-z/'])(?<!per )(?P<unit>m|met(er|re)s|metric|(us)?ft|feet|imperial"
     r"|ms|msecs?|milli ?seconds?|s|secs?|seconds|degrees|radians)\b(?! ?/|\.? \d| per\b)"
 )
+_EXPLANATION = re.compile(r"(\w[\w ]{0,30}?) *(?:[:=]| - | is | are )\D+")
 _SYSTEMS = {"metric": "m", "imperial": "ft"}
 
 _NUMBER = r"[-+]?\d+(?:,\d{3})*(?:[.,]\d+)?"
@@ -157,9 +158,8 @@ class Notes:
 
     @property
     def z_unit(self) -> str:
-        """The unit that is given for Z by that name, or for nothing in particular."""
-        units = (*u.LENGTH, *u.TIME)
-        return _only(self._named(units, "z") or self._named(units, ""))
+        """The unit that is given for Z by that name, or a unit of time that is given alone."""
+        return _only(self._named((*u.LENGTH, *u.TIME), "z") or self._named(u.TIME, ""))
 
     @property
     def xy_unit(self) -> str:
@@ -182,6 +182,21 @@ class Notes:
         pattern = r"^[^\w\n]{0,20}well(?: ?name)?[ \t]*[:=][ \t,;]*([^,;\t\n]*)"
         named = re.search(pattern, self.text, re.IGNORECASE | re.MULTILINE)
         return named[1].strip(' "') if named and named[1].isascii() else ""
+
+    @property
+    def datum_is_sea_level(self) -> bool:
+        """Whether something is said to count from sea level, be it the depths or only the times."""
+        pattern = rf"\b(datum|reference|referenced to|relative to)( is| level)? {_SEA}$"
+        return any(re.search(pattern, words(line)) for line in self._lines)
+
+    def description_of(self, heading: str) -> str:
+        """A line that explains this heading, such as `TVD: below sea level`, or else ""."""
+        return self._explained.get(words(heading), "")
+
+    @cached_property
+    def _explained(self) -> dict[str, str]:
+        found = (_EXPLANATION.fullmatch(line.strip("#%!/*,; \t")) for line in self._lines)
+        return {words(match[1]): match[0] for match in found if match}
 
     def datums(self, *, plain: bool = False) -> list[Stated]:
         """The heights given for the depth reference.

@@ -191,6 +191,11 @@ class Table:
             )
             line = self.lines[np.argmax(self.cells[:, index] == cell)]
             raise self.source.error(f"'{cell[:40]}' under {self.heading(index)} {fault}", line)
+        if "%" in cell and u.find_unit(self.units[index], (*u.LENGTH, *u.TIME, *u.VELOCITY)):
+            raise self.source.error(
+                f"'{cell[:40]}' is a percentage, but {self.heading(index)} is in "
+                f"{self.units[index]}. Correct one of them."
+            )
         in_percent = u.find_unit(self.units[index], u.FRACTION[1:]) if "%" in cell else True
         return c.number(cell, decimal) / (1 if in_percent else 100)
 

@@ -130,6 +130,7 @@ def read_source(path: Path, encoding: str | None = None) -> tuple[Source, str]:
         raise RpcoreError(f"{path} is not text. Unpack it, or export it as LAS, CSV or xlsx.")
     for mark in _INVISIBLE:
         text = text.replace(mark, "")
+    text = text.replace("\xa0", " ")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return Source(path, guessed), unicodedata.normalize("NFC", _TERMINAL_COLOUR.sub("", text))
 

@@ -13,6 +13,8 @@ from rpcore.arrays import FloatArray
 from rpcore.errors import RpcoreError, argument, note, warn
 from rpcore.well import Zone, name_key
 from rpcore_adapters.formats import columns
+from rpcore_adapters.formats.headings import TOTAL
+from rpcore_adapters.formats.identity import place_of
 from rpcore_adapters.formats.table import Table
 
 _NAME = (
@@ -35,7 +37,6 @@ _NO_NAME = re.compile(
     r"well|wlb|bore|uwi|level|rank|type|quality|interp|source|remark|comment|note|date|unit$|uom"
     r"|field|operator|lithology|descr"
 )
-_TOTAL = re.compile(r"(grand |sub-? ?)?(totals?|sum|average|mean)( thickness)?:?", re.IGNORECASE)
 _WELL_END = re.compile(r"t\.?d\.?|total depth|well td", re.IGNORECASE)
 _NO_BASE = re.compile(r"tvd|[ot]wt|time|thick|^[xyz]$|east|north")
 _NO_TOP = re.compile(r"\b(fault|owc|goc|gwc|fwl|[og]dt|wut|contact)\b", re.IGNORECASE)
@@ -55,8 +56,8 @@ class _Pick:
 
 def parse_zones(
     table: Table, rows_by_well: Mapping[str, Table], *, depth_unit: str | None = None
-) -> dict[str, list[Zone]]:
-    """The zones of each well, from its own rows of the table."""
+) -> tuple[dict[str, list[Zone]], float | None]:
+    """The zones of each well, from its own rows, and the datum if the table is of one well."""
     if not any(table.names):
         table = _with_headings(table)
     names, top, base = _columns(table)
@@ -78,7 +79,8 @@ def parse_zones(
         tops = unit.convert(rows.numbers(top.index))
         bases = columns.lengths(rows, [base.meaning], unit) if base else None
         zones[well] = _zones(_picks(rows, rows.text(names), tops, bases, label), label)
-    return zones
+    single = [len(rows) for rows in rows_by_well.values()] == [len(table)]
+    return zones, place_of(table, unit).datum if single else None
 
 
 def zones_from_markers(names: Sequence[str], depths: Iterable[float], label: str) -> list[Zone]:
@@ -91,7 +93,7 @@ def zones_from_markers(names: Sequence[str], depths: Iterable[float], label: str
 
 
 def _without_totals(table: Table, names: int, label: str) -> Table:
-    totals = np.array([bool(_TOTAL.fullmatch(name)) for name in table.text(names)], bool)
+    totals = np.array([bool(TOTAL.fullmatch(name)) for name in table.text(names)], bool)
     if totals.any():
         note(f"{label}: the row of totals is left out: {_listed(table.take(totals).text(names))}.")
     return table.take(~totals)

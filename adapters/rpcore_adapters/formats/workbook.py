@@ -1,5 +1,6 @@
 """Tables in Excel workbooks."""
 
+import unicodedata
 import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import closing
@@ -103,6 +104,6 @@ def _choose(reading: _Reading, sheets: Sequence[Any], wanted: str | None) -> tup
 
 
 def _cell(value: object) -> str:
-    text = "" if value is None else str(value).strip()
+    text = "" if value is None else unicodedata.normalize("NFC", str(value).strip())
     # A true number must not be taken for one with a thousands separator.
     return f"{text}0" if isinstance(value, float) and is_ambiguous(text) else text

@@ -122,6 +122,10 @@ def test_slips_in_a_header_line(line, fields):
         ("# Col 1 = TVD below mean sea level\n# Col 2 = one-way time\nTVD,T", "tvdss"),
         ("TV_DEPTH_NAP,OneWayTime_ms", "tvdss"),
         ("MDKB(m),1WayTime", "md"),
+        ("# depth (m subsea), one way time (msec)", "tvdss"),
+        ("# TVD is below sea level\nTVD,OWT", "tvdss"),
+        ("Depth mSS,OWT msec", "tvdss"),
+        ("Depth\uff08m\uff09,OWT\xa0\uff08ms\uff09", "md"),
     ],
 )
 def test_checkshot_headings_in_free_words(bare, write, head, reference):
@@ -157,6 +161,24 @@ def test_a_flag_that_contradicts_the_file_wins_with_a_warning(bare, write, head,
     with pytest.warns(RpcoreWarning, match=f"though the file says {said}"):
         well = import_checkshot(bare, "A 1", write(f"{head}\n1000,1000\n2000,1800\n"), **options)
     assert_allclose([well.checkshot.depth[-1], well.checkshot.time[-1]], [2000, 1800])
+
+
+def test_a_sea_level_datum_beside_plain_tvd_is_a_doubt_that_a_flag_settles(bare, write):
+    path = write("# Datum: mean sea level\nTVD,TWT\n1000,1000\n2000,1800\n")
+    with pytest.warns(RpcoreWarning, match="speak of sea level"):
+        import_checkshot(bare, "A 1", path)
+    assert import_checkshot(bare, "A 1", path, reference="TVD-SS").checkshot.reference == "tvdss"
+
+
+def test_a_checkshot_in_las_takes_the_unit_of_the_header(bare, write):
+    path = write(las("DEPT. :\nTWT. :", "3000 1000\n6000 1800", "STRT.FT 3000 :"))
+    assert_allclose(import_checkshot(bare, "A 1", path).checkshot.depth, [3000 * FT, 6000 * FT])
+
+
+def test_totals_under_logs_are_no_well_and_a_depth_is_no_percentage(store, write):
+    assert len(add_wells(store, write("Well,MD,GR\nB,1,50\nB,2,60\nTotal,3,110\n"))) == 1
+    with pytest.raises(RpcoreError, match="is a percentage"):
+        add_wells(store, write("MD (m),GR\n1%,50\n2%,60\n"))
 
 
 def test_renamed_columns_keep_their_units_and_a_suggestion_follows_the_notes(bare, write):
@@ -273,6 +295,11 @@ def test_a_survey_and_tops_in_las_3(bare, write):
     assert import_zones(bare, path) == {"A 1": [Zone("Sand, upper", 100, 300)]}
 
 
+def test_the_notes_above_one_wells_tops_give_its_datum(bare, write):
+    import_zones(bare, write("KB elevation,82\nZone,MD (ft)\nSand,1000\n"))
+    assert bare.well("A 1").datum == pytest.approx(82 * FT)
+
+
 def test_markers_make_zones_without_their_contacts():
     zones = zones_from_markers(["Top Sand", "OWC", "Shale"], [10, 15, 20], "A")
     assert zones == [Zone("Sand", 10, 20), Zone("Shale", 20, None)]
@@ -286,6 +313,8 @@ def test_markers_make_zones_without_their_contacts():
         ("# Domain: time\n# Unit in depth: ft\n", 2000, "time"),
         ("# One-way time in seconds\n", 4000, "time"),
         ("# XY unit: ft\n", 2000, None),
+        ("# Units: meters\n", 2000, None),
+        ("# Top Sand horizon\n", 2000, None),
     ],
 )
 def test_a_horizons_notes_give_its_domain_and_unit(write, head, z, domain):

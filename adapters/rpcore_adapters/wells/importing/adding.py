@@ -283,9 +283,11 @@ def import_zones(
             parts = rows_by_well(table, store.well_summaries())
         else:
             parts = {store.well(well).name: rows_of(table, store.well(well), from_well)}
-        zones = parse_zones(table, parts, depth_unit=depth_unit)
+        zones, datum = parse_zones(table, parts, depth_unit=depth_unit)
         for name, own in zones.items():
-            _save_zones(store, name, own)
+            saved = _save_zones(store, name, own)
+            if datum is not None:
+                store.save_well(_located(saved, Path(file), Place(datum=datum)))
     return zones
 
 

@@ -127,9 +127,10 @@ def suggest_curves(
             if _might_serve(log, role, roles.get("vp")) and not _something_else(log, role, logs)
         ]
         if names:
+            mnemonic = names[0] if len(names) == 1 else "MNEMONIC"
             note(
                 f"{label}: {well.name} has no {role.label}, though {' or '.join(names[:8])} might "
-                f"serve. If so, say it with {entry('curves', role.name, names[0])}."
+                f"serve. If so, say it with {entry('curves', role.name, mnemonic)}."
             )
 
 
@@ -142,10 +143,11 @@ def _might_serve(log: Log, role: Role, vp: Log | None) -> bool:
         units = role.likely_units(log.values)
     else:
         return False
-    if role is not VS or not units:
+    if role is RHO or not units:
         return bool(units)
     if vp is None:
-        return bool(re.search(_LIKE["vs"], key(log.mnemonic))) or _describes(log, "vs")
+        shear = bool(re.search(_LIKE["vs"], key(log.mnemonic))) or _describes(log, "vs")
+        return shear == (role is VS)
     # A second P log is no shear log.
     speeds = (np.nanmedian(role.convert(log.values, unit)) for unit in units)
     return all(speed < 0.8 * np.nanmedian(vp.values) for speed in speeds)
