@@ -123,8 +123,8 @@ def test_a_component_is_chosen_by_name_number_or_role(survey, cli):
     cli(
         "compute",
         "poisson-impedance",
-        f"--input=ip={path}#1",
-        f"--input=is={path}#2",
+        f"--input=ip={path}",
+        f"--input=is={path}",
         "--output=a.sgy",
     )
     assert_allclose(open_volume("a.sgy").read(), IP - 1.414 * (IP // 2), rtol=1e-5)

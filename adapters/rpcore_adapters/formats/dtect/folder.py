@@ -14,7 +14,7 @@ from rpcore.units import FOOT
 from rpcore_adapters.files import PathLike
 from rpcore_adapters.formats.dtect.native import NativeFile, key_and_value
 
-LIST = ".omf"
+LIST_TYPE = "Object Management file"
 # For each kind of object, its folder and the number that begins its id.
 CUBE, HORIZON, WELL, ATTRIBUTE_SET = "Seismic Data", "Horizon", "Well", "Attribute definitions"
 FOLDERS = {
@@ -110,13 +110,13 @@ class SurveyFolder:
         return None
 
     def list_file(self, kind: str) -> Path:
-        return self.path / FOLDERS[kind][0] / LIST
+        return self.path / FOLDERS[kind][0] / ".omf"
 
     def objects(self, kind: str) -> list[SurveyObject]:
         """The objects of one kind, in the order of their list."""
         if not self.list_file(kind).exists():
             return []
-        listed = self.entries(NativeFile(self.list_file(kind), "Object Management file"))
+        listed = self.entries(NativeFile(self.list_file(kind), LIST_TYPE))
         return [item for item in listed if item.kind == kind and 1 < item.number < TEMPORARY]
 
     def object_in(self, file: Path, kind: str) -> SurveyObject | None:

@@ -50,17 +50,12 @@ class Cursor:
 class NativeFile(Cursor):
     """A file of the given type (or of any, for None), read up to the end of its header.
 
-    `version` is that of the program that wrote it, such as (7, 0).
+    `version` is that of the program that wrote it, such as (7, 0). `data` are its bytes, if they
+    have been read already.
     """
 
-    def __init__(self, path: Path, file_type: str | None, *, most: int | None = None) -> None:
-        try:
-            if most is None or not path.is_file():
-                first_bytes(path)  # which refuses what is missing, empty or too large
-            with path.open("rb") as file:
-                super().__init__(path, file.read(most))
-        except OSError as error:
-            raise RpcoreError(f"Cannot read {path}: {error.strerror}.") from error
+    def __init__(self, path: Path, file_type: str | None, data: bytes | None = None) -> None:
+        super().__init__(path, first_bytes(path, -1) if data is None else data)
         if self.data.startswith(b"\x89HDF"):
             raise self.error("it is stored as HDF5, which rpcore does not read. Export it.")
         stamp = re.match(rb"(?:\xef\xbb\xbf)?dTect V(\d{1,4})\.?(\d{0,4})", self.data)

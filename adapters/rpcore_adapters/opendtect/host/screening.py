@@ -14,14 +14,14 @@ import numpy as np
 
 from rpcore.arrays import HUGE, BoolArray, FloatArray, undefined_unless
 from rpcore.errors import RpcoreError, warn
+from rpcore.plugin.registry import get_registry
 from rpcore.roles import Role
 from rpcore.units import DENSITY, IMPEDANCE, VELOCITY, Unit
+from rpcore_adapters.opendtect.survey.cubes import NULLS
 
 _ENOUGH = 24  # samples, to judge by
 # Even one sample shows a wrong unit if it is this many times beyond the possible.
 _GROSS = 10.0
-# Nulls that an import may have left in a cube. They say nothing about its unit or its band.
-_NULLS = (-999.0, -999.25, -9999.0, -99999.0)
 
 
 class Screen:
@@ -82,7 +82,7 @@ class Screen:
         return self._role.convert(values, self.unit)
 
     def _live(self, values: FloatArray) -> FloatArray:
-        return values[(np.abs(values) > 0) & ~np.isin(values, (*_NULLS, *self._marks))]
+        return values[(np.abs(values) > 0) & ~np.isin(values, (*NULLS, *self._marks))]
 
     def _far_ranges(self) -> list[tuple[float, float]]:
         """The stored values that are far from possible in this unit, and typical in another."""
@@ -120,6 +120,8 @@ class Screen:
                 f"Input {role.label} is unusual in {unit.name}. "
                 f"If it is in {likely[0].name}, choose that in '{self._field}'."
             )
+        elif doubt := get_registry().mistaken(role, live, unit):
+            warn(f"Input {role.label}: {doubt}.")
         return None
 
 

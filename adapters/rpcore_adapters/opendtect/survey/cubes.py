@@ -20,9 +20,15 @@ from rpcore_adapters.formats.dtect.folder import (
     stated_z_unit,
 )
 from rpcore_adapters.seismic.cbvs.links import read_link
+from rpcore_adapters.seismic.cbvs.opening import open_link
 from rpcore_adapters.seismic.cbvs.parts import read_components
 from rpcore_adapters.seismic.cbvs.volume import CbvsVolume
+from rpcore_adapters.seismic.segy.layout import Layout
+from rpcore_adapters.seismic.source import VolumeSource
 
+# Nulls that an import may have left in a cube. They say nothing about its unit or its band.
+NULLS = (-999.0, -999.25, -9999.0, -99999.0)
+_LINKED = "SEGYDirect"
 _EVERY = 16  # of a volume's probe, which leaves some fifty traces
 
 
@@ -55,20 +61,27 @@ class SurveyCube:
         """What to give as the input of a volume job."""
         return f"{self.entry.path}#{self.component}" if self.component else str(self.entry.path)
 
-    def open(self) -> CbvsVolume:
-        """A CBVS cube, for its samples. Its Z may be in the wrong unit if `z_unit` is None."""
+    @property
+    def is_damaged(self) -> bool:
+        """Whether the host cannot read it either."""
+        return bool(self.problem) and self.entry.format == "CBVS"
+
+    def open(self) -> VolumeSource:
+        """The cube, for its samples. Its Z may be in the wrong unit if `z_unit` is None."""
+        if self.entry.format == _LINKED:
+            return open_link(self.entry.path, Layout())
         return CbvsVolume(self.entry.path, str(self.index + 1), z_unit=self.z_unit or METRES)
 
     def specimen(self) -> FloatArray | None:
-        """Some of its values as stored, always the same ones. None unless it is readable CBVS."""
-        if self.dtype is None:
+        """Some of its defined values, always the same ones. None if it cannot be read."""
+        if self.problem:
             return None
         try:
             volume = self.open()
             values = volume.read(volume.probe_traces[::_EVERY])
         except RpcoreError:
             return None
-        return values[np.isfinite(values)]
+        return values[(np.abs(values) > 0) & ~np.isin(values, NULLS)]
 
 
 def survey_cubes(survey: SurveyFolder, *, check: bool = False) -> list[SurveyCube]:
@@ -77,7 +90,7 @@ def survey_cubes(survey: SurveyFolder, *, check: bool = False) -> list[SurveyCub
     for entry in survey.objects(CUBE):
         try:
             components = _components(entry, survey)
-            if check and entry.format == "CBVS":
+            if check:
                 components[0].open()
             found += components
         except RpcoreError as error:
@@ -87,7 +100,7 @@ def survey_cubes(survey: SurveyFolder, *, check: bool = False) -> list[SurveyCub
 
 def _components(entry: SurveyObject, survey: SurveyFolder) -> list[SurveyCube]:
     unit = stated_z_unit(entry.keys, survey)
-    if entry.format == "SEGYDirect":
+    if entry.format == _LINKED:
         return [SurveyCube(entry=entry, z_unit=unit, step=read_link(entry.path, survey).step)]
     if entry.format != "CBVS":
         raise RpcoreError(

@@ -6,6 +6,7 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
+from rpcore.errors import RpcoreError
 from rpcore_adapters.formats.dtect.folder import SurveyFolder
 from rpcore_adapters.formats.dtect.native import NativeFile
 
@@ -25,10 +26,13 @@ class SegyLink:
 
 
 def read_link(path: Path, survey: SurveyFolder | None) -> SegyLink:
-    file = NativeFile(path, "SEG-Y Direct Definition", most=_END_BYTES)
-    with path.open("rb") as whole:
-        whole.seek(max(whole.seek(0, 2) - _END_BYTES, 0))
-        file.data = whole.read()
+    try:
+        with path.open("rb") as whole:
+            file = NativeFile(path, "SEG-Y Direct Definition", whole.read(_END_BYTES))
+            whole.seek(max(whole.seek(0, 2) - _END_BYTES, 0))
+            file.data = whole.read()
+    except OSError as error:
+        raise RpcoreError(f"Cannot read {path}: {error.strerror}.") from error
     ends = [found.end() for found in re.finditer(rb"\n!\r?(?=\n|\Z)", file.data)]
     if len(ends) < 2 or file.data[ends[-1] :].strip():
         raise file.damaged("its last section is missing")
