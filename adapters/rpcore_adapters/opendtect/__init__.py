@@ -1,4 +1,4 @@
-"""OpendTect: scripts and attribute sets for its External Attribute plugin.
+"""OpendTect: reading its surveys, and scripts and sets for its External Attribute plugin.
 
 Every script that `install` has ever written calls `serve`, so that name and its arguments stay.
 """

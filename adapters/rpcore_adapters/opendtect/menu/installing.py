@@ -16,10 +16,19 @@ from typing import TYPE_CHECKING
 from rpcore.errors import RpcoreError, argument, unknown, warn
 from rpcore.plugin.registry import get_registry
 from rpcore_adapters.files import PathLike, atomic_output
+from rpcore_adapters.formats.dtect.folder import SurveyFolder
 from rpcore_adapters.opendtect.host.manifest import MANIFEST, Manifest
 from rpcore_adapters.opendtect.host.stream import HEADER_SIZES
-from rpcore_adapters.opendtect.menu.attribute_sets import SETS_FOLDER, Site, attribute_sets
+from rpcore_adapters.opendtect.menu.attribute_sets import (
+    SETS_FOLDER,
+    Site,
+    attribute_sets,
+    note_rounding,
+)
+from rpcore_adapters.opendtect.menu.choosing import ChosenCube
 from rpcore_adapters.opendtect.menu.entries import Menu
+from rpcore_adapters.opendtect.menu.offering import SurveyOffer
+from rpcore_adapters.opendtect.survey.own_set import remove_sets
 
 if TYPE_CHECKING:
     from rpcore_db import Store
@@ -29,8 +38,21 @@ if TYPE_CHECKING:
 class Installation:
     """What `install` wrote.
 
-    `entries` are the menu names of the calibrations and polygon sets. `kept` are scripts of an
-    earlier installation that are no longer offered, but stay for the sets that users have saved.
+    Attributes
+    ----------
+    folder, interpreter : Path
+        Where the scripts are, and the Python that runs them.
+    scripts, attribute_sets : tuple of Path
+        The files in `folder`.
+    entries : tuple of str
+        The menu names of the project's calibrations and polygon sets.
+    kept : tuple of Path
+        Scripts of an earlier installation that are no longer offered, but stay for the sets that
+        users have saved.
+    survey_set : str or None
+        The name of the set that was put in the survey, if one was given.
+    inputs : tuple of ChosenCube
+        The cubes that feed that set.
     """
 
     folder: Path
@@ -39,12 +61,23 @@ class Installation:
     attribute_sets: tuple[Path, ...]
     entries: tuple[str, ...]
     kept: tuple[Path, ...]
+    survey_set: str | None = None
+    inputs: tuple[ChosenCube, ...] = ()
 
     @property
     def steps(self) -> tuple[str, ...]:
         """What is left to do, in the host."""
+        opening = "In OpendTect, with the External Attribute plugin, open the"
+        if self.survey_set is not None:
+            has_stacks = any(chosen.role.startswith("stack") for chosen in self.inputs)
+            return (
+                f"{opening} 3D attribute set editor.",
+                f"Choose File > Open set, and then '{self.survey_set}'.",
+                *["Check the stack angles of the entries that you use."] * has_stacks,
+                "Display an entry on a line, a slice or a horizon, as you would any attribute.",
+            )
         return (
-            "In OpendTect, with the External Attribute plugin, open the attribute set editor.",
+            f"{opening} attribute set editor.",
             f"Choose File > Import > From File, and in {self.folder / SETS_FOLDER} the set that is "
             f"named after your cubes. (OpendTect 8 also lists them under Open Default set, if it "
             f"starts with DTECT_APPL_SETUP={self.folder}.)",
@@ -60,14 +93,53 @@ def install(
     interpreter: PathLike | None = None,
     header_bytes: int | None = None,
     overwrite: bool = False,
+    survey: PathLike | None = None,
+    inputs: Mapping[str, PathLike] | None = None,
 ) -> Installation:
     """Write a script for every attribute and input set, and attribute sets that use them.
 
-    The sets hold an entry for each calibration and polygon set in `store`, with `units` (by role)
-    chosen on its form. `interpreter` is a Python that has rpcore, by default this one.
-    `header_bytes`, 40 or 44, overrides the scripts' detection of the host's header. A file that
-    rpcore did not write, or that was edited since, is replaced only with `overwrite`.
+    Parameters
+    ----------
+    folder : path-like
+        Where the scripts are to stay.
+    store : Store, optional
+        The project. Each of its calibrations and polygon sets gets an entry.
+    units : mapping, optional
+        The unit of the cubes by role, which is chosen on every form.
+    interpreter : path-like, optional
+        A Python that has rpcore. By default, this one.
+    header_bytes : {40, 44}, optional
+        The size of the host's header, if the scripts misread it.
+    overwrite : bool
+        Whether to replace files in `folder` that rpcore did not write, or that were edited since.
+    survey : path-like, optional
+        An OpendTect survey's folder. One set is added to it, or updated, with all that its cubes
+        can feed.
+    inputs : mapping, optional
+        The survey's cube for each role, by name or file, or "" for none. Any other role gets the
+        cube that is named as it, or else the only one that plainly fits.
+
+    Returns
+    -------
+    Installation
+        The files, the entries and the cubes, and the steps that remain.
+
+    Raises
+    ------
+    RpcoreError
+        If a file is in the way, or the survey's cubes can feed no attribute.
+
+    Examples
+    --------
+    >>> done = install("scripts", store=store, survey="F3", inputs={"ip": "AI"})  # doctest: +SKIP
+    >>> done.survey_set  # doctest: +SKIP
+    'rpcore'
     """
+    if inputs and survey is None:
+        raise RpcoreError(
+            f"{argument('inputs', '--input')} chooses among the cubes of a survey. Name that "
+            f"with {argument('survey')}."
+        )
     if header_bytes not in (None, *HEADER_SIZES):
         raise RpcoreError(
             f"{argument('header_bytes')} is 44 for the plugin's release 7.0.9 or later, else 40."
@@ -82,12 +154,17 @@ def install(
     place = Site(_launchable(folder, "install there"), python, _unit_names(units or {}))
 
     menu, paths = Menu(store), [] if interpreter else _import_paths()
-    sets = {f"{SETS_FOLDER}/{name}": text for name, text in attribute_sets(menu, place).items()}
+    offer = None if survey is None else SurveyOffer.of(survey, menu, inputs or {}, place.units)
+    if offer is not None:
+        place = replace(place, units={**place.units, **offer.units})
+    texts = attribute_sets(menu, place, offer.feeders if offer else None)
+    sets = {f"{SETS_FOLDER}/{name}": text for name, text in texts.items()}
     scripts = {name: script.source(paths) for name, script in menu.scripts.items()}
     settings = Manifest(header_bytes=header_bytes, polygon_sets=menu.polygon_files)
+    note_rounding(menu)
     # In this order, nothing that is written refers to a file that is not there yet.
     kept = _update(place.folder, menu.documents | scripts | sets, settings, overwrite=overwrite)
-    return Installation(
+    done = Installation(
         folder=place.folder,
         interpreter=python,
         scripts=tuple(place.folder / name for name in scripts),
@@ -95,6 +172,43 @@ def install(
         entries=tuple(item.name for item in menu.stored),
         kept=tuple(place.folder / name for name in kept if name.endswith(".py")),
     )
+    if offer is None:
+        return done
+    return replace(
+        done,
+        entries=tuple(item.name for item, _ in offer.entries if item in menu.stored),
+        survey_set=offer.add(menu, place),
+        inputs=tuple(feeder.summary for feeder in offer.feeders.values()),
+    )
+
+
+def uninstall(survey: PathLike) -> list[str]:
+    """Remove from a survey the attribute set that `install` added.
+
+    A set that the user has saved from the editor is theirs, and stays. So do the scripts, which
+    such sets need.
+
+    Parameters
+    ----------
+    survey : path-like
+        The survey's folder.
+
+    Returns
+    -------
+    list of str
+        The names of the sets that were removed.
+
+    Raises
+    ------
+    RpcoreError
+        If the folder is no survey, or its list cannot be changed.
+
+    Examples
+    --------
+    >>> uninstall("F3")  # doctest: +SKIP
+    ['rpcore']
+    """
+    return remove_sets(SurveyFolder.read(survey))
 
 
 def _launchable(given: PathLike, then: str) -> Path:
