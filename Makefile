@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
-.PHONY: demo test lint bench kills release-evidence
+.PHONY: demo test lint bench fuzz kills release-evidence
 
 demo: $(VENV)/.installed
 	$(BIN)/rpcore demo
@@ -20,6 +20,10 @@ lint: $(VENV)/.installed-test $(VENV)/.installed-lint
 
 bench: $(VENV)/.installed-bench
 	$(BIN)/python benchmarks/run.py
+
+# Each reader gets 5,000 damaged files. Those that fail are kept in build/fuzz.
+fuzz: $(VENV)/.installed-test
+	PYTHONPATH=tests $(BIN)/python -m faults.fuzz --keep build/fuzz $(FUZZ)
 
 kills: $(VENV)/.installed
 	$(BIN)/python tests/faults/kills.py

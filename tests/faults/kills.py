@@ -30,6 +30,7 @@ def was_killed(after):
     """Run the job, and kill it after that many seconds if it is still running."""
     if not (child := os.fork()):
         with Path("log").open("w") as sys.stderr:
+            sys.stdout = sys.stderr
             try:
                 main(JOB.split())
             except SystemExit as stop:
