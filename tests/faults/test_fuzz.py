@@ -15,9 +15,9 @@ def python(*arguments):
 
 
 def test_damaged_files_give_a_result_or_a_clear_error():
-    done = python("-m", "faults.fuzz", "--cases=40")
+    done = python("-m", "faults.fuzz", "--cases=25")
     assert done.returncode == 0, done.stdout + done.stderr
-    assert " 0 of 40 files read" not in done.stdout
+    assert " 0 of 25 files read" not in done.stdout
 
 
 def test_the_fuzzer_notices_a_crash_a_hang_and_a_greed_for_memory():

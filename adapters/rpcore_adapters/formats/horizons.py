@@ -13,6 +13,7 @@ from rpcore.errors import RpcoreError, argument, note, unknown, warn
 from rpcore_adapters.files import PathLike
 from rpcore_adapters.formats import columns
 from rpcore_adapters.formats.dtect.surface import read_surface
+from rpcore_adapters.formats.extent import check_extent
 from rpcore_adapters.formats.grids import parse_surfaces
 from rpcore_adapters.formats.notes import Notes
 from rpcore_adapters.formats.table import Dialect, Table
@@ -97,6 +98,7 @@ def read_horizon(
     if re.match(rb"dTect V.*\s+Horizon", start):
         return _from_opendtect(file, name, z_unit)
     if not is_workbook(start):
+        check_extent(file)
         source, text = read_source(file, dialect.encoding if dialect else None)
         if surfaces := parse_surfaces(source, text):
             own = _choice(source, list(surfaces), name)

@@ -8,6 +8,7 @@ from rpcore.errors import RpcoreError, argument
 from rpcore_adapters.files import PathLike
 from rpcore_adapters.formats.columns import warn_of_renaming
 from rpcore_adapters.formats.delimited import parse_table
+from rpcore_adapters.formats.extent import check_extent
 from rpcore_adapters.formats.las import LOGS, LasTable, is_las, parse_las
 from rpcore_adapters.formats.table import Dialect, Table
 from rpcore_adapters.formats.text import first_bytes, read_source
@@ -48,6 +49,7 @@ def read_tables(file: Path, dialect: Dialect, subject: str = LOGS) -> Sequence[T
     if is_workbook(start):
         table = read_workbook(file, dialect)
     else:
+        check_extent(file)
         source, text = read_source(file, dialect.encoding)
         if is_las(text):
             return _numbered(parse_las(source, text, dialect, subject), dialect.sheet)
