@@ -11,8 +11,9 @@ import segyio
 from numpy.testing import assert_allclose, assert_array_equal
 
 from rpcore import RpcoreError, RpcoreWarning
+from rpcore_adapters.formats import read_horizon
 from rpcore_adapters.recipes import make_recipe
-from rpcore_adapters.seismic import Layout, compute_volume, open_volume, write_volume
+from rpcore_adapters.seismic import Cubes, Layout, compute_volume, open_volume, write_volume
 from support.survey import CROSSLINES, INLINES, MadeSurvey, contents, coordinates, write_cbvs
 
 IP = np.random.default_rng(0).uniform(6000, 7000, (20, 11)).astype("f4")
@@ -144,6 +145,15 @@ def test_the_output_is_segy_with_the_surveys_geometry(survey, tmp_path):
     assert contents(survey.path) == before
     with pytest.raises(RpcoreError, match="written as SEG-Y"):
         compute_volume(make_recipe("fluid-term"), inputs, tmp_path / "out.cbvs")
+
+
+def test_sections_and_horizon_slices_are_cut_from_the_cubes_in_place(survey):
+    cubes = Cubes({"ip": in_slabs(survey)})
+    levels = np.arange(20).reshape(4, 5) % 11
+    horizon = read_horizon(survey.horizon("Top", 1 + 0.002 * levels))
+    expected = IP[np.arange(20), levels.ravel()].reshape(4, 5)
+    assert_allclose(cubes.slice("ip", horizon=horizon).values, expected, rtol=1e-4)
+    assert_array_equal(cubes.section("ip", inline=12).values, IP[5:10])
 
 
 def test_a_link_gives_its_segy_file_as_the_survey_samples_it(survey):

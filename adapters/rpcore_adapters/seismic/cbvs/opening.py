@@ -64,7 +64,8 @@ def open_link(path: Path, layout: Layout) -> Volume:
         raise RpcoreError(f"{path} links to {file}, which is missing. Link it again in OpendTect.")
     record_input(file)
     unit = z_unit_of(path, link.step, survey)
-    start, step = link.start * unit.factor, layout.sample_interval or link.step * unit.factor
+    start = link.start * unit.factor if layout.first_sample is None else layout.first_sample
+    step = layout.sample_interval or link.step * unit.factor
     volume = Volume(file, replace(layout, domain=layout.domain or unit.domain))
     if len(volume.z) != link.samples:
         raise RpcoreError(
@@ -77,7 +78,7 @@ def open_link(path: Path, layout: Layout) -> Volume:
         volume.z, volume.sampling = z, Sampling(round(step, 6), volume.sampling.domain)
     volume.files += (path.absolute(),)
     if survey is not None and link.geometry.startswith("3D"):
-        volume.xy_unit = survey.xy_unit
+        volume.xy_unit = layout.xy_unit or survey.xy_unit
         _check_lines(volume, survey)
     return volume
 

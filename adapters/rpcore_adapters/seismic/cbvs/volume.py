@@ -21,7 +21,8 @@ from rpcore_adapters.formats.dtect.folder import (
     stated_z_unit,
 )
 from rpcore_adapters.seismic.cbvs.parts import Component, Part, part_paths, read_part
-from rpcore_adapters.seismic.source import Bytes, Integers, PassingError, Positions, VolumeSource
+from rpcore_adapters.seismic.source import Bytes, Integers, Positions, VolumeSource
+from rpcore_adapters.seismic.trace_bytes import read_rows
 
 # No cube is sampled more coarsely than this in seconds, or more finely in metres or feet.
 _COARSEST_TIME_STEP = 0.05
@@ -188,17 +189,8 @@ def _starts(counts: Sequence[int] | Integers) -> Integers:
 
 
 def _trace_bytes(part: Part, traces: Integers, span: slice) -> Bytes:
-    """That span of the bytes of each trace. Traces that adjoin take one read."""
-    rows = np.empty((len(traces), part.trace_bytes), np.uint8)
-    starts = np.flatnonzero(np.diff(traces, prepend=-2) != 1).tolist()
-    try:
-        with part.path.open("rb") as file:
-            for start, stop in pairwise([*starts, len(traces)]):
-                file.seek(part.offset + int(traces[start]) * part.trace_bytes)
-                if file.readinto(rows[start:stop].data) < rows[start:stop].size:
-                    raise RpcoreError(
-                        f"{part.path} was cut short while being read. Run again when it is whole."
-                    )
-    except OSError as error:
-        raise PassingError(f"Cannot read {part.path}: {error.strerror or error}.") from error
-    return rows[:, span]
+    """That span of the bytes of each trace. If it is most of them, to read all saves a copy."""
+    size = part.trace_bytes
+    if 2 * (span.stop - span.start) > size:
+        return read_rows(part.path, part.offset, size, traces, slice(0, size))[:, span]
+    return read_rows(part.path, part.offset, size, traces, span)

@@ -18,18 +18,17 @@ from rpcore_adapters.seismic.segy import trace_headers as th
 from rpcore_adapters.seismic.segy.layout import Layout
 from rpcore_adapters.seismic.segy.places import Places
 from rpcore_adapters.seismic.segy.sample_formats import FORMAT_CODES, FORMATS, IBM, IEEE, decode
-from rpcore_adapters.seismic.segy.trace_bytes import read_rows
 from rpcore_adapters.seismic.segy.trace_headers import HeaderField, Headers
 from rpcore_adapters.seismic.source import (
     ALL,
     Bytes,
     Floats,
     Integers,
-    PassingError,
     Positions,
     TraceBlock,
     VolumeSource,
 )
+from rpcore_adapters.seismic.trace_bytes import read_rows
 
 _HIGHEST_WEIGHTING = 64
 # The samples from which their format is checked.
@@ -163,16 +162,8 @@ class Volume(VolumeSource):
         return status.st_size, status.st_mtime_ns
 
     def _bytes(self, traces: Integers, part: slice) -> Bytes:
-        try:
-            with self._location.open("rb", buffering=th.SIZE) as file:
-                return read_rows(file, self.structure, traces, part)
-        except EOFError as error:
-            raise RpcoreError(
-                f"{self.path} ends in trace {error}: it was truncated while being read. Run again "
-                "when it is whole."
-            ) from None
-        except OSError as error:
-            raise PassingError(f"Cannot read {self.path}: {error.strerror or error}.") from error
+        first, size = self.structure.first_trace, self.structure.trace_size
+        return read_rows(self._location, first, size, traces, part, th.SIZE)
 
     def _check(self, headers: Headers, traces: Integers) -> None:
         lengths, delays = headers[th.SAMPLE_COUNT], headers.delay
