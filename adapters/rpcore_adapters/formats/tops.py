@@ -1,6 +1,7 @@
 """Formation tops and zones."""
 
 import re
+from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
@@ -84,12 +85,27 @@ def parse_zones(
 
 
 def zones_from_markers(names: Sequence[str], depths: Iterable[float], label: str) -> list[Zone]:
-    """The zones between markers at these measured depths in metres, without contacts and faults."""
-    if odd := [name for name in names if _NO_TOP.search(name)]:
-        note(f"{label}: contacts and faults are left out: {_listed(odd)}.")
-    pairs = zip(names, depths, strict=True)
-    picks = [_pick(name, float(depth), None) for name, depth in pairs if name not in odd]
-    return _zones(picks, label) if any(not pick.is_base for pick in picks) else []
+    """The zones between markers at these measured depths in metres.
+
+    A contact or fault does not end a formation. It is a zone of its own, down to the next marker.
+    """
+    markers = [(name, float(depth)) for name, depth in zip(names, depths, strict=True)]
+    levels = sorted(depth for _, depth in markers)
+    picks = [_pick(name, depth, None) for name, depth in markers if not _NO_TOP.search(name)]
+    zones = _zones(picks, label) if any(not pick.is_base for pick in picks) else []
+    entries: Counter[str] = Counter()
+    for name, depth in markers:
+        if _NO_TOP.search(name):
+            below = bisect_right(levels, depth)
+            base = levels[below] if below < len(levels) else None
+            zones.append(Zone(_numbered(name, entries), depth, base))
+    return sorted(zones, key=lambda zone: zone.top)
+
+
+def _numbered(name: str, entries: Counter[str]) -> str:
+    """The name, with its number from the second time on. `entries` counts the times."""
+    entries[key := name_key(name)] += 1
+    return name if entries[key] == 1 else f"{name} ({entries[key]})"
 
 
 def _without_totals(table: Table, names: int, label: str) -> Table:
@@ -200,16 +216,16 @@ def _zones(listed: Sequence[_Pick], label: str) -> list[Zone]:
     picks = list(dict.fromkeys(sorted(listed[:: -1 if upwards else 1], key=lambda p: p.depth)))
     zones: list[Zone] = []
     entries: Counter[str] = Counter()
-    for i, pick in enumerate(picks):
-        if pick.is_base:
-            continue
-        key, below = name_key(pick.zone), picks[i + 1 :]
-        own = next((other for other in below if name_key(other.zone) == key), None)
-        end = own if own and own.is_base else next(iter(below), None)
-        base = pick.base if pick.base is not None else end.depth if end else None
-        entries[key] += 1
-        name = pick.zone if entries[key] == 1 else f"{pick.zone} ({entries[key]})"
-        zones.append(Zone(name, pick.depth, base))
+    ends: list[_Pick | None] = []
+    next_of: dict[str, _Pick] = {}  # going upwards, the nearest deeper pick of each zone
+    for pick, below in zip(reversed(picks), [None, *reversed(picks)], strict=False):
+        own = next_of.get(name_key(pick.zone))
+        ends.append(own if own and own.is_base else below)
+        next_of[name_key(pick.zone)] = pick
+    for pick, end in zip(picks, reversed(ends), strict=True):
+        if not pick.is_base:
+            base = pick.base if pick.base is not None else end.depth if end else None
+            zones.append(Zone(_numbered(pick.zone, entries), pick.depth, base))
     if not zones:
         raise RpcoreError(f"{label}: there is no top with a depth.")
     if again := sorted({pick.zone for pick in picks if entries[name_key(pick.zone)] > 1}):

@@ -300,9 +300,9 @@ def test_the_notes_above_one_wells_tops_give_its_datum(bare, write):
     assert bare.well("A 1").datum == pytest.approx(82 * FT)
 
 
-def test_markers_make_zones_without_their_contacts():
+def test_a_contact_among_markers_does_not_end_a_formation():
     zones = zones_from_markers(["Top Sand", "OWC", "Shale"], [10, 15, 20], "A")
-    assert zones == [Zone("Sand", 10, 20), Zone("Shale", 20, None)]
+    assert zones == [Zone("Sand", 10, 20), Zone("OWC", 15, 20), Zone("Shale", 20, None)]
 
 
 @pytest.mark.parametrize(

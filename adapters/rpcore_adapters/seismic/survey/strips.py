@@ -136,7 +136,7 @@ def _measured_depths(cubes: Cubes, well: WellData, shift: float) -> FloatArray:
         if cubes.domain == "time":
             return TimeDepth.of(well, shift=shift).md_at(z)
         if well.deviation is not None:
-            md = well.deviation.md
+            md = well.deviation.fine_md
             deepest = np.maximum.accumulate(vertical_depth(well, md, "tvdss"))
             return np.asarray(np.interp(z, deepest, md, np.nan, np.nan))
     return np.full(z.shape, np.nan)
