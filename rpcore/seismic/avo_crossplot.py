@@ -137,6 +137,29 @@ class AvoCrossplot:
             )
         return found
 
+    @property
+    def drawn_tops(self) -> tuple[ReservoirTop, ...]:
+        """The modelled tops, unless the samples are on another scale than they are."""
+        return self.tops if self.is_reflectivity else ()
+
+    @property
+    def reach(self) -> float:
+        """How far from the origin a figure must reach, to hold the tops and the samples."""
+        responses = [case.response for top in self.drawn_tops for case in top.cases]
+        modelled = [abs(term) for each in responses for term in (each.intercept, each.gradient)]
+        sizes = np.maximum(np.abs(self.intercept), np.abs(self.gradient))
+        return 1.15 * max([float(np.percentile(sizes, 99.9)), *modelled])
+
+    def class_places(self, reach: float) -> dict[str, tuple[float, float]]:
+        """Where to write the name of each class, on a figure of that reach."""
+        if not self.is_reflectivity:
+            return {}
+        t, low = self.threshold, -0.95 * reach
+        far = max((reach + t) / 2, 1.5 * t)
+        places = {"1": (far, low), "3": (-far, low), "4": (-far, 0.05 * reach)}
+        is_wide = t > 0.11 * reach
+        return places | ({"2a": (t / 2, low), "2b": (-t / 2, low)} if is_wide else {"2": (0, low)})
+
     def guides(self, reach: float) -> list[Guide]:
         """The background line, the axis of noise and the class boundaries, `reach` each way."""
 

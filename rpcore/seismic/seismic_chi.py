@@ -114,7 +114,7 @@ def seismic_study(
         "full_stack": recorded[0] + sin2(options["angles"]).mean() * recorded[1],
         "target": synthetic_trace(log, relation, times, wavelet),
     }
-    live = np.isfinite(list(curves.values())).all(axis=0)
+    live = np.isfinite(np.sum(list(curves.values()), axis=0))
     if live.sum() < FEWEST_SAMPLES:
         first, last = relation.span(log)
         raise MissingDataError(

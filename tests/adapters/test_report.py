@@ -75,7 +75,7 @@ def test_users_names_stay_text_in_the_page_and_its_figures(cli, store, tmp_path)
     assert "<script" not in page
     assert HOSTILE in html.unescape(page)
     assert not re.search(r"(src|href)=\"(?!data:|#)", page)
-    assert pictures == 9
+    assert pictures == 11
     assert page.index("Verdict") < page.index("Constants</h2>")
     assert "density (rho)" in page  # why the EEI is not on the section
 

@@ -155,7 +155,8 @@ def screen_cubes(
         around = survey.in_box(background) if background else survey.surround(runs, margin)
         around = around.without(everything, survey.samples)
         described = survey.describe(around) if background else f"{margin} traces around it"
-        body = Body(name, survey.describe(runs), described, *map(survey.reader, (runs, around)))
+        readers = survey.reader(runs), survey.reader(around)
+        body = Body(name, survey.describe(runs), described, *readers, is_selected=name in found)
         if name in found and horizon is not None:
             try:
                 test = check_flat_spot(
@@ -164,7 +165,7 @@ def screen_cubes(
                 body = replace(body, flat_spot=test)
             except MissingDataError as error:
                 doubts.append(f"The base of {name} has no flat-spot test. {error}")
-        bodies.append(replace(body, is_selected=name in found))
+        bodies.append(body)
     required, optional = chosen_columns(store, curves)
     if not curves:
         optional += [role for role in cubes.roles if role not in optional and len(cubes.roles) == 1]

@@ -96,7 +96,7 @@ def well_bodies(
     def where(rule: Rule) -> FloatArray:
         own = logs[rule.scenario]
         elastic = {r: own.role_at(r, depth) for r in ELASTIC_NAMES if r in own.roles}
-        return depth[(rule.test(own, depth) == 1) & ~impossible_ratios(elastic)]
+        return np.compress((rule.test(own, depth) == 1) & ~impossible_ratios(elastic), depth)
 
     rest, found = where(around), []
     for name, (rule, text) in rules.items():

@@ -115,6 +115,7 @@ def anomalies(
         # Boxes and the usual attributes need no project.
         has_project = "://" in context.obj or Path(context.obj).expanduser().exists()
         store = open_store(context) if has_project else None
+        surface = read_horizon(horizon, name=horizon_name, z_unit=horizon_unit) if horizon else None
         table = screen_cubes(
             cubes,
             {name: Box.parse(text) for name, text in pairs(box, "--box").items()},
@@ -124,7 +125,7 @@ def anomalies(
             largest=largest,
             background=Box.parse(background) if background else None,
             margin=margin,
-            horizon=horizon and read_horizon(horizon, name=horizon_name, z_unit=horizon_unit),
+            horizon=surface,
             flat_spot={
                 "frequency": frequency,
                 "pay_velocity": pay_velocity,

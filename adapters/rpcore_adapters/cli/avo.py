@@ -74,7 +74,7 @@ def avo(
         from rpcore.seismic.avo_crossplot import crossplot_around
         from rpcore_adapters.views.avo import draw_top
 
-        around = stored and crossplot_around(stored, top, _wavelet(wavelet))
+        around = crossplot_around(stored, top, _wavelet(wavelet)) if stored else None
         draw_top(top, around, figure, overwrite=overwrite)
     if json:
         print_json(top.to_json())

@@ -13,7 +13,8 @@ from rpcore_adapters.cli.stacks import stack_files
 
 if TYPE_CHECKING:
     from rpcore_adapters.avo import AvoCubes
-    from rpcore_adapters.seismic import Cubes
+    from rpcore_adapters.seismic import Cubes, Strips
+    from rpcore_db import Store
 
 GathersFile = Annotated[
     Path | None, option("FILE", "Angle gathers, with degrees in the offset field.", "--gathers")
@@ -84,3 +85,11 @@ def well_shifts(items: list[str] | None) -> dict[str, float]:
         return {well: float(ms) for well, ms in pairs(items, "--well-shift").items()}
     except ValueError:
         raise RpcoreError("--well-shift takes a well and a time in ms, as in A=6.") from None
+
+
+def strips_of(store: Store, high_cut: float | None, shifts: list[str] | None) -> Strips:
+    """How logs are painted on sections, from `--high-cut` and `--well-shift`."""
+    from rpcore_adapters.seismic import Strips
+
+    stated = {store.well(name).name: ms for name, ms in well_shifts(shifts).items()}
+    return Strips(high_cut=Strips.high_cut if high_cut is None else high_cut, shifts=stated)

@@ -6,9 +6,10 @@ from typing import Annotated, Any
 import typer
 
 from rpcore.errors import RpcoreError
-from rpcore_adapters.cli import common, volumes
+from rpcore_adapters.cli import common, recorded, volumes
 from rpcore_adapters.cli.common import option
 from rpcore_adapters.cli.layouts import LayoutFlags, with_layout_options
+from rpcore_adapters.cli.stacks import Polarity, Stacks
 
 app = typer.Typer()
 
@@ -29,6 +30,11 @@ def report(
     settings: common.Settings = None,
     inputs: common.Inputs = None,
     units: common.Units = None,
+    stack: Stacks = None,
+    polarity: Polarity = "normal",
+    scale: recorded.AmplitudeScale = 1.0,
+    high_cut: recorded.StripCut = None,
+    well_shift: recorded.WellShifts = None,
     inline: Annotated[int | None, option("N", "The section; else one through the wells.")] = None,
     crossline: Annotated[int | None, option("N", "The section.")] = None,
     z: Annotated[float | None, option("MS|M", "A time or depth slice.")] = None,
@@ -47,18 +53,19 @@ def report(
     from rpcore_adapters.formats import read_horizon
     from rpcore_adapters.report import Seismic, write_report
 
-    cubes = volumes.open_cubes(inputs, units, stated)
+    cubes = recorded.open_seismic(inputs, units, stack, None, None, polarity, scale, stated=stated)
     if horizon is None and (shift or window or horizon_name or horizon_unit):
         raise RpcoreError("--shift, --window, --horizon-name and --horizon-unit need --horizon.")
-    if cubes is None and (c or {inline, crossline, z, horizon} != {None}):
+    if cubes is None and (c or well_shift or {inline, crossline, z, horizon, high_cut} != {None}):
         raise RpcoreError("Sections and slices need volumes. Add --input ROLE=FILE.sgy.")
-    seismic = None
+    seismic, store = None, common.open_store(context)
     if cubes is not None:
         surface = read_horizon(horizon, name=horizon_name, z_unit=horizon_unit) if horizon else None
         cuts: dict[str, Any] = {"inline": inline, "crossline": crossline, "z": z, "c": c or ()}
+        cuts["strips"] = recorded.strips_of(store, high_cut, well_shift)
         seismic = Seismic(cubes, horizon=surface, shift=shift, window=window, **cuts)
     write_report(
-        common.open_store(context),
+        store,
         output,
         wells=well,
         interval=None if {zone, top, base} == {None} else Interval(zone, top, base),

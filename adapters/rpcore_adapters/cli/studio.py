@@ -5,12 +5,13 @@ from typing import Annotated
 
 import typer
 
+from rpcore_adapters.cli import recorded
 from rpcore_adapters.cli.common import Inputs, Units, open_store
 from rpcore_adapters.cli.layouts import LayoutFlags, with_layout_options
+from rpcore_adapters.cli.stacks import Polarity, Stacks
 from rpcore_adapters.cli.volumes import (
     HorizonName,
     HorizonUnit,
-    open_cubes,
 )
 
 app = typer.Typer()
@@ -22,6 +23,11 @@ def studio(
     context: typer.Context,
     inputs: Inputs = None,
     units: Units = None,
+    stack: Stacks = None,
+    polarity: Polarity = "normal",
+    scale: recorded.AmplitudeScale = 1.0,
+    high_cut: recorded.StripCut = None,
+    well_shift: recorded.WellShifts = None,
     horizon: Annotated[
         list[Path] | None, typer.Option(metavar="FILE", help="To cut the cubes along. Repeatable.")
     ] = None,
@@ -35,13 +41,14 @@ def studio(
     """Draw polygons on crossplots, and tune c or χ by eye, in a browser."""
     from rpcore_adapters.studio import Studio
 
-    cubes = open_cubes(inputs, units, stated)
+    cubes = recorded.open_seismic(inputs, units, stack, None, None, polarity, scale, stated=stated)
     horizons = []
     if horizon:
         from rpcore_adapters.formats import read_horizon
 
         horizons = [read_horizon(path, name=horizon_name, z_unit=horizon_unit) for path in horizon]
     store = open_store(context, create=cubes is not None)
-    server = Studio(store, cubes=cubes, horizons=horizons, port=port)
+    strips = recorded.strips_of(store, high_cut, well_shift)
+    server = Studio(store, cubes=cubes, horizons=horizons, strips=strips, port=port)
     print(f"Open {server.url}\nThe address is the key to this project. Ctrl-C stops.", flush=True)
     server.run(browser=browser)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -13,14 +13,14 @@ from rpcore.classification.polygons import PolygonSet
 from rpcore.curves import CurveRef, output_curve
 from rpcore.errors import MissingDataError
 from rpcore.plugin.attribute import Attribute
-from rpcore.plugin.parameters import Number
+from rpcore.plugin.parameters import Number, Values
 from rpcore.plugin.registry import get_registry
 from rpcore_adapters import views
 from rpcore_adapters.recipes import shared_parameters
 from rpcore_adapters.report.chapter import Chapter
 from rpcore_adapters.report.findings import Finding
 from rpcore_adapters.report.wells import Subject
-from rpcore_adapters.seismic import Cubes
+from rpcore_adapters.seismic import Cubes, Strips
 from rpcore_adapters.views.sections import recipe_for
 from rpcore_adapters.views.style import plain
 
@@ -37,7 +37,8 @@ class Seismic:
     The section is `inline` or `crossline`, or else runs through the wells. There is a slice at `z`,
     and one along `horizon`, `shift` below it and averaged over `window` on either side; with
     neither, the middle of the volume. `c` holds other values than the declared ones at which to
-    compare a parameter named c, such as that of the fluid term.
+    compare a parameter named c, such as that of the fluid term. `strips` says how the wells' logs
+    are painted on the section, and `flat_spot` holds keyword arguments for `check_flat_spot`.
     """
 
     cubes: Cubes
@@ -49,6 +50,8 @@ class Seismic:
     shift: float = 0.0
     window: float = 0.0
     c: Sequence[float] = ()
+    strips: Strips = field(default_factory=Strips)
+    flat_spot: Values = field(default_factory=dict)
 
 
 def seismic_chapter(seismic: Seismic, subject: Subject) -> Chapter:
@@ -67,8 +70,11 @@ def seismic_chapter(seismic: Seismic, subject: Subject) -> Chapter:
 
     lines = {"inline": seismic.inline, "crossline": seismic.crossline}
     named = [f"{kind.capitalize()} {n}" for kind, n in lines.items() if n is not None]
-    caption = f"{named[0] if named else 'A section'}, with the wells that lie on it."
-    draw(views.plot_section, caption, shown, 1, 2.6, **lines)
+    caption = (
+        f"{named[0] if named else 'A section'}, with the wells that lie on it. A strip is the "
+        f"well's own log in the section's colours, cut at {seismic.strips.high_cut:.0f} Hz."
+    )
+    draw(views.plot_section, caption, shown, 1, 2.6, strips=seismic.strips, **lines)
     if not cubes.is_3d:
         chapter.omitted.append("Slices, horizons and comparisons of constants: these need 3D.")
         return chapter
@@ -106,7 +112,10 @@ def _compared(
 def _attributes(chapter: Chapter, cubes: Cubes, subject: Subject) -> _Shown:
     """By title: Ip, the best answer to each question that the cubes can give, and a polygon set."""
     candidates: list[_Shown] = [{"P impedance": "ip", cubes.roles[0]: cubes.roles[0]}]
-    for finding in [f for f in subject.targeted or subject.findings if f.is_usable][:2]:
+    usable = [f for f in subject.targeted or subject.findings if f.is_usable][:2]
+    # A calibration on the recorded seismic has no line to its target, so it is not `targeted`.
+    recorded = [f for f in subject.findings if f.is_usable and "seismic" in f.best.record.evidence]
+    for finding in usable + recorded[: "intercept" in cubes.roles]:
         candidates.append(dict(_ways(finding)))
     if subject.polygon_sets:
         candidates.append({f"Classes of {item.name}": item for item in subject.polygon_sets})

@@ -18,6 +18,7 @@ from rpcore.plugin.parameters import Values
 from rpcore.pore_fluids import NOMINAL
 from rpcore.templates import make_template
 from rpcore_adapters.files import PathLike, atomic_output, check_output
+from rpcore_adapters.report.avo import anomalies_chapter, avo_chapter
 from rpcore_adapters.report.calibrations import calibrations_chapter
 from rpcore_adapters.report.findings import findings
 from rpcore_adapters.report.rocks import rocks_chapter
@@ -84,6 +85,7 @@ def write_report(
     chapters.append(rocks_chapter(store, subject))
     if seismic is not None:
         chapters.append(seismic_chapter(seismic, subject))
+    chapters += [avo_chapter(subject, seismic), anomalies_chapter(store, subject, seismic)]
 
     source = files(__package__).joinpath("report.html").read_text(encoding="utf-8")
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)

@@ -16,6 +16,7 @@ from rpcore.errors import RpcoreError
 from rpcore.plugin.attribute import Sample
 from rpcore.plugin.parameters import describe
 from rpcore.plugin.registry import get_registry
+from rpcore.roles import GRADIENT, INTERCEPT
 from rpcore.well import IN_SITU
 from rpcore_adapters.polygons.storage import resolve_axis
 from rpcore_adapters.studio import look
@@ -24,6 +25,7 @@ from rpcore_db import Store
 
 _WELLS_AT_FIRST = 12
 _CLASS = ""
+_AVO = (INTERCEPT.name, GRADIENT.name)
 OptionGroups = dict[str, dict[str, str]]
 
 
@@ -86,7 +88,9 @@ class Choices:
         self.roles = [role for role in get_registry().roles if role in roles]
         self.mnemonics = list(dict.fromkeys(curve for s in summaries for curve in s.curves))
 
-        self._source = look.select(sources, title="Samples", width=85)
+        is_recorded = {*_AVO} == {*cube_roles}
+        first_source = {"value": "Cubes"} if is_recorded else {}
+        self._source = look.select(sources, title="Samples", width=85, **first_source)
         self.wells = MultiChoice(
             title="Wells", options=_as_text(names), value=names[:_WELLS_AT_FIRST]
         )
@@ -108,6 +112,10 @@ class Choices:
                 ".choices__input--cloned { min-width: 1ch !important; width: 8ch !important }"
             ]
 
+        # Any well with elastic logs can be modelled as intercept and gradient.
+        self._modelled = _AVO if any({"vp", "vs", "rho"} <= {*s.roles} for s in summaries) else ()
+        avo = events.button("AVO", self.to_avo, align="end")
+        avo.visible = {*_AVO} <= {*self._modelled, *roles}
         menu = self._menu(store)
         self.x = CurvePicker("X", menu, store, events)
         self.y = CurvePicker("Y", menu, store, events)
@@ -119,10 +127,12 @@ class Choices:
         self.x.pick(first[0])
         self.y.pick(next((key for key in first if key != first[0]), first[0]))
         self.colour.pick(next((role for role in ("sw", "gr") if role in roles), _CLASS))
+        if is_recorded:
+            self.to_avo()
         pickers = [widget for p in (self.x, self.y, self.colour) for widget in p.widgets]
         styles = look.CARD | {"padding": "2px 10px"}
         self.layout = row(
-            *scope, *pickers, self.template, self._settings, styles=styles, **look.WIDE
+            *scope, avo, *pickers, self.template, self._settings, styles=styles, **look.WIDE
         )
 
     @property
@@ -134,6 +144,15 @@ class Choices:
         assert self.x.curve is not None
         assert self.y.curve is not None
         return self.x.curve, self.y.curve
+
+    @property
+    def is_avo(self) -> bool:
+        """Whether gradient is plotted against intercept."""
+        return tuple(axis.name for axis in self.axes) == _AVO
+
+    def to_avo(self) -> None:
+        self.x.pick(INTERCEPT.name)
+        self.y.pick(GRADIENT.name)
 
     @property
     def template_settings(self) -> dict[str, str]:
@@ -159,7 +178,9 @@ class Choices:
 
     def _can_give(self, curve: CurveRef) -> bool:
         try:
-            axes_recipe(curve, curve).choose([*self.roles, *map(str.lower, self.mnemonics)])
+            axes_recipe(curve, curve).choose(
+                [*self.roles, *self._modelled, *map(str.lower, self.mnemonics)]
+            )
         except RpcoreError:
             return False
         return True

@@ -18,6 +18,7 @@ from rpcore.classification import PolygonClass
 from rpcore.classification.geometry import Polygon
 from rpcore.curves import CurveRef
 from rpcore_adapters.studio import look, raster
+from rpcore_adapters.studio.avo_overlay import AvoOverlay
 from rpcore_adapters.studio.events import Events
 from rpcore_adapters.studio.pen import Pen, midpoints
 from rpcore_adapters.studio.samples import Points, View
@@ -59,6 +60,7 @@ class Crossplot:
         self._bar.update(title_text_font=look.FONT, title_text_font_size="12px", title_standoff=6)
         figure.add_layout(self._bar, "right")
         self._add_glyphs()
+        self.avo = AvoOverlay(figure)
 
         self._mode = RadioButtonGroup(labels=["Draw", "Pan"], active=0)
         self._mode.on_change("active", lambda attr, old, new: self._set_mode())
@@ -140,6 +142,14 @@ class Crossplot:
         }
 
     def _fit(self) -> None:
+        if (reach := self.avo.reach) is not None:
+            # The crossplot angle looks right only on equal axes.
+            size = self._frame()[1]
+            for scale, pixels in zip(
+                (self._figure.x_range, self._figure.y_range), size, strict=True
+            ):
+                look.set_span(scale, (-reach * pixels / min(size), reach * pixels / min(size)))
+            return
         look.set_span(self._figure.x_range, raster.extent(self._points.x, margin=0.1))
         look.set_span(self._figure.y_range, raster.extent(self._points.y, margin=0.1))
 

@@ -16,7 +16,10 @@ from jinja2 import Template
 from rpcore.classification.geometry import Polygon
 from rpcore.errors import MissingDataError, RpcoreError, warn
 from rpcore.templates import make_template
+from rpcore_adapters.avo.crossplots import angles_of
+from rpcore_adapters.seismic import Strips
 from rpcore_adapters.studio import look
+from rpcore_adapters.studio.avo_overlay import zone_tops
 from rpcore_adapters.studio.choices import Choices
 from rpcore_adapters.studio.crossplot import Crossplot
 from rpcore_adapters.studio.draft import Draft
@@ -37,8 +40,14 @@ class Page:
     """Every action is followed by one redraw of all the panels from their state."""
 
     def __init__(
-        self, document: Document, store: Store, cubes: Cubes | None, horizons: Sequence[Horizon]
+        self,
+        document: Document,
+        store: Store,
+        cubes: Cubes | None,
+        horizons: Sequence[Horizon],
+        strips: Strips | None = None,
     ) -> None:
+        self._strips, self._angles = strips or Strips(), angles_of(cubes)
         self._document, self._store, self.draft = document, store, Draft(store)
         self._loaded: dict[tuple[str, str], WellSamples] = {}
         self._plotted: list[str] = []
@@ -51,7 +60,7 @@ class Page:
         self._tuner = Tuner(store, self._choices, events)
         self._tuner.layout.visible = self._choices.wells.visible
         self._tracks = Tracks(events)
-        self._section = SectionView(cubes, horizons, events) if cubes else None
+        self._section = SectionView(cubes, horizons, self._strips, events) if cubes else None
         document.title = "rpcore studio"
         document.template = Template(files(__package__).joinpath("page.html").read_text("utf-8"))
         document.add_root(self._layout())
@@ -100,7 +109,8 @@ class Page:
         self._loaded = {key: self._loaded[key] for key in keys if key in self._loaded}
         for name, scenario in (key for key in keys if key not in self._loaded):
             try:
-                self._loaded[name, scenario] = WellSamples(self._store.well(name), scenario)
+                well = self._store.well(name)
+                self._loaded[name, scenario] = WellSamples(well, scenario, self._strips.wavelet)
             except RpcoreError as error:
                 warn(f"Left out {name}: {error}")
         return list(self._loaded.values())
@@ -114,8 +124,9 @@ class Page:
         view = View(x, y, third, draft.polygons)
         choices.show()
         points = {"Wells": self._show_wells(view)} if choices.wells.visible else {}
+        wells = [samples.well for samples in self._loaded.values()]
         if self._section is not None:
-            points["Cubes"] = self._section.show(view)
+            points["Cubes"] = self._section.show(view, wells)
         self._panel.show({name: each.codes for name, each in points.items()}, on_axes=on_axes)
         plotted = points["Cubes" if choices.from_cubes else "Wells"]
         if not np.isfinite(plotted.x + plotted.y).any():
@@ -123,6 +134,11 @@ class Page:
         scope: object = self._plotted, [*choices.zones.value], choices.scenario.value
         if self._section is not None and choices.from_cubes:
             scope = self._section.scope
+        if choices.is_avo:
+            angles = self._angles if choices.from_cubes else ()
+            self._crossplot.avo.show(plotted, angles, zone_tops(wells, choices.zones.value))
+        else:
+            self._crossplot.avo.clear()
         self._crossplot.show(plotted, view, scope)
         classes, current = (draft.polygons.classes, draft.current) if on_axes else ((), None)
         self._crossplot.show_polygons(classes, current)

@@ -15,7 +15,9 @@ from rpcore.classification.axes import axes_recipe
 from rpcore.curves import CurveRef
 from rpcore.errors import MissingDataError, warn
 from rpcore.logs import LogTable, WellLogs
+from rpcore.physics.wavelets import Wavelet
 from rpcore.recipe import Recipe
+from rpcore.seismic.well_reflectivity import reflectivity_logs
 from rpcore.well import Log, WellData, name_key
 
 
@@ -60,10 +62,16 @@ class View:
 
 
 class WellSamples:
-    """One well in one scenario. A change of axes or of polygons leaves the other as it was."""
+    """One well in one scenario. A change of axes or of polygons leaves the other as it was.
 
-    def __init__(self, well: WellData, scenario: str | None) -> None:
+    A well with no logs of intercept and gradient gets those that the wavelet would record.
+    """
+
+    def __init__(self, well: WellData, scenario: str | None, wavelet: Wavelet) -> None:
         self.well, self._logs = well, WellLogs(well, scenario)
+        with suppress(MissingDataError):
+            for log in reflectivity_logs(WellLogs(well, scenario), wavelet):
+                self._logs.roles.setdefault(log.mnemonic, log)
         self._axes: tuple[tuple[CurveRef, CurveRef], LogTable] | None = None
         self._classes: tuple[PolygonSet, Log] | None = None
 
@@ -111,9 +119,9 @@ class Cut:
     down_label: str
     vertical: bool
 
-    def points(self, view: View) -> Points:
+    def points(self, view: View, *, quiet: bool = False) -> Points:
         """As `WellSamples.points`, but all that the cubes lack is undefined."""
-        x, y = self._axes(view.axes, needed=True)
+        x, y = self._axes(view.axes, needed=not quiet)
         colour = np.full(x.shape, np.nan)
         if view.third is not None:
             colour, _ = self._axes(axes_recipe(view.third, view.third))

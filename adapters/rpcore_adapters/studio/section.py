@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,13 +16,16 @@ from bokeh.palettes import Greys256
 from rpcore.arrays import FloatArray
 from rpcore.classification import PolygonSet
 from rpcore.errors import RpcoreError, warn
+from rpcore.well import WellData
+from rpcore_adapters.seismic.survey.strips import PostedWell, Strips, post_wells
 from rpcore_adapters.studio import look, raster
 from rpcore_adapters.studio.events import Events
 from rpcore_adapters.studio.samples import Cut, Points, View
+from rpcore_adapters.studio.well_strips import WellStrips
 
 if TYPE_CHECKING:
     from rpcore_adapters.formats import Horizon
-    from rpcore_adapters.seismic import Cubes
+    from rpcore_adapters.seismic import Cubes, Section
 
 MAX_CUT_SAMPLES = 20_000_000
 _WIDEST = 25  # samples on each side of a window
@@ -32,7 +36,9 @@ _LINE, _SLICE = "Line", "Slice"
 class SectionView:
     """The X axis in grey, dark where it is low, under the colours of the classes."""
 
-    def __init__(self, cubes: Cubes, horizons: Sequence[Horizon], events: Events) -> None:
+    def __init__(
+        self, cubes: Cubes, horizons: Sequence[Horizon], strips: Strips, events: Events
+    ) -> None:
         self._cubes, volume = cubes, cubes.volume
         self._horizons = {f"Horizon {horizon.name}": horizon for horizon in horizons}
         self._lines = {"Inline": np.unique(volume.inline), "Crossline": np.unique(volume.crossline)}
@@ -51,12 +57,16 @@ class SectionView:
         events.changed(self._window)
         self._cut: Cut | None = None
         self.scope: object = None
+        self._strips = strips
+        self._line: Section | None = None
+        self._posted: dict[str, list[PostedWell]] = {}
 
         self._title = Title(text_font=look.FONT, text_font_style="normal", text_font_size="11px")
         self._figure = look.plot(name="section", title=self._title)
         self._figure.grid.visible = False
         self._images = ColumnDataSource(raster.pictures())
         self._figure.image_rgba("image", "x", "y", "dw", "dh", source=self._images)
+        self._wells = WellStrips(self._figure)
         controls = row(
             look.heading("Cubes", align="center"),
             self._kind,
@@ -66,8 +76,8 @@ class SectionView:
         )
         self.layout = column(controls, self._figure, sizing_mode="stretch_both", styles=look.CARD)
 
-    def show(self, view: View) -> Points:
-        """Draw the cut, and return all its samples."""
+    def show(self, view: View, wells: Sequence[WellData]) -> Points:
+        """Draw the cut with the wells that lie on it, and return all its samples."""
         if (scope := (self._kind.value, self._place.value, self._window.value)) != self.scope:
             try:
                 self._take(scope)
@@ -77,15 +87,24 @@ class SectionView:
             return Points.joined([])
         points, middle = cut.points(view), len(next(iter(cut.roles.values()))) // 2
         name, backdrop = view.x.label or view.x.name, points.x[middle]
-        if not np.isfinite(backdrop).any():
+        if not (shows_x := np.isfinite(backdrop).any()):
             name = self._cubes.roles[0]
             backdrop = cut.roles[name][middle]
         self._title.text = f"In grey: {name}, dark where low"
-        grey = raster.by_value(backdrop, raster.extent(backdrop, margin=0, trim=0.01), _GREYS)
+        span = raster.extent(backdrop, margin=0, trim=0.01)
+        shade = partial(raster.by_value, span=span, palette=_GREYS)
+        self._wells.show(self._on_line(wells), cut, view, None if shows_x else name, shade)
+        grey = shade(backdrop)
         classes = raster.by_class(_commonest(points.codes, view.polygons), view.polygons, alpha=210)
         across, up = _edges(cut.across), _edges(cut.down)
         look.fill(self._images, raster.pictures(grey, classes, across=across, up=up))
         return Points.joined([points])
+
+    def _on_line(self, wells: Sequence[WellData]) -> list[PostedWell]:
+        for well in wells:
+            if self._line is not None and well.name not in self._posted:
+                self._posted[well.name] = post_wells(self._cubes, self._line, [well], self._strips)
+        return [posted for well in wells for posted in self._posted.get(well.name, ())]
 
     def _set_range(self) -> None:
         kind, volume = self._kind.value, self._cubes.volume
@@ -103,7 +122,7 @@ class SectionView:
     def _take(self, scope: tuple[Any, ...]) -> None:
         """Read the cut. The view is kept while it moves through the cubes."""
         before, self._cut, self.scope = self._cut, None, scope
-        self._images.data = raster.pictures()
+        self._images.data, self._line, self._posted = raster.pictures(), None, {}
         self._cut = cut = self._map() if self._window.visible else self._section()
         if before is None or (before.across_label, before.down_label) != (
             cut.across_label,
@@ -129,6 +148,7 @@ class SectionView:
             _check_size(len(section.z) * len(across))
             roles[role] = np.full((1, len(section.z), len(across)), np.nan, np.float32)
             roles[role][0][:, offsets // step] = section.values.T
+        self._line = section
         return Cut(roles, across, section.z, section.axis, self._z_label, vertical=True)
 
     def _map(self) -> Cut:

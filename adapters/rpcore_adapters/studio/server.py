@@ -34,7 +34,7 @@ from rpcore_adapters.studio.page import Page
 
 if TYPE_CHECKING:
     from rpcore_adapters.formats import Horizon
-    from rpcore_adapters.seismic import Cubes
+    from rpcore_adapters.seismic import Cubes, Strips
     from rpcore_db import Store
 
 _LOOPBACK = "127.0.0.1"
@@ -84,6 +84,7 @@ class Studio:
         *,
         cubes: Cubes | None = None,
         horizons: Sequence[Horizon] = (),
+        strips: Strips | None = None,
         port: int = 0,
     ) -> None:
         if horizons and cubes is None:
@@ -104,6 +105,7 @@ class Studio:
             ) from None
         self._store, self._cubes, self._horizons = store, cubes, horizons
         self._port, self._token = self._sockets[0].getsockname()[1], secrets.token_urlsafe(32)
+        self._strips = strips
         self._drafts: list[Draft] = []
         self.url = f"http://{_LOOPBACK}:{self._port}/?token={self._token}"
 
@@ -142,7 +144,8 @@ class Studio:
             server.stop()
 
     def _open(self, document: Document) -> None:
-        self._drafts.append(Page(document, self._store, self._cubes, self._horizons).draft)
+        page = Page(document, self._store, self._cubes, self._horizons, self._strips)
+        self._drafts.append(page.draft)
 
     def _rescue(self) -> None:
         files = [(d.polygons.name, d.rescue(Path.cwd())) for d in self._drafts if d.unsaved]

@@ -7,8 +7,8 @@ from itertools import cycle
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from numpy.typing import ArrayLike
 
+from rpcore.arrays import FloatArray
 from rpcore.errors import MissingDataError
 from rpcore.seismic.anomalies import MARKED, AnomalyTable
 from rpcore.seismic.flat_spot import USUAL_SLOPES, FlatSpot
@@ -134,16 +134,18 @@ def plot_flat_spot(found: FlatSpot, *, ax: Axes | None = None) -> Axes:
     ax.scatter(found.top[::every], found.event[::every], 8, GREY, linewidths=0, rasterized=True)
     ends = np.array([found.top.min(), found.top.max()])
 
-    def through_middle(slope: float) -> ArrayLike:
-        return found.event.mean() + slope * (ends - found.top.mean())
+    def through_middle(slope: float) -> FloatArray:
+        return np.asarray(found.event.mean() + slope * (ends - found.top.mean()))
 
     ax.plot(ends, through_middle(found.slope), color=INK, label=f"Fitted: slope {found.slope:.2f}")
     if found.expected_slope is not None:
         label = f"A level contact: slope {found.expected_slope:.2f}"
         ax.plot(ends, through_middle(found.expected_slope), "--", color=style.GREEN, label=label)
     else:
-        band = (through_middle(slope) for slope in USUAL_SLOPES)
-        ax.fill_between(ends, *band, color=style.GREEN, alpha=0.15, lw=0, label="A level contact")
+        low, high = map(through_middle, USUAL_SLOPES)
+        ax.fill_between(
+            ends, low, high, color=style.GREEN, alpha=0.15, lw=0, label="A level contact"
+        )
     ax.plot(ends, through_middle(1), ":", color=style.VERMILION, label="A layer: slope 1")
     if found.contact is not None:
         ax.axhline(found.contact, color=style.BLUE, linewidth=1, label="Known contact")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import cycle
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -22,7 +23,7 @@ from rpcore_adapters.views.calibrations import plot_r_curves
 from rpcore_adapters.views.style import BACKING, GREY, INK, axes_or_new, plain
 
 _MOST_POINTS = 20_000
-_GUIDES = {
+_GUIDES: dict[str, dict[str, Any]] = {
     "background": {"color": INK, "linewidth": 1.2},
     "noise": {"color": style.PURPLE, "linewidth": 1.2, "linestyle": "--"},
     "class": {"color": GREY, "linewidth": 0.7, "linestyle": ":"},
@@ -93,34 +94,31 @@ def plot_avo_crossplot(crossplot: AvoCrossplot, *, ax: Axes | None = None) -> Ax
     --------
     >>> plot_avo_crossplot(well_crossplot(well))  # doctest: +SKIP
     """
-    ax, tops = axes_or_new(ax), crossplot.tops if crossplot.is_reflectivity else ()
+    ax, tops, reach = axes_or_new(ax), crossplot.drawn_tops, crossplot.reach
     chosen = np.random.default_rng(0).permutation(crossplot.intercept.size)[:_MOST_POINTS]
     a, b, factor = (
         values[chosen]
         for values in (crossplot.intercept, crossplot.gradient, crossplot.fluid_factor)
     )
-    modelled = [
-        abs(term)
-        for top in tops
-        for case in top.cases
-        for term in (case.response.intercept, case.response.gradient)
-    ]
-    reach = 1.15 * max([float(np.percentile(np.maximum(abs(a), abs(b)), 99.9)), *modelled])
     strongest = float(np.percentile(abs(factor), 99)) or reach
     dots = ax.scatter(a, b, 14 if a.size < 2000 else 4, factor, linewidths=0, rasterized=True)
     dots.set(cmap=_FLUID_FACTOR, clim=(-strongest, strongest))
     style.colour_bar(ax, dots, "Fluid factor", shrink=0.8)
     for guide in crossplot.guides(2 * reach):
         ax.plot(guide.intercept, guide.gradient, label=guide.label, **_GUIDES[guide.kind])
-    if crossplot.is_reflectivity:
-        _name_classes(ax, crossplot.threshold, reach)
+    for name, place in crossplot.class_places(reach).items():
+        ax.text(*place, name, ha="center", va="center", color=GREY, weight="bold", clip_on=True)
     for top in tops:
         _draw_top(ax, top, named=len(tops) > 1)
     ax.set(xlim=(-reach, reach), ylim=(-reach, reach), xlabel="Intercept", ylabel="Gradient")
     ax.set(aspect="equal", title=plain(crossplot.source, 60))
     handles, labels = ax.get_legend_handles_labels()
     once = dict(zip(labels, handles, strict=True))
-    below = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.12), "frameon": False}
+    below: dict[str, Any] = {
+        "loc": "upper center",
+        "bbox_to_anchor": (0.5, -0.12),
+        "frameon": False,
+    }
     ax.legend(once.values(), once, ncols=2, fontsize=7.5, **below)
     return ax
 
@@ -201,14 +199,6 @@ def draw_top(
 def _colours(top: ReservoirTop) -> list[str]:
     known, spare = {IN_SITU: INK, **style.FLUIDS}, cycle(style.SERIES[3:])
     return [known.get(case.scenario) or next(spare) for case in top.cases]
-
-
-def _name_classes(ax: Axes, t: float, reach: float) -> None:
-    far, low = (reach + t) / 2, -0.95 * reach
-    places = {"1": (far, low), "3": (-far, low), "4": (-far, 0.05 * reach)}
-    places |= {"2a": (t / 2, low), "2b": (-t / 2, low)} if t > 0.11 * reach else {"2": (0, low)}
-    for name, place in places.items():
-        ax.text(*place, name, ha="center", va="center", color=GREY, weight="bold", clip_on=True)
 
 
 def _draw_top(ax: Axes, top: ReservoirTop, *, named: bool) -> None:
