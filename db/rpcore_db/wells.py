@@ -71,7 +71,7 @@ def summaries(session: Session) -> list[WellSummary]:
 def save(session: Session, well: WellData) -> None:
     """Make the stored well equal to this one, writing only the rows and arrays that differ."""
     check_name("well", well.name)
-    arrays = _Arrays()
+    arrays = _DistinctArrays()
     logs = [_log_columns(well, log, arrays) for log in well.logs]
     row = find(session, well.name) or WellRow(key=name_key(well.name))
     row.name, row.uwi = well.name, well.uwi
@@ -88,7 +88,7 @@ def save(session: Session, well: WellData) -> None:
     arrays.write(session, row.id)
 
 
-class _Arrays:
+class _DistinctArrays:
     """The distinct arrays of a well that is being saved."""
 
     def __init__(self) -> None:
@@ -130,7 +130,7 @@ def _assign(rows: list[_Child], model: type[_Child], wanted: list[dict[str, Any]
             setattr(row, name, value)
 
 
-def _log_columns(well: WellData, log: Log, arrays: _Arrays) -> dict[str, Any]:
+def _log_columns(well: WellData, log: Log, arrays: _DistinctArrays) -> dict[str, Any]:
     depth, owner = log.depth, f"Log {log.mnemonic} of well {well.name}"
     if depth.ndim != 1 or depth.shape != log.values.shape:
         raise RpcoreError(f"{owner} needs one value for each depth.")
@@ -146,7 +146,9 @@ def _log_columns(well: WellData, log: Log, arrays: _Arrays) -> dict[str, Any]:
     }
 
 
-def _survey_columns(survey: Deviation | Checkshot | None, arrays: _Arrays) -> dict[str, Any] | None:
+def _survey_columns(
+    survey: Deviation | Checkshot | None, arrays: _DistinctArrays
+) -> dict[str, Any] | None:
     if survey is None:
         return None
     values = {field.name: getattr(survey, field.name) for field in fields(survey)}

@@ -51,7 +51,7 @@ class Survey:
 
 
 @dataclass(frozen=True)
-class _Positions:
+class _Stations:
     """What a table's columns say of where its stations are. Depths are in metres.
 
     `xy` is (2, stations), as written: map coordinates if it is `absolute`, and else offsets.
@@ -116,7 +116,7 @@ def _stations(table: Table, depth: FloatArray, *, measured: bool) -> tuple[Table
     return table.take(rows), depth[rows]
 
 
-def _positions(table: Table, unit: u.Unit) -> _Positions:
+def _positions(table: Table, unit: u.Unit) -> _Stations:
     tvd, subsea = (columns.lengths(table, names, unit) for names in (columns.TVD, columns.TVDSS))
     # Either may be written as an elevation.
     tvd, subsea = (z if z is None or not z[-1] < z[0] else -z for z in (tvd, subsea))
@@ -128,12 +128,12 @@ def _positions(table: Table, unit: u.Unit) -> _Positions:
             reach = np.abs(xy[:, 0]).max()
             absolute = bool(reach > 50_000 or (pair[0] == columns.X and reach > _ROUNDING))
             said = grid_unit(x.unit or y.unit or table.notes.xy_unit)
-            return _Positions(tvd, subsea, xy, absolute, said or (None if absolute else unit.name))
-    return _Positions(tvd, subsea, None, False, None)
+            return _Stations(tvd, subsea, xy, absolute, said or (None if absolute else unit.name))
+    return _Stations(tvd, subsea, None, False, None)
 
 
 def _angles(
-    table: Table, md: FloatArray, dip: Column, bearing: Column, unit: str | None, given: _Positions
+    table: Table, md: FloatArray, dip: Column, bearing: Column, unit: str | None, given: _Stations
 ) -> tuple[FloatArray, FloatArray]:
     def degrees(column: Column) -> FloatArray:
         said = column.unit or table.notes.angle_unit or unit or "deg"
@@ -185,7 +185,7 @@ def _from_vertical(
     return readings[zero]
 
 
-def _compare_depths(table: Table, path: Deviation, given: _Positions) -> None:
+def _compare_depths(table: Table, path: Deviation, given: _Stations) -> None:
     depth = given.vertical
     if depth is None or not np.isfinite(depth[0]):
         return
@@ -196,7 +196,7 @@ def _compare_depths(table: Table, path: Deviation, given: _Positions) -> None:
         )
 
 
-def _unit_of_map(path: Deviation, given: _Positions) -> str | None:
+def _unit_of_map(path: Deviation, given: _Stations) -> str | None:
     """The unit in which the file's positions go as far as its angles do, if they go far."""
     reach = float(np.hypot(path.east[-1], path.north[-1]))
     if given.xy is None or reach < 5:
@@ -207,8 +207,8 @@ def _unit_of_map(path: Deviation, given: _Positions) -> str | None:
 
 
 def _track(
-    table: Table, md: FloatArray | None, given: _Positions, unit: u.Unit
-) -> tuple[Deviation, _Positions]:
+    table: Table, md: FloatArray | None, given: _Stations, unit: u.Unit
+) -> tuple[Deviation, _Stations]:
     """A path from positions, which is straight between them, and the unit that they fit."""
     if (depth := given.vertical) is None:
         raise columns.missing(table, "inclination and azimuth", "md,inclination,azimuth")
@@ -251,7 +251,7 @@ def _misplaced(table: Table, line: int, *, measured: bool) -> RpcoreError:
     )
 
 
-def _first_depth(table: Table, given: _Positions) -> float:
+def _first_depth(table: Table, given: _Stations) -> float:
     """The measured depth at which a track without any starts."""
     file = table.source.path.name
     note(f"{file} has no measured depths. They are summed along straight lines between positions.")
@@ -269,7 +269,7 @@ def _first_depth(table: Table, given: _Positions) -> float:
     return 0.0
 
 
-def _hung(table: Table, path: Deviation, given: _Positions, noted: Place, known: Place) -> Survey:
+def _hung(table: Table, path: Deviation, given: _Stations, noted: Place, known: Place) -> Survey:
     """The path, which so far counts from its first station, as counted from the well head."""
     file, start = table.source.path.name, float(path.md[0])
     tvd, subsea = (
@@ -312,7 +312,7 @@ def _hung(table: Table, path: Deviation, given: _Positions, noted: Place, known:
 
 
 def _head(
-    table: Table, start: float, given: _Positions, noted: Place, known: Place
+    table: Table, start: float, given: _Stations, noted: Place, known: Place
 ) -> tuple[Place, FloatArray]:
     """The well head that the file gives, and the first station's metres east and north of it."""
     if given.xy is None or not np.isfinite(first := given.xy[:, 0]).all():

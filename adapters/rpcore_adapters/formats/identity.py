@@ -11,7 +11,7 @@ from rpcore.errors import note, warn
 from rpcore.well import name_key
 from rpcore_adapters.formats import cells, columns
 from rpcore_adapters.formats.las import LasTable
-from rpcore_adapters.formats.las_header import Header
+from rpcore_adapters.formats.las_header import LasHeader
 from rpcore_adapters.formats.notes import Stated
 from rpcore_adapters.formats.table import Table
 
@@ -80,7 +80,7 @@ def place_of(table: Table, depth_unit: u.Unit, *, plain_datum: bool = False) -> 
     return Place(x.value, y.value, datum, grid_unit(x.unit.name if x.unit else table.notes.xy_unit))
 
 
-def _header_datum(header: Header) -> list[Stated]:
+def _header_datum(header: LasHeader) -> list[Stated]:
     """The heights whose sum is that of the logs' zero above sea level."""
     zero = header.text("LMF", "DREF", "DMF").lower().replace(".", "")
     level = next((names for words, names in _LEVELS.items() if re.search(words, zero)), ())
@@ -107,7 +107,7 @@ def _header_datum(header: Header) -> list[Stated]:
     return []
 
 
-def identity_of(header: Header) -> dict[str, str]:
+def identity_of(header: LasHeader) -> dict[str, str]:
     """What a LAS header says, besides the name, that tells its well from another."""
     found = {field: header.text(*mnemonics) for field, mnemonics in _IDENTITY.items()}
     return {field: text for field, text in found.items() if text and text.isprintable()}

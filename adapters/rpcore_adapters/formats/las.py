@@ -12,7 +12,7 @@ from dataclasses import dataclass, field, replace
 from rpcore import units as u
 from rpcore.errors import argument, command, note
 from rpcore_adapters.formats import cells as c
-from rpcore_adapters.formats.las_header import Header, HeaderItem, parse_item, read_header
+from rpcore_adapters.formats.las_header import HeaderItem, LasHeader, parse_item, read_header
 from rpcore_adapters.formats.table import Dialect, Row, Table, check_width, gather
 from rpcore_adapters.formats.text import NumberedLine, Source, numbered_lines
 
@@ -30,7 +30,7 @@ _MOMENT = re.compile(rf"(?<!\S)({_DATE} +{_CLOCK}( +[AP]M)?|{_CLOCK} +({_DATE}|[
 class LasTable(Table):
     """One data section, with the header of its well."""
 
-    header: Header = field(default_factory=Header)
+    header: LasHeader = field(default_factory=LasHeader)
 
     @property
     def well(self) -> str:
@@ -38,7 +38,7 @@ class LasTable(Table):
 
 
 @dataclass
-class _Section:
+class _LasSection:
     """`part` is what `_LETTERS` lists, and `subject` what it is of, such as LOGS or TOPS."""
 
     title: str
@@ -79,11 +79,11 @@ def _mention(source: Source, subjects: set[str]) -> None:
         note(f"{source.path.name} also holds {what}, which {step} reads.")
 
 
-def _wells(source: Source, text: str) -> list[list[_Section]]:
+def _wells(source: Source, text: str) -> list[list[_LasSection]]:
     """The sections of each well. A second header starts another, as in files that were joined."""
-    wells: list[list[_Section]] = [[]]
-    comments, count = _Section("", "", "NOTES"), 0
-    current = _Section("", "", "")
+    wells: list[list[_LasSection]] = [[]]
+    comments, count = _LasSection("", "", "NOTES"), 0
+    current = _LasSection("", "", "")
     for number, raw in numbered_lines(source, text):
         line = raw.strip()
         if line.startswith("~"):
@@ -93,7 +93,7 @@ def _wells(source: Source, text: str) -> list[list[_Section]]:
             if current.part in ("VERSION", "WELL") and {current.part, "DATA"} <= parts:
                 wells[-1].append(comments)
                 wells.append([])
-                comments = _Section("", "", "NOTES")
+                comments = _LasSection("", "", "NOTES")
             wells[-1].append(current)
         elif line:
             (comments if line.startswith("#") else current).lines.append((number, raw))
@@ -101,19 +101,19 @@ def _wells(source: Source, text: str) -> list[list[_Section]]:
     return wells
 
 
-def _section(title: str) -> _Section:
+def _section(title: str) -> _LasSection:
     name = re.split(r"[\s|\[]", title.upper())[0]
     subject, _, part = name.rpartition("_")
     if subject and part in ("DEFINITION", "DATA", "PARAMETER") and subject != "WELL":
-        return _Section(title, _SUBJECTS.get(subject, subject), part)
+        return _LasSection(title, _SUBJECTS.get(subject, subject), part)
     # Before LAS 3.0 only the first letter counts, but for sections that programs add.
     if re.match("CORE|COMM|CASING|PERF", name):
-        return _Section(title, name, "")
-    return _Section(title, LOGS, "NOTES" if name[:1] == "O" else _LETTERS.get(name[:1], ""))
+        return _LasSection(title, name, "")
+    return _LasSection(title, LOGS, "NOTES" if name[:1] == "O" else _LETTERS.get(name[:1], ""))
 
 
 def _tables(
-    source: Source, sections: Sequence[_Section], dialect: Dialect, subject: str
+    source: Source, sections: Sequence[_LasSection], dialect: Dialect, subject: str
 ) -> Iterator[LasTable]:
     def lines(part: str) -> list[str]:
         own = (s for s in sections if s.part == part and s.subject in (LOGS, ""))
@@ -148,7 +148,7 @@ def _tables(
         )
 
 
-def _definition(source: Source, sections: Sequence[_Section], position: int) -> _Section:
+def _definition(source: Source, sections: Sequence[_LasSection], position: int) -> _LasSection:
     """The section that names a data section's columns: the one it points to, or the nearest."""
     data, pointer = sections[position], sections[position].title.partition("|")[2].strip().upper()
     nearest = [*reversed(sections[:position]), *sections[position:]]
@@ -165,7 +165,7 @@ def _in_order(
     curves: list[HeaderItem],
     title: str,
     dialect: Dialect,
-    header: Header,
+    header: LasHeader,
     first_row: list[float],
 ) -> list[HeaderItem]:
     """The curves in the order of the columns, which the user or the ~A line may give otherwise."""

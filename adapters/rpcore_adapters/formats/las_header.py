@@ -33,7 +33,7 @@ class HeaderItem:
 
 
 @dataclass(frozen=True)
-class Header:
+class LasHeader:
     """The items of ~Well and ~Parameter by mnemonic, and the declared nulls."""
 
     items: Mapping[str, HeaderItem] = field(default_factory=dict)
@@ -106,7 +106,7 @@ def _at_colon(text: str) -> tuple[str, str]:
 
 def read_header(
     source: Source, well: Iterable[str], parameters: Iterable[str], *, old: bool
-) -> Header:
+) -> LasHeader:
     """The header from the lines of its two sections. `old` says that it is LAS 1.2."""
     own = [_well_item(parse_item(line), old) for line in well]
     # Of two values, the last in ~Well counts, and else the first in ~Parameter.
@@ -125,7 +125,7 @@ def read_header(
                 f"{kept.value!r} is used."
             )
     nulls = (item.value for item in listed if item.mnemonic.upper() == "NULL" and item.value)
-    return Header(items, tuple(null.partition(":")[0].strip() for null in nulls))
+    return LasHeader(items, tuple(null.partition(":")[0].strip() for null in nulls))
 
 
 def _well_item(item: HeaderItem, old: bool) -> HeaderItem:
