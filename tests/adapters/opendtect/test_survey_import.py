@@ -188,6 +188,23 @@ def test_a_well_that_cannot_be_read_is_named_and_the_others_come(
         assert outcomes(store, survey) == {"A": ("added",), name: ("skipped",)}
 
 
+@pytest.mark.parametrize(
+    ("spoil", "reason"),
+    [
+        (lambda path: _cut(path.with_suffix(".wlt"), 3), "may be cut short"),
+        (lambda path: _cut(path.with_suffix(".wlm"), 2), "may be cut short"),
+        (
+            lambda path: path.write_bytes(path.read_bytes().replace(b"2970", b"9744")),
+            "further apart",
+        ),
+    ],
+)
+def test_a_doubtful_file_is_read_with_a_warning(store, survey, spoil, reason):
+    spoil(survey.well("A", [P_LOG], **WELL_A))
+    with pytest.warns(RpcoreWarning, match=reason):
+        assert outcomes(store, survey) == {"A": ("added",)}
+
+
 def test_mistakes_are_explained_and_leave_no_project(cli, survey, tmp_path):
     assert "surveys in it: survey" in cli("opendtect", "import", tmp_path, fails=True).err
     assert list(tmp_path.iterdir()) == [survey.path]

@@ -234,7 +234,11 @@ def test_the_list_gains_and_loses_only_our_entry(survey, change):
 
 def test_a_list_without_its_last_mark_or_a_missing_one_is_completed(survey):
     folder, listing = SurveyFolder.read(survey.path), survey.path / "Attribs" / ".omf"
-    listing.write_bytes(listing.read_bytes().removesuffix(b"\n!\n"))
+    whole = listing.read_bytes()
+    listing.write_bytes(whole[:-30])
+    with pytest.raises(RpcoreError, match="cut short"):
+        own_set.add_set(folder, SET)
+    listing.write_bytes(whole.removesuffix(b"\n!\n"))
     own_set.add_set(folder, SET)
     assert [name for name, *_ in read_list(listing.parent).values()] == [
         "Attribs",

@@ -116,6 +116,9 @@ def _with_entry(listed: NativeFile, name: str, path: Path) -> bytes:
     number = max((n for n in used if n != TEMPORARY), default=1) + 1
     *_, last = (x for x in map(bytes.strip, data.splitlines()) if x and not x.startswith(b"--"))
     lines = [] if last.startswith(b"!") else ["!"]
+    # To go on from a list that was cut short would also replace its good backup.
+    if lines and not re.search(rb"\$Name.*\.\w+\s", data.rpartition(b"\n!")[2]):
+        raise listed.damaged("its last entry names no file")
     lines += [f"{name}: {number}", f"{ATTRIBUTE_SET}: dGB`Stream", f"$Name: {path.name}"]
     lines += [f"#Created.By: {NAME}", "#Type: 3D", "!", ""]
     newline = b"\r\n" if data.partition(b"\n")[0].endswith(b"\r") else b"\n"

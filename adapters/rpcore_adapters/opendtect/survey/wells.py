@@ -21,6 +21,7 @@ from rpcore_adapters.formats.text import Source, printable
 from rpcore_adapters.formats.tops import zones_from_markers
 
 _ALWAYS_METRES_BEFORE = (4, 2)  # the release of OpendTect
+_SLACK = 1.02  # by which rounding may make a leg of a track longer than its measured depth
 _BYTE_ORDERS = {"binary": "<", "swapped": ">"}
 _CONVERTED = "converted to si from "
 _SI_UNITS = {
@@ -74,7 +75,14 @@ def _rows(file: NativeFile, columns: int) -> FloatArray:
         found = np.array(rows, float).reshape(len(rows), columns).T
     except ValueError:
         raise file.damaged(f"not all of its rows are {columns} numbers") from None
+    _check_last_line(file)
     return undefined_unless(np.abs(found) < HUGE, found)
+
+
+def _check_last_line(file: NativeFile) -> None:
+    """These files have no closing mark, but OpendTect ends every line that it writes."""
+    if file.data[-1:].isdigit():
+        warn(f"{file.path} ends in the middle of a line, so its last number may be cut short.")
 
 
 def _rising(*columns: FloatArray) -> list[FloatArray]:
@@ -88,6 +96,8 @@ def _rising(*columns: FloatArray) -> list[FloatArray]:
 def _with_track(well: WellData, file: NativeFile, survey: SurveyFolder) -> WellData:
     rows = _rows(file, 4)
     rows = rows[:, np.isfinite(rows).all(axis=0)]
+    if (np.diff(rows[3]) < 0).any():
+        raise file.damaged("the measured depths of its track do not increase")
     x, y, subsea, md = rows[:, np.unique(rows[3], return_index=True)[1]]
     if not md.size:
         warn(f"{well.name} has no track in the survey, so its place and datum are unknown.")
@@ -97,6 +107,11 @@ def _with_track(well: WellData, file: NativeFile, survey: SurveyFolder) -> WellD
     well = replace(well, x=float(x[0]), y=float(y[0]), xy_unit=survey.xy_unit, datum=datum)
     scale = u.FOOT if survey.xy_unit == "ft" else 1.0
     track = np.array([md, subsea + datum, (y - y[0]) * scale, (x - x[0]) * scale])
+    if (np.linalg.norm(np.diff(track[1:]), axis=0) > _SLACK * np.diff(track[0]) + 1).any():
+        warn(
+            f"The track of {well.name} has stations that lie further apart than their measured "
+            "depths allow. Check it in OpendTect."
+        )
     # By the host's definition of the datum, the well is vertical above its first station.
     track = np.pad(track, ((0, 0), (int(md[0] > 0), 0)))
     return replace(well, deviation=Deviation.from_positions(*track)) if md.size > 1 else well
@@ -108,6 +123,7 @@ def read_markers(survey: SurveyFolder, entry: SurveyObject) -> tuple[list[str], 
     if (path := entry.path.with_suffix(".wlm")).is_file():
         file = NativeFile(path, "Well Markers")
         keys = file.keys()
+        _check_last_line(file)
         for key, name in keys.items():
             if name and (number := re.fullmatch(r"(\d+)\.Name", key)):
                 (depth,) = file.numbers(keys, f"{number[1]}.Depth along hole", 1)
@@ -123,7 +139,10 @@ def _time_depth(survey: SurveyFolder, entry: SurveyObject) -> Checkshot | None:
         if (path := entry.path.with_suffix(suffix)).is_file():
             file = NativeFile(path, "Depth2Time Model")
             file.keys()
-            md, time = _rising(*_rows(file, 2))
+            rows = _rows(file, 2)
+            md, time = _rising(*rows)
+            if dropped := rows.shape[1] - md.size:
+                note(f"{path.name}: {dropped} rows in which time does not increase are left out.")
             if md.size > 1:
                 if suffix == ".csmdl":
                     note(f"{entry.name} has no time-depth model, so its checkshot is used.")
