@@ -29,6 +29,7 @@ from .plugin.derivation import Derivation as Derivation
 from .plugin.derivation import LogReader as LogReader
 from .plugin.hookspecs import hookimpl as hookimpl
 from .plugin.parameters import Choice as Choice
+from .plugin.parameters import InversionParameter as InversionParameter
 from .plugin.parameters import Number as Number
 from .plugin.parameters import NumberList as NumberList
 from .plugin.parameters import Parameter as Parameter

@@ -101,7 +101,9 @@ class Recipe:
             )
         wanted = self.outputs(inputs, outputs)
         names = tuple(output.name for output in wanted)
-        setup = Setup(self.values(inputs), inputs, names, sampling, mutes_marked)
+        values = self.values(inputs)
+        defaulted = frozenset(values.keys() - self.settings.keys())
+        setup = Setup(values, inputs, names, sampling, mutes_marked, defaulted)
         return Computation(self.attribute, setup, wanted, self.attribute.prepare(setup), self.line)
 
     def _objection(self, inputs: InputSet, outputs: Sequence[str] | None) -> str | None:

@@ -105,6 +105,7 @@ CALIPER = Role("caliper", "Caliper", "in", u.DIAMETER, True, (2, 45), (4, 30))
 BIT_SIZE = Role("bit_size", "Bit size", "in", u.DIAMETER, True, (2, 45), (4, 30))
 INTERCEPT = Role("intercept", "Intercept", amplitude=True)
 GRADIENT = Role("gradient", "Gradient", amplitude=True)
+STACKS = tuple(Role(f"stack{n}", f"Stack {n}", amplitude=True) for n in range(1, 7))
 # Two meanings of one released name. The typical ranges are what tells one from the other.
 INCIDENCE = Role("angle", "Angle of incidence", "°", u.ANGLE, False, (0, 90), (3, 45))
 CROSSPLOT_ANGLE = Role("angle", "Crossplot angle", "°", u.ANGLE, False, (-180, 180), (35, 135))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import math
 import os
 from collections.abc import Callable, Iterable
@@ -17,6 +18,7 @@ from rpcore.plugin.calibrator import Calibrator
 from rpcore.plugin.derivation import Derivation
 from rpcore.plugin.parameters import (
     Choice,
+    InversionParameter,
     Number,
     NumberList,
     Parameter,
@@ -31,6 +33,7 @@ from rpcore.recipe import Recipe
 
 if TYPE_CHECKING:
     from rpcore.classification.polygons import PolygonSet
+    from rpcore.seismic.inversion import Inversion
     from rpcore_db import Store
 
     # A function opens the store only if it turns out to be needed.
@@ -65,15 +68,14 @@ def make_recipe(
         calibration = _open(store, f"the calibration '{calibration}'").calibration(calibration)
     calibrated = shared_parameters(declared, calibration)
     plain = Recipe(declared, calibrated).values()
-    changed = ", ".join(key for key, value in given.items() if plain[key] != value)
+    # What only the accepting attribute has, such as the stacks' angles, is no part of it.
+    own = plain if calibration.attribute == declared.name else calibrated
+    changed = ", ".join(key for key, value in given.items() if key in own and plain[key] != value)
     if target_units:
         _check_line(declared, calibration, changed)
     if changed:
         warn(f"With {changed} set, this is no longer the calibration '{calibration.name}'.")
-    if calibration.stale:
-        warn(f"'{calibration.name}' is stale: {'; '.join(calibration.stale)}. Calibrate again.")
-    for message in calibration.warnings:
-        warn(f"{calibration.name}: {message}")
+    repeat_doubts(calibration)
     return Recipe(
         declared,
         calibrated | given,
@@ -82,6 +84,15 @@ def make_recipe(
         source=calibration.name + (f", with {changed} changed" if changed else ""),
         made_from=tuple(calibration.sources),
     )
+
+
+def repeat_doubts(record: Calibration | Inversion) -> None:
+    """Warn again, where a stored result is used, of whatever speaks against it."""
+    if record.stale:
+        again = "Calibrate" if isinstance(record, Calibration) else "Invert"
+        warn(f"'{record.name}' is stale: {'; '.join(record.stale)}. {again} again.")
+    for message in record.warnings:
+        warn(f"{record.name}: {message}")
 
 
 def shared_parameters(attribute: Attribute, calibration: Calibration) -> dict[str, Any]:
@@ -121,6 +132,8 @@ def resolve_settings(
         else value
         for key, value in settings.items()
     }
+    for wavelet in (value for value in read.values() if getattr(value, "doubt", "")):
+        warn(f"The wavelet {wavelet.name} is doubtful. {wavelet.doubt}")
     return parse_settings(declared.values(), read, owner)
 
 
@@ -131,7 +144,23 @@ def _read(parameter: Parameter | None, text: str, store: StoreSource) -> Any:
         return read_wavelet(Path(text))
     if isinstance(parameter, PolygonSetParameter):
         return load_polygon_set(store, text)
+    if isinstance(parameter, InversionParameter):
+        return _load_inversion(store, text)
     return text
+
+
+def _load_inversion(store: StoreSource, name: str) -> Inversion:
+    """A stored inversion, or the one in the .json file that was installed beside a script."""
+    from rpcore.seismic.inversion import Inversion
+
+    if store is None or (name.lower().endswith(".json") and Path(name).is_file()):
+        try:
+            return Inversion.from_document(json.loads(Path(name).read_bytes()))
+        except (OSError, ValueError, RecursionError) as error:
+            raise RpcoreError(f"Cannot read the inversion {name}: {error}.") from None
+    found = _open(store, f"the inversion '{name}'").inversion(name)
+    repeat_doubts(found)
+    return found
 
 
 def load_polygon_set(
@@ -243,4 +272,5 @@ def describe_parameter(parameter: Parameter) -> dict[str, Any]:
         return found | {"type": kind, "unit": parameter.unit} | finite
     if isinstance(parameter, Choice):
         return found | {"type": "choice", "options": list(parameter.options)}
-    return found | {"type": "wavelet" if isinstance(parameter, WaveletParameter) else "polygons"}
+    kinds = {WaveletParameter: "wavelet", InversionParameter: "inversion"}
+    return found | {"type": kinds.get(type(parameter), "polygons")}

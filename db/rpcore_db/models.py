@@ -158,3 +158,21 @@ class PolygonSetRow(BaseRow):
     document: Mapped[dict[str, Any]]
     created: Mapped[datetime]
     retired: Mapped[bool] = mapped_column(server_default=false())
+
+
+class InversionRow(BaseRow):
+    """Never changed once written. The scores are the blind ones of `curve`, its first result."""
+
+    __tablename__ = "inversions"
+
+    id: Mapped[Id]
+    key: Mapped[str] = mapped_column(index=True)
+    name: Mapped[str]
+    method: Mapped[str]
+    curve: Mapped[str]
+    r: Mapped[float | None]
+    error: Mapped[float | None]
+    model_error: Mapped[float | None]
+    document: Mapped[dict[str, Any]]
+    version: Mapped[str]
+    created: Mapped[datetime]

@@ -59,3 +59,4 @@ class StoreInfo:
     zones: int
     calibrations: int
     polygon_sets: int
+    inversions: int = 0

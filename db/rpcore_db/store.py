@@ -14,14 +14,15 @@ from sqlalchemy.orm import Session
 
 from rpcore.calibration import Calibration
 from rpcore.errors import RpcoreError
+from rpcore.seismic.inversion import Inversion
 from rpcore.well import WellData
-from rpcore_db import calibrations, polygons, schema, wells
+from rpcore_db import calibrations, inversions, polygons, schema, wells
 from rpcore_db.backends import Backend, open_backend
 from rpcore_db.location import parse_location
 from rpcore_db.models import BaseRow, WellRow
 from rpcore_db.records import PolygonRecord, StoreInfo, WellSummary
 
-_COUNTED = ("wells", "logs", "zones", "calibrations", "polygon_sets")
+_COUNTED = ("wells", "logs", "zones", "calibrations", "polygon_sets", "inversions")
 _ROWS_COPIED_AT_ONCE = 32
 
 
@@ -145,6 +146,23 @@ class Store:
         """The latest record of a name, or the record of an id."""
         with self._reading() as session:
             return calibrations.one(session, name_or_id)
+
+    # Inversions
+
+    def add_inversion(self, record: Inversion) -> Inversion:
+        """Store an inversion, and return it with its id. It supersedes any of the same name."""
+        with self._changing() as session:
+            return inversions.add(session, record)
+
+    def inversions(self, *, history: bool = False) -> list[Inversion]:
+        """The latest inversion of each name, or with `history` every one, oldest first."""
+        with self._reading() as session:
+            return inversions.every(session, history=history)
+
+    def inversion(self, name_or_id: str | int) -> Inversion:
+        """The latest inversion of a name, or that of an id. It raises `RpcoreError` if none."""
+        with self._reading() as session:
+            return inversions.one(session, name_or_id)
 
     # Polygon sets
 

@@ -22,7 +22,7 @@ _RICKER_RANGE = (1.0, 250.0)
 class Wavelet:
     """The response to a reflection coefficient of 1, every `step` ms. Time zero is `centre`.
 
-    `fitted_on` names the wells at which it was extracted.
+    `fitted_on` names the wells at which it was extracted, and `doubt` is any reason not to use it.
     """
 
     amplitudes: FloatArray
@@ -30,6 +30,7 @@ class Wavelet:
     centre: int
     name: str = "wavelet"
     fitted_on: tuple[str, ...] = ()
+    doubt: str = ""
 
     def __post_init__(self) -> None:
         amplitudes = np.array(self.amplitudes, float)

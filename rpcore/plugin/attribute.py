@@ -104,7 +104,8 @@ class Setup:
     """What is known before the first block. `sampling` is None only for the `Sample` context.
 
     `mutes_marked` is true on volumes, whose reader sees whole traces: in amplitudes a mute is then
-    NaN, and a zero is data. In OpendTect and on arrays a zero may be either.
+    NaN, and a zero is data. In OpendTect and on arrays a zero may be either. `defaulted` names
+    the parameters that nobody set.
     """
 
     values: Values
@@ -112,6 +113,7 @@ class Setup:
     outputs: tuple[str, ...]
     sampling: Sampling | None = None
     mutes_marked: bool = False
+    defaulted: frozenset[str] = frozenset()
 
 
 Block: TypeAlias = Mapping[str, FloatArray]

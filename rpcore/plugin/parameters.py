@@ -10,7 +10,7 @@ import math
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass
-from typing import TYPE_CHECKING, Any, Protocol, TypeAlias, runtime_checkable
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol, TypeAlias, runtime_checkable
 
 from rpcore.errors import RpcoreError, unknown
 
@@ -194,7 +194,39 @@ class PolygonSetParameter:
         return value
 
 
-Parameter: TypeAlias = Number | NumberList | Choice | WaveletParameter | PolygonSetParameter
+@dataclass(frozen=True)
+class InversionParameter:
+    """A parameter that is a stored `Inversion`. Adapters find it by its name, or read its file.
+
+    Parameters
+    ----------
+    name, label : str
+        The name that it is set by, and its label in forms.
+    help : str
+        A sentence for the user.
+
+    Examples
+    --------
+    >>> InversionParameter("inversion", "Inversion").default is None
+    True
+    """
+
+    name: str
+    label: str
+    _: KW_ONLY
+    help: str = ""
+    default: ClassVar[None] = None
+
+    def parse(self, value: Any) -> Any:
+        # An inversion's results are attributes, so its class lies above this module.
+        if not hasattr(value, "model_roles"):
+            raise RpcoreError(f"An inversion is needed: set {self.name} to the name of one.")
+        return value
+
+
+Parameter: TypeAlias = (
+    Number | NumberList | Choice | WaveletParameter | PolygonSetParameter | InversionParameter
+)
 
 
 def parse_settings(parameters: Iterable[Parameter], settings: Values, owner: str) -> dict[str, Any]:

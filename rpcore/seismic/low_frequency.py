@@ -1,58 +1,88 @@
-"""A low-frequency model: well logs in time, smoothed and spread along a horizon."""
+"""A low-frequency model: well logs in time, smoothed, and spread along horizons."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from rpcore.arrays import FloatArray
-from rpcore.seismic.time_depth import bridged, high_cut
+from rpcore.seismic.tie import Series
+from rpcore.seismic.time_depth import bridged, even_times, high_cut
 
 
 @dataclass(frozen=True, eq=False)
 class LowFrequencyModel:
-    """A smooth curve for each well at `places` (wells, 2), against time below the horizon.
+    """A smooth curve for each well at `places` (wells, 2), with the horizons made flat.
 
-    Curves are blended by the inverse square of distance: as logarithms where `geometric`, which
-    suits impedance. Beyond the times that any well has logged, the model is undefined or held.
+    In `times` the horizons lie at `levels`: the first at zero, and each layer as thick as it is on
+    average at the wells. Curves are blended by the inverse square of distance.
     """
 
     times: FloatArray
     curves: FloatArray
     places: FloatArray
-    geometric: bool
+    levels: FloatArray
 
     @classmethod
     def of(
-        cls, times: FloatArray, logs: FloatArray, places: FloatArray, *, frequency: float
+        cls, logs: Sequence[Series], places: FloatArray, tops: FloatArray, *, frequency: float
     ) -> LowFrequencyModel:
-        """From `logs` (wells, samples) at even `times`, NaN if unlogged, cut at `frequency` Hz.
+        """From a log of each well, NaN where unlogged, and its horizons' times (wells, horizons).
 
-        Where a well has no log it follows the mean changes of those that have. A step at the end
-        of a log would come out of an inversion looking like a real boundary.
+        The logs are cut at `frequency` Hz. Where a well has no log it follows the mean changes of
+        those that have. A step at the end of a log would come out of an inversion looking like a
+        real boundary.
         """
-        step, geometric = float(times[1] - times[0]), bool(np.nanmin(logs) > 0)
-        smooth = np.array([high_cut(np.log(x) if geometric else x, step, frequency) for x in logs])
+        step, levels = logs[0].step, np.mean(tops - tops[:, :1], axis=0)
+        ends = stretch(np.array([log.times[[0, -1]] for log in logs]), tops, levels)
+        times = even_times(ends.min() - step, ends.max() + step, step)
+        own_times = stretch(times, levels, tops)
+        flat = np.array([_between(log, at) for log, at in zip(logs, own_times, strict=True)])
+        smooth = np.array([high_cut(log, step, frequency) for log in flat])
         changes = np.diff(smooth, axis=1)
         mean_change = np.nansum(changes, axis=0) / np.maximum(np.isfinite(changes).sum(axis=0), 1)
         trend = np.append(0.0, np.cumsum(mean_change))
-        curves = np.array([trend + bridged(curve - trend) for curve in smooth])
-        first, last = np.flatnonzero(np.isfinite(logs).any(axis=0))[[0, -1]]
-        return cls(times[first : last + 1], curves[:, first : last + 1], places, geometric)
+        # A log that lies wholly in a layer that has pinched out leaves nothing.
+        kept = np.isfinite(flat).any(axis=1)
+        curves = np.array([trend + bridged(curve - trend) for curve in smooth[kept]])
+        first, last = np.flatnonzero(np.isfinite(flat).any(axis=0))[[0, -1]]
+        return cls(times[first : last + 1], curves[:, first : last + 1], places[kept], levels)
 
-    def traces(
-        self, places: FloatArray, horizon: FloatArray, z: FloatArray, *, extend: bool = False
-    ) -> FloatArray:
-        """The model at times `z` for traces at `places`, where the horizon is at `horizon`."""
-        squared = np.square(places[:, None] - self.places).sum(axis=-1)
-        weights = 1 / (squared + 1e-6)
+    def traces(self, places: FloatArray, tops: FloatArray, z: FloatArray) -> FloatArray:
+        """The model at times `z`, for traces at `places` whose horizons are at `tops`.
+
+        Above and below the logs it holds its end values.
+        """
+        weights = 1 / (np.square(places[:, None] - self.places).sum(axis=-1) + 1e-6)
         blended = weights / weights.sum(axis=1, keepdims=True) @ self.curves
-        beyond = None if extend else np.nan
-        model = np.array(
-            [
-                np.interp(z - level, self.times, curve, beyond, beyond)
-                for level, curve in zip(horizon, blended, strict=True)
-            ]
-        )
-        return np.exp(model) if self.geometric else model
+        flat = stretch(z, tops, self.levels)
+        return np.array([np.interp(at, self.times, x) for at, x in zip(flat, blended, strict=True)])
+
+    def span(self, tops: FloatArray) -> FloatArray:
+        """The first and last time that any log covers, as (traces, 2)."""
+        return stretch(self.times[[0, -1]], self.levels, tops)
+
+
+def stretch(times: FloatArray, before: FloatArray, after: FloatArray) -> FloatArray:
+    """Where `times` go when horizons move from `before` to `after`, each (..., horizons).
+
+    Each layer is stretched evenly. Above the first horizon and below the last, times only shift.
+
+    >>> stretch(np.array([90.0, 150, 210]), np.array([100.0, 200]), np.array([0.0, 50])).tolist()
+    [-10.0, 25.0, 60.0]
+    """
+    old, new = np.moveaxis(before[..., None], -2, 0), np.moveaxis(after[..., None], -2, 0)
+    moved = new[0] + np.minimum(times - old[0], 0) + np.maximum(times - old[-1], 0)
+    for top, thickness, wanted in zip(
+        old, np.diff(old, axis=0), np.diff(new, axis=0), strict=False
+    ):
+        moved += wanted * np.clip((times - top) / np.maximum(thickness, 1e-6), 0, 1)
+    return np.asarray(moved)
+
+
+def _between(log: Series, times: FloatArray) -> FloatArray:
+    # Rounding keeps a time that is on the last logged sample from falling into the gap beside it.
+    index = np.round((times - log.start) / log.step, 6)
+    return np.asarray(np.interp(index, np.arange(log.values.size), log.values, np.nan, np.nan))

@@ -108,6 +108,11 @@ class Comparison:
         """The shift at which this wavelet's synthetic correlates best."""
         return self._best([wavelet])[0]
 
+    def correlations(self, wavelets: list[Wavelet]) -> FloatArray:
+        """The r of each wavelet's synthetic at every shift, as (wavelets, shifts)."""
+        synthetics = np.array([self._synthetic(wavelet) for wavelet in wavelets])
+        return unit_rows(synthetics) @ unit_rows(self.shifted).T
+
     def extract_wavelet(self, shift: float, *, length: float) -> Match:
         """The best wavelet of constant phase, in the data's own amplitudes.
 
@@ -149,7 +154,7 @@ class Comparison:
         synthetics = np.array([self._synthetic(wavelet) for wavelet in wavelets])
         if not synthetics.std(axis=1).min() > 1e-9 * np.abs(wavelets[0].amplitudes).max():
             raise MissingDataError("The logs are uniform over the window, so they reflect nothing.")
-        r = _unit(synthetics) @ _unit(self.shifted).T
+        r = unit_rows(synthetics) @ unit_rows(self.shifted).T
         which, at = (int(i) for i in np.unravel_index(r.argmax(), r.shape))
         synthetic, seismic = synthetics[which], self.shifted[at]
         match = Match(
@@ -175,16 +180,20 @@ class Comparison:
         power = _power(seismic, min(seismic.size // 2, 64))
         shape = np.interp(np.linspace(0, 1, size // 2 + 1), np.linspace(0, 1, power.size), power)
         noise = np.fft.rfft(np.random.default_rng(0).normal(size=(_SURROGATES, size)))
-        traces, wanted = np.fft.irfft(noise * np.sqrt(shape), size * fineness), _unit(synthetics).T
+        traces, wanted = (
+            np.fft.irfft(noise * np.sqrt(shape), size * fineness),
+            unit_rows(synthetics).T,
+        )
         best = np.max(
-            [(_unit(traces[:, index + lag]) @ wanted).max(axis=1) for lag in lags], axis=0
+            [(unit_rows(traces[:, index + lag]) @ wanted).max(axis=1) for lag in lags], axis=0
         )
         return float(np.percentile(best, 95))
 
 
-def _unit(rows: FloatArray) -> FloatArray:
+def unit_rows(rows: FloatArray) -> FloatArray:
+    """Rows of mean 0 and length 1, whose products are their correlations."""
     centred = rows - rows.mean(axis=-1, keepdims=True)
-    return np.asarray(centred / np.linalg.norm(centred, axis=-1, keepdims=True))
+    return np.asarray(centred / np.maximum(np.linalg.norm(centred, axis=-1, keepdims=True), 1e-150))
 
 
 def _power(values: FloatArray, lags: int) -> FloatArray:

@@ -9,13 +9,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rpcore.arrays import FloatArray
-from rpcore.errors import MissingDataError, RpcoreError, warn
-from rpcore.well import Log, WellData, gaps
+from rpcore.errors import MissingDataError, RpcoreError, command, note, warn
+from rpcore.units import TIME, find_unit
+from rpcore.well import Checkshot, Log, WellData, gaps
 
 _DEPTH_STEP = 0.25  # m, of the table between checkshot levels
 _DEEPEST = 50_000.0
 _OVERSAMPLING = 8
 MOST_TIME_SAMPLES = 1_000_000
+# Mnemonics of time curves, with the factor to two-way time. TIME alone could be either, or a clock.
+_TIME_CURVES = {"TWT": 1, "TWTT": 1, "TWT_MS": 1, "TWTIME": 1, "OWT": 2, "OWTT": 2}
+_SLOWEST, _FASTEST = 1000.0, 9000.0  # m/s, over a whole log
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,13 +33,13 @@ class TimeDepth:
     def of(cls, well: WellData, *, shift: float = 0.0) -> TimeDepth:
         """From the checkshot, `shift` ms later. The sonic log shares out the time between levels.
 
-        Where a well runs level or climbs, only its first visit to each time is kept.
+        A time curve serves a well that has no checkshot. From a checkshot of one level, the sonic
+        log is integrated both ways. Where a well runs level or climbs, only its first visit to each
+        time is kept.
         """
-        shot = well.checkshot
-        if shot is None:
-            raise MissingDataError(
-                f"Well {well.name} has no checkshot, so its logs cannot be put in time. Import one."
-            )
+        shot = well.checkshot or _from_time_curve(well)
+        if shot.depth.size == 1:
+            shot = _hung_sonic(well, float(shot.depth[0]), float(shot.time[0]))
         if not math.isfinite(shift):
             raise RpcoreError("The shift must be a number of ms.")
         ends = [log.depth[-1] for log in well.logs if log.depth.size]
@@ -107,6 +111,55 @@ class TimeDepth:
         # The filter rings at a sharp boundary, which must not give a saturation above 1.
         smooth = smooth.clip(means[logged].min(), means[logged].max())
         return np.where(np.isfinite(self.cell_means(log, times, step)), smooth, np.nan)
+
+
+def time_curve(well: WellData) -> Log | None:
+    """The log that gives two-way or one-way time, by its mnemonic."""
+    return next((log for name in _TIME_CURVES if (log := well.log(name)) is not None), None)
+
+
+def _from_time_curve(well: WellData) -> Checkshot:
+    log = time_curve(well)
+    if log is None or (defined := np.isfinite(log.values)).sum() < 2:
+        raise MissingDataError(
+            f"Well {well.name} has no checkshot and no TWT curve, so its logs cannot be put in "
+            f"time. Add one with {command('import_checkshot', 'wells checkshot')}, or hang its "
+            f"sonic log from one depth and time with {command('hang_sonic', 'wells hang')}."
+        )
+    depth, time = log.depth[defined], log.values[defined]
+    time = time * _TIME_CURVES[log.mnemonic.upper()]
+    # Rounded times repeat in a finely sampled log.
+    rises = time > np.append(-np.inf, np.maximum.accumulate(time)[:-1])
+    tvd = well.tvd(depth[[0, -1]])
+    thickness = np.ptp(depth if tvd is None or np.isnan(tvd).any() else tvd)
+    stated = find_unit(log.unit, TIME)
+    for unit in [stated] if stated else TIME:
+        ms = unit.convert(time[rises])
+        possible = _SLOWEST * np.ptp(ms) < 2000 * thickness < _FASTEST * np.ptp(ms)
+        if possible and (np.diff(time) >= 0).all():
+            note(f"{well.name} has no checkshot, so its curve {log.mnemonic} puts it in time.")
+            return Checkshot(depth[rises], ms)
+    raise MissingDataError(
+        f"Well {well.name} has no checkshot, and its curve {log.mnemonic} is no travel time: it "
+        "must rise with depth, at the velocity of rock. Check its unit, or import a checkshot."
+    )
+
+
+def _hung_sonic(well: WellData, md: float, time: float) -> Checkshot:
+    """The integral of the sonic log through one measured depth and time. Gaps are bridged."""
+    sonic = well.roles().get("vp")
+    depth = np.empty(0) if sonic is None else sonic.depth[sonic.values > 0]
+    if sonic is None or depth.size < 2 or not depth[0] <= md <= depth[-1]:
+        logged = f"runs from {depth[0]:g} to {depth[-1]:g} m" if depth.size else "is missing"
+        raise MissingDataError(
+            f"The sonic log of {well.name} {logged}, so it cannot be hung from {md:g} m. "
+            "Give a measured depth within the log."
+        )
+    slowness, tvd = 2000 / sonic.values[sonic.values > 0], vertical_depth(well, depth, "tvd")
+    steps = np.nan_to_num(np.diff(tvd)) * (slowness[1:] + slowness[:-1]) / 2
+    times = np.append(0.0, np.cumsum(steps))
+    rises = times > np.append(-np.inf, np.maximum.accumulate(times)[:-1])
+    return Checkshot(depth[rises], (times + time - np.interp(md, depth, times))[rises])
 
 
 def vertical_depth(well: WellData, md: FloatArray, reference: str) -> FloatArray:

@@ -27,6 +27,7 @@ class Correction:
 # An entry looks like this:
 # Correction(("0.1.0",), "attributes/crossplot-angle */angle/*", 0.5, "The fit now stops sooner."),
 _ARCS = "A well's path follows arcs between stations, which moves well A by up to 0.1 m."
+_NEXT_TRACE = "On its arcs, well A crosses from one trace to the next at another sample."
 _COVERAGE = "The bootstrap's 90% intervals held the truth only 64 to 81% of the time on real logs."
 _ENDS = "With form=eei, a search that reaches ±90° now goes on through it."
 _STEPS = "The local crossplot angle now takes two to five long steps, where it took twelve short."
@@ -46,8 +47,8 @@ CORRECTIONS: tuple[Correction, ...] = (
     Correction(("0.1.0",), "commands/polygons thickness */vertical", 0.05, _ARCS),
     Correction(("0.1.0",), "commands/tie *", 2e-4, _ARCS),
     Correction(("0.1.0",), "commands/along-well */json/r", 1e-3, _ARCS),
-    Correction(("0.1.0",), "commands/along-well */json/bias", 0.02, _ARCS),
-    Correction(("0.1.0",), "commands/along-well */json/rms_difference", 0.4, _ARCS),
+    Correction(("0.1.0",), "commands/along-well */json/bias", 6, _NEXT_TRACE),
+    Correction(("0.1.0",), "commands/along-well */json/rms_difference", 2, _NEXT_TRACE),
     Correction(("0.1.0",), "commands/along-well */along.csv/log/*", 2, _ARCS),
     Correction(("0.1.0",), "commands/time-logs */vsh/*", 1e-3, _ARCS),
     Correction(("0.1.0",), "commands/calibrate fluid-angle */#12/r", 1e-4, _ARCS),

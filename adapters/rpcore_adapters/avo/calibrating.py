@@ -20,8 +20,7 @@ from rpcore.seismic.time_depth import TimeDepth
 from rpcore.well import WellData
 from rpcore_adapters.avo.recorded import AvoCubes
 from rpcore_adapters.recipes import resolve_settings
-from rpcore_adapters.seismic.ties.tie import require_time
-from rpcore_adapters.seismic.ties.well_path import TraceChoice, read_along
+from rpcore_adapters.seismic.ties.well_path import TraceChoice, read_along, require_time
 from rpcore_adapters.wells.calibrating import RESAMPLES, check_resamples, listed, renamed
 from rpcore_adapters.wells.each_well import each_well
 from rpcore_db import Store

@@ -11,12 +11,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from rpcore.errors import RpcoreError
-from rpcore_adapters.cli import common, volumes
+from rpcore_adapters.cli import common, jobs, volumes
 from rpcore_adapters.cli.common import option
 from rpcore_adapters.cli.layouts import LayoutFlags, layouts, with_layout_options
 
 if TYPE_CHECKING:
     from rpcore.plugin.attribute import Attribute
+
+DepthUnit = Annotated[
+    str | None, option("m|ft", "The unit of depth in a log file: m by default.", "--depth-unit")
+]
 
 app = typer.Typer()
 app.add_typer(volumes.app)
@@ -86,28 +90,15 @@ def compute(
     scenario: Annotated[
         str | None, option("NAME", "Use the well's logs of this scenario.", "--scenario")
     ] = None,
+    depth_unit: DepthUnit = None,
     overwrite: common.Overwrite = False,
-    null: Annotated[
-        float | None, option("VALUE", "Undefined in SEG-Y output (0; -1 for classes).", "--null")
-    ] = None,
-    inlines: Annotated[
-        tuple[int, int] | None, option("FIRST LAST", "Write only these inlines.")
-    ] = None,
-    crosslines: Annotated[
-        tuple[int, int] | None, option("FIRST LAST", "Write only these crosslines.")
-    ] = None,
-    z_range: Annotated[
-        tuple[float, float] | None, option("FIRST LAST", "Write only this range, in ms or m.")
-    ] = None,
-    threads: Annotated[
-        int | None, option("N", "How many threads (one a core, up to 8).", "--threads", min=1)
-    ] = None,
-    scheduler: Annotated[
-        str | None, option("ADDRESS", "Run on this Dask scheduler's workers.", "--scheduler")
-    ] = None,
-    resume: Annotated[
-        bool, typer.Option("--resume", help="Go on with an interrupted job.")
-    ] = False,
+    null: jobs.Null = None,
+    inlines: jobs.Inlines = None,
+    crosslines: jobs.Crosslines = None,
+    z_range: jobs.ZRange = None,
+    threads: jobs.Threads = None,
+    scheduler: jobs.Scheduler = None,
+    resume: jobs.Resume = False,
     *,
     stated: LayoutFlags,
 ) -> None:
@@ -119,7 +110,7 @@ def compute(
     if (well is None) == (not inputs):
         raise RpcoreError("Give either --well WELL or --input ROLE=FILE.sgy, and not both.")
     if well is None:
-        _refuse({"scenario": scenario}, "--well")
+        _refuse({"scenario": scenario, "depth_unit": depth_unit}, "--well")
     else:
         _refuse({"unit": unit, "null": null, **stated, **cropping, **running}, "--input")
 
@@ -136,7 +127,15 @@ def compute(
     if well is not None:
         from rpcore_adapters.wells import export_log
 
-        export_log(store(), recipe, well, outputs, scenario=scenario, overwrite=overwrite)
+        export_log(
+            store(),
+            recipe,
+            well,
+            outputs,
+            scenario=scenario,
+            overwrite=overwrite,
+            depth_unit=depth_unit or "m",
+        )
     else:
         from rpcore_adapters.seismic import Crop, compute_volume
 

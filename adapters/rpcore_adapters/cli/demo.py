@@ -18,8 +18,9 @@ def demo(
         Path, typer.Argument(metavar="[DIR]", help="For its files, and a project of its own.")
     ] = Path("rpcore-demo"),
 ) -> None:
-    """Model a synthetic field, and run the whole path on its files."""
+    """Model a synthetic field, and go from its wells and angle stacks to a map of its gas."""
     from rpcore_adapters.demo import run_demo
+    from rpcore_adapters.seismic.ties.inversion_tables import headline, inversion_tables
     from rpcore_adapters.wells.calibration_tables import comparison
 
     # What was assumed of files that the demo itself wrote is no news.
@@ -29,4 +30,10 @@ def demo(
         *comparison(done.calibrations, intervals=False), title="\nSYNTHETIC field: χ and c by well"
     )
     print(f"\nThe model's true dry-rock c is {done.true_dry_c:.4f}. Well E is wet.")
-    print(f"Open {done.report}")
+    if done.inversion and done.gas_found:
+        title, headings, rows = inversion_tables(done.inversion)[-1]
+        print_table(headings, rows, f"\n{title}")
+        print(f"\n{headline(done.inversion)}")
+        precision, recall = done.gas_found
+        print(f"Classes find {recall:.0%} of the true gas, with a precision of {precision:.0%}.")
+    print(f"Open {done.report} and {done.gas_map}")

@@ -7,33 +7,25 @@ from typing import Annotated
 
 import typer
 
+from rpcore_adapters.cli import volumes
 from rpcore_adapters.cli.common import CurveArgument, Overwrite, Wells, open_store, pairs
-from rpcore_adapters.cli.volumes import (
-    CrosslineByte,
-    HorizonName,
-    HorizonUnit,
-    InlineByte,
-    SampleInterval,
-    ZDomain,
-    open_stated,
-)
+from rpcore_adapters.cli.layouts import LayoutFlags, with_layout_options
 from rpcore_adapters.files import check_outputs
 
 app = typer.Typer()
 
 
 @app.command("low-frequency")
+@with_layout_options
 def low_frequency(
     context: typer.Context,
     curve: CurveArgument,
     like: Annotated[Path, typer.Option(metavar="FILE.sgy", help="The stack to be inverted.")],
     output: Annotated[Path, typer.Option(metavar="FILE.sgy", help="The model to write.")],
     wells: Wells = None,
-    horizon: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="A horizon in time for layers to follow.")
-    ] = None,
-    horizon_name: HorizonName = None,
-    horizon_unit: HorizonUnit = None,
+    horizon: volumes.HorizonFiles = None,
+    horizon_name: volumes.HorizonNames = None,
+    horizon_unit: volumes.HorizonUnit = None,
     high_cut: Annotated[float, typer.Option(metavar="HZ", help="Halve the amplitude here.")] = 8.0,
     shifts: Annotated[
         list[str] | None,
@@ -42,29 +34,28 @@ def low_frequency(
     extend: Annotated[
         bool, typer.Option("--extend", help="Hold the end values above and below the logs.")
     ] = False,
-    inline_byte: InlineByte = None,
-    crossline_byte: CrosslineByte = None,
-    sample_interval: SampleInterval = None,
-    domain: ZDomain = None,
     overwrite: Overwrite = False,
+    *,
+    stated: LayoutFlags,
 ) -> None:
     """Build a low-frequency model for inversion from the wells' logs in time."""
     from rpcore.plugin.parameters import Number
-    from rpcore_adapters.formats import read_horizon
-    from rpcore_adapters.recipes import resolve_curve
+    from rpcore_adapters.recipes import calibration_wells, resolve_curve
     from rpcore_adapters.seismic import write_low_frequency_model
 
     store, shift = open_store(context), Number("--shift", "the shift", 0.0)
-    check_outputs([output], [like, horizon, store.path], overwrite=overwrite)
+    check_outputs([output], [like, *(horizon or ()), store.path], overwrite=overwrite)
+    modelled = resolve_curve(curve, store)
     used = write_low_frequency_model(
         store.wells(wells or None),
-        resolve_curve(curve, store),
-        open_stated(like, inline_byte, crossline_byte, None, sample_interval, domain),
+        modelled,
+        volumes.open_with(like, stated),
         output,
-        horizon=read_horizon(horizon, name=horizon_name, z_unit=horizon_unit) if horizon else None,
+        horizon=[h.read() for h in volumes.horizon_files(horizon, horizon_name, horizon_unit)],
         frequency=high_cut,
         shifts={well: shift.parse(ms) or 0.0 for well, ms in pairs(shifts, "--shift").items()},
         extend=extend,
+        made_from=calibration_wells(store, modelled),
         overwrite=overwrite,
     )
     print(f"Wrote {output} from {', '.join(used)}.")

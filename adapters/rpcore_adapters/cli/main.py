@@ -28,6 +28,8 @@ _MODULES = (
     "rock_logs",
     "low_frequency",
     "tie",
+    "invert",
+    "maps",
     "avo",
     "anomalies",
     "polygons",

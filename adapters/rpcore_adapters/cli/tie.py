@@ -17,20 +17,18 @@ from rpcore_adapters.cli.common import (
     print_json,
     print_table,
 )
-from rpcore_adapters.cli.volumes import (
-    CrosslineByte,
-    InlineByte,
-    InputNull,
-    SampleInterval,
-    ZDomain,
-    open_stated,
-)
+from rpcore_adapters.cli.compute import DepthUnit
+from rpcore_adapters.cli.layouts import LayoutFlags, with_layout_options
+from rpcore_adapters.cli.stacks import Polarity
+from rpcore_adapters.cli.volumes import open_with
 from rpcore_adapters.files import check_outputs
 
 app = typer.Typer()
 
 
-TiedWell = Annotated[str, option("WELL", "A stored well with a checkshot.", "--well")]
+TiedWell = Annotated[
+    str, option("WELL", "A stored well with a checkshot or a time curve.", "--well")
+]
 Shift = Annotated[float, option("MS", "The bulk shift from `rpcore tie`.", "--shift")]
 At = Annotated[
     tuple[int, int] | None,
@@ -50,18 +48,23 @@ _TIE_COLUMNS = {
 
 
 @app.command()
+@with_layout_options
 def tie(
     context: typer.Context,
     seismic: Annotated[Path, typer.Argument(metavar="FILE.sgy", help="A stack, or angle gathers.")],
     well: TiedWell,
     wavelet: Annotated[str, option("ricker:HZ|FILE", "The wavelet.", "--wavelet")] = "ricker:25",
-    polarity: Annotated[
-        str, option("normal|reverse", "Normal is a peak where impedance increases.", "--polarity")
-    ] = "normal",
+    polarity: Polarity = "normal",
     angles: Annotated[
-        tuple[float, float] | None, option("LOW HIGH", "Stack gathers over these.", "--angles")
+        tuple[float, float] | None,
+        option("LOW HIGH", "Lowest and highest angle to stack, in degrees.", "--angles"),
     ] = None,
-    angle: Annotated[float, option("DEGREES", "The angle of the synthetic.", "--angle")] = 0.0,
+    angle: Annotated[
+        float,
+        option(
+            "DEGREES", "The synthetic's angle.", "--angle", show_default="that of --angles, or 0"
+        ),
+    ] = 0.0,
     start: Annotated[float | None, option("MS", "From this time of the well.", "--start")] = None,
     end: Annotated[float | None, option("MS", "To this time of the well.", "--end")] = None,
     max_shift: Annotated[float, option("MS", "The largest shift to try.", "--max-shift")] = 24.0,
@@ -72,23 +75,28 @@ def tie(
     figure: Figure = None,
     at: At = None,
     max_distance: MaxDistance = 100.0,
-    inline_byte: InlineByte = None,
-    crossline_byte: CrosslineByte = None,
-    input_null: InputNull = None,
-    sample_interval: SampleInterval = None,
-    domain: ZDomain = None,
     overwrite: Overwrite = False,
     json: Json = False,
+    *,
+    stated: LayoutFlags,
 ) -> None:
     """Tie a well to seismic: bulk shift, correlation, amplitude scale and a wavelet."""
     from rpcore_adapters.seismic import TraceChoice, tie_well, write_wavelet
 
     store = open_store(context)
     check_outputs([extract, figure], [seismic, wavelet, store.path], overwrite=overwrite)
+    source = context.get_parameter_source("angle")
+    stated_angle = None if source is not None and source.name == "DEFAULT" else angle
     found = tie_well(
         store.well(well),
-        open_stated(seismic, inline_byte, crossline_byte, input_null, sample_interval, domain),
-        {"wavelet": wavelet, "polarity": polarity, "angle": angle, "start": start, "end": end}
+        open_with(seismic, stated),
+        {
+            "wavelet": wavelet,
+            "polarity": polarity,
+            "angle": stated_angle,
+            "start": start,
+            "end": end,
+        }
         | {"max_shift": max_shift, "wavelet_length": wavelet_length},
         choice=TraceChoice(position=at, max_distance=max_distance, angles=angles),
         extract=extract is not None,
@@ -121,6 +129,7 @@ def time_logs(
     output: Annotated[Path, option("FILE", "A .csv or .las file.", "--output")],
     step: Annotated[float, option("MS", "The sample interval.", "--step")] = 4.0,
     shift: Shift = 0.0,
+    depth_unit: DepthUnit = None,
     overwrite: Overwrite = False,
 ) -> None:
     """Write logs at even steps of two-way time, without aliasing."""
@@ -133,11 +142,12 @@ def time_logs(
     wanted = [resolve_curve(curve, store) for curve in curves]
     table = logs_in_time(store.well(well), wanted, step=step, shift=shift)
     made = f"In two-way time every {step:g} ms, shifted by {shift:g} ms"
-    write_table(table, output, overwrite=overwrite, provenance=made)
+    write_table(table, output, overwrite=overwrite, provenance=made, depth_unit=depth_unit or "m")
     print(f"Wrote {table.depth.size} samples to {output}.")
 
 
 @app.command("along-well")
+@with_layout_options
 def along_well(
     context: typer.Context,
     volume: Annotated[Path, typer.Argument(metavar="FILE.sgy", help="An attribute volume.")],
@@ -149,13 +159,10 @@ def along_well(
     figure: Figure = None,
     at: At = None,
     max_distance: MaxDistance = 100.0,
-    inline_byte: InlineByte = None,
-    crossline_byte: CrosslineByte = None,
-    input_null: InputNull = None,
-    sample_interval: SampleInterval = None,
-    domain: ZDomain = None,
     overwrite: Overwrite = False,
     json: Json = False,
+    *,
+    stated: LayoutFlags,
 ) -> None:
     """Compare a volume along a well's path with the same curve from its logs."""
     from rpcore_adapters.recipes import resolve_curve
@@ -166,7 +173,7 @@ def along_well(
     check_outputs([output, figure], [volume, store.path], overwrite=overwrite)
     found = compare_along_well(
         store.well(well),
-        open_stated(volume, inline_byte, crossline_byte, input_null, sample_interval, domain),
+        open_with(volume, stated),
         resolve_curve(curve, store),
         shift=shift,
         frequency=high_cut,
@@ -180,7 +187,11 @@ def along_well(
         draw_along_well(found, figure, overwrite=overwrite)
     facts = {key: getattr(found, key) for key in ("samples", "r", "bias", "rms_difference")}
     if json:
-        print_json({"well": found.table.well, "curve": curve, "unit": found.unit, **facts})
+        origin = {"blind": found.blind, "wells_used": list(found.wells_used)}
+        print_json(
+            {"well": found.table.well, "curve": curve, "unit": found.unit, **facts, **origin}
+        )
     else:
         title = f"{found.label} along {found.table.well}"
+        title += " (not a blind test)" if found.blind is False else ""
         print_table(["Samples", "r", "Volume - log", "RMS difference"], [[*facts.values()]], title)

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from rpcore.errors import RpcoreError
 from rpcore_adapters.cli import terminal
 from rpcore_adapters.cli.common import Json, by_role, option, print_json, print_table
 from rpcore_adapters.cli.layouts import LayoutFlags, layouts, with_layout_options
@@ -18,38 +19,41 @@ from rpcore_adapters.cli.layouts import LayoutFlags, layouts, with_layout_option
 if TYPE_CHECKING:
     from rpcore import VolumeSource
     from rpcore_adapters.seismic import Cubes
+    from rpcore_adapters.seismic.ties.horizons import HorizonFile
 
 app = typer.Typer()
 segy = typer.Typer(no_args_is_help=True, help="Look into SEG-Y files.")
 app.add_typer(segy, name="segy")
 
 
-def _per_input(flag: str, value: str, text: str) -> Any:
-    return typer.Option(flag, metavar=f"[ROLE=]{value}", help=text)
-
-
-InlineByte = Annotated[
-    list[str] | None, _per_input("--inline-byte", "BYTE", "Where inline numbers start (189).")
-]
-CrosslineByte = Annotated[
-    list[str] | None, _per_input("--crossline-byte", "BYTE", "Where crossline numbers start (193).")
-]
-InputNull = Annotated[
-    list[str] | None, _per_input("--input-null", "VALUE", "The input value that means undefined.")
-]
-SampleInterval = Annotated[
-    list[str] | None,
-    _per_input("--sample-interval", "STEP", "In ms or m, where the headers have it wrong."),
-]
 HorizonName = Annotated[
     str | None, option("NAME", "Which horizon, if the file has several.", "--horizon-name")
+]
+HorizonFiles = Annotated[
+    list[Path] | None,
+    option("FILE", "A horizon in time for the model's layers to follow. Repeatable.", "--horizon"),
+]
+HorizonNames = Annotated[
+    list[str] | None,
+    option("NAME", "Which horizon to take from a file of several. Repeatable.", "--horizon-name"),
 ]
 HorizonUnit = Annotated[
     str | None, option("ms|s|m|ft", "The unit of the horizon's Z.", "--horizon-unit")
 ]
-ZDomain = Annotated[
-    str | None, typer.Option("--domain", metavar="time|depth", help="What the volumes' Z axis is.")
-]
+
+
+def horizon_files(
+    files: list[Path] | None, names: list[str] | None, unit: str | None
+) -> list[HorizonFile]:
+    """Pair repeated --horizon and --horizon-name options. One file may hold all the names."""
+    from rpcore_adapters.seismic.ties.horizons import HorizonFile
+
+    paths = files or []
+    if names and len(paths) == 1:
+        paths = paths * len(names)
+    if names and len(names) != len(paths):
+        raise RpcoreError("Give one --horizon-name for each --horizon, or several for one file.")
+    return [HorizonFile(path, names[i] if names else None, unit) for i, path in enumerate(paths)]
 
 
 def open_with(path: Path, stated: LayoutFlags) -> VolumeSource:
@@ -57,19 +61,6 @@ def open_with(path: Path, stated: LayoutFlags) -> VolumeSource:
     from rpcore_adapters.seismic import open_volume
 
     return open_volume(path, layout=layouts(["file"], stated)["file"])
-
-
-def open_stated(
-    path: Path,
-    inline_byte: InlineByte,
-    crossline_byte: CrosslineByte,
-    input_null: InputNull,
-    sample_interval: SampleInterval,
-    domain: ZDomain,
-) -> VolumeSource:
-    bytes_ = {"inline_byte": inline_byte, "crossline_byte": crossline_byte}
-    axis = {"sample_interval": sample_interval, "domain": [domain] if domain else None}
-    return open_with(path, {**bytes_, **axis, "input_null": input_null})
 
 
 def open_cubes(

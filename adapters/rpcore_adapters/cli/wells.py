@@ -183,6 +183,27 @@ def deviation(
         )
 
 
+@wells.command("hang")
+def hang(
+    context: typer.Context,
+    well: WellArgument,
+    depth: Annotated[float, typer.Option(metavar="M", help="A measured depth in the sonic log.")],
+    time: Annotated[float, typer.Option(metavar="MS", help="The two-way time at that depth.")],
+    replace: Annotated[
+        bool, typer.Option("--replace", help="Discard the checkshot that the well has.")
+    ] = False,
+) -> None:
+    """Put a well with no checkshot in time, by hanging its sonic log from one point. For example:
+
+    \b
+    rpcore wells hang A --depth 2153 --time 2010
+    """
+    from rpcore_adapters.wells import hang_sonic
+
+    hung = hang_sonic(open_store(context), well, depth=depth, time=time, replace_checkshot=replace)
+    print(f"The sonic log of {hung.name} now hangs from {time:g} ms at {depth:g} m.")
+
+
 @wells.command("checkshot")
 def checkshot(
     context: typer.Context,

@@ -1,4 +1,4 @@
-"""The synthetic field as files: what logging, a checkshot and a good inversion would give of it."""
+"""The synthetic field as files: its logs, checkshots and angle stacks, and the truth."""
 
 from __future__ import annotations
 
@@ -7,10 +7,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from scipy.ndimage import gaussian_filter, gaussian_filter1d
+from scipy.ndimage import convolve1d, gaussian_filter, gaussian_filter1d
 
 from rpcore.arrays import FloatArray
 from rpcore.logs import LogTable
+from rpcore.physics.avo import Layer, zoeppritz
+from rpcore.physics.wavelets import ricker
 from rpcore.plugin.attribute import Output
 from rpcore.units import FOOT
 from rpcore_adapters.demo import earth
@@ -24,24 +26,33 @@ ORIGIN = np.array([500_000.0, 6_500_000.0])
 # Each well's X, and how far it is from the channel's axis. The last is down dip, and wet.
 WELLS = {"A": (450, 50), "B": (850, -25), "C": (1250, 75), "D": (1600, -50), "E": (2250, 0)}
 BIN = 25.0
+# Each stack's mean angle, with its peak frequency in Hz and how late it is in ms.
+STACKS = {"near": (8.0, 38.0, 0.0), "mid": (20.0, 35.0, 0.0), "far": (32.0, 31.0, 3.0)}
 
 _INLINES, _CROSSLINES = np.arange(1001, 1062), np.arange(2001, 2102)
-_TIMES = np.arange(1920.0, 2142.0, 2.0)
+_STEP = 2.0
+_TIMES = np.arange(1920.0, 2142.0, _STEP)
 _FIRST_DEPTH, _FIRST_TIME = 2180.0, 1900.0
 _LAST_DEPTH = 2580.0
-# Standard deviations of the noise, as fractions. An inversion is surest of Ip.
+# Standard deviations of the noise, as fractions: for stacks, of their RMS amplitude.
+_STACK_NOISE = 0.3
 _LOG_NOISE = {"vp": 0.01, "vs": 0.015, "rho": 0.006}
 _CUBE_NOISE = {"ip": 0.015, "is": 0.025, "rho": 0.012}
 
 
 @dataclass(frozen=True)
 class DemoField:
-    """The files, and what the model knows and they do not say. `heads` are X and Y by well."""
+    """The files, and what the model knows and they do not say. `heads` are X and Y by well.
+
+    `stacks` are by angle. `cubes` are impedances and density as sharp as no real inversion gives
+    them, for trying the other commands on.
+    """
 
     logs: dict[str, Path]
     checkshots: dict[str, Path]
     heads: dict[str, tuple[float, float]]
     tops: Path
+    stacks: dict[float, Path]
     cubes: dict[str, Path]
     horizon: Path
     truth: Path
@@ -66,6 +77,7 @@ def write_field(folder: Path) -> DemoField:
         checkshots,
         heads,
         _write_rows(folder / "tops.csv", ("Well", "Zone", "Top MD (m)", "Base MD (m)"), tops),
+        {angle: folder / f"{name}.sgy" for name, (angle, _, _) in STACKS.items()},
         {role: folder / f"{role}.sgy" for role in _CUBE_NOISE},
         folder / "top_channel.csv",
         folder / "truth.sgy",
@@ -141,6 +153,11 @@ def _write_cubes(field: DemoField, random: np.random.Generator) -> None:
     for role, size in _CUBE_NOISE.items():
         noise = gaussian_filter(random.normal(size=cubes[role].shape), (1.5, 1.5, 1.3))
         write(field.cubes[role], cubes[role] * (1 + size * noise / noise.std()), role)
+    for name, (angle, frequency, _) in STACKS.items():
+        noise = gaussian_filter(random.normal(size=cubes[name].shape), (0.7, 0.7, 0))
+        noise = convolve1d(noise, ricker(frequency, _STEP).amplitudes)
+        noisy = cubes[name] + _STACK_NOISE * cubes[name].std() * noise / noise.std()
+        write(field.stacks[angle], 10_000 * noisy, f"{name} stack, at {angle:g} degrees")
     write(field.truth, cubes["facies"], ", ".join(f"{n} {x}" for n, x in enumerate(FACIES, 1)))
     picks = zip(inline, crossline, cubes["top"].ravel().round(2), strict=True)
     _write_rows(field.horizon, ("Inline", "Crossline", "TWT (ms)"), picks)
@@ -157,7 +174,23 @@ def _in_time(x: FloatArray, y: FloatArray) -> dict[str, FloatArray]:
     found = {role: gaussian_filter1d(values, 3.0) for role, values in elastic.items()}
     found["facies"] = np.select([rocks.sw < 0.5, rocks.vsh < 0.3], [1.0, 2.0], 3.0)
     top = [np.interp(z, depth, t) for z, t in zip(earth.channel_top(x, y), time, strict=True)]
-    return {k: np.take_along_axis(v, rows, 1) for k, v in found.items()} | {"top": np.array(top)}
+    sampled = {name: np.take_along_axis(values, rows, 1) for name, values in found.items()}
+    return sampled | _stacks(rocks, time) | {"top": np.array(top)}
+
+
+def _stacks(rocks: earth.Rocks, time: FloatArray) -> dict[str, FloatArray]:
+    """Exact reflection coefficients between layers of 1 ms, through each stack's wavelet."""
+    layers = np.arange(_FIRST_TIME, _TIMES[-1] + 20) + 0.5
+    elastic = gaussian_filter1d(np.array([rocks.vp, rocks.vs, rocks.rho]), 0.7)
+    rock = np.array(
+        [[np.interp(layers, *x) for x in zip(time, part, strict=True)] for part in elastic]
+    )
+    found = {}
+    for name, (angle, frequency, late) in STACKS.items():
+        spikes = zoeppritz(Layer(*rock[..., :-1]), Layer(*rock[..., 1:]), angle).real
+        traces = convolve1d(spikes, ricker(frequency, 1.0).amplitudes, mode="constant")
+        found[name] = traces[:, np.searchsorted(layers[1:] - 0.5, _TIMES - late)]
+    return found
 
 
 def _two_way_time(vp: FloatArray) -> FloatArray:

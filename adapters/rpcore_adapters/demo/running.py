@@ -3,66 +3,86 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from rpcore.calibration import Calibration
 from rpcore.errors import RpcoreError
-from rpcore_adapters import polygons, wells
+from rpcore.seismic.inversion import Inversion
+from rpcore_adapters import polygons, seismic, wells
 from rpcore_adapters.demo import earth
 from rpcore_adapters.demo.acquisition import FACIES, SYNTHETIC, DemoField, write_field
 from rpcore_adapters.files import PathLike
 from rpcore_adapters.formats import read_horizon
 from rpcore_adapters.recipes import make_recipe
 from rpcore_adapters.report import Seismic, write_report
-from rpcore_adapters.seismic import Cubes, compute_volume
+from rpcore_adapters.views import plot_map
+from rpcore_adapters.views.style import save_plot
 from rpcore_db import Store
 
 _MARKER = "SYNTHETIC.txt"
-_OURS = ("data", "rpcore.db", "report.html", "eei_fluid.sgy", "facies.sgy")
+_INVERTED = {"ip": "ip.sgy", "vpvs": "vpvs.sgy", "rho": "rho.sgy"}
+_RESULTS = ("eei_fluid.sgy", "eei_fluid_sd.sgy", "facies.sgy", "gas_map.csv", "gas_map.png")
+_OURS = ("data", "rpcore.db", "report.html", *_INVERTED.values(), *_RESULTS)
 _GAS_WELLS, _WET_WELL = ["A", "B", "C", "D"], "E"
 _RESAMPLES = 200
 _ABOUT = (
-    "This field is synthetic: its logs and cubes were modelled from a cemented sand and a shale, "
-    "with noise added. The gas sand has almost the P impedance of the shale. "
+    "This field is synthetic: its logs and angle stacks were modelled from a cemented sand and a "
+    "shale, with noise added, and the cubes below were inverted from those stacks. "
+    "The gas sand has almost the P impedance of the shale. "
     "Real data are less kind."
 )
 
 
 @dataclass(frozen=True)
 class Demo:
-    """What the demo made. `true_dry_c` is the model's own, for `dry-c` to be compared with."""
+    """What the demo made. `true_dry_c` is the model's own, for `dry-c` to be compared with.
+
+    `inversion` holds the blind scores, and `gas_map` is the picture of the gas sand's thickness.
+    `gas_found` is the precision and the recall of the classified gas, against the model's own.
+    """
 
     folder: Path
     report: Path
     calibrations: tuple[Calibration, ...]
     true_dry_c: float
+    inversion: Inversion | None = None
+    gas_map: Path | None = None
+    gas_found: tuple[float, float] | None = None
 
 
 def run_demo(folder: PathLike, *, progress: Callable[[str], None] = lambda _: None) -> Demo:
-    """Model a field in `folder`, calibrate on its wells, apply the results, and write a report.
+    """Model a field in `folder`, calibrate on its wells, invert its stacks, and map the gas.
 
     Run again, it writes its files anew and adds to its project, so what you stored there stays.
     """
     home = _claim(Path(folder))
-    progress("Modelling five wells and three cubes")
+    progress("Modelling five wells and three noisy angle stacks")
     field = write_field(home / "data")
     with Store(home / "rpcore.db") as store:
         progress("Importing logs, tops and checkshots")
         import_field(store, field)
         progress("Calibrating")
         records = _calibrate(store)
-        progress("Applying the results to the cubes")
+        progress("Tying, inverting and testing on blind wells")
         fluid = next(x for x in records if x.method == "chi" and x.well is None)
-        recipes = {
-            "eei_fluid.sgy": make_recipe(fluid.attribute, calibration=fluid),
-            "facies.sgy": make_recipe("classify", {"polygons": "facies"}, store=store),
-        }
-        for name, recipe in recipes.items():
-            compute_volume(recipe, field.cubes, home / name, overwrite=True)
+        cubes = {role: home / name for role, name in _INVERTED.items()}
+        outputs = {fluid.name: home / "eei_fluid.sgy", "sd": home / "eei_fluid_sd.sgy"}
+        inversion = seismic.invert(
+            store,
+            fluid.name,
+            field.stacks,
+            {**outputs, **cubes},
+            horizons=[field.horizon],
+            name="demo",
+            overwrite=True,
+        )
+        progress("Classifying and mapping the gas")
+        found = _map_gas(store, field, cubes, home)
         progress("Writing the report")
-        _report(store, field, home / "report.html")
-    return Demo(home, home / "report.html", tuple(records), field.dry_c)
+        _report(store, field, cubes, home / "report.html")
+    report, gas_map = home / "report.html", home / "gas_map.png"
+    return Demo(home, report, tuple(records), field.dry_c, inversion, gas_map, found)
 
 
 def _claim(folder: Path) -> Path:
@@ -105,9 +125,29 @@ def _calibrate(store: Store) -> list[Calibration]:
     return records
 
 
-def _report(store: Store, field: DemoField, path: Path) -> None:
-    seismic = Seismic(
-        Cubes(field.cubes),
+def _map_gas(
+    store: Store, field: DemoField, cubes: dict[str, Path], home: Path
+) -> tuple[float, float]:
+    """Classify the cubes and map the gas sand. Returns its precision and recall."""
+    recipe, facies = (
+        make_recipe("classify", {"polygons": "facies"}, store=store),
+        home / "facies.sgy",
+    )
+    seismic.compute_volume(recipe, {r: cubes[r] for r in ("ip", "vpvs")}, facies, overwrite=True)
+    classes, top = seismic.open_volume(facies), read_horizon(field.horizon, name="Top channel")
+    gas = seismic.horizon_map(classes, top, window=(-6, 44), code=1)
+    seismic.write_map(gas, home / "gas_map.csv", overwrite=True)
+    gas = replace(gas, label="Thickness of gas sand")
+    posted = list(store.wells(field.heads))
+    save_plot(lambda ax: plot_map(gas, wells=posted, ax=ax), home / "gas_map.png", overwrite=True)
+    named, true = classes.read() == 1, seismic.open_volume(field.truth).read() == 1
+    right = int((named & true).sum())
+    return right / max(int(named.sum()), 1), right / int(true.sum())
+
+
+def _report(store: Store, field: DemoField, cubes: dict[str, Path], path: Path) -> None:
+    cuts = Seismic(
+        seismic.Cubes(cubes),
         z=2 * round(field.contact_time / 2) - 8,
         horizon=read_horizon(field.horizon, name="Top channel"),
         shift=6,
@@ -116,7 +156,7 @@ def _report(store: Store, field: DemoField, path: Path) -> None:
     write_report(
         store,
         path,
-        seismic=seismic,
+        seismic=cuts,
         model=earth.SAND_MODEL,
         settings={**earth.CONDITIONS, **earth.SAND},
         title="Synthetic demo field",

@@ -1,6 +1,7 @@
 """Wavelets: OpendTect's .wvlt, and tables of time and amplitude."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -35,7 +36,9 @@ def read_wavelet(path: PathLike) -> Wavelet:
     if (undefined := np.isnan(times + amplitudes)).any():
         raise table.source.error("a time or amplitude is missing.", table.lines[undefined][0])
     order = slice(None, None, 1 if times[-1] > times[0] else -1)
-    return _sampled(table.source, times[order], amplitudes[order])
+    wavelet = _sampled(table.source, times[order], amplitudes[order])
+    doubt = re.search(r"^\W*Warning: (.*)", table.preamble, re.MULTILINE)
+    return replace(wavelet, doubt=doubt[1].strip()) if doubt else wavelet
 
 
 def _in_ms(table: Table, times: FloatArray, unit: str) -> FloatArray:

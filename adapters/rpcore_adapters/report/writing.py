@@ -21,6 +21,7 @@ from rpcore_adapters.files import PathLike, atomic_output, check_output
 from rpcore_adapters.report.avo import anomalies_chapter, avo_chapter
 from rpcore_adapters.report.calibrations import calibrations_chapter
 from rpcore_adapters.report.findings import findings
+from rpcore_adapters.report.inversions import inversion_chapter
 from rpcore_adapters.report.rocks import rocks_chapter
 from rpcore_adapters.report.seismic import Seismic, seismic_chapter
 from rpcore_adapters.report.wells import Subject, crossplots_chapter, logs_chapter
@@ -59,7 +60,8 @@ def write_report(
     chosen = list(store.wells(wells or every[:_MOST_WELLS]))
     names = {None, *(well.name for well in chosen)}
     records = [x for x in store.calibrations(current=True) if not wells or x.well in names]
-    if not (chosen or records or seismic):
+    inversions = store.inversions()
+    if not (chosen or records or inversions or seismic):
         raise RpcoreError(
             "There is nothing to report yet. Add wells with "
             f"{command('add_wells', 'wells add FILE...')}."
@@ -83,6 +85,7 @@ def write_report(
                 f"{len(every) - _MOST_WELLS} more wells: choose with {argument('wells', '--well')}."
             )
     chapters.append(rocks_chapter(store, subject))
+    chapters += [inversion_chapter(inversion) for inversion in inversions]
     if seismic is not None:
         chapters.append(seismic_chapter(seismic, subject))
     chapters += [avo_chapter(subject, seismic), anomalies_chapter(store, subject, seismic)]

@@ -9,10 +9,15 @@ from .summary import describe_volume as describe_volume
 from .survey.cubes import Cubes as Cubes
 from .survey.cubes import Section as Section
 from .survey.cubes import Slice as Slice
+from .survey.horizon_maps import HorizonMap as HorizonMap
+from .survey.horizon_maps import horizon_map as horizon_map
+from .survey.horizon_maps import write_map as write_map
 from .survey.strips import Strips as Strips
 from .ties.along_well import AlongWell as AlongWell
 from .ties.along_well import compare_along_well as compare_along_well
 from .ties.along_well import logs_in_time as logs_in_time
+from .ties.inverted_volumes import apply_inversion as apply_inversion
+from .ties.inverting import invert as invert
 from .ties.low_frequency import write_low_frequency_model as write_low_frequency_model
 from .ties.tie import Tie as Tie
 from .ties.tie import tie_well as tie_well

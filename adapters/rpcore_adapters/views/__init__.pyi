@@ -9,11 +9,13 @@ from .calibrations import plot_r_curves as plot_r_curves
 from .crossplots import plot_crossplot as plot_crossplot
 from .crossplots import plot_polygons as plot_polygons
 from .crossplots import plot_template as plot_template
+from .inversions import plot_blind_well as plot_blind_well
 from .logs import plot_classes as plot_classes
 from .logs import plot_log as plot_log
 from .logs import plot_overlay as plot_overlay
 from .logs import plot_spectrum as plot_spectrum
 from .logs import plot_zones as plot_zones
+from .maps import plot_map as plot_map
 from .rock_physics import plot_dry_c as plot_dry_c
 from .rock_physics import plot_fluids as plot_fluids
 from .rock_physics import plot_ranking as plot_ranking

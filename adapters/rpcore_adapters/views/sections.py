@@ -26,7 +26,7 @@ from rpcore_adapters.seismic.survey.strips import (
     trace_spacing,
 )
 from rpcore_adapters.views import style
-from rpcore_adapters.views.style import BACKING, INK, axes_or_new, plain, titled
+from rpcore_adapters.views.style import INK, axes_or_new, plain, titled
 
 if TYPE_CHECKING:
     from rpcore_adapters.formats import Horizon
@@ -81,9 +81,7 @@ def plot_slice(
     for name, head in _heads(cubes, wells).items():
         trace = cubes.nearest_trace(*head)
         place = cubes.volume.crossline[trace], cubes.volume.inline[trace]
-        ax.plot(*place, "o", color="white", markeredgecolor=INK, markersize=5)
-        label = ax.annotate(plain(name), place, (5, 5), textcoords="offset points")
-        label.set(bbox=BACKING, in_layout=False)
+        style.post_well(ax, name, place)
     ax.set(xlabel="Crossline", ylabel="Inline")
     return ax
 
@@ -115,11 +113,8 @@ def _paint(
         names = ["no class", *(plain(item.name, 14) for item in what.classes)]
         style.colour_bar(ax, mesh, "", **place).set_ticks(range(len(names)), labels=names)
     else:
-        low, high = style.limits(values)
-        if not unit and min(-low, high) > 0.3 * max(-low, high):  # amplitudes, about zero
-            mesh.set(cmap="RdBu", clim=(-max(-low, high), max(-low, high)))
-        else:
-            mesh.set(cmap=style.RAMP, clim=(low, high))
+        scale = style.colour_scale(*style.limits(values), unit)
+        mesh.set(cmap=scale["cmap"], clim=(scale["vmin"], scale["vmax"]))
         style.colour_bar(ax, mesh, titled(label, unit, stacked=not below), **place)
     return mesh
 

@@ -80,6 +80,20 @@ def limits(values: ArrayLike, *, tail: float = 0.5, margin: float = 0.0) -> tupl
     return float(low - room), float(high + room)
 
 
+def colour_scale(low: float, high: float, unit: str) -> dict[str, Any]:
+    """The colours for values in this range. Amplitudes lie about zero, and have no unit."""
+    if not unit and min(-low, high) > 0.3 * (size := max(-low, high)):
+        return {"cmap": "RdBu", "vmin": -size, "vmax": size}
+    return {"cmap": RAMP, "vmin": low, "vmax": high}
+
+
+def post_well(ax: Axes, name: str, place: tuple[float, float]) -> None:
+    """Mark a well on a map."""
+    ax.plot(*place, "o", color="white", markeredgecolor=INK, markersize=5)
+    label = ax.annotate(plain(name), place, (5, 5), textcoords="offset points")
+    label.set(bbox=BACKING, in_layout=False)
+
+
 def faint_grid(ax: Axes) -> None:
     ax.grid(color=PALE, linewidth=0.6)
     ax.set_axisbelow(True)
@@ -102,10 +116,15 @@ def house_figure(width: float, height: float) -> Iterator[Figure]:
         yield Figure(figsize=(width, height), layout="constrained")
 
 
-def save_figure(figure: Figure, path: PathLike, *, overwrite: bool = False) -> None:
+def figure_format(path: PathLike) -> str:
     kind = Path(path).suffix.lower().removeprefix(".")
     if kind not in ("png", "svg", "pdf"):
         raise RpcoreError(f"A figure is written as .png, .svg or .pdf, and {path} is none of them.")
+    return kind
+
+
+def save_figure(figure: Figure, path: PathLike, *, overwrite: bool = False) -> None:
+    kind = figure_format(path)
     with atomic_output(path, overwrite=overwrite) as partial:
         figure.savefig(partial, format=kind)
 

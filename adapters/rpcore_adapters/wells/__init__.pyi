@@ -6,6 +6,7 @@ from .computing import compute_log as compute_log
 from .computing import export_log as export_log
 from .core_samples import calibrate_on_core as calibrate_on_core
 from .derived import derive as derive
+from .hanging import hang_sonic as hang_sonic
 from .importing.adding import add_wells as add_wells
 from .importing.adding import add_zone as add_zone
 from .importing.adding import import_checkshot as import_checkshot

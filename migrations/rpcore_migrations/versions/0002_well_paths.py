@@ -21,7 +21,7 @@ _NEGLIGIBLE = 0.5
 
 
 def _table(name: str, columns: str, documents: str = "") -> sa.TableClause:
-    plain = (sa.column(column) for column in columns.split())
+    plain: list[sa.ColumnClause[Any]] = [sa.column(column) for column in columns.split()]
     return sa.table(name, *plain, *(sa.column(column, sa.JSON) for column in documents.split()))
 
 

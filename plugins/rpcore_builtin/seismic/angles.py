@@ -12,12 +12,11 @@ from rpcore.errors import RpcoreError, note, setting, warn
 from rpcore.physics import avo
 from rpcore.plugin.attribute import Attribute, Block, Gather, InputSet, Kernel, Output, Setup
 from rpcore.plugin.parameters import Choice, Number, Values
-from rpcore.roles import GRADIENT, INCIDENCE, INTERCEPT, Role
+from rpcore.roles import GRADIENT, INCIDENCE, INTERCEPT, STACKS, Role
 
 _STEEPEST = 70.0
 # Over fewer degrees than this no gradient can be measured, so the numbers are hardly angles.
 _NARROWEST = 8.0
-_STACKS = tuple(Role(f"stack{n}", f"Stack {n}", amplitude=True) for n in range(1, 7))
 _GATHER = Role("gather", "Angle gathers", amplitude=True)
 _CHI = Role("chi", "Chi", "°", units.ANGLE, possible=(-90, 90))
 
@@ -71,7 +70,7 @@ def _angle_sets(own: tuple[str, ...]) -> tuple[InputSet, ...]:
 
     stacks = (
         InputSet(
-            _STACKS[:count],
+            STACKS[:count],
             name=f"{count_name}-stacks",
             parameters=(
                 *own,

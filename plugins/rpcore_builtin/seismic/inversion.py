@@ -20,6 +20,7 @@ from rpcore import (
     Trace,
     WaveletParameter,
     command,
+    warn,
 )
 from rpcore.physics.inversion import FEWEST_SAMPLES, ModelInversion, dix, recursive_inversion
 from rpcore.roles import IMPEDANCE_UNIT, IP, VP
@@ -125,6 +126,12 @@ RECURSIVE_INVERSION = Attribute(
 def _prepare_model(setup: Setup) -> Kernel:
     wavelet, step = setup.values["wavelet"], _time_step(setup, "model-inversion")
     invert = ModelInversion(wavelet, step, damping=setup.values["damping"])
+    if "damping" in setup.defaulted:
+        warn(
+            f"The damping of {setup.values['damping']:g} was not chosen for these data, and on "
+            "real seismic it can give a worse result than the model alone. Set it, or let "
+            f"{command('invert', 'invert')} choose it from the well ties."
+        )
     # Thin beds can tune to about twice the amplitude of one interface.
     scaled = _scaler(setup, 2 * float(np.abs(wavelet.amplitudes).max()))
     return lambda block: {"impedance": invert(scaled(block["seismic"]), block["model"])}

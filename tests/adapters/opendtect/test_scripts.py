@@ -9,11 +9,12 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from rpcore import Gather, PolygonSetParameter, Recipe, Sampling, get_registry
+from rpcore import Gather, InversionParameter, PolygonSetParameter, Recipe, Sampling, get_registry
 from rpcore_adapters.opendtect import install
 from rpcore_adapters.recipes import describe_attribute
 from support.host import RELEASES, Child, describe, encode, run_script, widgets
 from support.polygons import example_set
+from support.stacks import example_inversion
 
 ATTRIBUTES = get_registry().attributes
 FLUID_TERM = "ex_fluid_term_ip_is.py"
@@ -40,10 +41,15 @@ def test_each_default_script_agrees_with_the_attribute_on_arrays(scripts, tmp_pa
             settings[parameter.name] = example_set()
             values[parameter.label] = str(tmp_path / "set.json")
             (tmp_path / "set.json").write_text(json.dumps(example_set().to_json()))
+        if isinstance(parameter, InversionParameter):
+            settings[parameter.name] = example_inversion()
+            values[parameter.label] = str(tmp_path / "inversion.json")
+            (tmp_path / "inversion.json").write_text(json.dumps(example_inversion().to_document()))
     recipe, random = Recipe(attribute, settings), np.random.default_rng(0)
     inputs = recipe.attribute.input_set(attribute.inputs[0].name)
     arrays = {role.name: made_up(role, random, (3, 3, 130)) for role in inputs.roles}
-    computation = recipe.prepare(inputs, sampling=Sampling(4.0))
+    offered = [output.name for output in attribute.outputs_of(attribute.inputs[0])]
+    computation = recipe.prepare(inputs, offered, Sampling(4.0))
     expected = computation.on_arrays(arrays, start=1000.0)
 
     script = scripts / f"ex_{name.replace('-', '_')}.py"

@@ -13,7 +13,7 @@ from rpcore.calibration import Calibration
 from rpcore.computation import Line
 from rpcore.errors import RpcoreError, RpcoreWarning, warn
 from rpcore.plugin.attribute import Attribute, Gather, InputSet, Sampling
-from rpcore.plugin.parameters import PolygonSetParameter, Values
+from rpcore.plugin.parameters import InversionParameter, PolygonSetParameter, Values
 from rpcore.plugin.registry import get_registry
 from rpcore.recipe import Recipe
 from rpcore.well import name_key
@@ -23,6 +23,7 @@ from rpcore_adapters.opendtect.menu.forms import script_for
 from rpcore_adapters.recipes import make_recipe
 
 if TYPE_CHECKING:
+    from rpcore.seismic.inversion import Inversion
     from rpcore_db import Store
     from rpcore_db.records import PolygonRecord
 
@@ -81,6 +82,11 @@ class Menu:
                 self._add_polygon_set(record)
             except RpcoreError as error:
                 warn(f"The polygon set '{record.name}' is left out: {error}")
+        for inversion in store.inversions() if store else ():
+            try:
+                self._add_inversion(inversion)
+            except RpcoreError as error:
+                warn(f"The inversion '{inversion.name}' is left out: {error}")
         for attribute in self._attributes:
             self._add_standard(attribute)
 
@@ -117,6 +123,8 @@ class Menu:
                 self._offer(self.stored, replace(item, line=record.line), f" (target units){mark}")
         if record.stale:
             warn(f"'{record.name}' is marked as stale: {'; '.join(record.stale)}.")
+        if (figures := record.figures) and figures.verdict == "do not use":
+            warn(f"'{record.name}' is in the menu, but should not be used: {figures.reason}.")
 
     def _add_polygon_set(self, record: PolygonRecord) -> None:
         from rpcore.classification.polygons import PolygonSet
@@ -124,28 +132,47 @@ class Menu:
         # Each version has its own file, so a script that no longer fits the set keeps the old one.
         polygons, text = PolygonSet.from_json(record.document), json.dumps(record.document)
         document = f"{slug(record.name)}_v{record.version}_{_digest(text)}.polygons.json"
-        items, objections = [], []
-        for attribute in self._attributes:
-            for parameter in attribute.parameters:
-                if isinstance(parameter, PolygonSetParameter):
-                    try:
-                        recipe = Recipe(attribute, {parameter.name: polygons})
-                        items += self._specialised(recipe, record.name, {parameter.name: document})
-                    except RpcoreError as error:
-                        objections.append(error)
-        if objections and not items:
-            raise objections[0]
+        items = self._taking(PolygonSetParameter, polygons, record.name, document)
         self.documents[document], self.polygon_files[record.name] = text + "\n", document
         for item in items:
             suffix = "" if item is items[0] else f" - {item.name}"
             self._offer(self.stored, replace(item, name=record.name), suffix)
 
+    def _add_inversion(self, inversion: Inversion) -> None:
+        # The script needs no traces or logs of the wells, and would only be slower to start.
+        results = tuple(replace(result, wells=()) for result in inversion.results)
+        text = json.dumps(replace(inversion, wells=(), results=results, settings={}).to_document())
+        document = f"{slug(inversion.name)}_{inversion.id}_{_digest(text)}.inversion.json"
+        items = self._taking(InversionParameter, inversion, inversion.name, document)
+        self.documents[document], mark = text + "\n", " (stale)" if inversion.stale else ""
+        # Each result, and the standard deviation of the first. The form offers the rest.
+        for item in items[: len(results) + 1]:
+            self._offer(self.stored, replace(item, name=inversion.name), f" - {item.name}{mark}")
+        if inversion.stale:
+            warn(f"'{inversion.name}' is marked as stale: {'; '.join(inversion.stale)}.")
+
+    def _taking(self, kind: type, value: object, name: str, document: str) -> list[ReadyMade]:
+        """The items of every attribute with a parameter of that kind, set to something stored."""
+        items, objections = [], []
+        for attribute in self._attributes:
+            for parameter in [p for p in attribute.parameters if type(p) is kind]:
+                try:
+                    recipe = Recipe(attribute, {parameter.name: value})
+                    items += self._specialised(recipe, name, {parameter.name: document})
+                except RpcoreError as error:
+                    objections.append(error)
+        if objections and not items:
+            raise objections[0]
+        return items
+
     def _specialised(self, recipe: Recipe, name: str, files: dict[str, str]) -> list[ReadyMade]:
-        """Add the scripts of an attribute on one polygon set, and give an item for each output."""
+        """Add the scripts of an attribute on something stored, and give an item for each output."""
         attribute, routes = recipe.attribute, []
         sets = [s for s in _without_gathers(attribute.inputs) if _suffices(recipe, s)]
         for inputs in sets:
-            recipe.prepare(inputs, sampling=Sampling(4.0))  # it may need more than the set holds
+            # It may need more than a polygon set holds. An inversion has a step of its own.
+            steps = (value.step for value in recipe.settings.values() if hasattr(value, "step"))
+            recipe.prepare(inputs, sampling=Sampling(next(steps, 4.0)))
         for inputs in sets:
             script = script_for(attribute, inputs, files)
             # The name stands for as long as a saved attribute would still fit the script.

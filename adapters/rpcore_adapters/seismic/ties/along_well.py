@@ -18,8 +18,7 @@ from rpcore.plugin.registry import get_registry
 from rpcore.seismic.time_depth import TimeDepth, even_times, high_cut
 from rpcore.well import WellData
 from rpcore_adapters.seismic.source import VolumeSource
-from rpcore_adapters.seismic.ties.tie import require_time
-from rpcore_adapters.seismic.ties.well_path import TraceChoice, read_along
+from rpcore_adapters.seismic.ties.well_path import TraceChoice, read_along, require_time
 from rpcore_adapters.seismic.wells_used import is_blind, wells_used
 
 _TIME = Output("twt", "Two-way time", "ms")

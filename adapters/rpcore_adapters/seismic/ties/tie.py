@@ -3,29 +3,37 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from rpcore.arrays import FloatArray
-from rpcore.errors import MissingDataError, RpcoreError, note, warn
+from rpcore.arrays import BoolArray, FloatArray
+from rpcore.errors import MissingDataError, RpcoreError, note, setting, warn
 from rpcore.logs import WellLogs
 from rpcore.physics.avo import Layer, shuey
 from rpcore.physics.wavelets import Wavelet
 from rpcore.plugin.parameters import Choice, Number, Values, WaveletParameter, with_defaults
+from rpcore.seismic.stacks import unmuted
 from rpcore.seismic.tie import FINE_STEP, Comparison, Match, Series, doubts
 from rpcore.seismic.time_depth import TimeDepth, even_times
 from rpcore.well import WellData
 from rpcore_adapters.files import PathLike, atomic_output
+from rpcore_adapters.formats.wavelet_wells import write_wells
 from rpcore_adapters.recipes import resolve_settings
 from rpcore_adapters.seismic.source import VolumeSource
-from rpcore_adapters.seismic.ties.well_path import TraceChoice, read_along
+from rpcore_adapters.seismic.ties.well_path import (
+    TraceChoice,
+    read_along,
+    require_time,
+    stack_angle,
+)
 
 _OPTIONS = (
     WaveletParameter("wavelet", "Wavelet"),
     Choice("polarity", "Polarity", ("normal", "reverse")),
-    Number("angle", "the angle of the synthetic", 0.0, unit="°", minimum=0, maximum=60),
+    Number("angle", "the angle of the synthetic", None, unit="°", minimum=0, maximum=60),
     Number("start", "the start", None, unit="ms"),
     Number("end", "the end", None, unit="ms"),
     Number("max_shift", "the largest shift", 24.0, unit="ms", minimum=0, maximum=500),
@@ -33,6 +41,8 @@ _OPTIONS = (
 )
 # Up to this angle, a stack is close to normal incidence.
 _NEAR = 15.0
+# Shear over less of the window than this is worth saying.
+_MOST_SHEAR = 0.9
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,12 +88,20 @@ def tie_well(
     """The bulk shift and correlation of a well's synthetic, and with `extract` a wavelet too.
 
     `settings` may hold `wavelet`, `polarity` (normal or reverse; it is never fitted), `angle` (of
-    the synthetic), and in ms `start`, `end`, `max_shift` and `wavelet_length`.
+    the synthetic: by default that of the stacked gathers, or else 0), and in ms `start`, `end`,
+    `max_shift` and `wavelet_length`.
     """
     options = with_defaults(_OPTIONS, resolve_settings(_OPTIONS, settings or {}, "tie"))
     choice, relation = choice or TraceChoice(), TimeDepth.of(well)
     require_time(volume)
-    impedance, reflectivity = _reflectivity(well, relation, options["angle"])
+    stacked = stack_angle(volume, choice.angles) if choice.angles and volume.prestack else None
+    angle = options["angle"]
+    if angle is None:
+        angle = stacked or 0.0
+        if stacked:
+            note(f"The synthetic is at {angle:.1f}°, the mean angle of the stack.")
+    window = options["start"], options["end"]
+    impedance, reflectivity, warnings = _reflectivity(well, relation, angle, window)
     start, end = reflectivity.times[[0, -1]]
     start = start if options["start"] is None else max(start, options["start"])
     end = end if options["end"] is None else min(end, options["end"])
@@ -91,8 +109,8 @@ def tie_well(
     if start >= end:
         first, last = reflectivity.times[[0, -1]]
         raise RpcoreError(
-            f"--start and --end are in ms, and must overlap the logs of {well.name}, which lie at "
-            f"{first:.0f} to {last:.0f} ms."
+            f"{setting('start', '--start')} and {setting('end', '--end')} are in ms, and must "
+            f"overlap the logs of {well.name}, which lie at {first:.0f} to {last:.0f} ms."
         )
 
     # Shifts reach beyond the checkshot, where the well is taken to stay at the same trace.
@@ -106,43 +124,47 @@ def tie_well(
         )
     md = np.where(needed, np.interp(volume.z, relation.time, relation.md), np.nan)
     values = read_along(volume, well, md, choice) * (1 if options["polarity"] == "normal" else -1)
-    trace = Series(float(volume.z[0]), volume.sampling.step, _unmuted(values))
-    comparison = Comparison.of(
-        reflectivity, trace, start=start, end=end, max_shift=options["max_shift"]
-    )
-    given = comparison.match(options["wavelet"])
-    warnings, extracted = list(doubts(given)), None
-    if choice.angles and abs(sum(choice.angles) / 2 - options["angle"]) > _NEAR:
+    trace = Series(float(volume.z[0]), volume.sampling.step, unmuted(values))
+    try:
+        comparison = Comparison.of(
+            reflectivity, trace, start=start, end=end, max_shift=options["max_shift"]
+        )
+    except MissingDataError as error:
+        raise MissingDataError(" ".join([str(error), *warnings])) from None
+    given, extracted = comparison.match(options["wavelet"]), None
+    warnings += doubts(given)
+    if stacked is not None and abs(stacked - angle) > _NEAR:
         warnings.append(
-            f"The synthetic is at {options['angle']:g}°, far from the stack. Set --angle."
+            f"The synthetic is at {angle:g}°, far from the stack, which is at {stacked:.0f}°. "
+            f"Leave out {setting('angle', '--angle')}."
         )
     if extract:
         extracted = comparison.extract_wavelet(given.shift, length=options["wavelet_length"])
         warnings += [f"Extracted wavelet: {doubt}" for doubt in doubts(extracted)]
+        extracted = _with_origin(extracted, given, well.name)
     for warning in warnings:
         warn(warning)
     return Tie(well.name, options["polarity"], impedance, given, extracted, tuple(warnings))
 
 
-def _unmuted(values: FloatArray) -> FloatArray:
-    """NaN for the zeros above the first live sample and below the last."""
-    live = np.nan_to_num(values) != 0
-    inside = np.maximum.accumulate(live) & np.maximum.accumulate(live[::-1])[::-1]
-    return np.where(inside, values, np.nan)
+def _with_origin(extracted: Match, given: Match, well: str) -> Match:
+    """A wavelet names its well, and says wherever it is used if that well does not tie."""
+    worst, doubt = min(extracted, given, key=lambda match: match.r - match.chance), ""
+    if worst.r <= worst.chance:
+        doubt = (
+            f"It was extracted from what is no tie at {well}: r is {worst.r:.2f}, and chance "
+            f"reaches {worst.chance:.2f}. Its phase and its scale may be wrong."
+        )
+    return replace(extracted, wavelet=replace(extracted.wavelet, fitted_on=(well,), doubt=doubt))
 
 
-def require_time(volume: VolumeSource) -> None:
-    volume.settle_domain()
-    if volume.sampling.domain != "time":
-        raise RpcoreError(f"{volume.path} is in depth, and this needs two-way time.")
-
-
-def _reflectivity(well: WellData, relation: TimeDepth, angle: float) -> tuple[Series, Series]:
-    """Impedance and the reflectivity between its cells, at the fine step."""
+def _reflectivity(
+    well: WellData, relation: TimeDepth, angle: float, window: tuple[float | None, float | None]
+) -> tuple[Series, Series, list[str]]:
+    """Impedance and the reflectivity between its cells, at the fine step, and any warning."""
     logs = WellLogs(well)
     try:
         ip = logs.curve("ip")
-        elastic = [logs.curve(role) for role in ("vp", "vs", "rho")] if angle else []
         first, last = relation.span(ip)
     except MissingDataError as error:
         raise MissingDataError(f"Well {well.name}: {error}") from None
@@ -154,18 +176,45 @@ def _reflectivity(well: WellData, relation: TimeDepth, angle: float) -> tuple[Se
         )
     times = even_times(math.floor(first), math.ceil(last), FINE_STEP)
     impedance = relation.cell_means(ip, times, FINE_STEP)
-    if elastic:
-        cells = np.array([relation.cell_means(log, times, FINE_STEP) for log in elastic])
-        spikes = shuey(Layer(*cells[:, :-1]), Layer(*cells[:, 1:]), angle)
-    else:
-        spikes = np.diff(impedance) / (impedance[1:] + impedance[:-1])
+    spikes, warnings = np.diff(impedance) / (impedance[1:] + impedance[:-1]), []
+    if angle:
+        cells = np.full((3, times.size), np.nan)
+        for row, role in enumerate(("vp", "vs", "rho")):
+            with suppress(MissingDataError):
+                cells[row] = relation.cell_means(logs.curve(role), times, FINE_STEP)
+        oblique = shuey(Layer(*cells[:, :-1]), Layer(*cells[:, 1:]), angle)
+        start, end = window
+        wanted = np.isfinite(spikes) & (times[1:] >= (start or 0)) & (times[1:] <= (end or np.inf))
+        warnings = _short_shear(well.name, times[1:][wanted], np.isfinite(oblique)[wanted], angle)
+        spikes = np.where(np.isnan(oblique) & (angle <= _NEAR), spikes, oblique)
     start = float(times[0])
-    return Series(start, FINE_STEP, impedance), Series(start + FINE_STEP / 2, FINE_STEP, spikes)
+    reflectivity = Series(start + FINE_STEP / 2, FINE_STEP, spikes)
+    return Series(start, FINE_STEP, impedance), reflectivity, warnings
+
+
+def _short_shear(well: str, times: FloatArray, logged: BoolArray, angle: float) -> list[str]:
+    """Say what becomes of the part of the window that has Ip but no shear log."""
+    if not logged.size or logged.mean() > _MOST_SHEAR:
+        return []
+    has = f"{well} has no shear log in the window"
+    if logged.any():
+        first, last = times[logged][[0, -1]]
+        has = f"The shear log of {well} covers only {first:.0f} to {last:.0f} ms"
+        has += f", or {logged.mean():.0%} of the window"
+    if angle <= _NEAR:
+        note(f"{has}. Without it the synthetic is at 0°, which is close to {angle:.0f}°.")
+        return []
+    fix = f"Tie a near stack, or use {setting('angle=0', '--angle 0')}."
+    if not logged.any():
+        raise MissingDataError(f"{has}, and a synthetic at {angle:.0f}° needs one. {fix}")
+    return [f"{has}. A synthetic at {angle:.0f}° needs it, so only that part is tied. {fix}"]
 
 
 def write_wavelet(wavelet: Wavelet, path: PathLike, *, overwrite: bool = False) -> None:
     """Write a table of time in ms and amplitude, which any wavelet parameter reads."""
     rows = zip(wavelet.times, wavelet.amplitudes, strict=True)
-    lines = ["time_ms,amplitude", *(f"{time:.10g},{value:.10g}" for time, value in rows)]
+    lines = [f"# Warning: {wavelet.doubt}"] if wavelet.doubt else []
+    lines += ["time_ms,amplitude", *(f"{time:.10g},{value:.10g}" for time, value in rows)]
     with atomic_output(path, overwrite=overwrite) as partial:
-        partial.write_text("\n".join(lines) + "\n", encoding="ascii")
+        partial.write_text("\n".join(lines) + "\n", encoding="utf-8")
+    write_wells(wavelet, path)

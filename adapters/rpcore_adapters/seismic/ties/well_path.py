@@ -7,10 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from rpcore.arrays import FloatArray
-from rpcore.errors import MissingDataError, RpcoreError, note, warn
+from rpcore.errors import MissingDataError, RpcoreError, argument, note, warn
 from rpcore.physics.avo import fit_angles, sin2
 from rpcore.well import WellData
 from rpcore_adapters.seismic.geometry import MISSING, Gathers
+from rpcore_adapters.seismic.map_units import map_unit
 from rpcore_adapters.seismic.mutes import read_amplitudes
 from rpcore_adapters.seismic.source import Integers, VolumeSource
 
@@ -28,14 +29,16 @@ class TraceChoice:
     angles: tuple[float, float] | None = None
 
 
-def path_of(well: WellData, md: FloatArray) -> FloatArray:
-    """X and Y at each measured depth, as (depths, 2). Beyond the survey, those of its end."""
-    if well.x is None or well.y is None:
-        raise MissingDataError(f"Well {well.name} has no location. Set its X and Y.")
-    path = np.tile([well.x, well.y], (md.size, 1)).astype(float)
-    if (survey := well.deviation) is not None:
-        path += np.transpose([np.interp(md, survey.md, d) for d in (survey.east, survey.north)])
-    return path
+def require_time(volume: VolumeSource) -> None:
+    volume.settle_domain()
+    if volume.sampling.domain != "time":
+        raise RpcoreError(f"{volume.path} is in depth, and this needs two-way time.")
+
+
+def require_stack_in_time(volume: VolumeSource) -> None:
+    require_time(volume)
+    if volume.prestack:
+        raise RpcoreError(f"{volume.path} holds gathers. Give a stack. {volume.hint}")
 
 
 def coordinates(volume: VolumeSource) -> FloatArray:
@@ -54,9 +57,10 @@ def read_along(
     """
     if volume.prestack != (choice.angles is not None):
         raise RpcoreError(
-            f"{volume.path} holds gathers. Say which angles to stack, as with --angles 5 15."
+            f"{volume.path} holds gathers. Say which angles to stack, as with "
+            f"{argument('TraceChoice.angles', value=(5, 15))}."
             if volume.prestack
-            else f"{volume.path} is a stack already. Leave out --angles."
+            else f"{volume.path} is a stack already. Leave out {argument('TraceChoice.angles')}."
         )
     gathers = Gathers.of(volume) if volume.prestack else None
     if gathers is None:
@@ -72,6 +76,20 @@ def read_along(
             values = volume.read([place])[0]
         trace[places == place] = values[places == place]
     return trace
+
+
+def traces_along(
+    volume: VolumeSource, well: WellData, md: FloatArray, choice: TraceChoice
+) -> Integers:
+    """The trace of a stack that is nearest to a well at each measured depth, or MISSING."""
+    return _places(volume, np.arange(volume.trace_count), well, md, choice)
+
+
+def stack_angle(volume: VolumeSource, angles: tuple[float, float]) -> float:
+    """The angle at which A + B·sin²θ equals the gathers' mean over this range of angles."""
+    offsets = np.unique(np.abs(volume.probe_positions.offset))
+    inside = offsets[(offsets >= angles[0]) & (offsets <= angles[1])]
+    return float(np.degrees(np.arcsin(np.sqrt(sin2(inside if inside.size else angles).mean()))))
 
 
 def _stack(volume: VolumeSource, traces: Integers, angles: tuple[float, float]) -> FloatArray:
@@ -106,18 +124,19 @@ def _places(
     from scipy.spatial import KDTree
 
     try:
-        path = path_of(well, md[known])
+        path = well.position(md[known], map_unit(well, volume))
     except MissingDataError as error:
-        raise MissingDataError(f"{error} Or name a trace, with --at INLINE CROSSLINE.") from None
+        flag = argument("TraceChoice.position", "--at INLINE CROSSLINE")
+        raise MissingDataError(f"{error} Or name a trace, with {flag}.") from None
     distance, nearest = KDTree(coordinates(volume)[firsts], balanced_tree=False).query(path)
-    near = distance <= choice.max_distance
+    near, limit = distance <= choice.max_distance, argument("TraceChoice.max_distance")
     if not near.any():
         raise MissingDataError(
             f"The nearest trace of {volume.path} is {distance.min():.0f} from well {well.name}. "
-            "Check that both have the same coordinate system, or raise --max-distance."
+            f"Check that both have the same coordinate system, or raise {limit}."
         )
     if not near.all():
-        warn(f"{1 - near.mean():.0%} of {well.name} is beyond --max-distance, and is left out.")
+        warn(f"{1 - near.mean():.0%} of {well.name} is beyond {limit}, and is left out.")
     places = np.full(md.shape, MISSING)
     places[known] = np.where(near, nearest, MISSING)
     return places

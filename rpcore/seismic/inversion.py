@@ -1,0 +1,183 @@
+"""An inversion: all that is needed to apply it again, and the evidence for it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from typing import Any
+
+import numpy as np
+
+from rpcore.documents import from_document, to_document
+from rpcore.errors import RpcoreError, unknown
+from rpcore.plugin.attribute import Kernel, Output, Sampling
+from rpcore.roles import ELASTIC_NAMES
+from rpcore.seismic.applying import MODEL_SUFFIX, declared_outputs, make_kernel
+from rpcore.seismic.elastic_model import ElasticModel
+from rpcore.seismic.response import Response
+from rpcore.seismic.results import InvertedCurve, WellTie, output_name, stack_tie
+from rpcore.seismic.stacks import StackCheck
+from rpcore.seismic.time_depth import time_curve
+from rpcore.well import WellData, checksum
+
+FORMAT = "rpcore inversion 1"
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Inversion:
+    """An inversion of angle stacks, as `invert` fits it and a project stores it.
+
+    Attributes
+    ----------
+    name : str
+        Inverting again under the same name adds a record, and changes none.
+    method : {"bayesian", "coloured", "model-based"}
+    polarity : {"normal", "reverse"}
+    step : float
+        The stacks' sample interval, in ms.
+    band : (float, float)
+        The frequencies, in Hz, from the model's high cut to where the stacks fade.
+    components : tuple of str
+        What was inverted for: "ip", and "vpvs" and "rho" if the wells have them.
+    stacks : tuple of StackCheck
+        In order of angle, each with its `angle`, its `shift` in ms and its `band`.
+    wells : tuple of WellTie
+        Each with its `well`, `shift`, `r` and `is_tied`.
+    results : tuple of InvertedCurve
+        The curve that was asked for comes first. Each has its `r`, `error`, `model_error` and
+        `verdict` from the blind wells.
+    response, model
+        The wavelets, noise and prior, which are None if no well ties, and the low-frequency model.
+    warnings : tuple of str
+    settings : mapping
+        The window, and the files of the stacks and horizons.
+    stale : tuple of str
+        What has changed in the wells since. The store sets this, `id` and `superseded`.
+    """
+
+    name: str
+    method: str
+    polarity: str
+    step: float
+    band: tuple[float, float]
+    components: tuple[str, ...]
+    stacks: tuple[StackCheck, ...]
+    wells: tuple[WellTie, ...]
+    results: tuple[InvertedCurve, ...]
+    response: Response | None
+    model: ElasticModel
+    warnings: tuple[str, ...] = ()
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    sources: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    fitted_on: tuple[str, ...] = ()
+    version: str = ""
+    # These decide no sample, so a job may be resumed whatever they are.
+    created: datetime = field(default_factory=lambda: datetime.now(UTC), compare=False)
+    id: int | None = field(default=None, compare=False)
+    stale: tuple[str, ...] = field(default=(), compare=False)
+    superseded: bool = field(default=False, compare=False)
+
+    @property
+    def model_roles(self) -> tuple[str, ...]:
+        """The inputs that hold the low-frequency model, such as "ip_model"."""
+        return tuple(component + MODEL_SUFFIX for component in self.components)
+
+    @property
+    def outputs(self) -> tuple[Output, ...]:
+        """Each result, then the standard deviation of each, then each from the model alone."""
+        return declared_outputs(self.results)
+
+    def kernel(self, stacks: Sequence[str], outputs: Sequence[str], sampling: Sampling) -> Kernel:
+        """The kernel for these outputs. `stacks` are the stacks' roles, in order of angle."""
+        if sampling.domain != "time" or not math.isclose(sampling.step, self.step, rel_tol=1e-6):
+            raise RpcoreError(
+                f"The inversion '{self.name}' was made for stacks in time, sampled every "
+                f"{self.step:g} ms, and these are in {sampling.domain} with a step of "
+                f"{sampling.step:g}. Give the stacks that it was tied to, or invert these afresh."
+            )
+        return make_kernel(
+            self.response,
+            self.results,
+            method=self.method,
+            polarity=self.polarity,
+            components=self.components,
+            stacks=stacks,
+            outputs=outputs,
+        )
+
+    def to_document(self) -> dict[str, Any]:
+        """The whole record as JSON data, which `from_document` reads back."""
+        return {"format": FORMAT, **to_document(self)}
+
+    @classmethod
+    def from_document(cls, document: Any) -> Inversion:
+        """The record that `to_document` wrote. It raises `RpcoreError` for anything else."""
+        if not isinstance(document, Mapping) or document.get("format") != FORMAT:
+            raise RpcoreError(
+                "This is not an inversion that this release of rpcore can read. If a newer one "
+                "made it, upgrade rpcore."
+            )
+        return from_document(cls, document)
+
+    def result(self, name: str) -> InvertedCurve:
+        """The result of that name, such as "ip". It raises `RpcoreError` if there is none."""
+        for result in self.results:
+            if result.name == output_name(name):
+                return result
+        raise RpcoreError(unknown(f"{self.name} result", name, (r.name for r in self.results)))
+
+    def to_json(self) -> dict[str, Any]:
+        """The figures as plain data. The scores at the top are those of the first result."""
+        first = self.results[0].to_json()
+        blind = {row["well"]: row for row in first.pop("wells")}
+        unscored = dict.fromkeys(("r", "error", "model_error"))
+        return first | {
+            "id": self.id,
+            "name": self.name,
+            "method": self.method,
+            "polarity": self.polarity,
+            "band": list(self.band),
+            "phase": self.response and self.response.phase,
+            "warnings": list(self.warnings),
+            "wells": [_tie_json(tie) | blind.get(tie.well, unscored) for tie in self.wells],
+            "stacks": self._stacks_json(),
+            "results": [result.to_json() for result in self.results],
+            "created": self.created.isoformat(timespec="seconds"),
+            "stale": bool(self.stale),
+            "changed": list(self.stale),
+            "superseded": self.superseded,
+        }
+
+    def _stacks_json(self) -> list[dict[str, Any]]:
+        return [
+            {key: getattr(stack, key) for key in ("angle", "shift", "likeness", "rms", "peak")}
+            | {
+                "band": list(stack.band),
+                "amplitude": stack.rms / self.stacks[0].rms,
+                "scale": self.response and float(self.response.scales[index]),
+                "tie_r": stack_tie(self.wells, index),
+            }
+            for index, stack in enumerate(self.stacks)
+        ]
+
+
+def _tie_json(tie: WellTie) -> dict[str, Any]:
+    named = {"well": tie.well, "shift": tie.shift, "tied": tie.is_tied}
+    return named | {"tie_r": tie.r, "tie_chance": tie.chance, "stack_r": list(tie.stack_r)}
+
+
+def well_marks(well: WellData) -> dict[str, str]:
+    """A checksum of each thing about a well that an inversion rests on, by its name in messages."""
+    roles, path, shot, curve = well.roles(), well.deviation, well.checkshot, time_curve(well)
+    marks = {role: roles[role].checksum if role in roles else "" for role in ELASTIC_NAMES}
+    if shot is not None:
+        timing = shot.reference + checksum(shot.depth, shot.time)
+    else:
+        timing = curve.checksum if curve else ""
+    return marks | {
+        "the time-depth relation": timing,
+        "the path": checksum(path.md, path.tvd, path.north, path.east) if path else "",
+        "the location": f"{checksum(np.array([well.x, well.y, well.datum], float))}{well.xy_unit}",
+    }
