@@ -29,6 +29,7 @@ def test_it_is_refused_unread(tmp_path, monkeypatch, read, rows, cause):
 @pytest.mark.parametrize("separator", [",", ";", ", ", "    "])
 def test_a_file_just_within_them_is_read(tmp_path, separator, encoding):
     rows = [["MD", "A", "B"], *([str(n), "1.5", "2.5"] for n in range(98))]
-    lines = ["#" + "x" * 149, *map(separator.join, rows), ""]
+    # A byte-order mark counts as part of the first line.
+    lines = ["#" + "x" * 147, *map(separator.join, rows), ""]
     (tmp_path / "a.txt").write_bytes("\r\n".join(lines).encode(encoding))
     assert len(read_table(tmp_path / "a.txt")) == 98
