@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from datetime import UTC, datetime
 
 from rpcore.classification.geometry import check_vertex_count
 from rpcore.classification.polygons import PolygonSet
 from rpcore.errors import RpcoreError, warn
+from rpcore_adapters.formats.dtect.native import native_text
 
 _TYPE = "CrossPlot Selection"
 
@@ -28,8 +28,7 @@ def format_selections(polygon_set: PolygonSet, x_name: str, y_name: str) -> str:
             keys[f"{group}.{area}.Attributes"] = f"{x_name}`{y_name}"
             for place, (x, y) in enumerate(polygon):
                 keys[f"{group}.{area}.Polygon.Position.{place}"] = f"{x!r}`{y!r}"
-    header = ["dTect V7.0", _TYPE, f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ}", "!"]
-    return "\n".join([*header, *(f"{key}: {value}" for key, value in keys.items()), "!", ""])
+    return native_text(_TYPE, (f"{key}: {value}" for key, value in keys.items()))
 
 
 def selection_axes(text: str) -> tuple[str, str]:

@@ -18,7 +18,7 @@ from rpcore_adapters.opendtect.menu.offering import SurveyOffer
 from rpcore_adapters.opendtect.survey import own_set
 from rpcore_adapters.seismic import open_volume
 from rpcore_db import Store
-from support.host import read_list, run_in_survey, survey_sets
+from support.host_survey import read_list, run_in_survey, survey_sets
 from support.made_up import elastic_logs, standard, textbook_eei
 from support.survey import MadeSurvey, contents
 
