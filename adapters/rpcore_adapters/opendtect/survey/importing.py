@@ -116,15 +116,20 @@ def import_survey(
     if not entries:
         raise RpcoreError(f"The survey {folder.path} has no wells.")
     choices, done = CurveChoices(curves, units), []
+    first_of_name = {name_key(item.name): item for item in reversed(listed)}
     with store.transaction():
         for item in entries.values():
+            stored = store.well(item.name) if store.has_well(item.name) else None
             try:
-                _check_distinct(item, listed)
-                done.append(_import_well(store, folder, item, choices, replace))
+                _check_distinct(item, first_of_name[name_key(item.name)])
+                outcome, changed = _imported(stored, folder, item, choices, replace)
             except RpcoreError as error:
                 if names:
                     raise RpcoreError(f"Cannot import the well {item.name}. {error}") from None
-                done.append(ImportedWell(item.name, "skipped", reason=str(error)))
+                outcome, changed = ImportedWell(item.name, "skipped", reason=str(error)), None
+            done.append(outcome)
+            if changed is not None:
+                store.save_well(changed)
         skipped = [f"Skipped the well {well.name}. {well.reason}" for well in done if well.reason]
         if len(skipped) == len(done):
             raise RpcoreError("\n  ".join(["No well could be imported.", *skipped[:20]]))
@@ -134,21 +139,24 @@ def import_survey(
     return done
 
 
-def _check_distinct(item: SurveyObject, listed: Sequence[SurveyObject]) -> None:
-    first = next(other for other in listed if name_key(other.name) == name_key(item.name))
+def _check_distinct(item: SurveyObject, first: SurveyObject) -> None:
     if first is not item:
         raise RpcoreError(
             f"rpcore cannot tell its name from that of '{first.name}'. Rename one in OpendTect."
         )
 
 
-def _import_well(
-    store: Store, survey: SurveyFolder, item: SurveyObject, choices: CurveChoices, replace: bool
-) -> ImportedWell:
+def _imported(
+    known: WellData | None,
+    survey: SurveyFolder,
+    item: SurveyObject,
+    choices: CurveChoices,
+    replace: bool,
+) -> tuple[ImportedWell, WellData | None]:
+    """What the survey does to a well, and the well to be stored if that is anything."""
     fresh, kinds = read_well(survey, item)
     fresh = dataclasses.replace(fresh, uwi=real_name(fresh.uwi))
-    is_new = not store.has_well(fresh.name)
-    stored = WellData(fresh.name) if is_new else store.well(fresh.name)
+    stored = WellData(fresh.name) if known is None else known
     origin = f"OpendTect survey {survey.name}"
     records = json.loads(stored.header.get(_RECORD, "{}"))
     before, now = records.get(survey.name, {}), _checksums(fresh)
@@ -173,14 +181,15 @@ def _import_well(
 
     after = _checksums(well)
     changes = tuple(part for part in after | held if after.get(part) != held.get(part))
-    if is_new or changes or now != before:
-        header = {**well.header, _RECORD: json.dumps(records | {survey.name: now})}
-        warn_of_outdated(well)
-        store.save_well(dataclasses.replace(well, header=header))
     roles = {role: log.mnemonic for role, log in well.roles().items()}
-    if is_new:
-        return ImportedWell(well.name, "added", roles)
-    return ImportedWell(well.name, "updated" if changes else "unchanged", roles, changes)
+    outcome = ImportedWell(well.name, "updated" if changes else "unchanged", roles, changes)
+    if known is None:
+        outcome = ImportedWell(well.name, "added", roles)
+    elif not changes and now == before:
+        return outcome, None
+    warn_of_outdated(well)
+    header = {**well.header, _RECORD: json.dumps(records | {survey.name: now})}
+    return outcome, dataclasses.replace(well, header=header)
 
 
 def _checksums(well: WellData) -> dict[str, str]:
