@@ -71,7 +71,7 @@ def _warn_of_unfed(items: Sequence[ReadyMade], feeders: Mapping[str, Feeder]) ->
         if item.routes and not item.is_borrowed:
             lacks = ([r for r in x.inputs.role_names if r not in feeders] for x in item.routes)
             fewest: list[str] = min(lacks, key=len)
-            by_lack.setdefault(" and ".join(fewest), []).append(f"'{item.name}'")
+            by_lack.setdefault(", ".join(fewest), []).append(f"'{item.name}'")
     for lack, names in by_lack.items():
         warn(
             f"No cube is known for {lack}, so the set leaves out {', '.join(names)}. If the "
