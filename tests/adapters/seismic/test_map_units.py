@@ -8,6 +8,7 @@ from rpcore import RpcoreWarning
 from rpcore.well import Deviation, WellData
 from rpcore_adapters.seismic import open_volume
 from rpcore_adapters.seismic.map_units import map_unit
+from rpcore_adapters.seismic.ties.well_path import TraceChoice, read_along
 from support.segy import make_cube
 
 FEET, METRES, UNSTATED = 2, 1, 0
@@ -38,3 +39,9 @@ def test_a_well_is_laid_out_in_the_unit_of_the_volume(tmp_path, code, own, scale
     with pytest.warns(RpcoreWarning, match="the same numbers") if code == METRES else nullcontext():
         place = well.position(np.array([1000.0]), map_unit(well, volume))
     assert_allclose(place, [[2e6 + offset, 6e5]])
+
+
+def test_the_trace_that_is_read_is_the_one_at_the_wells_offset_in_feet(tmp_path):
+    well, volume = WellData("A", deviation=EAST, x=2e6, y=6e5), line(tmp_path / "a.sgy", FEET)
+    trace = read_along(open_volume(volume), well, np.full(501, 1000.0), TraceChoice())
+    assert_allclose(trace, 5000 + 1600)  # 500 m is 1640 ft
