@@ -18,7 +18,7 @@ from rpcore.plugin.patch import Patch
 # The number of a trace that is not there.
 MISSING = -1
 
-_Indices: TypeAlias = NDArray[np.int64]
+_TraceNumbers: TypeAlias = NDArray[np.int64]
 _Arrays: TypeAlias = Mapping[str, FloatArray]
 
 # Traces read at a time, so that only the patch itself is ever held whole.
@@ -46,12 +46,12 @@ class Tiling:
         inlines = _equal_part(lines[0], side)
         return cls(lines, rim, (inlines, _equal_part(lines[1], traces // inlines)))
 
-    def number(self, cells: _Indices) -> _Indices:
+    def number(self, cells: _TraceNumbers) -> _TraceNumbers:
         """The tile of each cell, from rows of inline and crossline indices."""
         (inlines, crosslines), across = self.shape, -(-self.lines[1] // self.shape[1])
         return np.asarray(cells[0] // inlines * across + cells[1] // crosslines)
 
-    def __iter__(self) -> Iterator[_Indices]:
+    def __iter__(self) -> Iterator[_TraceNumbers]:
         """The cells of each tile in turn."""
         for low in product(*map(range, (0, 0), self.lines, self.shape)):
             size = np.minimum(self.shape, np.subtract(self.lines, low))
@@ -62,7 +62,7 @@ def _equal_part(count: int, most: int) -> int:
     return math.ceil(count / math.ceil(count / most))
 
 
-def trace_at(numbers: _Indices, cells: _Indices) -> _Indices:
+def trace_at(numbers: _TraceNumbers, cells: _TraceNumbers) -> _TraceNumbers:
     """The number at each cell of an array of trace numbers, or `MISSING` beyond its edges."""
     inside = ((cells.T >= 0) & (numbers.shape > cells.T)).all(axis=1)
     return np.where(inside, numbers[*cells * inside], MISSING)
@@ -77,10 +77,10 @@ class Neighbourhood:
 
     def __init__(
         self,
-        cells: _Indices,
+        cells: _TraceNumbers,
         rim: tuple[int, int],
-        find: Callable[[_Indices], _Indices],
-        read: Callable[[_Indices], _Arrays],
+        find: Callable[[_TraceNumbers], _TraceNumbers],
+        read: Callable[[_TraceNumbers], _Arrays],
     ) -> None:
         corner, margins = cells.min(axis=1, keepdims=True), np.array(rim)[:, None]
         self.cells = cells - corner

@@ -10,11 +10,12 @@ import math
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass
-from typing import TYPE_CHECKING, Any, ClassVar, Protocol, TypeAlias, runtime_checkable
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol, TypeAlias, cast, runtime_checkable
 
 from rpcore.errors import RpcoreError, unknown
 
 if TYPE_CHECKING:
+    from rpcore.classification.polygons import PolygonSet
     from rpcore.physics.wavelets import Wavelet
 
 Values: TypeAlias = Mapping[str, Any]
@@ -168,7 +169,7 @@ class WaveletParameter:
 
 @runtime_checkable
 class _Classifier(Protocol):
-    """What marks a `PolygonSet`, whose axes are attributes, and which so lies above this module."""
+    """What marks a `PolygonSet`. Its axes are attributes, so importing it would be a cycle."""
 
     def classify(self, x: Any, y: Any) -> Any: ...
 
@@ -188,10 +189,10 @@ class PolygonSetParameter:
     def default(self) -> None:
         return None
 
-    def parse(self, value: Any) -> Any:
+    def parse(self, value: Any) -> PolygonSet:
         if not isinstance(value, _Classifier):
             raise RpcoreError(f"A polygon set is needed: set {self.name} to the name of one.")
-        return value
+        return cast("PolygonSet", value)
 
 
 @dataclass(frozen=True)

@@ -69,8 +69,8 @@ def tie_together(
     late = np.array([check.shift for check in checks])
     shapes = _statistical_wavelets(checks, prior, phase, step)
 
-    def pairs(offset: float, late: FloatArray) -> list[_Pair]:
-        return [_Pair.of(w, shifts[w.name] + offset, late, weights, covariance) for w in tied]
+    def pairs(offset: float, late: FloatArray) -> list[_WellStack]:
+        return [_WellStack.of(w, shifts[w.name] + offset, late, weights, covariance) for w in tied]
 
     found, offset = pairs(0.0, late), 0.0
     if (corrections := _corrections(found, shapes, checks, step)).any():
@@ -89,7 +89,7 @@ def compared(
     well: Control, shift: float, response: Response
 ) -> tuple[FloatArray, FloatArray, FloatArray]:
     """A well's traces and its synthetics, each (stacks, samples), and the r of each stack."""
-    pair = _Pair.of(well, shift, response.shifts, response.weights, response.covariance)
+    pair = _WellStack.of(well, shift, response.shifts, response.weights, response.covariance)
     seen, made = pair.traces, pair.synthetics(response.wavelets)
     r = _dot(seen, made) / np.sqrt(_dot(seen, seen) * _dot(made, made))
     return seen, made, np.where(np.isfinite(seen).any(axis=1), r, np.nan)
@@ -164,7 +164,7 @@ def _pulses(spectrum: spectra.ComplexArray, step: float) -> FloatArray:
 
 
 @dataclass(frozen=True, eq=False)
-class _Pair:
+class _WellStack:
     """A well's reflectivity at each angle, and its traces, which are NaN where not compared."""
 
     reflectivity: FloatArray
@@ -173,7 +173,7 @@ class _Pair:
     @classmethod
     def of(
         cls, well: Control, shift: float, late: FloatArray, weights: FloatArray, rock: FloatArray
-    ) -> _Pair:
+    ) -> _WellStack:
         changes = np.diff(well.sampled(shift), prepend=np.nan)
         # Where only Ip was logged, the rest follows it as it does elsewhere.
         usual = np.outer(rock[0] / rock[0, 0], changes[0])
@@ -190,7 +190,7 @@ class _Pair:
         return np.where(np.isnan(self.traces), np.nan, made[:, :samples])
 
 
-def _joined(pairs: Sequence[_Pair], wavelets: FloatArray) -> tuple[FloatArray, FloatArray]:
+def _joined(pairs: Sequence[_WellStack], wavelets: FloatArray) -> tuple[FloatArray, FloatArray]:
     """The traces and the synthetics of all the wells, end to end. Each well ends in a long gap."""
     return (
         np.hstack([pair.traces for pair in pairs]),
@@ -203,7 +203,7 @@ def _dot(first: FloatArray, second: FloatArray) -> FloatArray:
 
 
 def _corrections(
-    pairs: Sequence[_Pair], shapes: FloatArray, checks: Sequence[StackCheck], step: float
+    pairs: Sequence[_WellStack], shapes: FloatArray, checks: Sequence[StackCheck], step: float
 ) -> FloatArray:
     """How late each stack still is against its synthetics, where that is beyond chance.
 
@@ -223,7 +223,7 @@ def _corrections(
     return corrections
 
 
-def _fitted_wavelets(pairs: Sequence[_Pair], shapes: FloatArray, step: float) -> FloatArray:
+def _fitted_wavelets(pairs: Sequence[_WellStack], shapes: FloatArray, step: float) -> FloatArray:
     """The shapes, weakened at frequencies where the stack is mostly noise, and scaled."""
     seen, made = _joined(pairs, shapes)
     shared, power = (
@@ -241,7 +241,7 @@ def _fitted_wavelets(pairs: Sequence[_Pair], shapes: FloatArray, step: float) ->
 
 
 def _noise(
-    pairs: Sequence[_Pair], wavelets: FloatArray, step: float
+    pairs: Sequence[_WellStack], wavelets: FloatArray, step: float
 ) -> tuple[FloatArray, FloatArray]:
     """The spectrum of what the synthetics leave of each stack, and its correlation among stacks."""
     seen, made = _joined(pairs, wavelets)

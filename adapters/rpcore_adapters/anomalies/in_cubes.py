@@ -139,7 +139,7 @@ def screen_cubes(
         )
     if margin < 1 or largest < 1:
         raise RpcoreError(f"{argument('margin')} and {argument('largest')} must be at least 1.")
-    survey, doubts = _Survey(cubes, horizon), list[str]()
+    survey, doubts = _CellMap(cubes, horizon), list[str]()
     drawn = {name: survey.in_box(box) for name, box in (boxes or {}).items()}
     taken, found = list(drawn.values()), dict[str, Runs]()
     if polygons is not None:
@@ -172,7 +172,7 @@ def screen_cubes(
     return score_bodies(bodies, required, optional=optional, chi=chi, k=k, warnings=doubts)
 
 
-class _Survey:
+class _CellMap:
     """Cubes as a map of cells, in which a line is a map of one row."""
 
     def __init__(self, cubes: Cubes, horizon: Horizon | None) -> None:

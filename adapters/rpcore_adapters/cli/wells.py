@@ -33,7 +33,7 @@ CurveUnits = Annotated[
     list[str] | None, typer.Option("--unit", metavar="MNEMONIC=UNIT", help="A curve's true unit.")
 ]
 FromWell = Annotated[str | None, typer.Option(metavar="NAME", help="The well's name in the file.")]
-DepthUnit = Annotated[str | None, typer.Option(metavar="m|ft", help="The unit of the depths.")]
+TableDepthUnit = Annotated[str | None, typer.Option(metavar="m|ft", help="The unit of the depths.")]
 Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="A code page, such as cp1252.")]
 Decimal = Annotated[str | None, typer.Option(metavar=".|,", help="The decimal mark in 1,234.")]
 Nulls = Annotated[
@@ -154,7 +154,7 @@ def deviation(
     well: WellArgument,
     file: File,
     from_well: FromWell = None,
-    depth_unit: DepthUnit = None,
+    depth_unit: TableDepthUnit = None,
     angle_unit: Annotated[
         str | None, typer.Option(metavar="degrees|radians", help="The unit of the angles.")
     ] = None,
@@ -217,7 +217,7 @@ def checkshot(
     reference: Annotated[
         str | None, typer.Option(metavar="md|tvd|tvdss", help="The kind of depth in the file.")
     ] = None,
-    depth_unit: DepthUnit = None,
+    depth_unit: TableDepthUnit = None,
     time_unit: Annotated[str | None, typer.Option(metavar="ms|s", help="The unit of time.")] = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
@@ -270,7 +270,7 @@ def import_zones(
         str | None, typer.Option("--well", metavar="WELL", help="Only for this well.")
     ] = None,
     from_well: FromWell = None,
-    depth_unit: DepthUnit = None,
+    depth_unit: TableDepthUnit = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
     null: Nulls = None,

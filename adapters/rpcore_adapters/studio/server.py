@@ -152,5 +152,5 @@ class Studio:
         for name, path in files:
             warn(
                 f"'{name}' had unsaved edits. They are in {path.name}; to keep them, use "
-                f"{command('read_polygon_set', 'polygons import')}."
+                f"{command('read_polygon_set', 'polygons import ' + path.name)}."
             )

@@ -6,13 +6,28 @@ from dataclasses import replace
 
 import numpy as np
 
-from rpcore import units
-from rpcore.arrays import FloatArray, undefined_unless
-from rpcore.errors import RpcoreError, note, setting, warn
+from rpcore import (
+    Attribute,
+    Block,
+    Choice,
+    FloatArray,
+    Gather,
+    InputSet,
+    Kernel,
+    Number,
+    Output,
+    Role,
+    RpcoreError,
+    Setup,
+    Values,
+    note,
+    setting,
+    undefined_unless,
+    units,
+    warn,
+)
 from rpcore.physics import avo
-from rpcore.plugin.attribute import Attribute, Block, Gather, InputSet, Kernel, Output, Setup
-from rpcore.plugin.parameters import Choice, Number, Values
-from rpcore.roles import GRADIENT, INCIDENCE, INTERCEPT, STACKS, Role
+from rpcore.roles import GRADIENT, INCIDENCE, INTERCEPT, STACKS
 
 _STEEPEST = 70.0
 # Over fewer degrees than this no gradient can be measured, so the numbers are hardly angles.

@@ -41,7 +41,7 @@ class Layering:
     def __init__(self, horizons: Sequence[Horizon], volume: VolumeSource) -> None:
         probe = volume.probe_positions
         probe = probe[np.flatnonzero(~probe.dead)] if not probe.dead.all() else probe
-        surfaces = [_Surface(horizon, volume, probe) for horizon in horizons]
+        surfaces = [_HorizonGrid(horizon, volume, probe) for horizon in horizons]
         self._surfaces = sorted(surfaces, key=lambda surface: np.median(surface.on(probe)))
         self.names = [surface.name for surface in self._surfaces]
         self.marks = [surface.mark for surface in self._surfaces]
@@ -65,7 +65,7 @@ class Layering:
         return self._surfaces[index].at(place, nearest)
 
 
-class _Surface:
+class _HorizonGrid:
     """A horizon's picks, found by line numbers if both it and the volume have them."""
 
     def __init__(self, horizon: Horizon, volume: VolumeSource, probe: Positions) -> None:

@@ -101,13 +101,18 @@ def apply_inversion(
     """
     settings = inversion.settings
     if stacks is None:
-        files = [_still_there(path, "stacks", "--stack") for path in settings["stacks"]]
+        files = [
+            _still_there(path, "stacks", argument("stacks", "--stack"))
+            for path in settings["stacks"]
+        ]
         stacks = {stack.angle: file for stack, file in zip(inversion.stacks, files, strict=True)}
         stated = {role: Layout(**fields) for role, fields in settings["layouts"].items()}
         layout = layout or stated
     if horizons is None:
         horizons = [
-            HorizonFile(_still_there(path, "horizons", "--horizon"), name, unit)
+            HorizonFile(
+                _still_there(path, "horizons", argument("horizons", "--horizon")), name, unit
+            )
             for path, name, unit in settings["horizons"]
         ]
     opened = AngleStacks(stacks, layout)
@@ -190,12 +195,10 @@ def describe_inputs(
     }, picked
 
 
-def _still_there(path: str | None, python: str, flag: str) -> Path:
+def _still_there(path: str | None, what: str, means: str) -> Path:
     if path is None or not Path(path).exists():
         was = "were not read from files" if path is None else f"included {path}, which is gone"
-        raise RpcoreError(
-            f"The inversion's {python} {was}. Give them with {argument(python, flag)}."
-        )
+        raise RpcoreError(f"The inversion's {what} {was}. Give them with {means}.")
     return Path(path)
 
 
