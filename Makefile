@@ -4,13 +4,27 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
-.PHONY: demo test lint bench fuzz kills release-evidence
+.PHONY: demo test test-oldest lint bench fuzz kills release-evidence
 
 demo: $(VENV)/.installed
 	$(BIN)/rpcore demo
 
 test: $(VENV)/.installed-test
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+
+# A quick test of each dependency's lower bound, in an environment that is made afresh.
+OLDEST := build/oldest
+test-oldest:
+	$(PYTHON) -m venv --clear $(OLDEST)
+	$(OLDEST)/bin/python .ci/lower_bounds.py > $(OLDEST)/constraints.txt
+	$(OLDEST)/bin/python -m pip install --quiet --no-compile --only-binary :all: \
+		--constraint $(OLDEST)/constraints.txt --editable ".[test]"
+	$(OLDEST)/bin/python -m pytest --quiet --disable-warnings \
+		tests/test_dependencies.py tests/core/test_quality.py tests/db/test_store.py \
+		tests/adapters/formats tests/adapters/wells/test_project.py tests/adapters/test_report.py \
+		tests/adapters/polygons/test_polygon_commands.py tests/adapters/seismic/test_arrays.py \
+		tests/adapters/studio/test_studio_editing.py \
+		tests/adapters/seismic/test_resume_and_cluster.py::test_a_cluster_writes_the_same_bytes_as_threads
 
 lint: $(VENV)/.installed-test $(VENV)/.installed-lint
 	$(BIN)/ruff check .
