@@ -82,6 +82,12 @@ def measure_usage(command: Sequence[object], environment: Mapping[str, str] | No
     return Usage(*map(float, done.stdout.split()))
 
 
+def compute_command(attribute: str, inputs: Mapping[str, Path], *flags: object) -> list[object]:
+    """`rpcore compute` on those volumes, by whichever rpcore the environment has."""
+    start = [sys.executable, "-P", "-m", "rpcore_adapters", "compute", attribute, "--overwrite"]
+    return [*start, *(f"--input={role}={path}" for role, path in inputs.items()), *flags]
+
+
 def released_environment(folder: Path) -> dict[str, str]:
     """Export release 0.1.0 into `folder`. In the returned environment, Python imports that rpcore.
 

@@ -176,7 +176,7 @@ def _made_up(computation: Computation, dtype: DTypeLike, given: Mapping[str, Arr
         if role.name in given:
             values = np.resize(given[role.name], _SAMPLES) * (1 + 0.001 * spread)
         else:
-            middle, half_range = _usual(role)
+            middle, half_range = usual_values(role)
             values = middle + half_range * spread
         block[role.name] = values.astype(dtype)
     if isinstance(inputs.context, Trace):
@@ -193,7 +193,8 @@ def _between(inputs: InputSet, reach: int) -> tuple[int, ...]:
     return (_FOLD,) if isinstance(inputs.context, Gather) else ()
 
 
-def _usual(role: Role) -> tuple[float, float]:
+def usual_values(role: Role) -> tuple[float, float]:
+    """The middle and half-range of made-up values for a role."""
     if role.name in _ROCK:
         return _ROCK[role.name]
     if span := role.typical or role.possible:

@@ -13,6 +13,7 @@ from __future__ import annotations
 import math
 from collections import deque
 from collections.abc import Iterator
+from functools import cache
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -41,11 +42,15 @@ _STEPS, _MORE_STEPS = 2, 3
 _SETTLED_TURN, _SETTLED_WIDTH = 2 * math.radians(0.4), 0.08
 _DAMPING = 0.03
 
-# The sector by sin²α, signed as sin 2α. A table is quicker than an arctangent.
 _CELLS = 1 << 14
-_SINES = (np.arange(-_CELLS, _CELLS + 1) + 0.5).clip(max=_CELLS) / _CELLS
-_SECTOR = np.rint(np.arcsin(np.sign(_SINES) * np.sqrt(abs(_SINES))) * _SECTORS / np.pi)
-_SECTOR = (_SECTOR % _SECTORS).astype(np.uint8)
+
+
+@cache
+def _sector_table() -> NDArray[np.uint8]:
+    """The sector by sin²α, signed as sin 2α, from −1 to 1. This is quicker than an arctangent."""
+    squares = (np.arange(-_CELLS, _CELLS + 1) + 0.5).clip(max=_CELLS) / _CELLS
+    alpha = np.arcsin(np.sign(squares) * np.sqrt(abs(squares)))
+    return np.asarray(np.rint(alpha * _SECTORS / np.pi) % _SECTORS, np.uint8)
 
 
 class Sectors:
@@ -74,7 +79,7 @@ class Sectors:
         np.rint(cos2 - self._length, out=values[1])
         np.rint(cos2 * slope, out=values[2])
         np.copyto(values[:2], 0, where=slope == 0)
-        return _SECTOR.take(cell.astype(np.intp)), values
+        return _sector_table().take(cell.astype(np.intp)), values
 
     def of_windows(self, a: FloatArray, b: FloatArray) -> FloatArray:
         """The sums at each sample, from inputs of shape (traces, neighbours, samples)."""
