@@ -104,9 +104,8 @@ def main() -> None:
         np.save(folder / "trace.npy", values[:, None, :3, :3])
         words = [sys.executable, "-P", "-c", ONE_TRACE, folder / "trace.npy"]
         new, old = (float(subprocess.check_output(words, env=env)) for env in (None, released))
-        print(
-            f"        One trace as OpendTect asks for it: {old / new:.1f}x faster ({new * 1e3:.2f} ms)"
-        )
+        figure = f"{old / new:.1f}x faster than 0.1.0 ({new * 1e3:.2f} ms)"
+        print(f"        One trace as OpendTect asks for it: {figure}")
 
 
 if __name__ == "__main__":

@@ -81,7 +81,9 @@ class Computation:
         """A windowed attribute at each of the cells: their rows and results, a piece at a time."""
         count, samples = traces.cells.shape[1], traces.samples
         shared = self.on_patch(traces) if self.takes_patches and traces.suits_a_patch else None
-        size = max(_PIECE // (samples * (1 if shared else traces.patch.window_traces)), 1)
+        # Even a window of one trace gets a small piece, as such kernels keep many arrays.
+        fold = 1 if shared else max(traces.patch.window_traces, 4)
+        size = max(_PIECE // (samples * fold), 1)
         for start in range(0, count, size):
             rows = slice(start, min(start + size, count))
             if shared:

@@ -142,19 +142,20 @@ class Sectors:
         reach = min(self._reach, samples)
         sums = np.zeros((3, _ROWS, positions), self._dtype)
         sums[0] = present  # the least weight, so that no sector divides by zero
-        cells, of_all = sums.reshape(-1), sums[:, -1]
-        first = np.arange(3)[:, None] * sums[0].size + np.arange(positions)
+        channels, of_all = list(sums.reshape(3, -1)), sums[:, -1]
 
         def slices() -> Iterator[tuple[NDArray[np.intp], _Whole]]:
-            depth = max(8 * BATCH // positions, 1)
+            depth = max(4 * BATCH // positions, 1)
             for start in range(0, samples, depth):
                 z = slice(start, start + depth)
                 sector, values = self._directions((b[:, z] / a[:, z]).T)
-                values = values.astype(self._dtype, copy=False).swapaxes(0, 1)
-                yield from zip(sector * np.intp(positions), values, strict=True)
+                cells = sector * np.intp(positions) + np.arange(positions)
+                values = values.astype(self._dtype, copy=False)
+                yield from zip(cells, values.swapaxes(0, 1), strict=True)
 
-        def change(operation: np.ufunc, offset: NDArray[np.intp], values: _Whole) -> None:
-            operation.at(cells, (first + offset).ravel(), values.ravel())
+        def change(operation: np.ufunc, cells: NDArray[np.intp], values: _Whole) -> None:
+            for channel, part in zip(channels, values, strict=True):
+                operation.at(channel, cells, part)
             operation(of_all, values, out=of_all)
 
         entering, window = slices(), deque[tuple[NDArray[np.intp], _Whole]]()
