@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 NAMES = ("volumes", "arrays", "host", "chi", "inversion", "classify", "startup")
-NAMES += ("studio", "projects", "cbvs")
+NAMES += ("local_trend", "attributes", "studio", "projects", "cbvs")
 
 
 def main():
