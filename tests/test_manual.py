@@ -37,6 +37,8 @@ def test_the_walk_through(cli, tmp_path, monkeypatch):
     [
         ("README.md", ["qsi"]),
         ("docs/methods.md", ["poseidon"]),
+        ("docs/avo.md", ["qsi"]),
+        ("docs/anomalies.md", ["qsi"]),
         ("docs/rock-physics.md", ["volve", "sandstones"]),
     ],
 )

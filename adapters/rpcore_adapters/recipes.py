@@ -67,6 +67,7 @@ def make_recipe(
     if not isinstance(calibration, Calibration):
         calibration = _open(store, f"the calibration '{calibration}'").calibration(calibration)
     calibrated = shared_parameters(declared, calibration)
+    declared = _with_defaults(declared, calibration.evidence.get("defaults", {}))
     plain = Recipe(declared, calibrated).values()
     # What only the accepting attribute has, such as the stacks' angles, is no part of it.
     own = plain if calibration.attribute == declared.name else calibrated
@@ -84,6 +85,15 @@ def make_recipe(
         source=calibration.name + (f", with {changed} changed" if changed else ""),
         made_from=tuple(calibration.sources),
     )
+
+
+def _with_defaults(attribute: Attribute, defaults: Values) -> Attribute:
+    """A calibration on seismic knows its stacks' angles, which only some input sets read."""
+    parameters = tuple(
+        replace(p, default=defaults[p.name]) if isinstance(p, Number) and p.name in defaults else p
+        for p in attribute.parameters
+    )
+    return replace(attribute, parameters=parameters) if defaults else attribute
 
 
 def repeat_doubts(record: Calibration | Inversion) -> None:

@@ -10,7 +10,9 @@ from sqlalchemy.orm import Session, aliased
 from rpcore.calibration import Calibration, changes
 from rpcore.computation import Line
 from rpcore.errors import RpcoreError, command, unknown
+from rpcore.seismic.inversion import TIMING, placement_marks
 from rpcore.well import name_key
+from rpcore_db import wells
 from rpcore_db.columns import check_name, plain_json
 from rpcore_db.models import CalibrationRow, WellRow
 
@@ -103,6 +105,11 @@ def _read(session: Session, conditions: Sequence[ColumnElement[bool]]) -> list[C
     query = select(CalibrationRow, _SUPERSEDED).where(*conditions).order_by(CalibrationRow.id)
     rows = session.execute(query).all()
     fingerprints = _fingerprints(session, {well for row, _ in rows for well in row.sources})
+    # A calibration on seismic also rests on where each well lies, in time and on the map.
+    placed = {well for row, _ in rows for well, marks in row.sources.items() if TIMING in marks}
+    for well in placed:
+        if (stored := wells.find(session, well)) is not None:
+            fingerprints[well] = fingerprints[well] | placement_marks(wells.load(session, stored))
     return [
         Calibration(
             **{name: getattr(row, name) for name in (*_AS_THEY_ARE, *_NUMBERS, *_DOCUMENTS)},
@@ -119,9 +126,9 @@ def _read(session: Session, conditions: Sequence[ColumnElement[bool]]) -> list[C
     ]
 
 
-def _fingerprints(session: Session, wells: set[str]) -> dict[str, dict[str, str]]:
+def _fingerprints(session: Session, names: set[str]) -> dict[str, dict[str, str]]:
     """Today's fingerprints of the wells that still exist, under the names that were asked for."""
-    keys = {well: name_key(well) for well in wells}
+    keys = {well: name_key(well) for well in names}
     query = select(WellRow.key, WellRow.fingerprint).where(WellRow.key.in_(keys.values()))
     found = {row.key: row.fingerprint for row in session.execute(query)}
     return {well: found[key] for well, key in keys.items() if key in found}

@@ -23,6 +23,7 @@ from rpcore.seismic.time_depth import time_curve
 from rpcore.well import WellData, checksum
 
 FORMAT = "rpcore inversion 1"
+TIMING = "the time-depth relation"
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -170,14 +171,20 @@ def _tie_json(tie: WellTie) -> dict[str, Any]:
 
 def well_marks(well: WellData) -> dict[str, str]:
     """A checksum of each thing about a well that an inversion rests on, by its name in messages."""
-    roles, path, shot, curve = well.roles(), well.deviation, well.checkshot, time_curve(well)
+    roles = well.roles()
     marks = {role: roles[role].checksum if role in roles else "" for role in ELASTIC_NAMES}
+    return marks | placement_marks(well)
+
+
+def placement_marks(well: WellData) -> dict[str, str]:
+    """A checksum of each thing that places a well on the seismic. Its fingerprint has none."""
+    path, shot, curve = well.deviation, well.checkshot, time_curve(well)
     if shot is not None:
         timing = shot.reference + checksum(shot.depth, shot.time)
     else:
         timing = curve.checksum if curve else ""
-    return marks | {
-        "the time-depth relation": timing,
+    return {
+        TIMING: timing,
         "the path": checksum(path.md, path.tvd, path.north, path.east) if path else "",
         "the location": f"{checksum(np.array([well.x, well.y, well.datum], float))}{well.xy_unit}",
     }

@@ -38,6 +38,7 @@ from rpcore.plugin.attribute import InputSet, Output
 from rpcore.plugin.calibrator import Calibrator, Domain, Fit, Samples
 from rpcore.plugin.parameters import Number, Values, WaveletParameter
 from rpcore.roles import GRADIENT, INTERCEPT, Role
+from rpcore.seismic.inversion import placement_marks
 from rpcore.seismic.tie import FEWEST_SAMPLES
 from rpcore.seismic.time_depth import TimeDepth
 from rpcore.seismic.well_reflectivity import elastic_rock, synthetic_trace
@@ -133,14 +134,12 @@ def seismic_study(
             ]
             curves |= dict(zip(_MODELLED, traces, strict=True))
             curves[_RATIO] = np.full(times.size, rock[1, inside].sum() / rock[0, inside].sum())
-    marks = logs.well.fingerprint()
     selection = Selection(
         logs.well.name,
         (Samples(logs.well.name, md, curves).take(live),),
         Output(log.role or described.name, described.label),
         excluded={},
-        sources=logs.sources(interval)
-        | {k: marks[k] for k in ("checkshot", "deviation") if k in marks},
+        sources=logs.sources(interval) | placement_marks(logs.well),
         predicted=False,
         outdated=tuple(logs.outdated()),
         zones=(),

@@ -29,6 +29,7 @@ def chosen_columns(
     attributes = get_registry().attributes
     records = [] if store is None else store.calibrations(current=True)
     records = [x for x in records if not x.stale and x.attribute in attributes]
+    records = [x for x in records if x.figures is None or x.figures.verdict != "do not use"]
     fields = {(x.method, x.target) for x in records if x.well is None}
     leading = [x for x in records if x.well is None or (x.method, x.target) not in fields]
     calibrated = [

@@ -20,7 +20,7 @@ from rpcore.seismic.time_depth import TimeDepth
 from rpcore.well import WellData
 from rpcore_adapters.avo.recorded import AvoCubes
 from rpcore_adapters.recipes import resolve_settings
-from rpcore_adapters.seismic.ties.well_path import TraceChoice, read_along, require_time
+from rpcore_adapters.seismic.ties.well_path import TraceChoice, require_time
 from rpcore_adapters.wells.calibrating import RESAMPLES, check_resamples, listed, renamed
 from rpcore_adapters.wells.each_well import each_well
 from rpcore_db import Store
@@ -98,7 +98,7 @@ def calibrate_seismic_chi(
     # These are part of a record's name, so that only a true repeat supersedes it.
     scope = {"seismic": cubes.name, "start": start, "end": end}
     options = with_defaults(SEISMIC_CHI.options, given) | scope
-    options |= {"angles": cubes.angles, "polarity": cubes.polarity}
+    options |= {"angles": cubes.angles, "polarity": cubes.polarity, "shifts": shifted}
     window = -math.inf if start is None else start, math.inf if end is None else end
 
     def study(well: WellData, target: str) -> Study:
@@ -113,10 +113,8 @@ def calibrate_seismic_chi(
                 f"Its {target} lies at {first:.0f} to {last:.0f} ms, outside the seismic or the "
                 "window."
             )
-        along = partial(read_along, well=well, md=np.where(used, md, np.nan))
-        recorded = [along(term, choice=choice or TraceChoice()) for term in cubes.terms.values()]
-        own = options | {"shifts": shifted}
-        return seismic_study(logs, relation, times, np.array(recorded), target, own, interval)
+        recorded = cubes.along(well, np.where(used, md, np.nan), choice or TraceChoice())
+        return seismic_study(logs, relation, times, recorded, target, options, interval)
 
     records = []
     request = Request(
@@ -127,5 +125,6 @@ def calibrate_seismic_chi(
         found = seismic_calibrations(
             [*studies.values()], replace(request, target=target), field=field
         )
+        found = [replace(x, evidence={**x.evidence, "defaults": cubes.settings}) for x in found]
         records += renamed(found, name, with_target=len(targets) > 1)
     return store.add_calibrations(records) if save else records

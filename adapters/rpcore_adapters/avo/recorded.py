@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
 from rpcore.arrays import FloatArray
 from rpcore.errors import RpcoreError, argument, unknown
 from rpcore.physics.avo import AngleFit, fit_angles, sin2
-from rpcore.plugin.registry import get_registry
 from rpcore.roles import GRADIENT, INTERCEPT
+from rpcore.well import WellData
 from rpcore_adapters.seismic.geometry import MISSING, Gathers
-from rpcore_adapters.seismic.jobs.inputs import Given, InputVolumes, Layouts
+from rpcore_adapters.seismic.jobs.inputs import Given, Layouts
+from rpcore_adapters.seismic.mutes import read_amplitudes
+from rpcore_adapters.seismic.opening import open_volume
 from rpcore_adapters.seismic.source import (
-    ALL,
     BLOCK_SAMPLES,
     ComputedVolume,
     Integers,
@@ -24,6 +24,8 @@ from rpcore_adapters.seismic.source import (
     VolumeSource,
 )
 from rpcore_adapters.seismic.survey.cubes import Cubes
+from rpcore_adapters.seismic.ties.angle_stacks import AngleStacks
+from rpcore_adapters.seismic.ties.well_path import TraceChoice, traces_along
 
 _SIGNS = {"normal": 1, "reverse": -1}
 _STEEPEST = 70.0
@@ -37,7 +39,7 @@ class AvoCubes(Cubes):
     Parameters
     ----------
     stacks : mapping, optional
-        Two or more angle stacks, as files or open volumes, by their angle in degrees.
+        Two to six angle stacks in time, as files or open volumes, by their angle in degrees.
     gathers : path-like, optional
         Angle gathers, with degrees in the offset field. Give these or `stacks`.
     angles : (float, float)
@@ -57,6 +59,8 @@ class AvoCubes(Cubes):
         The two volumes by role, which can be the inputs of `compute_volume`.
     name, polarity : str
         The names of the files, and their polarity.
+    settings : mapping
+        The angles, as the parameters of an attribute that reads the same files.
 
     Raises
     ------
@@ -83,103 +87,115 @@ class AvoCubes(Cubes):
             raise RpcoreError(unknown("polarity", polarity, _SIGNS))
         if not 0 < scale < math.inf:
             raise RpcoreError(f"{argument('scale')} must be above 0. The polarity gives the sign.")
+        recorded: _FittedStacks | _FittedGathers
         if stacks and gathers is None:
-            recorded = _from_stacks(stacks, layout)
+            recorded = _FittedStacks(stacks, layout)
         elif gathers is not None and not stacks:
-            recorded = _from_gathers(gathers, angles, layout)
+            recorded = _FittedGathers(gathers, angles, layout)
         else:
             raise RpcoreError(
                 f"Give either {argument('stacks', '--stack')} or {argument('gathers')}."
             )
         self.angles, self.polarity = recorded.angles, polarity
-        self.name = " + ".join(volume.path.name for volume in recorded.inputs.volumes)
+        self.settings = (
+            stack_settings(self.angles)
+            if stacks
+            else {"min_angle": self.angles[0], "max_angle": self.angles[-1]}
+        )
+        self.name = " + ".join(volume.path.name for volume in recorded.volumes)
         self.terms: Mapping[str, VolumeSource] = {
             role.name: _Term(recorded, role.name, self.name, _SIGNS[polarity] * scale)
             for role in (INTERCEPT, GRADIENT)
         }
         super().__init__(self.terms)
 
+    def along(self, well: WellData, md: FloatArray, choice: TraceChoice) -> FloatArray:
+        """The intercept and gradient as two rows, along a well that is at `md` at each sample."""
+        places = traces_along(self.volume, well, md, choice)
+        (samples,) = np.nonzero(places != MISSING)
+        needed, rows = np.unique(places[samples], return_inverse=True)
+        found = np.full((2, md.size), np.nan)
+        found[:, samples] = [term.read(needed)[rows, samples] for term in self.terms.values()]
+        return found
 
-@dataclass(frozen=True, eq=False)
-class _Recorded:
-    """Stacks or gathers. `gathers` is None for stacks."""
 
-    inputs: InputVolumes
-    angles: tuple[float, ...]
-    gathers: Gathers | None = None
+def stack_settings(angles: Iterable[float]) -> dict[str, float]:
+    """The parameters that give the angles of the inputs stack1, stack2 and so on."""
+    return {f"angle{number}": angle for number, angle in enumerate(sorted(angles), 1)}
 
-    def fit(self, places: Integers, samples: slice) -> AngleFit:
-        if self.gathers is None:
-            blocks = self.inputs.load(places, samples).values()
-            stacks = np.array([block.values(ALL) for block in blocks])
-            return fit_angles(stacks, sin2(self.angles)[:, None, None])
-        traces = self.gathers.traces(places, self.gathers.fold)
-        (block,) = self.inputs.load(np.maximum(traces, 0).ravel(), samples).values()
-        angles = np.abs(block.positions.offset).reshape(traces.shape)
+
+class _FittedStacks:
+    """Angle stacks, fitted a few traces at a time."""
+
+    def __init__(self, stacks: Mapping[float, Given], layout: Layouts) -> None:
+        self.angles, self.fold = _checked(sorted(map(float, stacks))), len(stacks)
+        self._stacks = AngleStacks(stacks, layout)
+        self.volumes, self.count = self._stacks.volumes, self._stacks.volume.trace_count
+
+    def positions(self, places: Integers) -> Positions:
+        return self.volumes[0].positions(places)
+
+    def fit(self, places: Integers) -> AngleFit:
+        return fit_angles(self._stacks.read(places), sin2(self.angles)[:, None, None])
+
+
+class _FittedGathers:
+    """Angle gathers, fitted a few at a time over a range of angles."""
+
+    def __init__(self, given: Given, span: tuple[float, float], layout: Layouts) -> None:
+        stated = next(iter(layout.values()), None) if isinstance(layout, Mapping) else layout
+        volume = given if isinstance(given, VolumeSource) else open_volume(given, layout=stated)
+        if not volume.prestack:
+            flag = argument("stacks", "--stack")
+            raise RpcoreError(f"{volume.path} is a stack. Give it, with its angle, in {flag}.")
+        offsets = np.unique(np.abs(volume.offset))
+        chosen = offsets[(offsets >= span[0]) & (offsets <= span[1])]
+        if offsets[-1] > 90 or chosen.size < 2:
+            raise RpcoreError(
+                f"The offset field of {volume.path} runs from {offsets[0]} to {offsets[-1]}. It "
+                f"must hold angles in degrees, two or more from {span[0]:g} to {span[1]:g}."
+            )
+        self.angles, self.volumes = _checked(chosen.astype(float).tolist()), [volume]
+        self._gathers = Gathers.of(volume)
+        self.fold, self.count = self._gathers.fold, len(self._gathers)
+
+    def positions(self, places: Integers) -> Positions:
+        at = self.volumes[0].positions(self._gathers.traces(places, 1)[:, 0])
+        return Positions(at.inline, at.crossline, at.x, at.y, keys=at.keys)
+
+    def fit(self, places: Integers) -> AngleFit:
+        (volume,), traces = self.volumes, self._gathers.traces(places, self.fold)
+        present = np.maximum(traces, 0).ravel()
+        angles = np.abs(volume.positions(present).offset).reshape(traces.shape)
         used = (traces != MISSING) & (angles >= self.angles[0]) & (angles <= self.angles[-1])
-        x = np.where(used, sin2(angles), np.nan)[..., None]
-        return fit_angles(block.values(ALL).reshape(*traces.shape, -1), x, axis=1)
+        amplitudes = read_amplitudes(volume, present).reshape(*traces.shape, -1)
+        return fit_angles(amplitudes, np.where(used, sin2(angles), np.nan)[..., None], axis=1)
 
 
 class _Term(ComputedVolume):
     """The intercept or the gradient, with a trace for each gather or each trace of the stacks."""
 
-    def __init__(self, recorded: _Recorded, term: str, name: str, scale: float) -> None:
-        super().__init__(recorded.inputs.volume, name)
+    def __init__(
+        self, recorded: _FittedStacks | _FittedGathers, term: str, name: str, scale: float
+    ) -> None:
+        super().__init__(recorded.volumes[0], name)
         self._recorded, self._term, self._scale = recorded, term, scale
-        self.files = tuple(file for volume in recorded.inputs.volumes for file in volume.files)
-        self.domain, self.sampling = (
-            recorded.inputs.stating.domain,
-            recorded.inputs.stating.sampling,
-        )
-        if recorded.gathers is not None:
-            self.trace_count = len(recorded.gathers)
+        self.trace_count = recorded.count
+        self.files = tuple(file for volume in recorded.volumes for file in volume.files)
+        if isinstance(recorded, _FittedStacks):  # which has said that it takes them to be in time
+            self.domain = "time"
 
     def positions(self, traces: Integers) -> Positions:
-        if (gathers := self._recorded.gathers) is None:
-            return super().positions(traces)
-        at = super().positions(gathers.traces(traces, 1)[:, 0])
-        return Positions(at.inline, at.crossline, at.x, at.y, keys=at.keys)
+        return self._recorded.positions(traces)
 
     def read_samples(self, traces: Integers, samples: slice) -> FloatArray:
-        gathers = self._recorded.gathers
-        fold = len(self._recorded.angles) if gathers is None else gathers.fold
-        count = max(BLOCK_SAMPLES // (fold * len(self.z)), 1)
-        parts = np.split(traces, range(count, len(traces), count))
-        fits = (self._recorded.fit(part, samples) for part in parts)
-        return np.concatenate([getattr(fit, self._term) for fit in fits]) / self._scale
+        count = max(BLOCK_SAMPLES // (self._recorded.fold * len(self.z)), 1)
+        fits = map(self._recorded.fit, np.split(traces, range(count, len(traces), count)))
+        return np.concatenate([getattr(fit, self._term)[:, samples] for fit in fits]) / self._scale
 
     def identity(self) -> object:
-        return [self._term, self._scale, list(self._recorded.angles)]
-
-
-def _from_stacks(stacks: Mapping[float, Given], layout: Layouts) -> _Recorded:
-    angles = _checked(sorted(map(float, stacks)))
-    known = get_registry().roles
-    if f"stack{len(angles)}" not in known:
-        raise RpcoreError("There can be at most six stacks. Give gathers for more angles.")
-    roles = {known[f"stack{number}"]: stacks[angle] for number, angle in enumerate(angles, 1)}
-    inputs = InputVolumes(roles, None, layout)
-    if inputs.volume.prestack:
-        raise RpcoreError(f"{inputs.volume.path} holds gathers. Give it as {argument('gathers')}.")
-    if len({volume.files for volume in inputs.volumes}) < len(angles):
-        raise RpcoreError("One file is given at two angles. Each stack needs a file of its own.")
-    return _Recorded(inputs, angles)
-
-
-def _from_gathers(given: Given, span: tuple[float, float], layout: Layouts) -> _Recorded:
-    inputs = InputVolumes({get_registry().roles["gather"]: given}, None, layout)
-    volume = inputs.volume
-    if not volume.prestack:
-        raise RpcoreError(f"{volume.path} is a stack. Give it in {argument('stacks', '--stack')}.")
-    offsets = np.unique(np.abs(volume.offset))
-    chosen = offsets[(offsets >= span[0]) & (offsets <= span[1])]
-    if offsets[-1] > 90 or chosen.size < 2:
-        raise RpcoreError(
-            f"The offset field of {volume.path} runs from {offsets[0]} to {offsets[-1]}. It must "
-            f"hold angles in degrees, at least two of them from {span[0]:g} to {span[1]:g}."
-        )
-    return _Recorded(inputs, _checked(chosen.astype(float).tolist()), Gathers.of(volume))
+        sources = [volume.identity() for volume in self._recorded.volumes]
+        return [self._term, self._scale, list(self._recorded.angles), sources]
 
 
 def _checked(angles: list[float]) -> tuple[float, ...]:

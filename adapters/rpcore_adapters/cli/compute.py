@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from rpcore.errors import RpcoreError
-from rpcore_adapters.cli import common, jobs, volumes
+from rpcore_adapters.cli import common, jobs, recorded, stacks, volumes
 from rpcore_adapters.cli.common import option
 from rpcore_adapters.cli.layouts import LayoutFlags, layouts, with_layout_options
 
@@ -76,6 +76,9 @@ def compute(
     ],
     well: Annotated[str | None, option("WELL", "Compute on this well's logs.", "--well")] = None,
     inputs: common.Inputs = None,
+    stack: stacks.Stacks = None,
+    polarity: stacks.Polarity = "normal",
+    scale: recorded.AmplitudeScale = 1.0,
     unit: common.Units = None,
     calibration: Annotated[
         str | None, option("NAME", "Take the parameters from a calibration.", "--calibration")
@@ -107,8 +110,9 @@ def compute(
 
     cropping = {"inlines": inlines, "crosslines": crosslines, "z_range": z_range}
     running = {"threads": threads, "scheduler": scheduler, "resume": resume or None}
-    if (well is None) == (not inputs):
+    if (well is None) == (not (inputs or stack)):
         raise RpcoreError("Give either --well WELL or --input ROLE=FILE.sgy, and not both.")
+    from_stacks, angles = recorded.stack_inputs(attribute, stack, polarity, scale, stated)
     if well is None:
         _refuse({"scenario": scenario, "depth_unit": depth_unit}, "--well")
     else:
@@ -117,7 +121,7 @@ def compute(
     store = cache(lambda: common.open_store(context))
     recipe = make_recipe(
         attribute,
-        common.pairs(settings, "--set"),
+        {**angles, **common.pairs(settings, "--set")},
         store=store,
         calibration=calibration,
         target_units=target_units,
@@ -141,6 +145,9 @@ def compute(
 
         given = common.by_role(inputs, "--input")
         files = {role: Path(path).expanduser() for role, path in given.items()}
+        if twice := files.keys() & from_stacks.keys():
+            raise RpcoreError(f"--stack gives {min(twice)} already. Leave it out of --input.")
+        files |= from_stacks
         with volumes.progress_bar(recipe.attribute.name) as progress:
             compute_volume(
                 recipe,

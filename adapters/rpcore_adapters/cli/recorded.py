@@ -91,5 +91,27 @@ def strips_of(store: Store, high_cut: float | None, shifts: list[str] | None) ->
     """How logs are painted on sections, from `--high-cut` and `--well-shift`."""
     from rpcore_adapters.seismic import Strips
 
-    stated = {store.well(name).name: ms for name, ms in well_shifts(shifts).items()}
-    return Strips(high_cut=Strips.high_cut if high_cut is None else high_cut, shifts=stated)
+    return Strips.of(store, high_cut=high_cut, shifts=well_shifts(shifts))
+
+
+def stack_inputs(
+    attribute: str, stack: list[str] | None, polarity: str, scale: float, stated: LayoutFlags
+) -> tuple[dict[str, Any], dict[str, float]]:
+    """The inputs and settings of `--stack`: the stacks themselves, or else their two terms."""
+    if not stack:
+        open_recorded(None, None, None, polarity, scale, stated=stated)  # refuses either alone
+        return {}, {}
+    from rpcore.plugin.registry import get_registry
+    from rpcore.roles import STACKS
+    from rpcore_adapters.avo.recorded import stack_settings
+
+    files = stack_files(stack)
+    angles = stack_settings(files)
+    if not angles.keys() <= {p.name for p in get_registry().attribute(attribute).parameters}:
+        cubes = open_recorded(stack, None, None, polarity, scale, stated=stated)
+        return dict(cubes.terms if cubes else {}), {}
+    if polarity != "normal" or scale != 1:
+        raise RpcoreError(
+            f"{attribute} keeps the stacks' own polarity and scale. Leave out both options."
+        )
+    return {role.name: files[x] for role, x in zip(STACKS, sorted(files), strict=False)}, angles

@@ -27,6 +27,7 @@ from rpcore import (
     warn,
 )
 from rpcore.physics import avo
+from rpcore.physics.stacking import projection_weights
 from rpcore.roles import GRADIENT, INCIDENCE, INTERCEPT, STACKS
 
 _STEEPEST = 70.0
@@ -243,12 +244,24 @@ REFLECTIVITY = Attribute(
 )
 
 
+def _note_weights(angles: list[float], of_intercept: float, of_gradient: float) -> None:
+    """Say what the projection costs in noise, beside the least that any stack of these has."""
+    a, b = projection_weights(angles, 0), projection_weights(angles, 90)
+    weights = of_intercept * a + of_gradient * b
+    note(
+        f"The stacks' weights are {', '.join(f'{weight:.3f}' for weight in weights)}. The noise "
+        f"gain is {np.linalg.norm(weights):.2f}, and {len(angles) ** -0.5:.2f} for their mean."
+    )
+
+
 def _prepare_projection(setup: Setup) -> Kernel:
     terms = _intercept_and_gradient(setup)
     chi, angle = math.radians(setup.values.get("chi", 0.0)), setup.values.get("angle")
     if angle is not None and chi:
         raise RpcoreError("A projection is to one of chi and angle. Leave the other out.")
     fixed = (math.cos(chi), math.sin(chi)) if angle is None else (1.0, float(avo.sin2(angle)))
+    if STACKS[0] in setup.inputs.roles:
+        _note_weights(_angles(setup.values, len(setup.inputs.roles)), *fixed)
 
     def kernel(block: Block) -> Block:
         found = terms(block)

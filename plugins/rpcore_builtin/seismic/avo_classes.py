@@ -6,6 +6,7 @@ from rpcore import Attribute, Block, InputSet, Kernel, Number, Output, Setup, se
 from rpcore.physics.avo_classes import CLASS_THRESHOLD, avo_class
 from rpcore.physics.background import fluid_factor
 from rpcore.roles import GRADIENT, INTERCEPT
+from rpcore_builtin.seismic.background import BACKGROUND_ANGLE
 from rpcore_builtin.seismic.inversion import AMPLITUDES
 
 
@@ -42,15 +43,7 @@ AVO_CLASS = Attribute(
     ),
     inputs=(InputSet((INTERCEPT, GRADIENT)),),
     parameters=(
-        Number(
-            "angle",
-            "Crossplot angle (degrees)",
-            60.0,
-            unit="°",
-            minimum=-45,
-            maximum=135,
-            help="The angle φ of the wet background, with tan φ = −B/A.",
-        ),
+        BACKGROUND_ANGLE,
         Number(
             "max_fluid_factor",
             "Greatest fluid factor",

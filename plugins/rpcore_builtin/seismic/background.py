@@ -47,6 +47,15 @@ _WINDOW = Window(
     ),
     Number("window_traces", "Traces either side", 1, minimum=0, maximum=10, integer=True),
 )
+BACKGROUND_ANGLE = Number(
+    "angle",
+    "Crossplot angle (degrees)",
+    60.0,
+    unit="°",
+    minimum=-180,
+    maximum=180,
+    help="φ, with tan φ = −B/A on the background.",
+)
 _ESTIMATE = Choice(
     "estimate",
     "Estimate",
@@ -141,15 +150,7 @@ FLUID_FACTOR = Attribute(
         InputSet((INTERCEPT, GRADIENT), name="local", context=_WINDOW, parameters=("estimate",)),
     ),
     parameters=(
-        Number(
-            "angle",
-            "Crossplot angle (degrees)",
-            60.0,
-            unit="°",
-            minimum=-180,
-            maximum=180,
-            help="φ, with tan φ = −B/A on the background.",
-        ),
+        BACKGROUND_ANGLE,
         _ESTIMATE,
     ),
     outputs=(Output("fluid_factor", "Fluid factor"), *_TREND_OUTPUTS),

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 
 from rpcore.physics.avo import sin2
 from rpcore_adapters.avo import AvoCubes
-from rpcore_adapters.seismic import write_volume
+from rpcore_adapters.seismic import open_volume, write_volume
 from support.made_up import write_csv
 from support.segy import make_cube, make_segy, noise
 
@@ -112,6 +112,15 @@ def test_stacks_and_gathers_give_back_the_terms_that_made_them(tmp_path):
         assert_allclose(cubes.slice("gradient", z=40).values, B[..., 10], atol=1e-5)
 
 
+def test_an_attribute_of_intercept_and_gradient_can_be_computed_from_stacks(cli, tmp_path):
+    given = [f"--stack={angle}={path}" for angle, path in stacks(tmp_path, -250).items()]
+    command = "compute", "fluid-factor", "--set=angle=30", "--output=f.sgy", "--polarity=reverse"
+    cli(*command, *given, "--scale=250")
+    expected = A / 2 + B * np.sqrt(3) / 2
+    assert_allclose(open_volume("f.sgy").read(), expected.reshape(-1, 60), atol=1e-5)
+    assert "only to --stack" in cli(*command, "--input=intercept=f.sgy", fails=True).err
+
+
 def test_a_muted_far_stack_does_not_bend_the_gradient(tmp_path):
     files = stacks(tmp_path)
     make_cube(files[30], np.where(np.arange(60) < 20, 0, A + B * sin2(30)))
@@ -123,7 +132,7 @@ def test_a_crossplot_of_seismic_takes_a_window_and_a_wells_top(cli, tmp_path, tw
     command = "avo-crossplot", *given, "--inline", 101, "--start", 40, "--end", 116, "--json"
     assert "not reflection coefficients" in cli(*command).err
     done = cli(*command, "--scale", 100, "--well", "A", "--interface", 1990, "--figure", "x.png")
-    assert (done.json["samples"], done.err) == (5 * 20, "")
+    assert (done.json["samples"], "Warning" in done.err) == (5 * 20, False)
     assert done.json["crossplot_angle"] == pytest.approx(np.degrees(np.arctan(2)), abs=0.5)
     (top,) = done.json["interfaces"]
     expected = (2 * top["intercept"] + top["gradient"]) / np.sqrt(5)

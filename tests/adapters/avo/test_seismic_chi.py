@@ -102,6 +102,15 @@ def test_the_stack_weights_and_their_noise_gain():
     assert np.round(gains, 3).tolist() == [1.024, 0.572, 1.492, 3.939, 6.386]
 
 
+def test_any_projection_of_stacks_prints_its_weights_and_its_noise_gain(cli):
+    for angle in ANGLES:
+        write_volume(
+            f"{angle}.sgy", np.full((2, Z.size), 0.01 * angle), z=Z, inline=1, crossline=[1, 2]
+        )
+    said = cli("compute", "projection", *STACKS, "--set=chi=20", "--output=p.sgy").err
+    assert "weights are -0.594, 0.177, 1.357. The noise gain is 1.49" in said
+
+
 STACKS = [f"--stack={angle}={angle}.sgy" for angle in ANGLES]
 COMMAND = "calibrate", "seismic-chi", "--target", "gr", *STACKS
 
@@ -141,6 +150,32 @@ def test_good_stacks_give_the_chi_of_the_logs_and_it_drives_only_the_projection(
     assert "calibrates projection" in cli(*on_logs, fails=True).err
     model = "low-frequency", "shale", "--like", "10.sgy", "--well", "A", "--output", "m.sgy"
     assert "intercept" in cli(*model, fails=True).err
+
+
+def test_the_projection_takes_the_angles_that_were_calibrated_on(cli):
+    near, _, far = field()
+    two = "--stack=30=30.sgy", "--stack=10=10.sgy"
+    whole = cli(*COMMAND[:4], *two, "--name", "two", "--resamples", 0, "--json").json[-1]
+    expected = np.tensordot(whole["evidence"]["seismic"]["weights"], [near, far], 1)
+    command = "compute", "projection", "--calibration", "two", "--output", "p.sgy", "--overwrite"
+    by_role = "--input=stack1=10.sgy", "--input=stack2=30.sgy"
+    for inputs in (two, by_role):
+        assert "no longer" not in cli(*command, *inputs).err
+        assert_allclose(open_volume("p.sgy").read(), expected, atol=1e-6)
+    assert "no longer" in cli(*command, *by_role, "--set=angle2=35").err
+    assert "own polarity" in cli(*command, *two, "--polarity=reverse", fails=True).err
+
+
+def test_a_new_checkshot_makes_the_result_stale(cli):
+    field()
+    cli(*COMMAND, "--well", "A", "--name", "shale", "--resamples", 0)
+    with Store("rpcore.db") as store:
+        assert store.calibration("shale").stale == ()
+        well = store.well("A")
+        store.save_well(
+            replace(well, checkshot=replace(well.checkshot, time=well.checkshot.time + 4))
+        )
+        assert store.calibration("shale").stale == ("the time-depth relation has changed in A",)
 
 
 def test_the_shift_and_the_polarity_are_stated_and_never_searched_for(cli):

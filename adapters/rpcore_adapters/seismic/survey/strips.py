@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -21,6 +22,9 @@ from rpcore.seismic.well_reflectivity import reflectivity_logs
 from rpcore.well import Log, WellData, name_key
 from rpcore_adapters.seismic.map_units import map_unit
 from rpcore_adapters.seismic.survey.cubes import Cubes, Section, What
+
+if TYPE_CHECKING:
+    from rpcore_db import Store
 
 # A well is posted where it is within this many trace spacings of a trace on show.
 NEAR = 4
@@ -59,6 +63,23 @@ class Strips:
     def __post_init__(self) -> None:
         if not 1 <= self.high_cut <= 500:
             raise RpcoreError(f"{argument('high_cut')} must lie between 1 and 500 Hz.")
+
+    @classmethod
+    def of(
+        cls,
+        store: Store,
+        *,
+        high_cut: float | None = None,
+        shifts: Mapping[str, float] | None = None,
+    ) -> Strips:
+        """The band and the shifts of the project's latest inversion, unless they are given."""
+        stated = {store.well(name).name: ms for name, ms in (shifts or {}).items()}
+        strips = cls()
+        for latest in [inversion for inversion in store.inversions() if not inversion.stale][-1:]:
+            tied = {tie.well: tie.shift for tie in latest.wells if tie.is_tied}
+            strips = cls(high_cut=latest.band[1], shifts=tied)
+        cut = strips.high_cut if high_cut is None else high_cut
+        return cls(high_cut=cut, shifts={**strips.shifts, **stated})
 
     def shift_of(self, well: str) -> float:
         return next((ms for name, ms in self.shifts.items() if name_key(name) == name_key(well)), 0)
