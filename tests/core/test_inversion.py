@@ -112,8 +112,14 @@ def test_the_model_based_method_is_model_inversion_at_the_damping_of_the_ties():
     expected = np.log(invert(data[0], np.ones((1, SAMPLES))))[0]
     # One takes differences between samples and the other true slopes, so they are not equal.
     assert np.std((found - expected)[70:-70]) < 0.06 * expected.std()
-    noisier = replace(single, noise=9 * single.noise)
-    assert dampings(noisier)[0] == pytest.approx(3 * dampings(single)[0], rel=0.35)
+
+
+@pytest.mark.parametrize("noise", [NOISE / 4, 4 * NOISE])
+def test_for_white_rock_the_damping_is_the_ratio_of_noise_to_rock(noise):
+    single = response((0.0,))
+    white = replace(single, prior=np.ones_like(single.prior), noise=0 * single.noise + noise)
+    peak_gain = np.abs(np.fft.rfft(0.5 * STEP * slope_of_ricker(STEP * np.arange(-99, 100)))).max()
+    assert dampings(white)[0] * peak_gain == pytest.approx(np.sqrt(noise / 4e-3), rel=0.07)
 
 
 def test_the_stacks_shifts_amplitudes_and_peak_frequencies_are_measured():

@@ -101,9 +101,8 @@ def horizon_map(
     >>> horizon_map(facies, top, window=(0, 40), code=1).unit  # doctest: +SKIP
     'ms'
     """
-    is_window = base is not None or window[0] != window[1]
     is_coded = volume.record.get("Unit") == "class codes"
-    statistic = _chosen(statistic, window, is_window=is_window, is_coded=is_coded, code=code)
+    statistic = _chosen(statistic, window, has_base=base is not None, is_coded=is_coded, code=code)
     cubes = Cubes({"volume": volume})
     picks = cubes.horizon_on_traces(horizon)
     top, bottom = picks + window[0], window[1] + (cubes.horizon_on_traces(base) if base else picks)
@@ -142,14 +141,15 @@ def _chosen(
     statistic: str | None,
     window: tuple[float, float],
     *,
-    is_window: bool,
+    has_base: bool,
     is_coded: bool,
     code: int | None,
 ) -> str:
+    is_window = has_base or window[0] != window[1]
     usual = "thickness" if code is not None else "mean" if is_window else "value"
     statistic = Choice("statistic", "Statistic", STATISTICS).parse(statistic or usual)
     flag, of_class = argument("window", "--window TOP BOTTOM"), argument("code", "--class CODE")
-    if not all(map(math.isfinite, window)) or (window[0] > window[1] and window[1] != 0):
+    if not all(map(math.isfinite, window)) or (window[0] > window[1] and not has_base):
         raise RpcoreError(f"{flag} takes the top first, in ms or m below the horizon.")
     if is_window == (statistic == "value"):
         needs = (

@@ -89,9 +89,9 @@ def headline(inversion: Inversion) -> str:
     if result.error is None:
         return f"{made} No blind well has tested its {result.curve.label}."
     return (
-        f"{made} At wells left out, its {result.curve.label} is within {result.error:.1%} of the "
-        f"logs, against {result.model_error:.1%} for the low-frequency model alone, and r in the "
-        f"seismic band is {result.r:.2f}. Verdict: {result.verdict}."
+        f"{made} At wells left out, the RMS error of {result.curve.label} is {result.error:.1%}, "
+        f"against {result.model_error:.1%} for the low-frequency model alone, and r in the seismic "
+        f"band is {result.r:.2f}. Verdict: {result.verdict}."
     )
 
 

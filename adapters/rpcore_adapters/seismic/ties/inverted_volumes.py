@@ -137,7 +137,10 @@ def write_inverted(
     }
     _note_extent(inversion, volume, layering)
     inputs = dict(zip(stacks.files, stacks.volumes, strict=True)) | models
-    return compute_volume(_recipe(inversion), inputs, paths, **job)
+    # Stating the model's units spares the user a note on what was assumed of them.
+    roles = get_registry().roles
+    units = {role: roles[role].units[0].name for role in models if roles[role].units}
+    return compute_volume(_recipe(inversion), inputs, paths, units=units, **job)
 
 
 def _recipe(inversion: Inversion) -> Recipe:
