@@ -1,5 +1,6 @@
 """Fetching the bytes of chosen traces with few reads, and keeping only those that are wanted."""
 
+from io import BufferedReader, FileIO
 from itertools import pairwise
 from pathlib import Path
 
@@ -34,7 +35,7 @@ def read_rows(
 
     starts = np.flatnonzero(np.diff(traces, prepend=-2) != 1).tolist()
     try:
-        with path.open("rb", buffering=_READ_AHEAD) as file:
+        with BufferedReader(FileIO(path), _READ_AHEAD) as file:
             for start, stop in pairwise([*starts, len(traces)]):
                 if part.start == head and (part.stop == size or stop - start == 1):
                     fill(rows[start:stop], int(traces[start]))

@@ -80,7 +80,7 @@ class Headers:
         # Before revision 1 the scalar's bytes were free, so only a power of ten is believed.
         scalar = self[TIME_SCALAR]
         size = abs(scalar)
-        return scalar * ((size == 10) | (size == 100) | (size == 1000) | (size == 10000))
+        return np.where((size == 10) | (size == 100) | (size == 1000) | (size == 10000), scalar, 0)
 
     @property
     def delay(self) -> FloatArray:
