@@ -18,7 +18,7 @@ import openpyxl
 
 from rpcore import RpcoreError
 from rpcore.well import Log, WellData
-from rpcore_adapters import formats, polygons, seismic, wells
+from rpcore_adapters import formats, opendtect, polygons, seismic, wells
 from rpcore_adapters.opendtect.host.stream import Stream
 from rpcore_db import Store
 from support.polygons import example_set
@@ -224,6 +224,26 @@ def opendtect_horizons():
     z[1, :2] = np.nan
     files = [survey.horizon("Packed", z), survey.horizon("Points", z, order=">", only_z=False)]
     return [(file, formats.read_horizon) for file in files]
+
+
+@target
+def opendtect_wells():
+    survey, depth = MadeSurvey("survey"), 2000 + 0.5 * np.arange(12)
+    keys = {"Mnemonic": "PVEL", "Unit of Measure": "m/s"}
+    logs = [
+        (keys | {"Name": "Vp"}, depth, 2800 + depth % 100),
+        ({"Name": "GR", "Storage type": "Ascii"}, depth, depth % 100),
+    ]
+    track = [(1000, 5000, -30, 0), (1000, 5000, 970, 1000), (1600, 5000, 1770, 2100)]
+    markers, times = {"Sand": 2001, "Shale": 2004}, [(30, 0), (1000, 1), (3000, 2.5)]
+    folder = survey.well("A", logs, track=track, markers=markers, times=times).parent
+    add = _in_project(opendtect.import_survey)
+
+    def read(_):
+        opendtect.describe_survey(survey.path)
+        add(survey.path)
+
+    return [(file, read) for file in [survey.path / ".survey", *sorted(folder.iterdir())]]
 
 
 @target

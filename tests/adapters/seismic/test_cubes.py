@@ -71,3 +71,11 @@ def test_a_window_on_a_few_traces_equals_those_of_the_whole_volume(tmp_path):
 
 def test_the_nearest_trace_is_found_by_its_coordinates(cubes):
     assert_array_equal(cubes.evaluate("ip", [cubes.nearest_trace(5052, 9070)]), flat(IP)[[13]])
+
+
+def test_one_damaged_line_number_does_not_make_a_vast_map(tmp_path):
+    inline = np.append(100 + ROW[:-1], 1 << 24)
+    cubes = Cubes({"ip": make_cube(tmp_path / "ip.sgy", IP, more={189: inline})})
+    with pytest.raises(RpcoreError, match="limit of 10,000,000 cells"):
+        cubes.slice("ip", z=0)
+    assert_array_equal(cubes.section("ip", inline=100).values, IP[0])

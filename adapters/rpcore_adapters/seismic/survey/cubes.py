@@ -32,6 +32,9 @@ What: TypeAlias = Recipe | CurveRef | str
 Reader: TypeAlias = Callable[[Integers, slice], FloatArray]
 
 MAX_SLICE_CELLS = 200_000_000
+# One damaged line number can stretch a small volume over a vast grid. Beyond this many cells, a
+# map may have only so many for each trace.
+MAX_SPARSE_CELLS, _CELLS_A_TRACE = 10_000_000, 20
 
 
 @dataclass(frozen=True)
@@ -211,13 +214,24 @@ class Cubes:
             )
         return inlines, crosslines
 
+    def _map_axes(self) -> tuple[Integers, Integers]:
+        inlines, crosslines = self._lines()
+        limit = max(MAX_SPARSE_CELLS, _CELLS_A_TRACE * self.volume.trace_count)
+        if len(inlines) * len(crosslines) > limit:
+            raise RpcoreError(
+                f"The {self.volume.trace_count:,} traces of {self.volume.path} span "
+                f"{len(inlines):,} by {len(crosslines):,} lines, beyond the limit of {limit:,} "
+                "cells for a map of them. Look for a wrong line number, or take a section."
+            )
+        return np.array(inlines), np.array(crosslines)
+
     def trace_map(self) -> Integers:
         """The trace in each cell, as (inlines, crosslines)."""
         return self._trace_map
 
     @cached_property
     def _trace_map(self) -> Integers:
-        inline, crossline = map(np.array, self._lines())
+        inline, crossline = self._map_axes()
         traces = self._find(inline[:, None], crossline)
         traces.flags.writeable = False
         return traces
@@ -239,7 +253,7 @@ class Cubes:
                 f"The slice lies outside {self.volume.path}, which runs from {axis[0]:g} to "
                 f"{axis[-1]:g}. Check its level, its unit and the horizon's positions."
             )
-        inline, crossline = map(np.array, self._lines())
+        inline, crossline = self._map_axes()
         return inline, crossline, np.where(inside, centres, MISSING).astype(np.int64)
 
     def _steps(self, window: float) -> Integers:
