@@ -15,6 +15,7 @@ from rpcore_adapters.formats import cells, columns
 from rpcore_adapters.formats.table import Table
 from rpcore_adapters.formats.tables import read_table
 from rpcore_adapters.formats.text import Source, first_bytes, read_source
+from rpcore_adapters.formats.wavelet_wells import with_wells
 
 # No seismic is sampled more finely than this in ms, or more coarsely in seconds.
 _FINEST_STEP = 0.05
@@ -36,7 +37,7 @@ def read_wavelet(path: PathLike) -> Wavelet:
     if (undefined := np.isnan(times + amplitudes)).any():
         raise table.source.error("a time or amplitude is missing.", table.lines[undefined][0])
     order = slice(None, None, 1 if times[-1] > times[0] else -1)
-    wavelet = _sampled(table.source, times[order], amplitudes[order])
+    wavelet = with_wells(_sampled(table.source, times[order], amplitudes[order]), file)
     doubt = re.search(r"^\W*Warning: (.*)", table.preamble, re.MULTILINE)
     return replace(wavelet, doubt=doubt[1].strip()) if doubt else wavelet
 

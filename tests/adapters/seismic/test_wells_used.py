@@ -9,7 +9,6 @@ from rpcore import Recipe, RpcoreWarning, get_registry
 from rpcore.physics.wavelets import ricker
 from rpcore.well import Checkshot
 from rpcore_adapters.formats import read_wavelet
-from rpcore_adapters.formats.wavelet_wells import with_wells, write_wells
 from rpcore_adapters.seismic import (
     compare_along_well,
     compute_volume,
@@ -62,10 +61,9 @@ def test_no_well_is_called_blind_if_the_header_had_no_room_for_them_all(tmp_path
 def test_a_wavelet_keeps_its_wells_until_its_file_is_replaced(tmp_path):
     path, wavelet = tmp_path / "w.csv", replace(ricker(30, 4), fitted_on=("A",))
     write_wavelet(wavelet, path)
-    write_wells(wavelet, path)
-    read = with_wells(read_wavelet(path), path)
+    read = read_wavelet(path)
     assert Recipe(get_registry().attribute("model-inversion"), {"wavelet": read}).made_from == (
         "A",
     )
     write_wavelet(ricker(31, 4), path, overwrite=True)
-    assert with_wells(read_wavelet(path), path).fitted_on == ()
+    assert read_wavelet(path).fitted_on == ()
