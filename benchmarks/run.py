@@ -4,7 +4,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-NAMES = ("volumes", "slices", "arrays", "host", "chi", "inversion", "classify", "startup")
+NAMES = ("volumes", "slices", "arrays", "host", "chi", "inversion", "invert", "classify", "startup")
 NAMES += ("local_trend", "attributes", "studio", "projects", "cbvs")
 
 

@@ -53,6 +53,10 @@ def hidden_gas(folder):
     return png.getvalue()
 
 
+def gas_map(folder):
+    return (folder / "gas_map.png").read_bytes()
+
+
 def logs(folder):
     page = (folder / "report.html").read_text(encoding="utf-8")
     return base64.b64decode(re.search(r'base64,([^"]*)" alt="B\.', page)[1])
@@ -78,5 +82,5 @@ def studio(folder):
 if __name__ == "__main__":
     with TemporaryDirectory() as name:
         demo = run_demo(name).folder
-        for draw in (hidden_gas, logs, studio):
+        for draw in (hidden_gas, gas_map, logs, studio):
             save(draw(demo), f"{draw.__name__.replace('_', '-')}.png")

@@ -37,6 +37,7 @@ def test_the_walk_through(cli, tmp_path, monkeypatch):
     [
         ("README.md", ["qsi"]),
         ("docs/methods.md", ["poseidon"]),
+        ("docs/inversion.md", ["poseidon-stacks"]),
         ("docs/avo.md", ["qsi"]),
         ("docs/anomalies.md", ["qsi"]),
         ("docs/rock-physics.md", ["volve", "sandstones"]),

@@ -44,11 +44,17 @@ def findings(
             "nothing, so the result is the low-frequency model alone."
         )
     else:
+        others = [inversion.result(name).curve.label for name in wanted if name != "ip"]
+        if others and len(inversion.stacks) == 1:
+            yield (
+                f"One stack holds no AVO. So {', '.join(others)} can only follow that stack as it "
+                "does at the wells, and cannot tell a fluid from a rock. Add another angle."
+            )
         untested = [name for name in wanted if inversion.result(name).evidence is None]
         if untested:
             yield _untested(inversion, untested)
         for result in (inversion.result(name) for name in wanted if name not in untested):
-            yield from gain(result)
+            yield from _gain(result)
 
 
 def _stacks(inversion: Inversion) -> Iterator[str]:
@@ -96,9 +102,9 @@ def _untested(inversion: Inversion, names: Sequence[str]) -> str:
     )
 
 
-def gain(result: InvertedCurve) -> Iterator[str]:
+def _gain(result: InvertedCurve) -> Iterator[str]:
     """A sentence if the blind wells show that the seismic adds little to a result, or nothing."""
-    if result.verdict == "use" or result.evidence is None:
+    if result.gain == "use" or result.evidence is None:
         return
     label, evidence = result.curve.label, result.evidence
     figures = (

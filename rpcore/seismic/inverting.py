@@ -51,7 +51,7 @@ def fit_inversion(
 
     tests = {key: BlindTest(field, function) for key, function in functions.items()}
     judges = [tests[role].evidence for role in ("ip", "vpvs") if role in components]
-    passed = [evidence.beats_chance for evidence in judges if evidence is not None]
+    passed = [evidence.best_of(len(judges)).beats_chance for evidence in judges if evidence]
     is_used = fitted.inverter is not None and (any(passed) or not passed)
     if (response := fitted.tie.response) is not None:
         checks = [replace(c, shift=float(s)) for c, s in zip(checks, response.shifts, strict=True)]
@@ -72,6 +72,9 @@ def fit_inversion(
         version=rpcore.__version__,
     )
     reversal = joint_tie.reversal(list(searches.values()), checks)
+    if reversal is not None:
+        doubted = tuple(replace(result, polarity_in_doubt=True) for result in inversion.results)
+        inversion = replace(inversion, results=doubted)
     return replace(inversion, warnings=tuple(findings(inversion, list(curves), reversal)))
 
 

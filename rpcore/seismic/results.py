@@ -76,6 +76,7 @@ class InvertedCurve:
     sensitivity: FloatArray
     evidence: Evidence | None
     wells: tuple[BlindWell, ...]
+    polarity_in_doubt: bool = False
 
     @property
     def r(self) -> float | None:
@@ -95,6 +96,12 @@ class InvertedCurve:
     @property
     def verdict(self) -> Verdict:
         """Whether to rely on what the seismic adds: "use", "weak" or "do not use"."""
+        # A shift of half a period can hide the wrong polarity from the blind test.
+        return "weak" if self.polarity_in_doubt and self.gain == "use" else self.gain
+
+    @property
+    def gain(self) -> Verdict:
+        """The verdict of the blind scores alone."""
         if self.weight == 0:
             return "do not use"
         if self.evidence is None or self.error is None or self.model_error is None:

@@ -87,7 +87,9 @@ def test_a_rotated_wavelet_is_found(run):
 
 def test_the_other_polarity_is_named_and_the_stated_one_is_used(run):
     reverse = Survey(gains=(-1000, -1000, -1000))
-    assert "The wells favour reverse polarity" in run(reverse)[1]
+    found, said = run(reverse)
+    assert "The wells favour reverse polarity" in said
+    assert found.result("ip").verdict != "use"
     assert not run(reverse, polarity="reverse")[1]
     assert error("ip.sgy") < 0.8 * error("model.sgy")
 
@@ -132,6 +134,7 @@ def test_one_stack_and_no_shear_give_ip_alone(run):
     assert not said
     assert [result.name for result in found.results] == ["ip", "rho"]
     assert error("ip.sgy") < 0.85 * error("model.sgy")
+    assert "One stack holds no AVO" in run(files=ANGLES[:1], also=["is"])[1]
     with pytest.raises(RpcoreError, match="needs a shear log"):
         run(made=made, outputs={"is": "is.sgy"})
 
