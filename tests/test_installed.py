@@ -16,7 +16,7 @@ import pytest
 import segyio
 from numpy.testing import assert_allclose
 
-from rpcore_adapters.seismic import write_volume
+from rpcore_adapters.seismic import Strips, write_volume
 from rpcore_db import Store
 from support.host import find_entry, run_entry
 from support.manual import run_page
@@ -73,7 +73,21 @@ def test_the_demo_ends_with_its_constants_and_recovers_the_models_dry_c(demo):
     page = (folder / "report.html").read_text(encoding="utf-8")
     assert "synthetic" in page
     assert "Not shown" not in page
-    assert page.count("<img") == 18
+    assert page.count("<img") == 27
+
+
+def test_in_the_demo_the_gradient_adds_to_the_stack_and_the_gas_stands_out(demo):
+    folder, printed = demo
+    assert "the gradient adds to the full stack" in printed
+    with Store(folder / "rpcore.db") as store:
+        found, strips = store.calibration("Fluid on the stacks"), Strips.of(store, shifts={"a": 5})
+        assert strips.high_cut == store.inversion("demo").band[1]
+    assert (strips.shift_of("A"), sorted(strips.shifts)) == (5, [*"ABCDE"])
+    compared = found.evidence["seismic"]
+    assert compared["stack_chi"] < found.value < compared["logs_chi"]  # noise pulls it back
+    assert found.figures.verdict == "use"
+    gas, wet = re.search(r"gas stands (\S+) standard.*sheet sand (\S+)\.", printed).groups()
+    assert float(gas) > 2 * float(wet)
 
 
 def test_in_the_demos_cubes_ip_hides_the_gas_and_the_calibrated_eei_shows_it(demo):

@@ -142,12 +142,29 @@ class AnomalyTable:
                 "The bodies of a polygon class were picked by their values, so they are bound to "
                 "stand out on its axes. Compare them with a body that a well has proved."
             )
-        if self.alike:
-            pairs = "; ".join(f"{one} and {other} (r = {r:.3f})" for one, other, r in self.alike)
-            found.append(f"These columns say the same thing, so count each pair once: {pairs}.")
-        return found + [
-            f"The base of {row.name}: {row.flat_spot.reason}" for row in self.rows if row.flat_spot
-        ]
+        for *others, last in self._groups():
+            found.append(
+                f"{', '.join(others)} and {last} correlate above {_ALIKE}, so count them as one."
+            )
+        tested = [(row.name, row.flat_spot) for row in self.rows if row.flat_spot is not None]
+        found += [f"The base of {name}: {test.reason}" for name, test in tested]
+        if any(test.verdict == "not credible" for _, test in tested):
+            found.append(
+                "A body may end at the floor of its reservoir, or where the class fades, and still "
+                "hold hydrocarbon. Pick the suspected contact, and test it alone."
+            )
+        return found
+
+    def _groups(self) -> list[list[str]]:
+        """The quoted names of columns that are all alike. Each joins the first group that fits."""
+        pairs, groups = {(one, other) for one, other, _ in self.alike}, list[list[str]]()
+        for column in self.columns:
+            fits = (group for group in groups if all((one, column) in pairs for one in group))
+            if (group := next(fits, None)) is None:
+                groups.append([column])
+            else:
+                group.append(column)
+        return [[f"'{column}'" for column in group] for group in groups if len(group) > 1]
 
     def to_json(self) -> dict[str, Any]:
         """The table as plain data."""

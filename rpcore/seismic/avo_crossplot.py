@@ -10,7 +10,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from rpcore.arrays import FloatArray
+from rpcore.arrays import BoolArray, FloatArray
 from rpcore.errors import MissingDataError, argument
 from rpcore.logs import WHOLE_WELL, Interval, WellLogs
 from rpcore.physics.avo_classes import CLASS_THRESHOLD
@@ -29,6 +29,9 @@ _LIKE_NOISE = 3.0
 _LOUDEST = 0.3
 # The metres above and below a top that give its background.
 _AROUND = 200.0
+# Rock of a lower water saturation is pay, and it reflects this many metres above and below itself.
+_PAY_SW, _PAY_REACH = 0.7, 50.0
+_FEWEST_WET = 20
 
 
 class Guide(NamedTuple):
@@ -56,6 +59,8 @@ class AvoCrossplot:
         Modelled interfaces to show with them.
     threshold : float
         The threshold of the AVO classes.
+    wet : ndarray of bool, optional
+        Which samples the background is fitted to, where that is known. The default is all.
 
     Examples
     --------
@@ -71,6 +76,7 @@ class AvoCrossplot:
     angles: tuple[float, ...] = ()
     tops: tuple[ReservoirTop, ...] = ()
     threshold: float = CLASS_THRESHOLD
+    wet: BoolArray | None = None
 
     def __post_init__(self) -> None:
         a, b = np.ravel(self.intercept), np.ravel(self.gradient)
@@ -82,10 +88,12 @@ class AvoCrossplot:
             )
         object.__setattr__(self, "intercept", a[live])
         object.__setattr__(self, "gradient", b[live])
+        object.__setattr__(self, "wet", None if self.wet is None else np.ravel(self.wet)[live])
 
     @cached_property
     def scatter(self) -> Scatter:
-        return Scatter.of(self.intercept, self.gradient)
+        rows = slice(None) if self.wet is None else self.wet
+        return Scatter.of(self.intercept[rows], self.gradient[rows])
 
     @cached_property
     def _noise(self) -> Scatter | None:
@@ -169,7 +177,8 @@ class AvoCrossplot:
 
         theta = float(fluid_factor_angle(self.angle))
         incidence = "" if math.isnan(theta) else f", θf = {theta:.1f}°"
-        label = f"Background: φ = {self.angle:.1f}°{incidence}, χ = {self.chi:.1f}°"
+        name = "Background" if self.wet is None else "Wet background"
+        label = f"{name}: φ = {self.angle:.1f}°{incidence}, χ = {self.chi:.1f}°"
         found = [Guide("background", label, *axis(self.angle))]
         if (noise := self.noise_angle) is not None:
             found.append(Guide("noise", f"Noise alone: φ = {noise:.1f}°", *axis(noise)))
@@ -186,6 +195,7 @@ class AvoCrossplot:
         return {
             "source": self.source,
             "samples": self.intercept.size,
+            "background_samples": self.intercept.size if self.wet is None else int(self.wet.sum()),
             "crossplot_angle": self.angle,
             "fluid_factor_angle": float(fluid_factor_angle(self.angle)),
             "chi": self.chi,
@@ -214,6 +224,8 @@ def well_crossplot(
     threshold: float = CLASS_THRESHOLD,
 ) -> AvoCrossplot:
     """Make the intercept-gradient crossplot of a well's band-limited reflectivity.
+
+    If the well has a log of water saturation, the background is fitted away from its pay.
 
     Parameters
     ----------
@@ -248,9 +260,23 @@ def well_crossplot(
     45
     """
     pulse = wavelet or ricker(25, 0.5)
-    intercept, gradient = reflectivity_logs(WellLogs(well), pulse, interval)
+    logs = WellLogs(well)
+    intercept, gradient = reflectivity_logs(logs, pulse, interval)
+    wet = _away_from_pay(logs, intercept.depth)
     source = ", ".join(filter(None, [well.name, str(interval), pulse.name]))
-    return AvoCrossplot(intercept.values, gradient.values, source, (), tuple(tops), threshold)
+    return AvoCrossplot(intercept.values, gradient.values, source, (), tuple(tops), threshold, wet)
+
+
+def _away_from_pay(logs: WellLogs, depth: FloatArray) -> BoolArray | None:
+    """A bright top and base would turn the background towards themselves, and so hide."""
+    if "sw" not in logs.roles:
+        return None
+    sw = logs.curve("sw")
+    pay = sw.depth[sw.values < _PAY_SW]
+    first, last = (np.searchsorted(pay, depth + side * _PAY_REACH) for side in (-1, 1))
+    # A stray sample or two is no reflector.
+    wet: BoolArray = last - first < 3
+    return wet if wet.sum() >= _FEWEST_WET else None
 
 
 def crossplot_around(

@@ -124,6 +124,17 @@ def test_a_well_with_one_vp_vs_and_one_density_has_the_angle_that_theory_gives()
     assert well_crossplot(well).angle == pytest.approx(np.degrees(np.arctan(8 / 1.8**2 - 1)))
 
 
+def test_a_wells_gas_does_not_turn_its_background():
+    logs = elastic_logs(np.random.default_rng(0), 3000)
+    gas = abs(logs["depth"] - 2200) < 15
+    rock = {"vp": np.where(gas, 0.7, 1) * logs["vp"], "vs": logs["vp"] / 1.8}
+    rock["rho"] = np.full(3000, 2.3)
+    wet_angle = np.degrees(np.arctan(8 / 1.8**2 - 1))
+    known = well_crossplot(well_of("A", logs | rock, sw=np.where(gas, 0.2, 1)))
+    assert known.angle == pytest.approx(wet_angle, abs=0.5)
+    assert abs(well_crossplot(well_of("A", logs | rock)).angle - wet_angle) > 20
+
+
 def layered(**more):
     """Shale over a sand of two kinds of thin beds, from 2000 m."""
     md = np.arange(1950.0, 2050.0, 0.5)

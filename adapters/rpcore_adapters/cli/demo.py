@@ -30,6 +30,7 @@ def demo(
         *comparison(done.calibrations, intervals=False), title="\nSYNTHETIC field: χ and c by well"
     )
     print(f"\nThe model's true dry-rock c is {done.true_dry_c:.4f}. Well E is wet.")
+    print("", *done.checks, sep="\n")
     if done.inversion and done.gas_found:
         title, headings, rows = inversion_tables(done.inversion)[-1]
         print_table(headings, rows, f"\n{title}")

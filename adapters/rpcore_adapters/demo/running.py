@@ -12,6 +12,7 @@ from rpcore.seismic.inversion import Inversion
 from rpcore_adapters import polygons, seismic, wells
 from rpcore_adapters.demo import earth
 from rpcore_adapters.demo.acquisition import FACIES, SYNTHETIC, DemoField, write_field
+from rpcore_adapters.demo.checks import FREQUENCY, run_checks
 from rpcore_adapters.files import PathLike
 from rpcore_adapters.formats import read_horizon
 from rpcore_adapters.recipes import make_recipe
@@ -23,7 +24,7 @@ from rpcore_db import Store
 _MARKER = "SYNTHETIC.txt"
 _INVERTED = {"ip": "ip.sgy", "vpvs": "vpvs.sgy", "rho": "rho.sgy"}
 _RESULTS = ("eei_fluid.sgy", "eei_fluid_sd.sgy", "facies.sgy", "gas_map.csv", "gas_map.png")
-_OURS = ("data", "rpcore.db", "report.html", *_INVERTED.values(), *_RESULTS)
+_OURS = ("data", "rpcore.db", "report.html", "avo.png", *_INVERTED.values(), *_RESULTS)
 _GAS_WELLS, _WET_WELL = ["A", "B", "C", "D"], "E"
 _RESAMPLES = 200
 _ABOUT = (
@@ -40,6 +41,7 @@ class Demo:
 
     `inversion` holds the blind scores, and `gas_map` is the picture of the gas sand's thickness.
     `gas_found` is the precision and the recall of the classified gas, against the model's own.
+    `checks` says what the AVO model, χ on the stacks and the anomaly table found.
     """
 
     folder: Path
@@ -49,6 +51,7 @@ class Demo:
     inversion: Inversion | None = None
     gas_map: Path | None = None
     gas_found: tuple[float, float] | None = None
+    checks: tuple[str, ...] = ()
 
 
 def run_demo(folder: PathLike, *, progress: Callable[[str], None] = lambda _: None) -> Demo:
@@ -79,10 +82,14 @@ def run_demo(folder: PathLike, *, progress: Callable[[str], None] = lambda _: No
         )
         progress("Classifying and mapping the gas")
         found = _map_gas(store, field, cubes, home)
+        progress("Modelling the AVO, and finding χ on the stacks")
+        checks = run_checks(
+            store, field, home / "avo.png", gas_wells=_GAS_WELLS, wet_well=_WET_WELL
+        )
         progress("Writing the report")
         _report(store, field, cubes, home / "report.html")
     report, gas_map = home / "report.html", home / "gas_map.png"
-    return Demo(home, report, tuple(records), field.dry_c, inversion, gas_map, found)
+    return Demo(home, report, tuple(records), field.dry_c, inversion, gas_map, found, checks)
 
 
 def _claim(folder: Path) -> Path:
@@ -152,6 +159,8 @@ def _report(store: Store, field: DemoField, cubes: dict[str, Path], path: Path) 
         horizon=read_horizon(field.horizon, name="Top channel"),
         shift=6,
         window=4,
+        strips=seismic.Strips.of(store),
+        flat_spot={"frequency": FREQUENCY},
     )
     write_report(
         store,

@@ -36,8 +36,12 @@ _LEAST_PAY, _PAY_SW = 0.1, 0.6
 def avo_chapter(subject: Subject, seismic: Seismic | None) -> Chapter:
     chapter, tops = Chapter("AVO"), list[ReservoirTop]()
     named = subject.interval.zone
+    # A scenario fills every sand, so a zone that some well has proved is preferred.
+    proved = {zone for well in subject.wells for zone in _pay_zones(well, scenarios=False)}
     places = [
-        (w, zone) for w in subject.wells for zone in ([named] if named else _pay_zones(w))[:1]
+        (well, named or min(zones, key=lambda zone: zone not in proved))
+        for well in subject.wells
+        if (zones := _pay_zones(well)) or named
     ]
     # Wells with scenarios come first, since they show what the fluid does.
     for well, zone in sorted(places, key=lambda place: not place[0].scenarios)[:_MOST_WELLS]:
@@ -69,7 +73,7 @@ def _recorded(chapter: Chapter, seismic: Seismic, tops: Sequence[ReservoirTop]) 
         tops=tops,
     )
     caption = " ".join(["The recorded intercept and gradient.", *found.warnings])
-    with chapter.figure(caption, 5.8, 6.4) as figure:
+    with chapter.figure(caption, 5.2, 6.4) as figure:
         views.plot_avo_crossplot(found, ax=figure.subplots())
 
 
@@ -80,7 +84,7 @@ def _top(chapter: Chapter, well: WellData, zone: str) -> ReservoirTop:
         f"{top.title}: the exact curves with their two-term fits dotted, and the well's own "
         "reflectivity around the top."
     )
-    with chapter.figure(" ".join([caption, *top.window_effects, *top.warnings]), 4.9) as figure:
+    with chapter.figure(" ".join([caption, *top.window_effects, *top.warnings]), 4.4) as figure:
         left, right = figure.subplots(1, 2)
         views.plot_avo_curves(top, ax=left)
         views.plot_avo_crossplot(around, ax=right)
@@ -88,10 +92,11 @@ def _top(chapter: Chapter, well: WellData, zone: str) -> ReservoirTop:
     return top
 
 
-def _pay_zones(well: WellData) -> list[str]:
+def _pay_zones(well: WellData, *, scenarios: bool = True) -> list[str]:
     """The zones that hold hydrocarbon, in situ or in a scenario. Those with most come first."""
     pay: dict[str, float] = {}
-    for log in filter(None, (well.roles(name).get("sw") for name in (None, *well.scenarios))):
+    cases = (None, *well.scenarios) if scenarios else (None,)
+    for log in filter(None, (well.roles(name).get("sw") for name in cases)):
         for zone in well.zones:
             sw = log.values[zone.contains(log.depth)]
             pay[zone.name] = max(pay.get(zone.name, 0), np.sum(sw <= _PAY_SW) / max(sw.size, 1))
@@ -116,7 +121,7 @@ def _seismic_chi(chapter: Chapter, records: Sequence[Calibration]) -> None:
 
 def anomalies_chapter(store: Store, subject: Subject, seismic: Seismic | None) -> Chapter:
     chapter = Chapter("Anomalies")
-    for well in [well for well in subject.wells if _pay_zones(well)][:1]:
+    for well in [well for well in subject.wells if _pay_zones(well, scenarios=False)][:1]:
         zones = [*dict.fromkeys([*_pay_zones(well), *(zone.name for zone in well.zones)])]
         with chapter.attempt(what := f"The zones of {well.name}"):
             _screened(chapter, what, screen_well(store, well.name, zones[:_MOST_PANELS]))

@@ -105,7 +105,8 @@ def plot_avo_crossplot(crossplot: AvoCrossplot, *, ax: Axes | None = None) -> Ax
     dots.set(cmap=_FLUID_FACTOR, clim=(-strongest, strongest))
     style.colour_bar(ax, dots, "Fluid factor", shrink=0.8)
     for guide in crossplot.guides(2 * reach):
-        ax.plot(guide.intercept, guide.gradient, label=guide.label, **_GUIDES[guide.kind])
+        label = guide.label.replace(": ", "\n").replace(", χ", "\nχ")
+        ax.plot(guide.intercept, guide.gradient, label=label, **_GUIDES[guide.kind])
     for name, place in crossplot.class_places(reach).items():
         ax.text(*place, name, ha="center", va="center", color=GREY, weight="bold", clip_on=True)
     for top in tops:
@@ -114,12 +115,7 @@ def plot_avo_crossplot(crossplot: AvoCrossplot, *, ax: Axes | None = None) -> Ax
     ax.set(aspect="equal", title=plain(crossplot.source, 60))
     handles, labels = ax.get_legend_handles_labels()
     once = dict(zip(labels, handles, strict=True))
-    below: dict[str, Any] = {
-        "loc": "upper center",
-        "bbox_to_anchor": (0.5, -0.12),
-        "frameon": False,
-    }
-    ax.legend(once.values(), once, ncols=2, fontsize=7.5, **below)
+    ax.legend(once.values(), once, loc="upper right", fontsize=7.5)
     return ax
 
 
@@ -188,7 +184,7 @@ def draw_top(
     top: ReservoirTop, crossplot: AvoCrossplot | None, path: PathLike, *, overwrite: bool = False
 ) -> None:
     """Write the curves of a top, beside the crossplot of the rock around it if there is one."""
-    with style.house_figure(5.5 if crossplot is None else 11, 5.2) as figure:
+    with style.house_figure(5.5 if crossplot is None else 11, 4.8) as figure:
         axes = figure.subplots(1, 1 if crossplot is None else 2, squeeze=False)[0]
         plot_avo_curves(top, ax=axes[0])
         if crossplot is not None:
@@ -205,7 +201,7 @@ def _draw_top(ax: Axes, top: ReservoirTop, *, named: bool) -> None:
     points = [(case.response.intercept, case.response.gradient) for case in top.cases]
     ax.plot(*zip(*sorted(points), strict=True), color=INK, linewidth=0.8)
     for case, point, colour in zip(top.cases, points, _colours(top), strict=True):
-        label = f"Modelled top, {plain(case.scenario)}"
+        label = f"Top, {plain(case.scenario)}"
         ax.plot(*point, "D", color=colour, markeredgecolor="white", markersize=7, label=label)
     if named:
         name = plain(top.zone or f"{top.depth:g} m")
