@@ -15,8 +15,13 @@ from rpcore import RpcoreError
 from rpcore.well import WellData
 from rpcore_db import Store, backends
 from support.faults import full_disk
-from support.made_up import elastic_logs, write_csv
+from support.made_up import elastic_logs, well_of, write_csv
 from support.stored import bits, full_well, sql
+
+
+def large_well():
+    """More than SQLite's cache holds, so that it is written out before the commit."""
+    return well_of("large", elastic_logs(np.random.default_rng(0), 100_000))
 
 
 @contextmanager
@@ -28,7 +33,7 @@ def reader(path):
 
 
 def test_a_commit_says_that_it_waits_for_a_reader_and_then_goes_on(tmp_path, monkeypatch):
-    waiting, well = threading.Event(), full_well(samples=100_000)  # more than SQLite's cache
+    waiting, well = threading.Event(), large_well()
     monkeypatch.setattr(backends, "_SECONDS_BEFORE_NOTE", 0)
     monkeypatch.setattr(backends, "note", lambda text: "reading" in text and waiting.set())
     with Store(tmp_path / "a.db") as store:
@@ -63,7 +68,7 @@ rpcore_adapters.cli.main()
 
 def test_a_copy_onto_a_full_disk_leaves_nothing(cli, tmp_path):
     with Store("rpcore.db") as store:
-        store.save_well(full_well(samples=100_000))
+        store.save_well(large_well())
     with full_disk(200_000):
         said = cli("db", "copy", "c.db", fails=True).err
     assert "Cannot use c.db" in said
@@ -97,7 +102,7 @@ def test_no_part_of_a_lost_transaction_is_stored_if_its_error_is_caught(tmp_path
         with store.transaction():
             store.save_well(WellData("before"))
             with full_disk(500_000), suppress(RpcoreError):
-                store.save_well(full_well(samples=200_000))
+                store.save_well(large_well())
             with suppress(RpcoreError):
                 store.save_well(WellData("after"))
 

@@ -252,6 +252,13 @@ def test_a_file_cut_between_traces_is_refused_if_it_states_their_count(tmp_path)
         open_volume(path)
 
 
+def test_an_unstated_number_of_trailers_is_read_by_the_count_of_traces(tmp_path):
+    counts = {3501: b"\2", 3513: struct.pack(">Q", len(RAMP)), 3529: struct.pack(">i", -1)}
+    path = patched(make_segy(tmp_path / "a.sgy", RAMP), counts)
+    path.write_bytes(path.read_bytes() + b" " * 3200)
+    assert_array_equal(open_volume(path).read(slice(None)), RAMP)
+
+
 def test_bytes_swapped_in_pairs_are_refused_by_name(tmp_path):
     path = patched(make_segy(tmp_path / "a.sgy", RAMP), {3501: b"\2", 3297: b"\1\2\3\4"})
     path.write_bytes(np.frombuffer(path.read_bytes(), np.uint16).byteswap().tobytes())
