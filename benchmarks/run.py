@@ -6,6 +6,7 @@ from pathlib import Path
 
 NAMES = ("volumes", "slices", "arrays", "host", "chi", "inversion", "invert", "classify", "startup")
 NAMES += ("local_trend", "attributes", "studio", "projects", "cbvs")
+NAMES += ("limits",)
 
 
 def main():

@@ -145,13 +145,23 @@ class SQLite(Backend):
             with self.explaining_errors():
                 self._open("rwc").close()
 
+    @contextmanager
+    def begin(self, purpose: Purpose) -> Iterator[Connection]:
+        try:
+            with super().begin(purpose) as connection:
+                yield connection
+        except BaseException:
+            # After a disk's error, SQLite leaves the file half changed until it is next read.
+            if purpose != "read" and Path(f"{self.path}-journal").exists():
+                with suppress(sqlite3.Error), closing(self._open("rw")) as reader:
+                    reader.execute("PRAGMA schema_version")
+            raise
+
     def has_rolled_back(self, connection: Connection) -> bool:
         return connection.invalidated or not connection.connection.in_transaction
 
     def remove_if_never_used(self) -> None:
-        with suppress(OSError, sqlite3.Error):
-            with closing(self._open("rw")) as connection:
-                connection.execute("PRAGMA schema_version")  # which undoes an unfinished change
+        with suppress(OSError):
             if self._is_new and not self.path.stat().st_size:
                 self.path.unlink()
 

@@ -93,6 +93,7 @@ def test_a_full_disk_during_import_is_reported_as_that(cli, tmp_path):
         said = cli("wells", "add", *files, fails=True).err
     assert "disk I/O error" in said
     assert "savepoint" not in said
+    assert not (tmp_path / "rpcore.db-journal").exists()
     with Store("rpcore.db") as store:
         assert store.well_names() == ["kept"]
 

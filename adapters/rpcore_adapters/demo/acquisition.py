@@ -16,6 +16,7 @@ from rpcore.physics.wavelets import ricker
 from rpcore.plugin.attribute import Output
 from rpcore.units import FOOT
 from rpcore_adapters.demo import earth
+from rpcore_adapters.files import atomic_output
 from rpcore_adapters.seismic import write_volume
 from rpcore_adapters.wells import write_table
 
@@ -200,5 +201,6 @@ def _two_way_time(vp: FloatArray) -> FloatArray:
 
 def _write_rows(path: Path, headings: Sequence[str], rows: Iterable[Iterable[object]]) -> Path:
     lines = (",".join(map(str, row)) for row in (headings, *rows))
-    path.write_text("\n".join([f"# {SYNTHETIC}", *lines, ""]), encoding="utf-8")
+    with atomic_output(path, overwrite=True) as partial:
+        partial.write_text("\n".join([f"# {SYNTHETIC}", *lines, ""]), encoding="utf-8")
     return path
