@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike
 from rpcore.arrays import FloatArray
 from rpcore.curves import CurveRef, parse_curve
 from rpcore.errors import MissingDataError, RpcoreError, argument
+from rpcore.fitting.correlation import pearson
 from rpcore.physics.impedance import eei_exponents
 from rpcore.seismic.flat_spot import FlatSpot
 
@@ -229,7 +230,8 @@ def score_bodies(
                 body.name,
                 body.place,
                 body.around,
-                *counts,
+                counts[0],
+                counts[1],
                 z,
                 contrast,
                 body.flat_spot,
@@ -341,7 +343,7 @@ def _contrast(body: _Side, background: _Side, k: float | None) -> Contrast | Non
     own, around = _complete(own), _complete(around)
     if own.shape[1] < _FEWEST_IN_BODY or around.shape[1] < _FEWEST_AROUND:
         return None
-    if not all(map(_varies, around)) or abs(np.corrcoef(around)[0, 1]) > _COLLINEAR:
+    if not all(map(_varies, around)) or abs(pearson(around[0], around[1])) > _COLLINEAR:
         return None
     return Contrast(own.mean(axis=1) - around.mean(axis=1), np.cov(around), k)
 
@@ -352,5 +354,5 @@ def _alike(backgrounds: Sequence[Mapping[str, FloatArray]]) -> tuple[tuple[str, 
     for one, other in combinations(pooled, 2):
         pair = _complete(np.array([pooled[one], pooled[other]]))
         if pair.shape[1] >= _FEWEST_AROUND and all(map(_varies, pair)):
-            found.append((one, other, float(np.corrcoef(pair)[0, 1])))
+            found.append((one, other, pearson(pair[0], pair[1])))
     return tuple(pair for pair in found if abs(pair[2]) > _ALIKE)

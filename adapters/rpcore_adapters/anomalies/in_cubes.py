@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -21,7 +20,7 @@ from rpcore.seismic.flat_spot import check_flat_spot
 from rpcore_adapters.anomalies.columns import chosen_columns
 from rpcore_adapters.anomalies.runs import Indices, Runs, connected, in_blocks
 from rpcore_adapters.polygons.logs import classes_recipe
-from rpcore_adapters.seismic.geometry import MISSING
+from rpcore_adapters.seismic.geometry import MISSING, Crop
 from rpcore_adapters.seismic.survey.cubes import Cubes
 
 if TYPE_CHECKING:
@@ -35,50 +34,15 @@ _SMALLEST = 20
 _STRAGGLERS = 0.05
 
 
-@dataclass(frozen=True)
-class Box:
-    """A block of traces and samples. Each range includes both its ends, and defaults to all.
-
-    Parameters
-    ----------
-    inline, crossline : (float, float)
-        The first and last line number.
-    z : (float, float)
-        The top and base, in ms or metres.
-
-    Examples
-    --------
-    >>> Box.parse("100:110,:,2000:2040")
-    Box(inline=(100.0, 110.0), crossline=(-inf, inf), z=(2000.0, 2040.0))
-    """
-
-    inline: tuple[float, float] = _EVERYWHERE
-    crossline: tuple[float, float] = _EVERYWHERE
-    z: tuple[float, float] = _EVERYWHERE
-
-    @classmethod
-    def parse(cls, text: str) -> Box:
-        """Read inlines, crosslines and Z as FIRST:LAST,FIRST:LAST,TOP:BASE. An end may be blank."""
-        with suppress(ValueError):
-            ends = [part.split(":") for part in text.replace(" ", "").split(",")]
-            spans = [(float(low or "-inf"), float(high or "inf")) for low, high in ends]
-            if len(spans) == 3 and all(low <= high for low, high in spans):
-                return cls(*spans)
-        raise RpcoreError(
-            f"Cannot read the box '{text}'. Give its inlines, crosslines and Z, each from low to "
-            "high, as in 100:110,300:320,2000:2040."
-        )
-
-
 def screen_cubes(
     cubes: Cubes,
-    boxes: Mapping[str, Box] | None = None,
+    boxes: Mapping[str, Crop] | None = None,
     *,
     polygons: PolygonSet | None = None,
     class_name: str | None = None,
-    within: Box | None = None,
+    within: Crop | None = None,
     largest: int = 6,
-    background: Box | None = None,
+    background: Crop | None = None,
     margin: int = 10,
     horizon: Horizon | None = None,
     flat_spot: Values | None = None,
@@ -94,16 +58,16 @@ def screen_cubes(
     cubes : Cubes
         Impedance cubes, or intercept and gradient.
     boxes : mapping, optional
-        Bodies given as boxes, by name.
+        Bodies given as boxes, by name. Each is a `Crop`.
     polygons : PolygonSet, optional
         A set whose connected bodies are scored too. Samples are connected through their faces.
     class_name : str, optional
         The class of those bodies. The default is the set's first.
-    within : Box, optional
+    within : Crop, optional
         Where to look for them.
     largest : int
         How many of them to keep.
-    background : Box, optional
+    background : Crop, optional
         One background for all. The default for each body is the traces within `margin` of it, at
         its own level. No body is ever part of a background.
     margin : int
@@ -130,7 +94,7 @@ def screen_cubes(
 
     Examples
     --------
-    >>> lead = Box(inline=(100, 110), crossline=(300, 320), z=(2000, 2040))
+    >>> lead = Crop(inlines=(100, 110), crosslines=(300, 320), z=(2000, 2040))
     >>> screen_cubes(Cubes({"ip": "ip.sgy", "is": "is.sgy"}), {"lead": lead})  # doctest: +SKIP
     """
     if not boxes and polygons is None:
@@ -143,7 +107,7 @@ def screen_cubes(
     drawn = {name: survey.in_box(box) for name, box in (boxes or {}).items()}
     taken, found = list(drawn.values()), dict[str, Runs]()
     if polygons is not None:
-        found, whole_class = survey.class_bodies(polygons, class_name, within or Box(), largest)
+        found, whole_class = survey.class_bodies(polygons, class_name, within or Crop(), largest)
         taken.append(whole_class)
     if shared := drawn.keys() & found.keys():
         raise RpcoreError(f"A connected body is named '{min(shared)}' too. Rename that box.")
@@ -152,7 +116,11 @@ def screen_cubes(
 
     bodies, everything = [], Runs.joined(taken)
     for name, runs in (drawn | found).items():
-        around = survey.in_box(background) if background else survey.surround(runs, margin)
+        try:
+            around = survey.in_box(background) if background else survey.surround(runs, margin)
+        except MissingDataError as error:
+            doubts.append(f"{name} is left out. {error}")
+            continue
         around = around.without(everything, survey.samples)
         described = survey.describe(around) if background else f"{margin} traces around it"
         readers = survey.reader(runs), survey.reader(around)
@@ -166,9 +134,11 @@ def screen_cubes(
             except MissingDataError as error:
                 doubts.append(f"The base of {name} has no flat-spot test. {error}")
         bodies.append(body)
+    if not bodies:
+        raise MissingDataError(" ".join(doubts))
     required, optional = chosen_columns(store, curves)
-    if not curves:
-        optional += [role for role in cubes.roles if role not in optional and len(cubes.roles) == 1]
+    if not curves and len(cubes.roles) == 1:
+        optional += cubes.roles  # such as an amplitude, which is no usual attribute
     return score_bodies(bodies, required, optional=optional, chi=chi, k=k, warnings=doubts)
 
 
@@ -189,20 +159,22 @@ class _CellMap:
             return np.zeros(self._traces.size)
         return self._cubes.horizon_on_traces(self._horizon)[self._traces]
 
-    def in_box(self, box: Box) -> Runs:
+    def in_box(self, box: Crop) -> Runs:
         inside = self._traces != MISSING
-        for numbers, (low, high) in zip(self._lines, (box.inline, box.crossline), strict=True):
+        for numbers, span in zip(self._lines, (box.inlines, box.crosslines), strict=True):
+            low, high = span or _EVERYWHERE
             inside &= (numbers >= low) & (numbers <= high)
         cells = np.flatnonzero(inside)
-        levels = np.flatnonzero((self._z >= box.z[0] - 1e-6) & (self._z <= box.z[1] + 1e-6))
+        top, base = box.z or _EVERYWHERE
+        levels = np.flatnonzero((self._z >= top - 1e-6) & (self._z <= base + 1e-6))
         if not (cells.size and levels.size):
             raise RpcoreError(
-                f"A box lies outside the cubes, which cover {self.describe(self.in_box(Box()))}."
+                f"A box lies outside the cubes, which cover {self.describe(self.in_box(Crop()))}."
             )
         return Runs(cells, np.full(cells.size, levels[0]), np.full(cells.size, levels[-1] + 1))
 
     def class_bodies(
-        self, polygons: PolygonSet, name: str | None, within: Box, largest: int
+        self, polygons: PolygonSet, name: str | None, within: Crop, largest: int
     ) -> tuple[dict[str, Runs], Runs]:
         """The largest connected bodies of a class by name, and all the samples of that class."""
         if not polygons.classes:

@@ -36,7 +36,10 @@ class Runs:
 
     @classmethod
     def joined(cls, parts: Sequence[Runs]) -> Runs:
-        columns = [np.empty((3, 0), np.int64), *([p.cell, p.first, p.stop] for p in parts)]
+        columns = [
+            np.empty((3, 0), np.int64),
+            *(np.array([p.cell, p.first, p.stop]) for p in parts),
+        ]
         cell, first, stop = np.concatenate(columns, axis=1)
         return cls(cell, first, stop).take(np.lexsort((first, cell)))
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -16,6 +17,7 @@ from rpcore_adapters.files import check_outputs
 
 if TYPE_CHECKING:
     from rpcore.seismic.anomalies import AnomalyTable
+    from rpcore_adapters.seismic import Crop
 
 app = typer.Typer()
 
@@ -95,7 +97,7 @@ def anomalies(
     Example: rpcore anomalies --well A --body "oil=sw<=0.5" --background "sw>=0.9"
     """
     from rpcore.logs import Interval
-    from rpcore_adapters.anomalies import Box, screen_cubes, screen_well
+    from rpcore_adapters.anomalies import screen_cubes, screen_well
     from rpcore_adapters.formats import read_horizon
     from rpcore_adapters.polygons import load_polygon_set
 
@@ -118,12 +120,12 @@ def anomalies(
         surface = read_horizon(horizon, name=horizon_name, z_unit=horizon_unit) if horizon else None
         table = screen_cubes(
             cubes,
-            {name: Box.parse(text) for name, text in pairs(box, "--box").items()},
+            {name: _box(text) for name, text in pairs(box, "--box").items()},
             polygons=load_polygon_set(store, polygons) if polygons else None,
             class_name=class_name,
-            within=Box.parse(within) if within else None,
+            within=_box(within) if within else None,
             largest=largest,
-            background=Box.parse(background) if background else None,
+            background=_box(background) if background else None,
             margin=margin,
             horizon=surface,
             flat_spot={
@@ -216,6 +218,21 @@ def flat_spot(
         f"{below.name} against {above.name}",
     )
     print(found.reason)
+
+
+def _box(text: str) -> Crop:
+    """Read inlines, crosslines and Z as FIRST:LAST,FIRST:LAST,TOP:BASE. An end may be blank."""
+    from rpcore_adapters.seismic import Crop
+
+    with suppress(ValueError):
+        ends = [part.split(":") for part in text.replace(" ", "").split(",")]
+        spans: list[Any] = [(float(low or "-inf"), float(high or "inf")) for low, high in ends]
+        if len(spans) == 3 and all(low <= high for low, high in spans):
+            return Crop(inlines=spans[0], crosslines=spans[1], z=spans[2])
+    raise RpcoreError(
+        f"Cannot read the box '{text}'. Give its inlines, crosslines and Z, each from low to high, "
+        "as in 100:110,300:320,2000:2040."
+    )
 
 
 def _contact(context: typer.Context, text: str, domain: str) -> float:

@@ -13,7 +13,7 @@ from rpcore.arrays import BoolArray, FloatArray
 from rpcore.classification import PolygonSet
 from rpcore.classification.axes import axes_recipe
 from rpcore.curves import CurveRef
-from rpcore.errors import MissingDataError, warn
+from rpcore.errors import MissingDataError, RpcoreError, warn
 from rpcore.logs import LogTable, WellLogs
 from rpcore.physics.wavelets import Wavelet
 from rpcore.recipe import Recipe
@@ -69,7 +69,7 @@ class WellSamples:
 
     def __init__(self, well: WellData, scenario: str | None, wavelet: Wavelet) -> None:
         self.well, self._logs = well, WellLogs(well, scenario)
-        with suppress(MissingDataError):
+        with suppress(RpcoreError):
             for log in reflectivity_logs(WellLogs(well, scenario), wavelet):
                 self._logs.roles.setdefault(log.mnemonic, log)
         self._axes: tuple[tuple[CurveRef, CurveRef], LogTable] | None = None

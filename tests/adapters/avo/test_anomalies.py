@@ -142,6 +142,13 @@ def test_connected_bodies_are_scored_at_their_own_level_and_their_bases_tested(c
     assert [body["flat_spot"]["verdict"] for body in deep] == ["not credible"]
 
 
+def test_a_body_that_the_horizon_does_not_reach_is_left_out(cli, dome):
+    pd.read_csv("top.csv").query("crossline < 335").to_csv("part.csv", index=False)
+    done = cli(*CUBES, "--polygons", "pay.json", "--horizon", "part.csv", "--json")
+    assert [body["name"] for body in done.json["bodies"]] == ["gas 1"]
+    assert "gas 2 is left out. The horizon has no picks" in done.err
+
+
 def test_a_box_is_scored_against_a_named_background_that_never_holds_it(cli, dome, tmp_path):
     boxes = "--box=crest=113:117,313:317,2000:2040", "--background=100:130,300:330,2000:2040"
     (found,) = cli(*CUBES, *boxes, "--curve", "ip", "--json").json["bodies"]
@@ -154,6 +161,8 @@ def test_a_box_is_scored_against_a_named_background_that_never_holds_it(cli, dom
     alone = cli(*CUBES[:2], *boxes, "--json")
     assert (alone.json["bodies"][0]["distance"], alone.json["columns"]) == (None, ["P impedance"])
     assert "no overall distance" in alone.err
+    unnamed = cli("anomalies", "--input=amplitude=ip.sgy", *boxes, "--json").json
+    assert unnamed["bodies"][0]["z"] == {"amplitude": pytest.approx(expected, rel=1e-5)}
 
 
 @pytest.mark.parametrize(
