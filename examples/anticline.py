@@ -27,6 +27,7 @@ TIME = STEP * np.arange(760)
 X = np.linspace(0, 4000, 81)
 OVERBURDEN, SHALE = (3850.0, 2.3), (3344.0, 2.317)  # Vp and density
 CREST, RELIEF, COLUMN, CAP = 2150.0, 400.0, 200.0, 150.0
+EXACT = {"porosity_error": 0, "velocity_error": 0}
 
 _CONDITIONS = 150, fluids.hydrostatic_pressure(CREST)
 _OIL = {"api": 42, "gas_gravity": 0.56}
@@ -126,7 +127,7 @@ def draw(path):
 
     section = anticline("gas", 0.2)
     cases = {
-        "Perfect data, no stated errors": recover(section, 0.2, porosity_error=0, velocity_error=0),
+        "Perfect data, no stated errors": recover(section, 0.2, **EXACT),
         "Porosity taken as 0.19": recover(section, 0.19),
         "25 Hz Ricker wavelet": recover(section, 0.2, wavelet=ricker(25, STEP)),
     }
@@ -163,6 +164,7 @@ def main(folder):
 
     cases = {
         "float32 SEG-Y at each step": (0.2, {"run": through_files}),
+        "The same, with no stated errors": (0.2, {"run": through_files, **EXACT}),
         "25 Hz Ricker wavelet": (0.2, {"wavelet": ricker(25, STEP)}),
         "Noise, 0.1% of the largest reflection": (0.2, {"noise": 0.001}),
         "Noise, 1% of the largest reflection": (0.2, {"noise": 0.01}),

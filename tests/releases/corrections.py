@@ -31,12 +31,14 @@ _NEXT_TRACE = "On its arcs, well A crosses from one trace to the next at another
 _COVERAGE = "The bootstrap's 90% intervals held the truth only 64 to 81% of the time on real logs."
 _ENDS = "With form=eei, a search that reaches ±90° now goes on through it."
 _STEPS = "The local crossplot angle now takes two to five long steps, where it took twelve short."
+_MIXTURES = "A fluid is no longer named where a mixture of another with brine fits as well."
 _LOCAL = "attributes/crossplot-angle *", "attributes/fluid-factor local"
 CORRECTIONS: tuple[Correction, ...] = (
     *(Correction(("0.1.0",), f"{local}/*_angle/*", 0.5, _STEPS) for local in _LOCAL),
     *(Correction(("0.1.0",), f"{local}/anomaly_score/*", 2e-3, _STEPS) for local in _LOCAL),
     *(Correction(("0.1.0",), f"{local}/trend_correlation/*", 1e-3, _STEPS) for local in _LOCAL),
     Correction(("0.1.0",), "attributes/fluid-factor local/fluid_factor/*", 1e-4, _STEPS),
+    Correction(("0.1.0",), "attributes/pore-fluid */fluid_label/*", None, _MIXTURES),
     Correction(("0.1.0",), "host/Crossplot angle (default settings)/*", 0.5, _STEPS),
     Correction(("0.1.0",), "commands/calibrate chi */interval/*", None, _COVERAGE),
     Correction(("0.1.0",), "commands/calibrate poisson-c */interval/*", 0.1, _COVERAGE),

@@ -6,7 +6,6 @@ m/s, g/cm³ and GPa.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from typing import NamedTuple
@@ -15,10 +14,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rpcore import BoolArray, FloatArray
+from rpcore.physics.mixing import reuss, voigt
 
 # A fluid is ruled out when it lies more than this many standard deviations away.
 CONFIDENCE = 2.0
-_STIFFEST_FLUID = 4.0  # GPa: cold, saturated brine
+# The modulus rests on the assumed frame. Where a fluid barely fits it, a rival that barely fails is
+# as likely, so the modulus rules out a rival only beyond this many.
+_AGAINST_RIVALS = 3.0
+# In g/cm³: what 4-byte floats leave of a fluid's density.
+_ROUNDING = 1e-4
 _NUDGE = 1e-4
 
 
@@ -60,8 +64,9 @@ class Errors:
 class PoreFluid(NamedTuple):
     """The fluid and its standard deviations, to first order.
 
-    A negative density or modulus is kept, for it shows that an assumption is wrong. `possible`
-    marks where, within the errors, some fluid could give the rock its stiffness.
+    A negative density or modulus is kept, for it shows that an assumption is wrong. `softest` and
+    `stiffest` bound the modulus, in two rows: for a fluid to fit, and for it to remain a rival.
+    They are not symmetric about it, as the modulus is far from linear in what was measured.
     """
 
     density: FloatArray
@@ -70,21 +75,28 @@ class PoreFluid(NamedTuple):
     density_error: FloatArray
     modulus_error: FloatArray
     velocity_error: FloatArray
-    possible: BoolArray
+    softest: FloatArray
+    stiffest: FloatArray
 
 
 def _solve(vp: FloatArray, impedance: FloatArray, porosity: FloatArray, frame: Frame) -> FloatArray:
-    """ρf and Kf, and by how much Ksat exceeds that of the dry rock and falls short of the most."""
-    density, mineral = impedance / vp, frame.bulk
-    stiffness = 1 - porosity / frame.critical_porosity
-    softening = mineral * (1 - stiffness)
-    gain = impedance * vp * 1e-6 - (mineral + 4 / 3 * frame.shear) * stiffness
-    most = softening**2 / (porosity * mineral * (mineral / _STIFFEST_FLUID - 1) + softening)
-    modulus = porosity * mineral**2 * gain
-    modulus /= softening * (softening - gain) + porosity * mineral * gain
-    return np.array(
-        [(density - (1 - porosity) * frame.density) / porosity, modulus, gain, most - gain]
-    )
+    """ρf, Kf, and the fluid's stiffening of the rock for each unit of porosity, (Ksat − Kdry)/φ."""
+    dry = (frame.bulk + 4 / 3 * frame.shear) * (1 - porosity / frame.critical_porosity)
+    stiffening = (impedance * vp * 1e-6 - dry) / porosity
+    density = (impedance / vp - (1 - porosity) * frame.density) / porosity
+    return np.array([density, 1 / _compliance(stiffening, frame), stiffening])
+
+
+def _compliance(stiffening: FloatArray, frame: Frame) -> FloatArray:
+    """1/Kf by Gassmann's equation, from which porosity drops out on this frame."""
+    critical = frame.critical_porosity
+    return 1 / (critical**2 * stiffening) - (1 / critical - 1) / frame.bulk
+
+
+def _modulus(stiffening: FloatArray, frame: Frame) -> FloatArray:
+    """Kf, made to rise with the stiffening everywhere: it is infinite where no fluid would do."""
+    compliance = _compliance(stiffening, frame)
+    return np.where((stiffening > 0) & (compliance <= 0), np.inf, 1 / compliance)
 
 
 def pore_fluid(
@@ -110,49 +122,101 @@ def pore_fluid(
             np.where((density > 0) & (modulus > 0), modulus / density, np.nan)
         )
         relative = np.linalg.norm(changes[:, 1] / modulus - changes[:, 0] / density, axis=0) / 2
-    possible = (found[2:] >= -CONFIDENCE * spread[2:]).all(axis=0)
+        reach = np.multiply.outer([CONFIDENCE, _AGAINST_RIVALS], spread[2])
+        softest, stiffest = _modulus(found[2] - reach, frame), _modulus(found[2] + reach, frame)
     return PoreFluid(
-        density, modulus, velocity, spread[0], spread[1], velocity * relative, possible
+        density, modulus, velocity, spread[0], spread[1], velocity * relative, softest, stiffest
     )
 
 
-class Candidates(NamedTuple):
-    """The `Label` of the lightest and of the heaviest fluid that fits. NaN where undefined."""
+class Phase(NamedTuple):
+    """A pure fluid: its usual density, and the least and greatest modulus that it may have."""
 
-    lightest: FloatArray
-    heaviest: FloatArray
+    density: float
+    softest: float
+    stiffest: float
 
-    @classmethod
-    def of(cls, fluid: PoreFluid, densities: Sequence[float], *, spread: float) -> Candidates:
-        """Those of gas, oil and brine whose `densities`, give or take `spread`, fit the error bar.
 
-        Only density chooses among them. The modulus is too fragile for that, and serves only to
-        rule out a rock that is not the one assumed.
-        """
-        reach = CONFIDENCE * np.hypot(fluid.density_error, spread)
-        fits = np.array([np.abs(fluid.density - density) <= reach for density in densities])
-        some = fits.any(axis=0) & fluid.possible
-        otherwise = np.where(np.isnan(fluid.density), np.nan, Label.NO_FLUID_FITS)
-        return cls(
-            np.where(some, Label.GAS + fits.argmax(axis=0), otherwise),
-            np.where(some, Label.BRINE - fits[::-1].argmax(axis=0), otherwise),
+@dataclass(frozen=True)
+class Phases:
+    """The fluids that may fill the pores, alone or as one hydrocarbon mixed with brine.
+
+    `spread` is the standard deviation of each one's density. Brine that holds less hydrocarbon
+    than `residual` still counts as brine. A mixture is uniform, unless it may also be `patchy`.
+    """
+
+    gas: Phase
+    oil: Phase
+    brine: Phase
+    spread: float
+    residual: float
+    patchy: bool
+
+    def fits_brine(self, fluid: PoreFluid) -> BoolArray:
+        brine, reach = (
+            self.brine,
+            CONFIDENCE * np.hypot(fluid.density_error, self.spread) + _ROUNDING,
         )
+        near = np.abs(fluid.density - brine.density) <= reach
+        return np.asarray(near & _overlaps(fluid, brine.softest, brine.stiffest))
 
-    def labels(self) -> FloatArray:
-        return np.where(self.lightest < self.heaviest, Label.CANNOT_TELL, self.lightest)
+    def fits_mixture(self, fluid: PoreFluid, phase: Phase, wettest: float) -> BoolArray:
+        """Whether the phase fits at some water saturation from 0 to `wettest`.
 
-    def contacts(self, *, reach: int) -> FloatArray:
+        Density allows a range of saturations, over which the modulus only rises.
+        """
+        brine, contrast = self.brine, self.brine.density - phase.density
+        sw = (fluid.density - phase.density) / contrast
+        likeliest = sw.clip(0, wettest)
+        own = self.spread * np.hypot(likeliest, 1 - likeliest)
+        reach = (CONFIDENCE * np.hypot(fluid.density_error, own) + _ROUNDING) / contrast
+        low, high = (sw - reach).clip(0, wettest), (sw + reach).clip(0, wettest)
+        softest = reuss((1 - low, low), (phase.softest, brine.softest))
+        law = voigt if self.patchy else reuss
+        stiffest = law((1 - high, high), (phase.stiffest, brine.stiffest))
+        return np.asarray((np.abs(sw - likeliest) <= reach) & _overlaps(fluid, softest, stiffest))
+
+    def labels(self, fluid: PoreFluid) -> FloatArray:
+        """The `Label` of each sample: a fluid is named only if no other fits. NaN if undefined."""
+        brine, hydrocarbons = self.fits_brine(fluid), (self.gas, self.oil)
+        # A trace of hydrocarbon can never be ruled out, so it does not count against brine.
+        gas, oil = (
+            np.where(
+                brine,
+                self.fits_mixture(fluid, phase, 1 - self.residual),
+                self.fits_mixture(fluid, phase, 1.0),
+            )
+            for phase in hydrocarbons
+        )
+        fitting, rivals = np.stack([gas, oil, brine], axis=1)
+        named = np.where(
+            rivals.sum(axis=0) == 1, Label.GAS + rivals.argmax(axis=0), Label.CANNOT_TELL
+        )
+        labels = np.where(fitting.any(axis=0), named, Label.NO_FLUID_FITS)
+        return np.where(np.isnan(fluid.density), np.nan, labels)
+
+    def contacts(self, fluid: PoreFluid, labels: FloatArray, *, reach: int) -> FloatArray:
         """A `Contact` at each sample whose fluid is surely heavier than the last one above it.
 
-        That one must lie within `reach` samples along the last axis. Gas on what may be oil or
-        brine is a contact too, but `UNNAMED`.
+        That one must lie within `reach` samples along the last axis. If either cannot be named,
+        a rise in density beyond the errors is a contact too, but `UNNAMED`.
         """
-        fluid, labels = self.lightest <= Label.BRINE, self.labels()
-        index = np.arange(fluid.shape[-1])
-        last = np.roll(np.maximum.accumulate(np.where(fluid, index, -reach - 1), axis=-1), 1, -1)
+        fits, index = labels <= Label.BRINE, np.arange(labels.shape[-1])
+        last = np.roll(np.maximum.accumulate(np.where(fits, index, -reach - 1), axis=-1), 1, -1)
         last[..., 0] = -reach - 1
-        heaviest, above = (np.take_along_axis(x, last.clip(0), -1) for x in (self.heaviest, labels))
-        changes = fluid & (index - last <= reach) & (heaviest < self.lightest)
+        error = np.hypot(fluid.density_error, self.spread)
+        above, density, its_error = (
+            np.take_along_axis(x, last.clip(0), -1) for x in (labels, fluid.density, error)
+        )
+        heavier = fluid.density - density > CONFIDENCE * np.hypot(error, its_error) + _ROUNDING
         # The codes of two fluids add up to that of their contact, plus 2.
-        kind = np.where(above * labels == Label.CANNOT_TELL, Contact.UNNAMED, above + labels - 2)
-        return np.where(np.isnan(labels), np.nan, np.where(changes, kind, Contact.NONE))
+        named = np.where(above < labels, above + labels - 2, Contact.NONE)
+        kind = np.where(above * labels == Label.CANNOT_TELL, heavier * Contact.UNNAMED, named)
+        near = fits & (index - last <= reach)
+        return np.where(np.isnan(labels), np.nan, np.where(near, kind, Contact.NONE))
+
+
+def _overlaps(fluid: PoreFluid, softest: ArrayLike, stiffest: ArrayLike) -> BoolArray:
+    return np.asarray(
+        (fluid.stiffest >= np.asarray(softest)) & (fluid.softest <= np.asarray(stiffest))
+    )

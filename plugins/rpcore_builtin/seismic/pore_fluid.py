@@ -1,8 +1,20 @@
 """The attribute `pore-fluid`."""
 
-from rpcore import Attribute, Block, InputSet, Kernel, Number, Output, RpcoreError, Setup, Window
+from rpcore import (
+    Attribute,
+    Block,
+    Choice,
+    InputSet,
+    Kernel,
+    Number,
+    NumberList,
+    Output,
+    RpcoreError,
+    Setup,
+    Window,
+)
 from rpcore.roles import IP, PHI, RHO, VP
-from rpcore_builtin.seismic.fluid_estimate import Candidates, Errors, Frame, pore_fluid
+from rpcore_builtin.seismic.fluid_estimate import Errors, Frame, Phase, Phases, pore_fluid
 
 _WINDOW = Window(
     Number(
@@ -33,6 +45,20 @@ def _modulus(name: str, default: float) -> Number:
     return Number(f"mineral_{name}", label, default, unit="GPa", minimum=5, maximum=200)
 
 
+def _moduli(name: str, softest: float, stiffest: float) -> NumberList:
+    return NumberList(
+        f"{name}_moduli",
+        f"{name.title()} modulus range (GPa)",
+        (softest, stiffest),
+        unit="GPa",
+        minimum=1e-4,
+        maximum=10,
+        fewest=2,
+        most=2,
+        help=f"The least and the greatest modulus that the {name} may have.",
+    )
+
+
 _ASSUMPTIONS = (
     _error("porosity", "Porosity error (v/v)", 0.01),
     _error("velocity", "Velocity error (fraction)", 0.01),
@@ -47,6 +73,23 @@ _ASSUMPTIONS = (
     _density("oil", 0.7),
     _density("brine", 1.0),
     _error("reference", "Error of those fluid densities (g/cm3)", 0.05),
+    _moduli("gas", 0.005, 0.1),
+    _moduli("oil", 0.25, 2.0),
+    _moduli("brine", 2.0, 4.0),
+    Number(
+        "residual_saturation",
+        "Residual hydrocarbon saturation",
+        0.3,
+        minimum=0,
+        maximum=1,
+        help="Brine is named even if it could hold this much hydrocarbon.",
+    ),
+    Choice(
+        "mixing",
+        "Fluid mixing",
+        ("uniform", "any"),
+        help="`any` also allows patchy mixtures, in which gas can pass for oil.",
+    ),
 )
 
 
@@ -55,11 +98,20 @@ def _prepare(setup: Setup) -> Kernel:
     bulk, shear, density = (values[f"mineral_{name}"] for name in ("bulk", "shear", "density"))
     frame = Frame(bulk, shear, density, values["critical_porosity"])
     errors = Errors(*(values[f"{name}_error"] for name in ("porosity", "velocity", "impedance")))
-    densities = [values[f"{name}_density"] for name in ("gas", "oil", "brine")]
+    gas, oil, brine = (
+        Phase(values[f"{name}_density"], *sorted(values[f"{name}_moduli"]))
+        for name in ("gas", "oil", "brine")
+    )
+    residual, patchy = values["residual_saturation"], values["mixing"] == "any"
+    phases = Phases(gas, oil, brine, values["reference_error"], residual, patchy)
     if values.get("porosity", 0) >= frame.critical_porosity:
         raise RpcoreError("porosity must be below critical_porosity, where the frame falls apart.")
-    if not densities[0] < densities[1] < densities[2]:
+    if not gas.density < oil.density < brine.density:
         raise RpcoreError("gas_density, oil_density and brine_density must rise in that order.")
+    if any(
+        phase.softest > brine.softest or phase.stiffest > brine.stiffest for phase in (gas, oil)
+    ):
+        raise RpcoreError("gas_moduli and oil_moduli must not be stiffer than brine_moduli.")
 
     def kernel(block: Block) -> Block:
         trace = {name: block[name][:, 0, 0] for name in setup.inputs.role_names}
@@ -67,10 +119,10 @@ def _prepare(setup: Setup) -> Kernel:
         impedance = trace["ip"] if "ip" in trace else vp.astype(float) * trace["rho"]
         porosity = trace["phi"] if "phi" in trace else values["porosity"]
         fluid = pore_fluid(vp, impedance, porosity, frame=frame, errors=errors)
-        fitting = Candidates.of(fluid, densities, spread=values["reference_error"])
         results = {f"fluid_{name}": found for name, found in fluid._asdict().items()}
-        results["fluid_label"] = fitting.labels()
-        results["contact"] = fitting.contacts(reach=values[_WINDOW.samples.name])
+        if {"fluid_label", "contact"} & set(setup.outputs):
+            results["fluid_label"] = labels = phases.labels(fluid)
+            results["contact"] = phases.contacts(fluid, labels, reach=values[_WINDOW.samples.name])
         return {name: results[name].astype(vp.dtype) for name in setup.outputs}
 
     return kernel
