@@ -14,6 +14,7 @@ from rpcore.arrays import FloatArray, as_float, reuse_freed_memory
 from rpcore.errors import RpcoreError
 from rpcore.plugin.attribute import Attribute, Block, Kernel, Output, Sample, Setup, Trace, Window
 from rpcore.plugin.patch import PatchKernel
+from rpcore.scale import SeismicScale
 from rpcore.windows import Neighbourhood, Tiling, trace_at
 
 # Samples a piece: a kernel's temporary arrays then stay in the processor's cache.
@@ -24,7 +25,11 @@ _TILE = 3 << 20
 
 @dataclass(frozen=True)
 class Line:
-    """`slope · output + intercept` estimates a calibration's target, with correlation `r`."""
+    """`slope · output + intercept` estimates a calibration's target, with correlation `r`.
+
+    `error` is the RMS error of that estimate, in the target's unit. `scale` is the seismic scale
+    at which the line was fitted, or None if it was fitted on the logs as they are.
+    """
 
     output: str
     slope: float
@@ -32,6 +37,17 @@ class Line:
     label: str = ""
     unit: str = ""
     r: float | None = None
+    error: float | None = None
+    scale: SeismicScale | None = None
+
+    @property
+    def accuracy(self) -> str:
+        """A sentence on the error of the estimate."""
+        if self.error is None:
+            return f"The error of the estimate of {self.label} was not measured."
+        where = f"in a band {self.scale}" if self.scale else "at log scale"
+        size = f"{self.error:.2g} {self.unit}".rstrip()
+        return f"The estimate of {self.label} has an RMS error of {size}, {where}."
 
     def output_for(self, attribute: Attribute, names: Sequence[str] | None) -> Output:
         """The one output that there is in the target's units."""

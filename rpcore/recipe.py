@@ -9,7 +9,8 @@ from typing import Any
 from rpcore.computation import Computation, Line
 from rpcore.errors import MissingDataError, RpcoreError
 from rpcore.plugin.attribute import Attribute, Gather, InputSet, Output, Sample, Sampling, Setup
-from rpcore.plugin.parameters import Values, parse_settings, with_defaults
+from rpcore.plugin.parameters import PolygonSetParameter, Values, parse_settings, with_defaults
+from rpcore.scale import SeismicScale
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,20 @@ class Recipe:
     def values(self, inputs: InputSet | None = None) -> dict[str, Any]:
         """The value of every setting (of one input set, if given), defaults included."""
         return with_defaults(self.attribute.settings(inputs), self.settings)
+
+    def fitted_scales(self) -> dict[str, SeismicScale | None]:
+        """The scale of each part that depends on one, by its name in messages. None is log scale.
+
+        A bare constant holds at any scale. A polygon set that names no well may have been drawn on
+        cubes, so nothing is said of it.
+        """
+        found = {f"The line to {self.line.label}": self.line.scale} if self.line else {}
+        for parameter in self.attribute.parameters:
+            given = self.settings.get(parameter.name)
+            if isinstance(parameter, PolygonSetParameter) and given and given.made_from:
+                scale = given.statistics_scale if parameter.statistics else given.scale
+                found[f"The polygon set '{given.name}'"] = scale
+        return found
 
     def outputs(self, inputs: InputSet, names: Sequence[str] | None = None) -> tuple[Output, ...]:
         """The outputs of those names, or all that the set gives."""

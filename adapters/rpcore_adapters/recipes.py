@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import math
 import os
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -12,7 +13,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from rpcore.calibration import Calibration
 from rpcore.curves import CurveRef, output_curve, parse_curve
-from rpcore.errors import RpcoreError, argument, warn
+from rpcore.errors import RpcoreError, argument, note, setting, warn
 from rpcore.plugin.attribute import Attribute, InputSet, plain_name
 from rpcore.plugin.calibrator import Calibrator
 from rpcore.plugin.derivation import Derivation
@@ -30,6 +31,7 @@ from rpcore.plugin.parameters import (
 from rpcore.plugin.registry import get_registry
 from rpcore.plugin.rock_model import RockModel
 from rpcore.recipe import Recipe
+from rpcore.scale import SeismicScale
 
 if TYPE_CHECKING:
     from rpcore.classification.polygons import PolygonSet
@@ -38,6 +40,12 @@ if TYPE_CHECKING:
 
     # A function opens the store only if it turns out to be needed.
     StoreSource: TypeAlias = Store | Callable[[], Store] | None
+
+# The highest frequency in Hz, or an inversion or its name. None is log scale.
+SeismicBand: TypeAlias = "float | str | Inversion | SeismicScale | None"
+
+# A projection within this share of its true size does less harm than a tie's own error.
+_GAIN_TOLERANCE = 0.1
 
 
 def make_recipe(
@@ -77,7 +85,7 @@ def make_recipe(
     if changed:
         warn(f"With {changed} set, this is no longer the calibration '{calibration.name}'.")
     repeat_doubts(calibration)
-    return Recipe(
+    recipe = Recipe(
         declared,
         calibrated | given,
         input_set=input_set,
@@ -85,6 +93,52 @@ def make_recipe(
         source=calibration.name + (f", with {changed} changed" if changed else ""),
         made_from=tuple(calibration.sources),
     )
+    if calibration.attribute != declared.name and not changed and "gain" in plain:
+        _check_gain(recipe, calibration, store)
+    return recipe
+
+
+def _check_gain(recipe: Recipe, record: Calibration, store: StoreSource) -> None:
+    """Measure, at the calibration's wells, a projection that stands for its reflectivity."""
+    from rpcore.seismic.projection_gain import projection_gains, stack_angles
+
+    if store is None:
+        note(f"The projection's gain is not measured, as that needs {argument('store', '--db')}.")
+        return
+    opened, angles = _open(store, "the wells"), stack_angles(recipe)
+    wells = (opened.well(name) for name in record.sources if opened.has_well(name))
+    if not (gains := list(projection_gains(recipe, angles, record, wells).values())):
+        note("The projection's gain is not measured, as no well has the logs for it.")
+        return
+    gain, listed = sum(gains) / len(gains), ", ".join(f"{angle:g}°" for angle in angles)
+    spread = f" ({min(gains):.2f} to {max(gains):.2f} by well)" if gains[1:] else ""
+    found = (
+        f"Modelled at the wells from stacks at {listed}, the projection is {gain:.2f} times the "
+        f"reflectivity of '{record.name}'{spread}."
+    )
+    if abs(gain - 1) <= _GAIN_TOLERANCE:
+        note(found)
+    elif gain < _GAIN_TOLERANCE:
+        warn(f"{found} It does not stand for that reflectivity, so do not invert it.")
+    else:
+        correction = setting(f"gain={gain * recipe.values()['gain']:.2f}")
+        warn(
+            f"{found} An inversion of it would be out by that factor. Correct it with {correction}."
+        )
+
+
+def resolve_scale(store: StoreSource, band: SeismicBand) -> SeismicScale | None:
+    """The scale of a highest frequency, of a band such as "8-40", or of an inversion."""
+    if band is None or isinstance(band, SeismicScale):
+        return band
+    if isinstance(band, int | float):
+        return SeismicScale(float(band))
+    if not isinstance(band, str):
+        return band.cube_scale
+    # A cube of absolute values has its lowest frequencies from a model, so only the top counts.
+    if stated := re.fullmatch(r"(?:[\d.]+\s*-\s*)?(-?\d+\.?\d*)\s*(?:hz)?", band.strip().lower()):
+        return SeismicScale(float(stated[1]))
+    return _load_inversion(store, band).cube_scale
 
 
 def _with_defaults(attribute: Attribute, defaults: Values) -> Attribute:

@@ -9,6 +9,7 @@ from sqlalchemy.orm import Session, aliased
 
 from rpcore.calibration import Calibration, changes
 from rpcore.computation import Line
+from rpcore.documents import from_document
 from rpcore.errors import RpcoreError, command, unknown
 from rpcore.seismic.inversion import TIMING, placement_marks
 from rpcore.well import name_key
@@ -116,7 +117,7 @@ def _read(session: Session, conditions: Sequence[ColumnElement[bool]]) -> list[C
             samples=row.samples,
             interval=(row.interval_low, row.interval_high) if row.has_interval else None,
             warnings=tuple(row.warnings),
-            line=Line(**row.line) if row.line else None,
+            line=from_document(Line, row.line) if row.line else None,
             created=row.created,
             id=row.id,
             stale=(*changes(row.sources, fingerprints), *(row.corrections or ())),

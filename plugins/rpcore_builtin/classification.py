@@ -102,7 +102,7 @@ CLASS_PROBABILITY: Attribute = Attribute(
     description="Bayesian probabilities of a polygon set's classes, and samples unlike any.",
     inputs=IMPEDANCE_SETS,
     parameters=(
-        _POLYGONS,
+        replace(_POLYGONS, statistics=True),
         Number("code", "Class code", 1, minimum=1, integer=True, help="Whose probability to give."),
         Choice("priors", "Priors", ("stored", "equal")),
         Number(

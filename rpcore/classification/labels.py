@@ -102,16 +102,23 @@ class Labelled:
 
 
 def labelled_samples(
-    well: WellData, x: CurveRef, y: CurveRef, rules: Mapping[int, Rule], interval: Interval
+    well: WellData,
+    x: CurveRef,
+    y: CurveRef,
+    rules: Mapping[int, Rule],
+    interval: Interval,
+    seen: WellData | None = None,
 ) -> Labelled:
     """The samples that a rule labels. Within a scenario the first rule that holds has a sample.
 
     A sample that an earlier rule cannot judge gets no label, so `rest` never gathers unknowns.
+    If the well is given as a cube would show it, in `seen`, the axes are taken from that. The
+    labels never are, since the question is what the rock at a sample really is.
     """
     parts = []
     for scenario in dict.fromkeys(rule.scenario for rule in rules.values()):
         logs = WellLogs(well, scenario)
-        table = logs.compute(axes_recipe(x, y))
+        table = WellLogs(seen or well, scenario).compute(axes_recipe(x, y))
         free = interval.contains(well, table.depth) & np.isfinite(table["x"] + table["y"])
         for code, rule in rules.items():
             if rule.scenario == scenario:

@@ -15,10 +15,13 @@ from rpcore.arrays import FloatArray, as_float
 from rpcore.classification.bayes import ClassStatistics
 from rpcore.classification.geometry import Locator, Polygon, check_vertex_count, checked_polygon
 from rpcore.curves import CurveRef
+from rpcore.documents import from_document, to_document
 from rpcore.errors import RpcoreError, command, unknown
+from rpcore.scale import SeismicScale
 from rpcore.well import name_key
 
 FORMAT = 1
+_SCALES = ("scale", "statistics_scale")
 MAX_CODE = 100
 MAX_CLASS_NAME = 200
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
@@ -60,6 +63,8 @@ class PolygonSet:
 
     `made_from` names the wells that it was drawn or learnt on, and `labels` holds the rule for
     each class that it was learnt from. `axes_from` names the wells that calibrated its axes.
+    `scale` is the seismic scale at which the polygons were proposed, and `statistics_scale` that
+    at which the statistics were learnt. Each is None for the logs as they are.
     """
 
     name: str
@@ -70,6 +75,8 @@ class PolygonSet:
     made_from: tuple[str, ...] = ()
     labels: Mapping[str, str] = field(default_factory=dict)
     axes_from: tuple[str, ...] = ()
+    scale: SeismicScale | None = None
+    statistics_scale: SeismicScale | None = None
 
     def __post_init__(self) -> None:
         check_vertex_count(sum(len(p) for item in self.classes for p in item.polygons))
@@ -152,6 +159,7 @@ class PolygonSet:
 
     def to_json(self) -> dict[str, Any]:
         """The document that the store and the host's scripts keep."""
+        optional = {key: getattr(self, key) for key in ("axes_from", *_SCALES)}
         return {
             "format": FORMAT,
             "name": self.name,
@@ -163,7 +171,7 @@ class PolygonSet:
             ],
             "made_from": list(self.made_from),
             "labels": dict(self.labels),
-        } | ({"axes_from": list(self.axes_from)} if self.axes_from else {})
+        } | {key: to_document(value) for key, value in optional.items() if value}
 
     @classmethod
     def from_json(cls, document: Mapping[str, Any]) -> PolygonSet:
@@ -183,6 +191,7 @@ class PolygonSet:
                 made_from=tuple(map(str, document.get("made_from", ()))),
                 labels={key: str(rule) for key, rule in document.get("labels", {}).items()},
                 axes_from=tuple(map(str, document.get("axes_from", ()))),
+                **{k: from_document(SeismicScale, document[k]) for k in _SCALES if document.get(k)},
             )
         except (KeyError, TypeError, ValueError, AttributeError) as error:
             raise RpcoreError(

@@ -15,6 +15,7 @@ from rpcore.arrays import FloatArray, as_float
 from rpcore.computation import Line
 from rpcore.errors import MissingDataError, RpcoreError, argument
 from rpcore.fitting.correlation import pearson, varies
+from rpcore.fitting.lines import LinePoints, fit_line
 from rpcore.fitting.selection import Selection, select, stack
 from rpcore.logs import WHOLE_WELL, Interval
 from rpcore.plugin.calibrator import Calibrator, Domain, Fit, Samples
@@ -146,26 +147,17 @@ class Study:
         return self._mean_score(wells or self.samples, trials, self.fit().parameters)
 
     def line(self, value: float) -> Line | None:
-        """The line from the attribute to the target, fitted on the logs as they are.
-
-        Its slope is fitted within wells, so that an offset between their targets does not tilt it.
-        """
+        """The line from the attribute to the target, fitted on the logs as they are."""
         target = self.selections[0].target
         if target is None:
             return None
-        moments = []
+        wells = []
         for selection in self.selections:
             logs = stack(selection.cases)
-            x, y = self.attribute(logs, self.parameters(value)), logs["target"]
-            x, y = x[np.isfinite(x)], y[np.isfinite(x)]
-            if x.size < 2 or not varies(x):
-                return None
-            (variance, covariance), _ = np.cov(x, y)
-            moments.append([x.mean(), y.mean(), variance, covariance, pearson(x, y)])
-        mean_x, mean_y, variance, covariance, r = map(float, np.mean(moments, axis=0))
-        slope = covariance / variance
+            x = self.attribute(logs, self.parameters(value))
+            wells.append(LinePoints(x, logs["target"], x))
         output = get_registry().attribute(self.calibrator.attribute).outputs[0].name
-        return Line(output, slope, mean_y - slope * mean_x, target.label, target.unit, r)
+        return fit_line(output, target, wells)
 
     def _mean_score(
         self, wells: Sequence[Samples], trials: FloatArray, others: Values

@@ -178,12 +178,16 @@ class _Classifier(Protocol):
 
 @dataclass(frozen=True)
 class PolygonSetParameter:
-    """A `PolygonSet`, which adapters find by its name in the store or read from a file."""
+    """A `PolygonSet`, which adapters find by its name in the store or read from a file.
+
+    `statistics` says that the attribute reads the classes' statistics, and not their polygons.
+    """
 
     name: str
     label: str
     _: KW_ONLY
     help: str = ""
+    statistics: bool = False
 
     @property
     def default(self) -> None:

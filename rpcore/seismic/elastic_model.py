@@ -72,8 +72,9 @@ def _logged(well: Control, values: FloatArray) -> Series:
     return Series(float(well.times[first]), well.step, values[first : last + 1])
 
 
+COMPONENTS = ("ip", "vpvs", "rho")
 # Each role as the powers of Ip, Vp/Vs and density that it is the product of.
-_POWERS = {
+POWERS = {
     "ip": {"ip": 1},
     "vpvs": {"vpvs": 1},
     "rho": {"rho": 1},
@@ -85,8 +86,8 @@ _POWERS = {
 
 def curve_of(curve: CurveRef, components: Sequence[str]) -> Callable[[FloatArray], FloatArray]:
     """The function that gives a curve from the components' logarithms, (components, ...)."""
-    roles = {role for role, powers in _POWERS.items() if powers.keys() <= set(components)}
-    usable = [found for found in curve_sources(curve) if found.keys() <= _POWERS.keys()]
+    roles = {role for role, powers in POWERS.items() if powers.keys() <= set(components)}
+    usable = [found for found in curve_sources(curve) if found.keys() <= POWERS.keys()]
     if not usable:
         raise MissingDataError(
             f"{curve.label or curve} does not follow from velocities and density, so it cannot "
@@ -99,12 +100,12 @@ def curve_of(curve: CurveRef, components: Sequence[str]) -> Callable[[FloatArray
             f"{curve.label or curve} needs a {lacking} log, and none of these wells has one."
         )
     # The fewest components, so that a gap in one that is not needed leaves no gap in the curve.
-    needed = min(usable, key=lambda found: len({c for role in found for c in _POWERS[role]}))
+    needed = min(usable, key=lambda found: len({c for role in found for c in POWERS[role]}))
     kernel = curve_kernel(curve, needed)
 
     def compute(logarithms: FloatArray) -> FloatArray:
         parts = dict(zip(components, logarithms, strict=True))
-        exponents = {r: sum(n * parts[c] for c, n in _POWERS[r].items()) for r in needed}
+        exponents = {r: sum(n * parts[c] for c, n in POWERS[r].items()) for r in needed}
         return kernel({role: np.exp(exponent) for role, exponent in exponents.items()})
 
     return compute

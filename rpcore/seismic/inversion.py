@@ -14,10 +14,11 @@ from rpcore.documents import from_document, to_document
 from rpcore.errors import RpcoreError, unknown
 from rpcore.plugin.attribute import Kernel, Output, Sampling
 from rpcore.roles import ELASTIC_NAMES
+from rpcore.scale import HIGHEST_BAND, SeismicScale
 from rpcore.seismic.applying import MODEL_SUFFIX, declared_outputs, make_kernel
-from rpcore.seismic.elastic_model import ElasticModel
+from rpcore.seismic.elastic_model import COMPONENTS, ElasticModel
 from rpcore.seismic.response import Response
-from rpcore.seismic.results import InvertedCurve, WellTie, output_name, stack_tie
+from rpcore.seismic.results import InvertedCurve, WellTie, error_covariance, output_name, stack_tie
 from rpcore.seismic.stacks import StackCheck
 from rpcore.seismic.time_depth import time_curve
 from rpcore.well import WellData, checksum
@@ -89,6 +90,14 @@ class Inversion:
     def outputs(self) -> tuple[Output, ...]:
         """Each result, then the standard deviation of each, then each from the model alone."""
         return declared_outputs(self.results)
+
+    @property
+    def cube_scale(self) -> SeismicScale:
+        """The band of its cubes, with their errors at the blind wells."""
+        results = {result.name: result for result in self.results}
+        covariance = error_covariance([results.get(name) for name in COMPONENTS], self.step)
+        band = min(self.band[1], HIGHEST_BAND)
+        return SeismicScale(band, self.name, tuple(map(tuple, covariance.tolist())))
 
     def kernel(self, stacks: Sequence[str], outputs: Sequence[str], sampling: Sampling) -> Kernel:
         """The kernel for these outputs. `stacks` are the stacks' roles, in order of angle."""

@@ -9,6 +9,7 @@ from rpcore.errors import RpcoreError, note
 from rpcore_adapters.cli import recorded, stacks
 from rpcore_adapters.cli.common import (
     Base,
+    CubeBand,
     Figure,
     Json,
     Overwrite,
@@ -66,6 +67,7 @@ def calibrate(
     value: Annotated[
         float | None, typer.Option(help="Store this value, with its r, instead of the best one.")
     ] = None,
+    band: CubeBand = None,
     stack: stacks.Stacks = None,
     gathers: recorded.GathersFile = None,
     angles: recorded.GatherAngles = None,
@@ -105,8 +107,8 @@ def calibrate(
         from rpcore_adapters.avo import calibrate_seismic_chi
         from rpcore_adapters.seismic import TraceChoice
 
-        if scenario or exclude or value is not None:
-            raise RpcoreError(f"{method} takes none of --scenario, --exclude and --value.")
+        if scenario or exclude or value is not None or band:
+            raise RpcoreError(f"{method} takes none of --scenario, --exclude, --value and --band.")
         check_outputs([figure], [], overwrite=overwrite)
         cubes = recorded.open_recorded(stack, gathers, angles, polarity, stated=stated)
         if cubes is None:
@@ -126,7 +128,7 @@ def calibrate(
     for_seismic = stack, gathers, angles, start, end, shift, at, figure
     if polarity != "normal" or any(given is not None for given in for_seismic):
         raise RpcoreError(f"{method} reads only logs. --stack and its options are for seismic-chi.")
-    scope |= {"scenarios": scenario or (), "exclude": exclude or ()}
+    scope |= {"scenarios": scenario or (), "exclude": exclude or (), "band": band}
     if value is None:
         records = wells.calibrate(store, method, targets=targets, **scope, **fitting)
     elif len(targets) > 1:

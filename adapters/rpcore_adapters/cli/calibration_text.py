@@ -37,6 +37,8 @@ def print_results(records: Sequence[Calibration], *, as_json: bool) -> None:
     fields = [record for record in records if record.well is None]
     for record in [] if as_json else fields or records:
         print(f"\n{record.name}: {_verdict(record)}")
+        if record.line and record.line.scale:
+            print(record.line.accuracy)
         _print_details(record)
         _print_filled(left_out_table(record), "Each well left out")
     for record in records:
@@ -58,6 +60,7 @@ def print_record(record: Calibration, *, as_json: bool) -> None:
         "Method": f"{record.method} ({describe(record.options) or 'no options'})",
         "Attribute": f"{record.attribute} ({describe(record.parameters)})",
         "Target": line and f"{line.label} = {line.slope:.6g} × {line.output} {line.intercept:+.6g}",
+        "Error": line and line.accuracy,
         "Samples": record.samples,
         "Left out": describe(evidence.get("excluded", {})),
         "Made": f"{record.created:%Y-%m-%d %H:%M} UTC by rpcore {record.version}",

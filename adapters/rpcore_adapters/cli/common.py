@@ -43,6 +43,15 @@ Scenarios = Annotated[
     list[str] | None,
     typer.Option("--scenario", metavar="NAME", help="A scenario, or in-situ. Repeatable."),
 ]
+CubeBand = Annotated[
+    str | None,
+    option(
+        "HZ|INVERSION",
+        "Work at the scale of the cubes: give their highest frequency, or the name of the stored "
+        "inversion that made them, whose blind error is then included.",
+        "--band",
+    ),
+]
 Inputs = Annotated[
     list[str] | None, typer.Option("--input", metavar="ROLE=FILE.sgy", help="An input volume.")
 ]

@@ -28,6 +28,9 @@ def print_set(record: PolygonRecord, *, vertices: bool = False) -> None:
         print(f"Made from: {', '.join(polygons.made_from)}")
     if polygons.axes_from:
         print(f"Axes calibrated on: {', '.join(polygons.axes_from)}")
+    for what, scale in (("Polygons", polygons.scale), ("Statistics", polygons.statistics_scale)):
+        if scale:
+            print(f"{what} made for a band {scale}")
     rules = {polygons.find(name): rule for name, rule in polygons.labels.items()}
     rows = [
         (c.name, c.code, c.colour, len(c.polygons), rules.get(c))
@@ -74,4 +77,5 @@ def print_scores(result: WellScores, *, as_json: bool) -> None:
     wells = (f"{name} (not a blind test)" if name in result.seen else name for name in result.wells)
     found = [f"As {name}" for name in scores.names]
     columns = ["Label", "Samples", *found, "As none", "Precision", "Recall"]
-    print_table(columns, rows, f"Scored on {', '.join(wells)}")
+    where = f", in a band {result.scale}" if result.scale else ""
+    print_table(columns, rows, f"Scored on {', '.join(wells)}{where}")

@@ -13,6 +13,7 @@ from rpcore.errors import RpcoreError, note
 from rpcore_adapters.cli import polygon_text as text
 from rpcore_adapters.cli.common import (
     Base,
+    CubeBand,
     Json,
     Overwrite,
     Top,
@@ -250,6 +251,7 @@ def propose(
     base: Base = None,
     priors: Priors = None,
     coverage: Annotated[float, typer.Option(help="How much of each class to enclose.")] = 0.99,
+    band: CubeBand = None,
     replace: Replace = False,
 ) -> None:
     """Learn polygons and class statistics from labelled samples, and store them."""
@@ -268,6 +270,7 @@ def propose(
         interval=Interval(zone, top, base),
         priors=_priors(priors),
         coverage=coverage,
+        band=band,
     )
     text.print_set(save_new_polygon_set(store, proposed, supersede=replace))
 
@@ -282,6 +285,7 @@ def learn(
     top: Top = None,
     base: Base = None,
     priors: Priors = None,
+    band: CubeBand = None,
 ) -> None:
     """Give a set the class statistics and priors that `class-probability` needs."""
     from rpcore.classification import PolygonSet
@@ -293,7 +297,7 @@ def learn(
     def learnt(old: PolygonSet) -> PolygonSet:
         rules, given = pairs(labels, "--label"), _priors(priors)
         return learn_statistics(
-            store, old, labels=rules, wells=well, interval=interval, priors=given
+            store, old, labels=rules, wells=well, interval=interval, priors=given, band=band
         )
 
     text.print_set(edit_polygon_set(store, name, learnt))
@@ -309,6 +313,7 @@ def score(
     top: Top = None,
     base: Base = None,
     bayes: Annotated[bool, typer.Option("--bayes", help="Score the most likely class.")] = False,
+    band: CubeBand = None,
     as_json: Json = False,
 ) -> None:
     """Score a set against labels, on the wells that it was not made from."""
@@ -323,6 +328,7 @@ def score(
         wells=well,
         interval=Interval(zone, top, base),
         bayes=bayes,
+        band=band,
     )
     text.print_scores(result, as_json=as_json)
 

@@ -20,8 +20,11 @@ from rpcore.errors import MissingDataError, RpcoreError, argument, entry, note, 
 from rpcore.logs import WHOLE_WELL, Interval, WellLogs
 from rpcore.plugin.registry import get_registry
 from rpcore.recipe import Recipe
-from rpcore.well import WellData, name_key
+from rpcore.scale import SeismicScale
+from rpcore.seismic.upscaling import upscaled, with_errors
+from rpcore.well import Log, WellData, name_key
 from rpcore_adapters.polygons.storage import resolve_axis, with_axis_wells
+from rpcore_adapters.recipes import SeismicBand, resolve_scale
 from rpcore_adapters.wells.each_well import each_well
 from rpcore_db import Store
 
@@ -30,14 +33,19 @@ COVERAGE = 0.99
 
 @dataclass(frozen=True)
 class WellScores:
-    """Scores over `wells` together. `seen` names those that helped to fit the set or its axes."""
+    """Scores over `wells` together. `seen` names those that helped to fit the set or its axes.
+
+    `scale` is the seismic scale to which their logs were brought, if any.
+    """
 
     wells: tuple[str, ...]
     seen: tuple[str, ...]
     scores: Scores
+    scale: SeismicScale | None = None
 
     def to_json(self) -> dict[str, Any]:
-        return {"wells": list(self.wells), "seen": list(self.seen)} | self.scores.to_json()
+        wells = {"wells": list(self.wells), "seen": list(self.seen)}
+        return wells | self.scores.to_json() | {"band": self.scale and self.scale.band}
 
 
 def propose_polygon_set(
@@ -51,11 +59,14 @@ def propose_polygon_set(
     interval: Interval = WHOLE_WELL,
     priors: Mapping[str, float] | None = None,
     coverage: float = COVERAGE,
+    band: SeismicBand = None,
 ) -> PolygonSet:
     """A set, not yet saved, with polygons and statistics for each class's rule in `labels`.
 
     Codes follow the order of `labels`. Classes without a prior share what is left in proportion
     to their samples. `coverage` is how much of a class its polygons may reach out to.
+    For use on cubes, give `band`: their highest frequency in Hz, or the name of their inversion.
+    The axes are then upscaled to it, and carry that inversion's blind error.
     """
     if not labels:
         raise RpcoreError(
@@ -64,11 +75,12 @@ def propose_polygon_set(
         )
     if not 0.5 <= coverage <= 0.9999:
         raise RpcoreError(f"{argument('coverage')} is a fraction from 0.5 to 0.9999.")
-    result = PolygonSet(name, resolve_axis(store, x), resolve_axis(store, y))
+    axes, scale = (resolve_axis(store, x), resolve_axis(store, y)), resolve_scale(store, band)
+    result = PolygonSet(name, *axes, scale=scale, statistics_scale=scale)
     result = with_axis_wells(store, result)
     for class_name in labels:
         result = result.with_class(class_name)
-    found = each_well(store, wells, _labeller(result, labels, interval))
+    found = each_well(store, wells, _labeller(result, labels, interval, scale))
     samples = Labelled.joined(list(found.values()))
     result = _with_statistics(result, samples, priors or {})
     weights = {c.code: c.statistics.prior for c in result.classes if c.statistics}
@@ -92,27 +104,31 @@ def learn_statistics(
     wells: Sequence[str] | None = None,
     interval: Interval = WHOLE_WELL,
     priors: Mapping[str, float] | None = None,
+    band: SeismicBand = None,
 ) -> PolygonSet:
     """The set, not yet saved, with the statistics that `class-probability` needs.
 
     They come from `labels`, or else the set's own, or else the samples in its polygons. The wells
     are by default those that it was made from, so that the others stay fit for scoring.
+    `band` is as in `propose_polygon_set`, and is by default that of the set's polygons.
     """
+    scale = resolve_scale(store, band) or polygon_set.scale
 
     def in_polygons(well: WellData) -> Labelled:
-        table = WellLogs(well).compute(axes_recipe(polygon_set.x, polygon_set.y))
-        rows = interval.contains(well, table.depth)
-        x, y = table["x"][rows], table["y"][rows]
-        return Labelled(x, y, polygon_set.classify(x, y))
+        axes = axes_recipe(polygon_set.x, polygon_set.y)
+        seen, drawn = (WellLogs(_seen(well, s)).compute(axes) for s in (scale, polygon_set.scale))
+        codes = Log("class", drawn.depth, polygon_set.classify(drawn["x"], drawn["y"]))
+        rows = interval.contains(well, seen.depth) & np.isfinite(seen["x"] + seen["y"])
+        return Labelled(seen["x"][rows], seen["y"][rows], codes.at(seen.depth[rows], nearest=True))
 
     rules = labels or polygon_set.labels
     if not rules:
         note("There are no labels, so each class is learnt from the samples in its polygons.")
     wells = wells or [name for name in polygon_set.made_from if store.has_well(name)]
-    label = _labeller(polygon_set, rules, interval) if rules else in_polygons
+    label = _labeller(polygon_set, rules, interval, scale) if rules else in_polygons
     found = each_well(store, wells, label)
     learnt = _with_statistics(polygon_set, Labelled.joined(list(found.values())), priors or {})
-    return replace(learnt, labels=dict(rules)).seen_on(found)
+    return replace(learnt, labels=dict(rules), statistics_scale=scale).seen_on(found)
 
 
 def score_polygon_set(
@@ -123,12 +139,14 @@ def score_polygon_set(
     wells: Sequence[str] | None = None,
     interval: Interval = WHOLE_WELL,
     bayes: bool = False,
+    band: SeismicBand = None,
 ) -> WellScores:
     """Score the polygons, or the most likely class, against `labels` or else the set's own.
 
     The wells are by default the blind ones, which helped with neither the classes nor the axes.
     If there are none, they are those that helped only with the axes. A label that is no class of
     the set, such as `other=rest`, adds its samples as ones that no class should take.
+    The logs are brought to `band`, as in `propose_polygon_set`, or else to the set's own scale.
     """
     if not (labels := labels or polygon_set.labels):
         raise RpcoreError(
@@ -149,7 +167,9 @@ def score_polygon_set(
     named = polygon_set
     for class_name in labels:
         named = named.with_class(class_name)
-    found = each_well(store, wells, _labeller(named, labels, interval))
+    own = polygon_set.statistics_scale if bayes else polygon_set.scale
+    scale = resolve_scale(store, band) or own
+    found = each_well(store, wells, _labeller(named, labels, interval, scale))
     familiar = tuple(name for name in found if name_key(name) in helped)
     if drawn := [name for name in familiar if name_key(name) in seen]:
         warn(f"The set was made from {', '.join(drawn)}, so these scores flatter it.")
@@ -163,7 +183,7 @@ def score_polygon_set(
     classes = (
         _most_likely(polygon_set, samples) if bayes else polygon_set.classify(samples.x, samples.y)
     )
-    return WellScores(tuple(found), familiar, Scores.of(samples.codes, classes, names))
+    return WellScores(tuple(found), familiar, Scores.of(samples.codes, classes, names), scale)
 
 
 def _most_likely(polygon_set: PolygonSet, samples: Labelled) -> Any:
@@ -175,12 +195,21 @@ def _most_likely(polygon_set: PolygonSet, samples: Labelled) -> Any:
 
 
 def _labeller(
-    polygon_set: PolygonSet, labels: Mapping[str, str], interval: Interval
+    polygon_set: PolygonSet,
+    labels: Mapping[str, str],
+    interval: Interval,
+    scale: SeismicScale | None,
 ) -> Callable[[WellData], Labelled]:
     rules = {polygon_set.named(name).code: Rule.parse(text) for name, text in labels.items()}
     if len(rules) < len(labels):
         raise RpcoreError("Two labels name the same class. Keep one.")
-    return lambda well: labelled_samples(well, polygon_set.x, polygon_set.y, rules, interval)
+    x, y = polygon_set.x, polygon_set.y
+    return lambda well: labelled_samples(well, x, y, rules, interval, _seen(well, scale))
+
+
+def _seen(well: WellData, scale: SeismicScale | None) -> WellData:
+    """The well as a cube of this scale would show it."""
+    return well if scale is None else with_errors(upscaled(well, scale), scale)
 
 
 def _with_statistics(

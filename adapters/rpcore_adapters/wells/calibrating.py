@@ -14,8 +14,10 @@ from rpcore.plugin.calibrator import Calibrator
 from rpcore.plugin.parameters import Values
 from rpcore.plugin.registry import get_registry
 from rpcore.quality import EXCLUSIONS
+from rpcore.scale import SeismicScale
+from rpcore.seismic.upscaling import with_scaled_lines
 from rpcore.well import WellData
-from rpcore_adapters.recipes import resolve_settings
+from rpcore_adapters.recipes import SeismicBand, resolve_scale, resolve_settings
 from rpcore_db import Store
 
 RESAMPLES = 400
@@ -36,6 +38,7 @@ def calibrate(
     resamples: int = RESAMPLES,
     seed: int = 0,
     save: bool = True,
+    band: SeismicBand = None,
 ) -> list[Calibration]:
     """A record for each target and well and, where there are several wells, one for the field.
 
@@ -43,9 +46,12 @@ def calibrate(
     taken together. `exclude` leaves out "spikes" or "washouts". `resamples=0` skips the intervals.
     A record with a target is always tested against chance, with `seed`; see its `figures`.
     `name` names a lone record, or the field's; the others add their target and well to it.
+    With `band`, the cubes' highest frequency in Hz or the name of their inversion, the line to the
+    target's units is fitted on logs upscaled to it. The constant is the same with it or without.
     """
     check_resamples(resamples)
     calibrator = get_registry().calibrator(method)
+    scale = _scale(store, calibrator, band)
     first = _request(store, calibrator, None, interval, settings, scenarios, exclude)
     first = replace(first, resamples=resamples, seed=seed)
     requests = [replace(first, target=target) for target in listed(targets)] or [first]
@@ -53,7 +59,7 @@ def calibrate(
     for request, studies in zip(
         requests, _studies(store, wells, calibrator, requests), strict=True
     ):
-        found = calibrations(studies, request, field=field)
+        found = _at_scale(store, calibrations(studies, request, field=field), studies, scale)
         records += renamed(found, name, with_target=len(requests) > 1)
     for record in records:
         if excluded := record.evidence["excluded"]:
@@ -74,13 +80,33 @@ def manual_calibration(
     name: str | None = None,
     scenarios: Sequence[str] = (),
     exclude: Sequence[str] = (),
+    band: SeismicBand = None,
 ) -> Calibration:
     """Store a value chosen by eye, with the other constants of `method` and the r it gives."""
     calibrator = get_registry().calibrator(method)
     request = _request(store, calibrator, target, interval, settings, scenarios, exclude)
     (studies,) = _studies(store, wells, calibrator, [request])
     record = chosen(Study.joined(studies), request, value)
-    return store.add_calibrations(renamed([record], name, with_target=False))[0]
+    found = _at_scale(store, [record], studies, _scale(store, calibrator, band))
+    return store.add_calibrations(renamed(found, name, with_target=False))[0]
+
+
+def _scale(store: Store, calibrator: Calibrator, band: SeismicBand) -> SeismicScale | None:
+    if band is not None and not calibrator.target:
+        raise RpcoreError(
+            f"{calibrator.name} gives a bare constant, which holds at any scale. Leave out "
+            f"{argument('band')}."
+        )
+    return resolve_scale(store, band)
+
+
+def _at_scale(
+    store: Store, records: list[Calibration], studies: Sequence[Study], scale: SeismicScale | None
+) -> list[Calibration]:
+    if scale is None or not records:
+        return records
+    wells = store.wells([study.selections[0].well for study in studies])
+    return with_scaled_lines(records, studies, wells, scale)
 
 
 def check_resamples(resamples: int) -> None:

@@ -81,6 +81,11 @@ def _compute(logs: WellLogs, recipe: Recipe, outputs: Sequence[str] | None) -> t
     provenance = "; ".join(part for part in parts if part)
     note(f"{table.well}: {provenance}.")
     _warn_of_unused_logs(logs, recipe, inputs)
+    for what, scale in recipe.fitted_scales().items():
+        if scale is not None:
+            note(f"{what} was made for a band {scale}, so it suits only logs that are as smooth.")
+    if recipe.line:
+        note(recipe.line.accuracy)
     undefined = np.isnan([*table.values.values()])
     complete = np.isfinite([logs.role_at(role, table.depth) for role in inputs.role_names])
     if undefined.all():

@@ -259,7 +259,8 @@ def _prepare_projection(setup: Setup) -> Kernel:
     chi, angle = math.radians(setup.values.get("chi", 0.0)), setup.values.get("angle")
     if angle is not None and chi:
         raise RpcoreError("A projection is to one of chi and angle. Leave the other out.")
-    fixed = (math.cos(chi), math.sin(chi)) if angle is None else (1.0, float(avo.sin2(angle)))
+    weights = (math.cos(chi), math.sin(chi)) if angle is None else (1.0, float(avo.sin2(angle)))
+    fixed = [weight / setup.values.get("gain", 1.0) for weight in weights]
     if STACKS[0] in setup.inputs.roles:
         _note_weights(_angles(setup.values, len(setup.inputs.roles)), *fixed)
 
@@ -282,10 +283,10 @@ PROJECTION = Attribute(
     label="Projection",
     description="The weighted stack A·cos χ + B·sin χ, the reflectivity of EEI; or A + B·sin²θ.",
     inputs=(
-        InputSet((INTERCEPT, GRADIENT), parameters=("chi", "angle")),
+        InputSet((INTERCEPT, GRADIENT), parameters=("chi", "angle", "gain")),
         InputSet((INTERCEPT, GRADIENT, _CHI), name="chi-volume", parameters=()),
         InputSet((INTERCEPT, GRADIENT, INCIDENCE), name="angle-volume", parameters=()),
-        *_angle_sets(("chi", "angle")),
+        *_angle_sets(("chi", "angle", "gain")),
     ),
     parameters=(
         Number("chi", "Chi (degrees)", 0.0, unit="°", minimum=-90, maximum=90),
@@ -293,6 +294,14 @@ PROJECTION = Attribute(
         *_STACK_ANGLES,
         *_GATHER_RANGE,
         _ZEROS,
+        Number(
+            "gain",
+            "Gain to remove",
+            1.0,
+            minimum=0.1,
+            maximum=10,
+            help="The result is divided by this. With a calibration, it is measured at the wells.",
+        ),
     ),
     outputs=(Output("projection", "Projection"),),
     prepare=_prepare_projection,

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from rpcore.calibration import Calibration
 from rpcore.computation import Line
-from rpcore.errors import RpcoreError, RpcoreWarning, warn
+from rpcore.errors import RpcoreError, RpcoreWarning, argument, warn
 from rpcore.plugin.attribute import Attribute, Gather, InputSet, Sampling
 from rpcore.plugin.parameters import InversionParameter, PolygonSetParameter, Values
 from rpcore.plugin.registry import get_registry
@@ -63,6 +63,7 @@ class Menu:
         self.polygon_files: dict[str, str] = {}
         self.stored: list[ReadyMade] = []
         self.standard: list[ReadyMade] = []
+        self._log_scale: dict[str, None] = {}
         self._attributes = list(get_registry().attributes.values())
         self._routes: dict[str, list[Route]] = {a.name: [] for a in self._attributes}
         self._taken = {plain_text(role.label).lower() for role in get_registry().roles.values()}
@@ -89,6 +90,11 @@ class Menu:
                 warn(f"The inversion '{inversion.name}' is left out: {error}")
         for attribute in self._attributes:
             self._add_standard(attribute)
+        if self._log_scale:
+            warn(
+                "These entries were made at log scale, so on cubes they will understate or miss "
+                f"thin pay: {'; '.join(self._log_scale)}. Fit them again with {argument('band')}."
+            )
 
     def _add_scripts(self, attribute: Attribute, sets: Iterable[InputSet]) -> None:
         for inputs in _without_gathers(sets):
@@ -121,6 +127,8 @@ class Menu:
             self._offer(self.stored, item, mark)
             if record.line is not None:
                 self._offer(self.stored, replace(item, line=record.line), f" (target units){mark}")
+                if record.line.scale is None:
+                    self._log_scale["the calibrations in target units"] = None
         if record.stale:
             warn(f"'{record.name}' is marked as stale: {'; '.join(record.stale)}.")
         if (figures := record.figures) and figures.verdict == "do not use":
@@ -159,6 +167,8 @@ class Menu:
                 try:
                     recipe = Recipe(attribute, {parameter.name: value})
                     items += self._specialised(recipe, name, {parameter.name: document})
+                    if None in recipe.fitted_scales().values():
+                        self._log_scale[f"the polygon set '{name}'"] = None
                 except RpcoreError as error:
                     objections.append(error)
         if objections and not items:

@@ -28,6 +28,7 @@ from rpcore_adapters.seismic.jobs.job import Job
 from rpcore_adapters.seismic.jobs.journal import Journal
 from rpcore_adapters.seismic.jobs.provenance import describe_output
 from rpcore_adapters.seismic.jobs.running import Finished, on_cluster, on_threads
+from rpcore_adapters.seismic.jobs.scales import warn_of_scale
 from rpcore_adapters.seismic.jobs.working_files import finish, open_job, unwritten, working
 from rpcore_adapters.seismic.opening import check_volume_name, create_sink
 from rpcore_adapters.seismic.source import VolumeSink, VolumeSource
@@ -123,6 +124,7 @@ def compute_volume(
     check_outputs(list(paths.values()), opened, overwrite=True)
     if described := describe(evaluation.computation.setup.values):
         note(f"{recipe.attribute.name}: {described}.")
+    warn_of_scale(evaluation)
     targets = {
         output.name: _target(evaluation, output, paths[output.name], null, record or {})
         for output in evaluation.computation.outputs

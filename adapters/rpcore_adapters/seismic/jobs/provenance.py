@@ -15,6 +15,7 @@ import numpy as np
 from rpcore.plugin.attribute import Attribute, Output
 from rpcore.plugin.parameters import describe
 from rpcore_adapters.seismic.jobs.evaluation import Evaluation
+from rpcore_adapters.seismic.jobs.scales import scale_entry
 from rpcore_adapters.seismic.source import VolumeSink
 from rpcore_adapters.seismic.wells_used import wells_entry, wells_used
 
@@ -27,6 +28,7 @@ def describe_output(evaluation: Evaluation, output: Output, record: Mapping[str,
         f"Output: {output.name} ({output.label})",
         f"Unit: {output.unit or ('class codes' if output.categorical else 'none')}",
         *wells_entry([*recipe.made_from, *inherited]),
+        *scale_entry(evaluation),
         f"Parameters: {describe(values) or 'none'}",
     ]
     lines += [f"{key}: {value}" for key, value in record.items()]
@@ -34,6 +36,8 @@ def describe_output(evaluation: Evaluation, output: Output, record: Mapping[str,
         lines.append(f"Calibration: {recipe.source}")
     if line := recipe.line:
         lines.append(f"In the target's units: times {line.slope:.8g} plus {line.intercept:.8g}")
+        if line.scale and line.error is not None:
+            lines.append(f"RMS error of the estimate: {line.error:.2g}")
     for name, item in evaluation.inputs.by_role.items():
         unit = f", in {item.unit.name}" if item.unit.name else ""
         lines.append(f"Input {name}: {item.volume.path.name}{unit}")
