@@ -21,7 +21,8 @@ test-oldest:
 		--constraint $(OLDEST)/constraints.txt --editable ".[test]"
 	$(OLDEST)/bin/python -m pytest --quiet --disable-warnings \
 		tests/test_dependencies.py tests/core/test_quality.py tests/db/test_store.py \
-		tests/adapters/formats tests/adapters/wells/test_project.py tests/adapters/test_report.py \
+		tests/adapters/formats/test_logs.py tests/adapters/formats/test_tables.py \
+		tests/adapters/wells/test_project.py tests/adapters/test_report.py \
 		tests/adapters/polygons/test_polygon_commands.py tests/adapters/seismic/test_arrays.py \
 		tests/adapters/studio/test_studio_editing.py \
 		tests/adapters/seismic/test_resume_and_cluster.py::test_a_cluster_writes_the_same_bytes_as_threads

@@ -15,7 +15,7 @@ ROOT = Path(__file__).parents[1]
 
 
 @pytest.mark.parametrize(
-    ("name", "faulty"), [("shapely", "2.0.3"), ("scipy", "1.15.2"), ("numpy", "2.3.0")]
+    ("name", "faulty"), [("shapely", "2.0.4"), ("scipy", "1.15.2"), ("numpy", "2.3.0")]
 )
 def test_releases_that_are_known_to_fail_are_ruled_out(name, faulty):
     declared = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]

@@ -32,6 +32,7 @@ from rpcore.plugin.registry import get_registry
 from rpcore.plugin.rock_model import RockModel
 from rpcore.recipe import Recipe
 from rpcore.scale import SeismicScale
+from rpcore_adapters.files import record_input
 
 if TYPE_CHECKING:
     from rpcore.classification.polygons import PolygonSet
@@ -218,6 +219,7 @@ def _load_inversion(store: StoreSource, name: str) -> Inversion:
     from rpcore.seismic.inversion import Inversion
 
     if store is None or (name.lower().endswith(".json") and Path(name).is_file()):
+        record_input(name)
         try:
             return Inversion.from_document(json.loads(Path(name).read_bytes()))
         except (OSError, ValueError, RecursionError) as error:
