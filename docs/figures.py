@@ -57,6 +57,10 @@ def gas_map(folder):
     return (folder / "gas_map.png").read_bytes()
 
 
+def avo_crossplot(folder):
+    return (folder / "avo.png").read_bytes()
+
+
 def logs(folder):
     page = (folder / "report.html").read_text(encoding="utf-8")
     return base64.b64decode(re.search(r'base64,([^"]*)" alt="B\.', page)[1])
@@ -82,5 +86,5 @@ def studio(folder):
 if __name__ == "__main__":
     with TemporaryDirectory() as name:
         demo = run_demo(name).folder
-        for draw in (hidden_gas, gas_map, logs, studio):
+        for draw in (hidden_gas, gas_map, avo_crossplot, logs, studio):
             save(draw(demo), f"{draw.__name__.replace('_', '-')}.png")

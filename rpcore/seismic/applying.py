@@ -10,11 +10,11 @@ import numpy as np
 from rpcore.arrays import BoolArray, FloatArray
 from rpcore.errors import RpcoreError
 from rpcore.plugin.attribute import Block, Kernel, Output
-from rpcore.seismic.elastic_model import curve_of
+from rpcore.seismic.elastic_model import MARGIN, curve_of
 from rpcore.seismic.inverter import Inverter, partly_muted
 from rpcore.seismic.response import Response
 from rpcore.seismic.results import InvertedCurve
-from rpcore.seismic.stacks import unmuted
+from rpcore.seismic.stacks import despiked, unmuted
 
 SD_SUFFIX, MODEL_SUFFIX = "_sd", "_model"
 # No rock differs from its low-frequency model by more than this, in ln Ip.
@@ -38,6 +38,7 @@ def make_kernel(
     *,
     method: str,
     polarity: str,
+    step: float,
     components: Sequence[str],
     stacks: Sequence[str],
     outputs: Sequence[str],
@@ -50,7 +51,7 @@ def make_kernel(
 
     def kernel(block: Block) -> Block:
         model = np.log([block[name + MODEL_SUFFIX] for name in components])
-        traces = np.array([unmuted(block[name]) for name in stacks])
+        traces = np.array([despiked(unmuted(block[name])) for name in stacks])
         live = np.isfinite(traces)
         if inverter is None:
             update = np.zeros_like(model)
@@ -63,7 +64,9 @@ def make_kernel(
             found[result.name] = values = functions[result.name](rocks[result.weight])
             if result.name + SD_SUFFIX in outputs:
                 size = values if result.size is None else 0 * values + result.size
-                found[result.name + SD_SUFFIX] = size * _spread(result, inverter, live, size)
+                astray = result.drift * _unlogged(model, result.sensitivity) * (step / MARGIN)
+                spread = np.hypot(_spread(result, inverter, live, size), astray, dtype=size.dtype)
+                found[result.name + SD_SUFFIX] = size * spread
         return found
 
     return kernel
@@ -77,6 +80,17 @@ def _impossible(update: FloatArray, modelled: BoolArray) -> BoolArray:
             "that it was tied to, at the same scale, or invert these afresh."
         )
     return impossible
+
+
+def _unlogged(model: FloatArray, sensitivity: FloatArray) -> FloatArray:
+    """How many samples each one lies beyond the logs, where the model only holds its end value."""
+    index, beyond = np.arange(model.shape[-1]), np.zeros(model.shape[1:])
+    for part in model[np.abs(sensitivity) > 1e-6]:
+        changes = np.abs(np.diff(part)) > 0
+        first = np.where(changes.any(axis=1), changes.argmax(axis=1), index.size)[:, None]
+        last = index[-1] - changes[:, ::-1].argmax(axis=1)[:, None]
+        beyond = np.maximum(beyond, np.maximum(first - index, index - last))
+    return beyond
 
 
 def _spread(

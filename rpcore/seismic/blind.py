@@ -65,17 +65,17 @@ class WellSet:
         *,
         method: str,
         band: tuple[float, float],
-        held: tuple[float | None, float | None],
+        extended: bool,
     ) -> None:
         self.wells, self.searches, self.checks = tuple(wells), searches, checks
-        self.method, self.band, self._held = method, band, held
+        self.method, self.band, self._extended = method, band, extended
         self._fitted: dict[tuple[Control, ...], Fitted] = {}
 
     def fit(self, wells: Sequence[Control]) -> Fitted:
         if (key := tuple(wells)) not in self._fitted:
             tie = tie_together(wells, self.searches, self.checks, self.band)
             shifts = [tie.shift(self.searches.get(well.name)) for well in wells]
-            model = ElasticModel.of(wells, shifts, self.band[0], self._held)
+            model = ElasticModel.of(wells, shifts, self.band[0], extended=self._extended)
             inverter = Inverter(tie.response, self.method) if tie.response else None
             self._fitted[key] = Fitted(tie, model, inverter)
         return self._fitted[key]
@@ -91,12 +91,15 @@ class WellSet:
         return Prediction(well, np.where(scored, logs, np.nan), model, update)
 
     def left_out(self, wells: Sequence[Control], groups: int | None = None) -> list[Prediction]:
-        """Each of these wells as the rest predict it, leaving out one well or one group at once."""
+        """Each of these wells as the rest predict it, leaving out one well or one group at once.
+
+        A well takes its sidetracks out with it, since they would give away its logs.
+        """
         count, found = min(groups or len(wells), len(wells)), dict[Control, Prediction]()
         for first in range(count if count > 1 else 0):
             out = wells[first::count]
-            fitted = self.fit([well for well in wells if well not in out])
-            found |= {well: self.predict(fitted, well) for well in out}
+            if rest := [well for well in wells if not any(map(well.is_beside, out))]:
+                found |= {well: self.predict(self.fit(rest), well) for well in out}
         return [found[well] for well in wells if well in found]
 
     @cached_property

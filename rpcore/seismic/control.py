@@ -6,6 +6,7 @@ Nothing here depends on any other well, so it is done once, whichever wells are 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -22,6 +23,10 @@ from rpcore.well import Log
 
 # (Vs/Vp)² where no shear log says otherwise.
 USUAL_K = 0.25
+# Wells closer than this, in the unit of the coordinates, see much the same rock and traces.
+SAME_PLACE = 200.0
+# How much further than the largest shift to look for a well on another datum, in ms.
+_BEYOND = 56.0
 PHASES = np.arange(-90.0, 91.0, 5.0)
 
 
@@ -59,6 +64,10 @@ class Control:
             )
         return self._sampled[shift]
 
+    def is_beside(self, other: Control) -> bool:
+        """Whether two wells are too close for either to be a blind test of the other."""
+        return bool(np.hypot(*(self.place - other.place)) < SAME_PLACE)
+
     def aligned(self, shifts: FloatArray) -> FloatArray:
         """The traces, each moved up by its stack's shift."""
         assert self.traces is not None
@@ -83,11 +92,13 @@ def mean_k(wells: Sequence[Control]) -> float:
 class TieSearch:
     """A well's tie to all the stacks together, at every shift and phase of the wavelet.
 
-    `match` is the tie at zero phase, and `r` is (`PHASES`, `match.shifts`).
+    `match` is the tie at zero phase, and `r` is (`PHASES`, `match.shifts`). `further` is a
+    better tie beyond those shifts, if there is one: what ties within them is then another event.
     """
 
     match: Match
     r: FloatArray
+    further: Match | None = None
 
     def at(self, phase: float) -> tuple[float, float]:
         """The best shift at one of `PHASES`, and its r."""
@@ -110,13 +121,9 @@ def search_tie(well: Control, checks: Sequence[StackCheck], max_shift: float) ->
     if not well.window.any():
         raise MissingDataError("Its logs lie outside the window.")
     start, end = well.times[well.window][[0, -1]]
-    comparison = Comparison.of(
-        _reflectivity(well, [check.angle for check in checks]),
-        Series(float(well.times[0]), well.step, mean),
-        start=start,
-        end=end,
-        max_shift=max_shift,
-    )
+    reflectivity = _reflectivity(well, [check.angle for check in checks])
+    trace = Series(float(well.times[0]), well.step, mean)
+    comparison = Comparison.of(reflectivity, trace, start=start, end=end, max_shift=max_shift)
     power = np.mean([check.spectrum / check.rms**2 for check in checks], axis=0)
     half = spectra.reach(well.step) // 2
     # The power of real reflectivity rises about in step with frequency.
@@ -124,7 +131,16 @@ def search_tie(well: Control, checks: Sequence[StackCheck], max_shift: float) ->
     pulse = spectra.taps_of(np.sqrt(power / blueness), half)
     wavelet = Wavelet(pulse - pulse.mean(), well.step, half).resampled(FINE_STEP)
     curves = comparison.correlations([wavelet.rotated(phase) for phase in PHASES])
-    return TieSearch(comparison.match(wavelet), curves)
+    further = None
+    with suppress(MissingDataError):
+        wide = Comparison.of(
+            reflectivity, trace, start=start, end=end, max_shift=max_shift + _BEYOND
+        )
+        r = wide.correlations([wavelet])[0]
+        if abs(wide.shifts[r.argmax()]) > max_shift > 0 and r.max() > np.abs(curves).max():
+            further = wide.match(wavelet)
+    is_real = further is not None and further.r > further.chance
+    return TieSearch(comparison.match(wavelet), curves, further if is_real else None)
 
 
 def _reflectivity(well: Control, angles: Sequence[float]) -> Series:

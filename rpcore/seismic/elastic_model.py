@@ -23,12 +23,11 @@ class ElasticModel:
     """A model of the logarithm of each component, or None for one that none of its wells has.
 
     Vp/Vs is modelled, and not Is, so that a well with no shear log still shapes Is through its Ip.
-    The model is defined within `MARGIN` of the logs, and also from `start` to `end` ms.
+    It is defined within `MARGIN` of the logs or, if `extended`, everywhere.
     """
 
     parts: tuple[LowFrequencyModel | None, ...]
-    start: float | None = None
-    end: float | None = None
+    extended: bool = False
 
     @classmethod
     def of(
@@ -36,7 +35,8 @@ class ElasticModel:
         wells: Sequence[Control],
         shifts: Sequence[float],
         frequency: float,
-        held: tuple[float | None, float | None],
+        *,
+        extended: bool,
     ) -> ElasticModel:
         """From wells at their bulk shifts, cut at `frequency` Hz."""
         places, tops = np.array([w.place for w in wells]), np.array([w.tops for w in wells])
@@ -50,16 +50,13 @@ class ElasticModel:
                 if series
                 else None
             )
-        return cls(tuple(parts), *held)
+        return cls(tuple(parts), extended)
 
     def traces(self, part: int, places: FloatArray, tops: FloatArray, z: FloatArray) -> FloatArray:
         """One component's logarithm at times `z`, as (traces, samples)."""
         if (model := self.parts[part]) is None:
             return np.full((len(places), z.size), np.nan)
-        first, last = model.span(tops).T[..., None]
-        first = np.minimum(first - MARGIN, np.inf if self.start is None else self.start)
-        last = np.maximum(last + MARGIN, -np.inf if self.end is None else self.end)
-        return np.where((z >= first) & (z <= last), model.traces(places, tops, z), np.nan)
+        return model.traces(places, tops, z, margin=np.inf if self.extended else MARGIN)
 
     def at(self, well: Control) -> FloatArray:
         """Every component along a well, as (components, samples)."""

@@ -66,6 +66,12 @@ def _stacks(inversion: Inversion) -> Iterator[str]:
                 f"{'later' if stack.shift > 0 else 'earlier'} than the one at {nearest:g}°. The "
                 "inversion corrects this, but attributes computed straight from the stacks do not."
             )
+        if stack.is_reversed:
+            yield (
+                f"The stacks at {inversion.stacks[index - 1].angle:g}° and {stack.angle:g}° look "
+                f"opposite in polarity (r = {stack.likeness:.2f}). AVO seldom does that to a whole "
+                "window: check both files."
+            )
         if (r := stack_tie(inversion.wells, index)) is not None and r < _LEAST_STACK_TIE:
             yield (
                 f"The stack at {stack.angle:g}° does not match the wells (r = {r:.2f}), so it "
@@ -74,8 +80,8 @@ def _stacks(inversion: Inversion) -> Iterator[str]:
 
 
 def _ties(inversion: Inversion) -> Iterator[str]:
-    for tie in inversion.wells if inversion.response else ():
-        if not tie.is_tied and tie.r is not None:
+    for tie in inversion.wells:
+        if not tie.is_tied and tie.r is not None and (inversion.response or tie.problem):
             reason = tie.problem or f"Its r is {tie.r:.2f}, and chance reaches {tie.chance:.2f}."
             yield (
                 f"{tie.well} does not tie. {reason} It does not shape the wavelets, but it is in "
@@ -94,7 +100,7 @@ def _untested(inversion: Inversion, names: Sequence[str]) -> str:
     cause = (
         f"only {on_seismic[0]} lies on the stacks"
         if len(on_seismic) == 1
-        else "no well with the logs for it is left once the others have been tied"
+        else "too few wells that lie apart both tie and have the logs for it"
     )
     return (
         f"No blind test was possible for {listed}, because {cause}. Nothing shows that the result "

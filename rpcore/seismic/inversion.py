@@ -66,16 +66,16 @@ class Inversion:
     band: tuple[float, float]
     components: tuple[str, ...]
     stacks: tuple[StackCheck, ...]
-    wells: tuple[WellTie, ...]
     results: tuple[InvertedCurve, ...]
     response: Response | None
     model: ElasticModel
-    warnings: tuple[str, ...] = ()
-    settings: Mapping[str, Any] = field(default_factory=dict)
-    sources: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     fitted_on: tuple[str, ...] = ()
-    version: str = ""
     # These decide no sample, so a job may be resumed whatever they are.
+    wells: tuple[WellTie, ...] = field(compare=False)
+    warnings: tuple[str, ...] = field(default=(), compare=False)
+    settings: Mapping[str, Any] = field(default_factory=dict, compare=False)
+    sources: Mapping[str, Mapping[str, str]] = field(default_factory=dict, compare=False)
+    version: str = field(default="", compare=False)
     created: datetime = field(default_factory=lambda: datetime.now(UTC), compare=False)
     id: int | None = field(default=None, compare=False)
     stale: tuple[str, ...] = field(default=(), compare=False)
@@ -112,6 +112,7 @@ class Inversion:
             self.results,
             method=self.method,
             polarity=self.polarity,
+            step=self.step,
             components=self.components,
             stacks=stacks,
             outputs=outputs,

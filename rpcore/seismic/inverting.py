@@ -12,10 +12,10 @@ import rpcore
 from rpcore.arrays import FloatArray
 from rpcore.curves import CurveRef, parse_curve
 from rpcore.errors import MissingDataError, RpcoreError, argument
-from rpcore.seismic import joint_tie
+from rpcore.seismic import joint_tie, time_depth
 from rpcore.seismic.blind import BlindTest, Fitted, Prediction, WellSet
 from rpcore.seismic.control import Control, TieSearch, search_tie
-from rpcore.seismic.elastic_model import curve_of
+from rpcore.seismic.elastic_model import MARGIN, curve_of
 from rpcore.seismic.findings import findings
 from rpcore.seismic.inversion import Inversion
 from rpcore.seismic.results import BlindWell, InvertedCurve, WellTie
@@ -35,9 +35,9 @@ def fit_inversion(
     polarity: str,
     high_cut: float,
     max_shift: float,
-    held: tuple[float | None, float | None],
+    extended: bool,
 ) -> Inversion:
-    """The inversion for `curves`, by output name. The model is also defined over `held`, in ms."""
+    """The inversion for `curves`, by output name."""
     components = tuple(wells[0].logs)
     every = dict(curves)
     for role, needs in _ALWAYS.items():
@@ -46,7 +46,7 @@ def fit_inversion(
     functions = {key: curve_of(curve, components) for key, curve in every.items()}
     searches, problems = _search(wells, checks, max_shift)
     band = _band(checks, high_cut, wells[0].step)
-    field = WellSet(wells, searches, checks, method=method, band=band, held=held)
+    field = WellSet(wells, searches, checks, method=method, band=band, extended=extended)
     fitted = field.fit(wells)
 
     tests = {key: BlindTest(field, function) for key, function in functions.items()}
@@ -72,7 +72,7 @@ def fit_inversion(
         version=rpcore.__version__,
     )
     reversal = joint_tie.reversal(list(searches.values()), checks)
-    if reversal is not None:
+    if reversal is not None or any(check.is_reversed for check in checks):
         doubted = tuple(replace(result, polarity_in_doubt=True) for result in inversion.results)
         inversion = replace(inversion, results=doubted)
     return replace(inversion, warnings=tuple(findings(inversion, list(curves), reversal)))
@@ -114,14 +114,21 @@ def _tie(
         return WellTie(well=well.name, shift=shift, problem=problems[well.name])
     best, r = search.at(tie.phase)
     is_tied, chance = joint_tie.ties(search, tie.phase), search.match.chance
-    at_limit = f"Its best shift, {best:+g} ms, is the largest tried: raise {argument('max_shift')}."
+    problem, flag = "", argument("max_shift")
+    if search.further is not None:
+        problem = (
+            f"It would, with r = {search.further.r:.2f}, at a shift of "
+            f"{search.further.shift:+g} ms: check its datum, or raise {flag}."
+        )
+    elif r > chance and not is_tied:
+        problem = f"Its best shift, {best:+g} ms, is the largest tried: raise {flag}."
     found = WellTie(
         well=well.name,
         shift=shift,
         is_tied=is_tied,
         r=r,
         chance=chance,
-        problem=at_limit if r > chance and not is_tied else "",
+        problem=problem,
     )
     if tie.response is None:
         return found
@@ -167,6 +174,7 @@ def _result(
         curve=curve,
         weight=scoring.weight(field.blind) if is_used else 0.0,
         spread=math.nan,
+        drift=_drift(test, field),
         size=scoring.size,
         sensitivity=np.nan_to_num(np.array(moved) - unmoved) / 1e-4,
         evidence=test.evidence,
@@ -206,3 +214,16 @@ def _spread(result: InvertedCurve, test: BlindTest, field: WellSet) -> float:
     values = [test.scoring.values(well.sampled(0.0))[well.window] for well in field.wells]
     defined = (everything := np.concatenate(values))[np.isfinite(everything)]
     return float(defined.std()) if defined.size else math.nan
+
+
+def _drift(test: BlindTest, field: WellSet) -> float:
+    """The RMS change of the smoothed logs over `MARGIN`, or over as much of it as they span."""
+    changes = []
+    for well in field.wells:
+        smooth = time_depth.high_cut(
+            test.scoring.values(well.sampled(0.0)), well.step, field.band[0]
+        )
+        if lag := min(round(MARGIN / well.step), int(np.isfinite(smooth).sum()) // 2):
+            changes.append((smooth[lag:] - smooth[:-lag]) * MARGIN / (lag * well.step))
+    found = np.concatenate([[np.nan], *changes])
+    return math.sqrt(np.nanmean(found**2)) if np.isfinite(found).any() else 0.0

@@ -47,7 +47,8 @@ def ties(search: TieSearch, phase: float) -> bool:
     """Whether a well ties beyond chance, at a shift inside the range that was searched."""
     shift, r = search.at(phase)
     largest = search.match.shifts[-1]
-    return r > search.match.chance and (abs(shift) < largest or not largest)
+    inside = search.further is None and (abs(shift) < largest or not largest)
+    return r > search.match.chance and inside
 
 
 def tie_together(
@@ -99,7 +100,7 @@ def reversal(
     searches: Sequence[TieSearch], checks: Sequence[StackCheck]
 ) -> tuple[float, float] | None:
     """The mean r at the stated polarity and at the other, if the wells favour the other."""
-    pairs = [(s, np.array([s.match.r, s.match.reversed[1]])) for s in searches]
+    pairs = [(s, np.array([s.match.r, s.match.reversed[1]])) for s in searches if not s.further]
     if not (pairs := [(s, r) for s, r in pairs if r.max() > s.match.chance]):
         return None
     stated, other = np.sum([_support(search, r, checks) for search, r in pairs], axis=0)
@@ -121,7 +122,8 @@ def _common_phase(searches: Sequence[TieSearch], checks: Sequence[StackCheck]) -
         if any(ties(search, phase) for phase in PHASES):
             support += _support(search, search.r.max(axis=1), checks)
     is_clear = support.max() - support[PHASES == 0][0] > _SIGNIFICANT
-    return float(PHASES[support.argmax()]) if is_clear else 0.0
+    phase = float(PHASES[support.argmax()])
+    return phase if is_clear and any(ties(search, phase) for search in searches) else 0.0
 
 
 def _prior(wells: Sequence[Control], band: tuple[float, float]) -> tuple[FloatArray, FloatArray]:
@@ -216,6 +218,8 @@ def _corrections(
     corrections = np.zeros(len(checks))
     for stack, check in enumerate(checks):
         lag, best = best_lag(products[stack], step, _LARGEST_CORRECTION)
+        if best_lag(-products[stack], step, _LARGEST_CORRECTION)[1] > best:
+            continue  # a reversed stack would be moved by half a period
         now = max(products[stack, products.shape[1] // 2], 0)
         gain = math.log((1 + _LEAST_NOISE - now**2) / (1 + _LEAST_NOISE - min(best, 1) ** 2))
         if gain * check.independent_share * np.isfinite(seen[stack]).sum() > _SIGNIFICANT:

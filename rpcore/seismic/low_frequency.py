@@ -17,13 +17,15 @@ class LowFrequencyModel:
     """A smooth curve for each well at `places` (wells, 2), with the horizons made flat.
 
     In `times` the horizons lie at `levels`: the first at zero, and each layer as thick as it is on
-    average at the wells. Curves are blended by the inverse square of distance.
+    average at the wells. Curves are blended by the inverse square of distance. `gaps` holds the
+    first and last time of each long stretch that no well has logged.
     """
 
     times: FloatArray
     curves: FloatArray
     places: FloatArray
     levels: FloatArray
+    gaps: FloatArray
 
     @classmethod
     def of(
@@ -47,18 +49,35 @@ class LowFrequencyModel:
         # A log that lies wholly in a layer that has pinched out leaves nothing.
         kept = np.isfinite(flat).any(axis=1)
         curves = np.array([trend + bridged(curve - trend) for curve in smooth[kept]])
-        first, last = np.flatnonzero(np.isfinite(flat).any(axis=0))[[0, -1]]
-        return cls(times[first : last + 1], curves[:, first : last + 1], places[kept], levels)
+        logged = np.flatnonzero(np.isfinite(flat).any(axis=0))
+        pairs, whole = (
+            times[np.column_stack([logged[:-1], logged[1:]])],
+            slice(logged[0], logged[-1] + 1),
+        )
+        # Across more than one period of the high cut, a straight line would be a guess.
+        gaps = pairs[np.diff(logged) * step > 1000 / frequency].ravel()
+        return cls(times[whole], curves[:, whole], places[kept], levels, gaps)
 
-    def traces(self, places: FloatArray, tops: FloatArray, z: FloatArray) -> FloatArray:
+    def traces(
+        self, places: FloatArray, tops: FloatArray, z: FloatArray, *, margin: float = 0.0
+    ) -> FloatArray:
         """The model at times `z`, for traces at `places` whose horizons are at `tops`.
 
-        Above and below the logs it holds its end values.
+        It holds its end values for `margin` ms beyond the logs, and is undefined further out and
+        in `gaps`. With an infinite margin it is defined everywhere.
         """
         weights = 1 / (np.square(places[:, None] - self.places).sum(axis=-1) + 1e-6)
         blended = weights / weights.sum(axis=1, keepdims=True) @ self.curves
         flat = stretch(z, tops, self.levels)
-        return np.array([np.interp(at, self.times, x) for at, x in zip(flat, blended, strict=True)])
+        model = np.array(
+            [np.interp(at, self.times, x) for at, x in zip(flat, blended, strict=True)]
+        )
+        if margin < np.inf:
+            first, last = self.span(tops).T[..., None]
+            model[(z < first - margin - 1e-6) | (z > last + margin + 1e-6)] = np.nan
+            for top, base in self.gaps.reshape(-1, 2):
+                model[(flat > top) & (flat < base)] = np.nan
+        return model
 
     def span(self, tops: FloatArray) -> FloatArray:
         """The first and last time that any log covers, as (traces, 2)."""

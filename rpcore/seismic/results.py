@@ -64,14 +64,16 @@ class InvertedCurve:
 
     `weight` is the share of the seismic's update that is applied: 1, unless the blind wells show
     that less is better. `spread` is the standard deviation of the result's error as a fraction: of
-    the result itself, or of `size` for a curve that comes near zero. `sensitivity` is the change of
-    that fraction with each component. `evidence` is None if no blind test was possible.
+    the result itself, or of `size` for a curve that comes near zero. `drift` is how far that
+    fraction strays in 128 ms without logs, and `sensitivity` its change with each component.
+    `evidence` is None if no blind test was possible.
     """
 
     name: str
     curve: CurveRef
     weight: float
     spread: float
+    drift: float
     size: float | None
     sensitivity: FloatArray
     evidence: Evidence | None

@@ -18,6 +18,8 @@ _LARGEST_SHIFT = 24.0
 _LEAST_LIKENESS = 0.3
 # A stack's band ends where its amplitude has fallen by 20 dB.
 _BAND_EDGE = 0.1
+# A spike is this many times the mean amplitude of its trace, and of both its neighbours.
+_SPIKE, _LONE = 15.0, 6.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,9 +40,9 @@ class StackCheck:
     spectrum: FloatArray
 
     @property
-    def is_aligned(self) -> bool:
-        """Whether the stack is like enough to its neighbour for `shift` to have been measured."""
-        return self.likeness is None or self.likeness >= _LEAST_LIKENESS
+    def is_reversed(self) -> bool:
+        """Whether the stack is more like its neighbour with its polarity reversed."""
+        return self.likeness is not None and self.likeness <= -_LEAST_LIKENESS
 
     @property
     def independent_share(self) -> float:
@@ -96,7 +98,10 @@ def _lag(stack: FloatArray, nearer: FloatArray, step: float) -> tuple[float, flo
         return 0.0, 0.0
     products = spectra.lagged_products(first, second, step).sum(axis=0) / size
     lag, likeness = best_lag(products, step, _LARGEST_SHIFT)
-    return lag if likeness >= _LEAST_LIKENESS else 0.0, likeness
+    # A reversed stack also resembles its neighbour half a period away, which is no shift.
+    if (opposite := best_lag(-products, step, _LARGEST_SHIFT))[1] > likeness:
+        lag, likeness = opposite[0], -opposite[1]
+    return lag if abs(likeness) >= _LEAST_LIKENESS else 0.0, likeness
 
 
 def _tapered(traces: FloatArray) -> FloatArray:
@@ -117,3 +122,16 @@ def unmuted(values: FloatArray) -> FloatArray:
     live = np.abs(values) > 0
     inside = np.maximum.accumulate(live, -1) & np.maximum.accumulate(live[..., ::-1], -1)[..., ::-1]
     return np.where(inside, values, np.nan)
+
+
+def despiked(traces: FloatArray) -> FloatArray:
+    """NaN for lone huge samples, which no wavelet could make but which would pass for a bed."""
+    size = np.abs(np.nan_to_num(traces))
+    usual = (
+        size.sum(axis=-1, keepdims=True) / np.maximum(np.count_nonzero(size, axis=-1), 1)[..., None]
+    )
+    if not (large := size > _SPIKE * usual).any():
+        return traces
+    beside = np.pad(size, [(0, 0)] * (size.ndim - 1) + [(1, 1)])
+    lone = size > _LONE * np.maximum(beside[..., :-2], beside[..., 2:])
+    return np.where(large & lone, np.nan, traces)

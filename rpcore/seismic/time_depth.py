@@ -19,6 +19,7 @@ _OVERSAMPLING = 8
 MOST_TIME_SAMPLES = 1_000_000
 # Mnemonics of time curves, with the factor to two-way time. TIME alone could be either, or a clock.
 _TIME_CURVES = {"TWT": 1, "TWTT": 1, "TWT_MS": 1, "TWTIME": 1, "OWT": 2, "OWTT": 2}
+_WIDEST_GAP = 30.0  # m, across which a guessed sonic log is out by a millisecond or two
 _SLOWEST, _FASTEST = 1000.0, 9000.0  # m/s, over a whole log
 
 
@@ -154,6 +155,12 @@ def _hung_sonic(well: WellData, md: float, time: float) -> Checkshot:
         raise MissingDataError(
             f"The sonic log of {well.name} {logged}, so it cannot be hung from {md:g} m. "
             "Give a measured depth within the log."
+        )
+    widest = int(np.diff(depth).argmax())
+    if depth[widest + 1] - depth[widest] > _WIDEST_GAP:
+        warn(
+            f"The sonic log of {well.name} has a gap from {depth[widest]:.0f} to "
+            f"{depth[widest + 1]:.0f} m. Beyond it, seen from {md:g} m, the times are only a guess."
         )
     slowness, tvd = 2000 / sonic.values[sonic.values > 0], vertical_depth(well, depth, "tvd")
     steps = np.nan_to_num(np.diff(tvd)) * (slowness[1:] + slowness[:-1]) / 2

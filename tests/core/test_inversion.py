@@ -141,7 +141,7 @@ def test_the_model_stretches_a_bed_from_one_horizon_to_the_next():
     bed = Series(0.0, 2.0, np.exp(-(((times - 300) / 30) ** 2)))  # a quarter down its layer
     model = LowFrequencyModel.of([bed], np.zeros((1, 2)), np.array([[200.0, 600.0]]), frequency=60)
     tops = np.array([[200.0, 600.0], [100.0, 900.0], [400.0, 500.0], [350.0, 350.0]])
-    traces = model.traces(np.zeros((4, 2)), tops, times)
+    traces = model.traces(np.zeros((4, 2)), tops, times, margin=np.inf)
     assert_allclose(times[traces[:3].argmax(axis=1)], [300, 300, 425], atol=1)
     assert traces[1].sum() == pytest.approx(2 * traces[0].sum(), rel=0.01)
     assert traces[3].max() < 1e-3  # the layer has pinched out

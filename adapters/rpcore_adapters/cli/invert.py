@@ -12,7 +12,7 @@ from rpcore.errors import RpcoreError
 from rpcore_adapters.cli import common, jobs, volumes
 from rpcore_adapters.cli.common import option
 from rpcore_adapters.cli.layouts import LayoutFlags, layouts, with_layout_options
-from rpcore_adapters.cli.stacks import End, Polarity, Stacks, Start, stack_files
+from rpcore_adapters.cli.stacks import Polarity, Stacks, stack_files
 from rpcore_adapters.cli.tie import MaxDistance
 from rpcore_adapters.files import check_outputs
 
@@ -47,8 +47,8 @@ def invert(
     wells: common.Wells = None,
     horizon: volumes.HorizonFiles = None,
     polarity: Polarity = "normal",
-    start: Start = None,
-    end: End = None,
+    start: Annotated[float | None, option("MS", "Tie and score the wells from this time.")] = None,
+    end: Annotated[float | None, option("MS", "Tie and score the wells up to this time.")] = None,
     method: Annotated[
         str, option("METHOD", "One of bayesian, coloured and model-based.", "--method")
     ] = "bayesian",

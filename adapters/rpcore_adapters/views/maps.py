@@ -14,6 +14,7 @@ from rpcore_adapters.views import style
 from rpcore_adapters.views.style import axes_or_new, plain, titled
 
 if TYPE_CHECKING:
+    from rpcore_adapters.seismic.source import Integers
     from rpcore_adapters.seismic.survey.horizon_maps import HorizonMap
 
 # Traces that fill less of their lines' grid than this are drawn as points.
@@ -40,9 +41,7 @@ def plot_map(found: HorizonMap, *, wells: Sequence[WellData] = (), ax: Axes | No
     >>> plot_map(horizon_map(volume, top), wells=list(store.wells()))  # doctest: +SKIP
     """
     ax, colours = axes_or_new(ax), _colours(found)
-    (inlines, rows), (crosslines, columns) = (
-        np.unique(numbers, return_inverse=True) for numbers in (found.inline, found.crossline)
-    )
+    (inlines, rows), (crosslines, columns) = _lines(found.inline), _lines(found.crossline)
     shape = inlines.size, crosslines.size
     if min(shape) > 1 and found.z.size > max(_LEAST_FILLED * np.prod(shape), max(shape)):
         values, z = np.full((2, *shape), np.nan)
@@ -50,7 +49,8 @@ def plot_map(found: HorizonMap, *, wells: Sequence[WellData] = (), ax: Axes | No
         shown: Any = ax.pcolormesh(crosslines, inlines, values, rasterized=True, **colours)
         if np.ptp(found.z) > 0:
             lines = ax.contour(crosslines, inlines, z, 7, colors=style.GREY, linewidths=0.6)
-            ax.clabel(lines, fmt="%g", fontsize=7)
+            for label in ax.clabel(lines, fmt="%g", fontsize=7, colors=style.INK):
+                label.set_bbox(style.BACKING)
     else:
         shown = ax.scatter(found.crossline, found.inline, 30, found.values, **colours)
     bar = style.colour_bar(ax, shown, titled(found.label, found.unit))
@@ -60,6 +60,13 @@ def plot_map(found: HorizonMap, *, wells: Sequence[WellData] = (), ax: Axes | No
         _post(ax, found, well)
     ax.set(xlabel="Crossline", ylabel="Inline", title=plain(found.place, 80))
     return ax
+
+
+def _lines(numbers: Integers) -> tuple[Integers, Integers]:
+    """Every line at the survey's step, missing ones too, and where each number is among them."""
+    above = numbers - numbers.min()
+    step = int(np.gcd.reduce(above)) or 1
+    return np.arange(numbers.min(), numbers.max() + 1, step), above // step
 
 
 def _colours(found: HorizonMap) -> dict[str, Any]:

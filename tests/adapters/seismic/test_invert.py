@@ -79,6 +79,50 @@ def test_a_late_stack_and_a_wrong_checkshot_are_found_and_corrected(run):
     assert error("vpvs.sgy", "vpvs") == pytest.approx(right, rel=0.05)
 
 
+@pytest.mark.parametrize("early", [28, 45])
+def test_a_datum_beyond_the_largest_shift_is_named_and_not_taken_for_polarity(run, early):
+    made = [well(name, early=early) for name in WELLS]
+    found, said = run(made=made)
+    assert f"at a shift of +{early} ms: check its datum, or raise `max_shift`" in said
+    assert "favour" not in said
+    assert found.result("ip").verdict == "do not use"
+    assert not run(made=made, max_shift=50)[1]
+
+
+@pytest.mark.parametrize("gains", [(-1, 1, 1), (1, 1, -1)])
+def test_one_reversed_stack_is_named_and_not_taken_for_a_shift(run, gains):
+    found, said = run(Survey(gains=gains))
+    assert "opposite in polarity" in said
+    assert [stack.shift for stack in found.stacks] == pytest.approx([0, 0, 0], abs=2)
+    assert found.result("ip").verdict != "use"
+    assert error("ip.sgy") < error("model.sgy")
+
+
+def test_a_spike_changes_neither_the_wavelets_nor_its_own_trace(run):
+    run()
+    clean, traces = open_volume("ip.sgy").read(), Survey().traces()
+    traces[0, [0, 4], 120] = 80 * traces.std()
+    assert run(traces=traces)[0].response.phase == 0
+    assert_allclose(open_volume("ip.sgy").read(), clean, rtol=0.05)
+
+
+def test_the_band_widens_beyond_the_logs_and_a_long_gap_is_undefined(run):
+    def with_gap(made):
+        gap = (FINE[stacks.LOGGED] > 1400) & (FINE[stacks.LOGGED] < 1600)
+        return made.with_logs(replace(x, values=np.where(gap, np.nan, x.values)) for x in made.logs)
+
+    run(made=[with_gap(well(name)) for name in WELLS])
+    share = open_volume("sd.sgy").read(4)[0] / open_volume("ip.sgy").read(4)[0]
+    assert np.isnan(share[(Z > 1410) & (Z < 1590)]).all()
+    assert share[Z == 1960] > 1.1 * share[Z == 1880] > 1.1 * share[Z == 1800]
+
+
+def test_a_sidetrack_is_left_out_with_its_well(run):
+    alone = run()[0].result("ip").wells[0]
+    twin = run(made=[*map(well, WELLS), replace(well("A"), name="A T2", x=1030.0)])[0]
+    assert twin.result("ip").wells[0].error == pytest.approx(alone.error, rel=0.02)
+
+
 def test_a_rotated_wavelet_is_found(run):
     found, _ = run(Survey(phase=-50))
     assert found.response.phase == pytest.approx(-50, abs=10)
@@ -172,6 +216,12 @@ def test_a_time_curve_or_a_hung_sonic_log_serves_for_a_checkshot(cli, run):
     found = cli("invert", "ip", *FLAGS, "--json").json
     assert [(w["well"], w["tied"]) for w in found["wells"]] == [(name, True) for name in "ABC"]
     assert [w["shift"] for w in found["wells"]] == pytest.approx([0, 0, 0], abs=1)
+    gap = (depth > 1700) & (depth < 1800)
+    with Store("rpcore.db") as store:
+        store.save_well(
+            timed.with_logs([Log("VP", depth[~gap], timed.logs[0].values[~gap], role="vp")])
+        )
+    assert "has a gap from" in cli("wells", "hang", "A", "--depth", 1600, "--time", 1300).err
     assert "No rock" in cli("wells", "hang", "B", "--depth", 1500, "--time", 1.5, fails=True).err
     assert (
         "within the log" in cli("wells", "hang", "B", "--depth", 9e2, "--time", 9e2, fails=True).err
@@ -221,6 +271,10 @@ def test_other_stacks_must_be_like_those_that_were_tied(run, tmp_path):
     found, _ = run()
     with pytest.raises(RpcoreError, match="was made from stacks at 8°, 20°, 32°"):
         apply_inversion(found, "x.sgy", stacks={8: "stack8.sgy"})
+    with pytest.warns(RpcoreWarning, match="is not the stack that"):
+        apply_inversion(
+            found, "z.sgy", stacks={8: "stack20.sgy", 20: "stack8.sgy", 32: "stack32.sgy"}
+        )
     Survey(gains=(1000, 1000, 2000)).write(tmp_path)
     with pytest.warns(RpcoreWarning, match="are 2 times those"):
         apply_inversion(found, "x.sgy")
@@ -270,6 +324,7 @@ def test_the_report_and_the_figure_show_it(cli, run, tmp_path):
         (["ip", *FLAGS, "--high-cut", 50], "too little to invert"),
         (["ip", *FLAGS, "--output", "stack8.sgy", "--overwrite"], "input"),
         (["ip", *FLAGS, "--output", "ip.zgy"], "SEG-Y"),
+        (["ip", *FLAGS, "--output", "ip.sgy", "--inlines", 7, 9], "nline"),
         (["ip", *FLAGS, "--figure", "ip.doc"], ".png"),
     ],
 )

@@ -106,6 +106,8 @@ def horizon_map(
     cubes = Cubes({"volume": volume})
     picks = cubes.horizon_on_traces(horizon)
     top, bottom = picks + window[0], window[1] + (cubes.horizon_on_traces(base) if base else picks)
+    if base is not None and (bottom < top).sum() > (bottom > top).sum():
+        raise RpcoreError(f"{base.name} lies above {horizon.name}. Give the upper horizon first.")
     values = np.full(volume.trace_count, np.nan)
     for traces in volume.blocks():
         if (traces := traces[np.isfinite(top + bottom)[traces]]).size:

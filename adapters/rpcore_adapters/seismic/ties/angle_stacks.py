@@ -10,6 +10,7 @@ from rpcore.arrays import FloatArray
 from rpcore.errors import RpcoreError, argument
 from rpcore.plugin.parameters import Number
 from rpcore.roles import STACKS
+from rpcore.seismic.stacks import despiked
 from rpcore.well import WellData
 from rpcore_adapters.seismic.geometry import MISSING
 from rpcore_adapters.seismic.jobs.inputs import Given, InputVolumes, Layouts, check_roles
@@ -24,7 +25,7 @@ class AngleStacks:
     """One to six stacks in time, by their mean angle of incidence in degrees.
 
     `angles` rise, and `files` has them in that order under the roles stack1, stack2 and so on.
-    Traces are numbered as in `volume`, the nearest stack. Mutes are NaN.
+    Traces are numbered as in `volume`, the nearest stack. Mutes and spikes are NaN.
     """
 
     def __init__(self, stacks: Mapping[float, Given], layout: Layouts = None) -> None:
@@ -49,7 +50,8 @@ class AngleStacks:
     def read(self, traces: Integers) -> FloatArray:
         """Those traces, as (stacks, traces, samples)."""
         blocks = self._inputs.load(traces)
-        return np.array([item.values(blocks[role]) for role, item in self._inputs.by_role.items()])
+        read = [item.values(blocks[role]) for role, item in self._inputs.by_role.items()]
+        return despiked(np.array(read))
 
     def spread(self) -> FloatArray:
         """Some traces from all over the survey, as (stacks, traces, samples)."""

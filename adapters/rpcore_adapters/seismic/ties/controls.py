@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 
@@ -53,6 +54,9 @@ def gather_controls(
                 f"{well.name} has a shear log over {share:.0%} of its window. Elsewhere it is tied "
                 "and scored on Ip alone."
             )
+    for first, second in combinations(controls, 2):
+        if first.is_beside(second):
+            note(f"{first.name} and {second.name} lie so close that they are left out together.")
     if "vpvs" not in known and len(stacks.angles) > 1:
         warn("No well has a shear log, so only Ip is inverted for, and AVO counts as noise.")
     return [replace(well, logs={name: well.logs[name] for name in known}) for well in controls]
@@ -110,7 +114,7 @@ def _logarithms(well: WellData) -> dict[str, Log | None]:
             log = source.curve(name)
         except MissingDataError:
             if name == "ip":
-                raise
+                raise MissingDataError("It needs a sonic and a density log, or Ip.") from None
             found[name] = None
         else:
             found[name] = replace(log, values=np.log(undefined_unless(log.values > 0, log.values)))

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import os
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -18,7 +19,9 @@ from rpcore.seismic import spectra
 from rpcore.seismic.applying import MODEL_SUFFIX, SD_SUFFIX
 from rpcore.seismic.elastic_model import MARGIN, ElasticModel
 from rpcore.seismic.inversion import Inversion
+from rpcore.seismic.low_frequency import stretch
 from rpcore.seismic.results import output_name
+from rpcore.seismic.tie import unit_rows
 from rpcore_adapters.files import PathLike, check_outputs
 from rpcore_adapters.formats import Horizon
 from rpcore_adapters.recipes import repeat_doubts
@@ -34,6 +37,8 @@ Outputs: TypeAlias = Mapping[str | None, PathLike] | Mapping[str, PathLike] | Pa
 
 # How far a stack's RMS may be from the one that was tied, as a factor: to warn, and to refuse.
 _DOUBTFUL_SCALE, _OTHER_SCALE = 1.5, 4.0
+# The samples that are kept of each stack, and their least correlation with the same stack.
+_EXCERPT, _SAME_STACK = 500, 0.98
 
 
 class ModelVolume(ComputedVolume):
@@ -179,7 +184,7 @@ def describe_inputs(
 ) -> tuple[dict[str, Any], list[Horizon]]:
     """JSON data by which the same inputs are found again, and the horizons as read."""
     picked, origins = [], list[tuple[str | None, str | None, str | None]]()
-    for given in horizons:
+    for given in [horizons] if isinstance(horizons, str | os.PathLike | Horizon) else horizons:
         if isinstance(given, Horizon):
             picked.append(given)
             origins.append((None, given.name, None))
@@ -215,8 +220,36 @@ def _check_alike(inversion: Inversion, stacks: AngleStacks, layering: Layering) 
         raise RpcoreError(f"{made} with {len(marks)} horizons, not {len(layering.marks)}.")
     if layering.marks != list(marks):
         warn(f"{made} with other picks. If they differ at its wells, invert afresh.")
-    z, (start, end) = stacks.volume.z, inversion.settings["window"]
-    traces = stacks.spread()[..., (z >= start - spectra.REACH / 2) & (z <= end + spectra.REACH / 2)]
+    _check_samples(inversion, stacks)
+
+
+def _sample(stacks: AngleStacks, window: Sequence[float]) -> FloatArray:
+    z, more = stacks.volume.z, spectra.REACH / 2
+    traces = stacks.spread()[..., (z >= window[0] - more) & (z <= window[1] + more)]
+    return traces.reshape(len(traces), -1)
+
+
+def excerpts(stacks: AngleStacks, window: Sequence[float]) -> dict[str, Any]:
+    """A few hundred amplitudes of each stack, by which it is known again on the same traces."""
+    sample, volume = _sample(stacks, window), stacks.volume
+    extent = [volume.trace_count, float(volume.z[0]), sample.shape[1]]
+    values = np.nan_to_num(sample[:, :: sample.shape[1] // _EXCERPT | 1])
+    return {"extent": extent, "values": values.tolist()}
+
+
+def _check_samples(inversion: Inversion, stacks: AngleStacks) -> None:
+    window, tied = inversion.settings["window"], inversion.settings["excerpts"]
+    if (given := excerpts(stacks, window))["extent"] != tied["extent"]:
+        note("These stacks cover other traces, so their order and polarity cannot be checked.")
+    else:
+        now, then = (unit_rows(np.array(found["values"])) for found in (given, tied))
+        for volume, r in zip(stacks.volumes, (now * then).sum(axis=1), strict=True):
+            if then.any() and r < _SAME_STACK:
+                warn(
+                    f"{volume.path} is not the stack that '{inversion.name}' was tied to at that "
+                    f"angle (r = {r:.2f}). Check the order and the polarity, or invert afresh."
+                )
+    traces = _sample(stacks, window)
     for check, volume, stack in zip(inversion.stacks, stacks.volumes, traces, strict=True):
         if not (live := stack[np.isfinite(stack)]).any():
             continue
@@ -239,8 +272,14 @@ def _note_extent(inversion: Inversion, volume: VolumeSource, layering: Layering)
         raise RpcoreError(
             f"The model of '{inversion.name}' lies outside the times of {volume.path}."
         )
-    if defined.size < z.size:
+    if model.extended:
+        warn("Beyond the logs the model only holds its end values, so the results are guesses.")
+    elif defined.size < z.size:
         note(
-            f"The results run from about {defined[0]:.0f} to {defined[-1]:.0f} ms. Beyond the "
-            f"window, and {MARGIN:g} ms past the logs, nothing gives the low frequencies."
+            f"The results run from about {defined[0]:.0f} to {defined[-1]:.0f} ms. More than "
+            f"{MARGIN:g} ms beyond the logs, nothing gives the low frequencies."
         )
+    for name, part in zip(inversion.components, model.parts, strict=True):
+        if part is not None and not model.extended:
+            for top, base in stretch(part.gaps, part.levels, tops[0]).reshape(-1, 2):
+                note(f"No well has {name} from about {top:.0f} to {base:.0f} ms: it is undefined.")

@@ -8,13 +8,14 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from rpcore.curves import CurveRef
-from rpcore.errors import RpcoreError, argument, warn
+from rpcore.errors import RpcoreError, argument, note, warn
 from rpcore.plugin.parameters import Choice, Number
 from rpcore.seismic.applying import MODEL_SUFFIX, SD_SUFFIX
 from rpcore.seismic.inversion import Inversion, well_marks
 from rpcore.seismic.inverting import fit_inversion
 from rpcore.seismic.response import METHODS
 from rpcore.seismic.results import output_name
+from rpcore.well import name_key
 from rpcore_adapters.recipes import calibration_wells, resolve_curve
 from rpcore_adapters.seismic.jobs.inputs import Given, Layouts
 from rpcore_adapters.seismic.ties import controls
@@ -24,6 +25,7 @@ from rpcore_adapters.seismic.ties.inverted_volumes import (
     Outputs,
     check_volume_outputs,
     describe_inputs,
+    excerpts,
     named_outputs,
     write_inverted,
 )
@@ -91,7 +93,7 @@ def invert(
         How far a trace may lie from a well's path, in the unit of the coordinates.
     extend : bool
         Hold the model's end values to the ends of the traces. Otherwise the results are undefined
-        more than 128 ms beyond the logs, unless that is within `start` to `end`.
+        more than 128 ms beyond the logs.
     layout : Layout or mapping, optional
         What the stacks' files leave out, for all of them or by "stack1", "stack2" and so on.
     overwrite : bool
@@ -125,7 +127,7 @@ def invert(
         max_shift
     )
     paths = named_outputs(outputs or {}, _name_of(curve))
-    curves = _curves(store, [curve, *also], outputs)
+    curves = _curves(store, [curve, *([also] if isinstance(also, str) else also)], outputs)
     opened = AngleStacks(stacks, layout)
     check_volume_outputs(paths, opened, overwrite=overwrite)
     inputs, picked = describe_inputs(opened, horizons, layout)
@@ -138,7 +140,6 @@ def invert(
     checks = controls.checks_of(opened, tied_over, found)
     if polarity == "reverse":
         found = [w if w.traces is None else replace(w, traces=-w.traces) for w in found]
-    z = opened.volume.z
     inversion = fit_inversion(
         curves,
         found,
@@ -148,22 +149,24 @@ def invert(
         polarity=polarity,
         high_cut=float(high_cut),
         max_shift=float(max_shift),
-        held=(float(z[0]), float(z[-1])) if extend else (start, end),
+        extended=extend,
     )
     fitted_on = [well for curve in curves.values() for well in calibration_wells(store, curve)]
-    inversion = store.add_inversion(
-        replace(
-            inversion,
-            settings=inputs | {"window": tied_over, "horizon_marks": layering.marks},
-            sources={well.name: well_marks(chosen[well.name]) for well in found},
-            fitted_on=tuple(dict.fromkeys([*(well.name for well in found), *fitted_on])),
-        )
+    made_of = {"window": tied_over, "horizon_marks": layering.marks}
+    inversion = replace(
+        inversion,
+        settings=inputs | made_of | {"excerpts": excerpts(opened, tied_over)},
+        sources={well.name: well_marks(chosen[well.name]) for well in found},
+        fitted_on=tuple(dict.fromkeys([*(well.name for well in found), *fitted_on])),
     )
     for message in inversion.warnings:
         warn(message)
     if paths:
         write_inverted(inversion, opened, layering, paths, overwrite=overwrite, **job)
-    return inversion
+    # Stored last, so that a job that fails supersedes nothing. To resume, the same fit is made.
+    if any(name_key(earlier.name) == name_key(inversion.name) for earlier in store.inversions()):
+        note(f"This supersedes the earlier '{inversion.name}', which stays stored under its id.")
+    return store.add_inversion(inversion)
 
 
 def _window(start: float | None, end: float | None) -> controls.TimeWindow:

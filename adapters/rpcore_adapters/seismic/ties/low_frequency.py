@@ -12,7 +12,7 @@ from rpcore.arrays import FloatArray
 from rpcore.curves import CurveRef
 from rpcore.errors import RpcoreError, argument, note, unknown, warn
 from rpcore.logs import WellLogs
-from rpcore.seismic.low_frequency import LowFrequencyModel
+from rpcore.seismic.low_frequency import LowFrequencyModel, stretch
 from rpcore.seismic.tie import Series
 from rpcore.seismic.time_depth import TimeDepth, even_times
 from rpcore.well import WellData, name_key
@@ -113,14 +113,14 @@ def write_low_frequency_model(
     )
     usual = np.median(layering.on(template.probe_positions), axis=0)
     _report_coverage(model.span(usual), template, extend=extend)
+    for top, base in stretch(model.gaps, model.levels, usual).reshape(-1, 2):
+        there = "only a straight line" if extend else "undefined"
+        warn(f"No well is logged from {top:.0f} to {base:.0f} ms, where the model is {there}.")
 
     def fill(traces: slice) -> FloatArray:
         at = template.positions(template.indices(traces))
-        tops, z = layering.on(at), template.z
-        values = model.traces(np.column_stack([at.x, at.y]), tops, z)
-        if not extend:
-            first, last = model.span(tops).T[..., None]
-            values[(z < first - 1e-6) | (z > last + 1e-6)] = np.nan
+        places, margin = np.column_stack([at.x, at.y]), np.inf if extend else 0.0
+        values = model.traces(places, layering.on(at), template.z, margin=margin)
         return np.exp(values) if geometric else values
 
     following = f"following {', '.join(layering.names)}" if horizons else "flat"
