@@ -2,7 +2,7 @@
 
 Each case is `rpcore compute` as a whole process, at the default settings, on cubes of 100 MB and
 of 1 GB. An attribute has one case for each kind of context that it offers. The cubes are made in a
-temporary folder (set TMPDIR to choose its disk), which needs 12 GB.
+temporary folder (set TMPDIR to choose its disk), which needs 8 GB.
 """
 
 import sys
@@ -14,7 +14,15 @@ from pathlib import Path
 import numpy as np
 from harness import Usage, compute_command, measure_usage, options, report
 
-from rpcore import Gather, InputSet, PolygonSetParameter, Recipe, Role, get_registry
+from rpcore import (
+    Gather,
+    InputSet,
+    InversionParameter,
+    PolygonSetParameter,
+    Recipe,
+    Role,
+    get_registry,
+)
 from rpcore.classification import PolygonSet
 from rpcore.classification.bayes import ClassStatistics
 from rpcore.curves import parse_curve
@@ -48,6 +56,9 @@ def polygon_set() -> PolygonSet:
 def cases() -> Iterator[Case]:
     for name in get_registry().attributes:
         attribute = get_registry().attribute(name)
+        if any(isinstance(p, InversionParameter) for p in attribute.parameters):
+            print(f"        {name} needs a stored inversion, so invert.py measures it.", flush=True)
+            continue
         needs = [p.name for p in attribute.parameters if isinstance(p, PolygonSetParameter)]
         recipe, kinds = Recipe(attribute, dict.fromkeys(needs, polygon_set())), set()
         for inputs in recipe.attribute.inputs:
