@@ -1,4 +1,4 @@
-"""The array type that the physics works on."""
+"""The array types that rpcore computes with, and helpers for undefined values."""
 
 from typing import Any, TypeAlias
 
@@ -22,7 +22,26 @@ def as_float(values: ArrayLike) -> FloatArray:
 
 
 def undefined_unless(valid: ArrayLike, values: ArrayLike) -> FloatArray:
-    """`values` where `valid`, and NaN elsewhere. The array itself if all are valid."""
+    """Replace values with NaN wherever they are not valid.
+
+    Parameters
+    ----------
+    valid : array_like
+        True where a value is to be kept.
+    values : array_like
+        The values. They are never changed in place.
+
+    Returns
+    -------
+    ndarray
+        The values, with NaN where `valid` is false. If all are valid, it may be the same array.
+
+    Examples
+    --------
+    >>> from rpcore import undefined_unless
+    >>> undefined_unless([True, False], [2.3, -999.25]).tolist()
+    [2.3, nan]
+    """
     array, keep = as_float(values), np.asarray(valid)
     if keep.shape == array.shape and np.count_nonzero(keep) == keep.size:
         return array

@@ -1,4 +1,4 @@
-"""The three ways in which rpcore speaks to its user: errors, warnings and notes."""
+"""Errors, warnings and notes, and helpers that word them for Python or the command line."""
 
 import warnings
 from collections.abc import Iterable, Iterator
@@ -9,24 +9,81 @@ _on_command_line = False
 
 
 class RpcoreError(Exception):
-    """A mistake that the user can mend. The message names the cause and the fix."""
+    """A problem that the user can fix. The message names the cause and the fix.
+
+    Examples
+    --------
+    >>> from rpcore import RpcoreError
+    >>> from rpcore.physics.wavelets import ricker
+    >>> try:
+    ...     ricker(0, 4)
+    ... except RpcoreError as error:
+    ...     print(error)
+    A Ricker wavelet needs a frequency of 1 to 250 Hz, and a step above 0.
+    """
 
 
 class MissingDataError(RpcoreError):
-    """A well or a job lacks something. A run over several wells skips that well."""
+    """A well or a job lacks data that it needs. A run over several wells skips that well.
+
+    Examples
+    --------
+    >>> from rpcore import MissingDataError, RpcoreError
+    >>> isinstance(MissingDataError("Well A has no shear log."), RpcoreError)
+    True
+    """
 
 
 class RpcoreWarning(UserWarning):
-    """The result stands, but there is a reason to doubt it."""
+    """A result was computed, but there is a reason to doubt it.
+
+    Examples
+    --------
+    To make a script stop at the first doubt:
+
+    >>> from rpcore import RpcoreWarning, warn
+    >>> import warnings
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("error", RpcoreWarning)
+    ...     warn("The window is short.")
+    Traceback (most recent call last):
+    rpcore.errors.RpcoreWarning: The window is short.
+    """
 
 
 def warn(message: str) -> None:
-    """Give a reason for doubt. The command line prints it on stderr."""
+    """Issue an `RpcoreWarning`. The command line prints it on stderr.
+
+    Parameters
+    ----------
+    message : str
+        The reason to doubt a result, and what to do about it, in complete sentences.
+
+    Examples
+    --------
+    >>> from rpcore import warn
+    >>> import warnings
+    >>> with warnings.catch_warnings(record=True, action="always") as caught:
+    ...     warn("The window is short. Choose a longer one.")
+    >>> caught[0].category.__name__
+    'RpcoreWarning'
+    """
     warnings.warn(message, RpcoreWarning, stacklevel=3)
 
 
 def note(message: str) -> None:
-    """Say what was assumed or chosen, on the `rpcore` logger at level INFO."""
+    """Report an assumption or a choice, on the `rpcore` logger at level INFO.
+
+    Parameters
+    ----------
+    message : str
+        What was assumed, in complete sentences. The command line prints it on stderr.
+
+    Examples
+    --------
+    >>> from rpcore import note
+    >>> note("DT has no unit, and was read as us/ft.")
+    """
     import logging
 
     logging.getLogger("rpcore").info(message)
@@ -93,8 +150,25 @@ def entry(mapping: str, key: str, value: object) -> str:
 
 
 def command(function: str, words: str) -> str:
-    """A step to take: the Python function, or the words that follow `rpcore` in a shell.
+    """Name a step in a message, as a Python function or as a command, whichever the reader uses.
 
+    Call this when the message is made, and not at import.
+
+    Parameters
+    ----------
+    function : str
+        The name of the Python function.
+    words : str
+        The words that follow `rpcore` in a shell.
+
+    Returns
+    -------
+    str
+        The text to put in the message.
+
+    Examples
+    --------
+    >>> from rpcore import command
     >>> command("add_wells", "wells add FILE...")
     '`add_wells()`'
     """
@@ -104,9 +178,27 @@ def command(function: str, words: str) -> str:
 
 
 def setting(assignment: str, flag: str | None = None) -> str:
-    """A parameter's setting, such as "k=0.25", as the reader of a message would give it.
+    """Name a parameter's setting in a message, in the form that the reader would give it.
 
-    `flag` is for a parameter that a command takes through a flag of its own.
+    Call this when the message is made, and not at import.
+
+    Parameters
+    ----------
+    assignment : str
+        The setting, such as "k=0.25".
+    flag : str, optional
+        The flag to name instead of ``--set``, if the command has one for this parameter.
+
+    Returns
+    -------
+    str
+        The text to put in the message.
+
+    Examples
+    --------
+    >>> from rpcore import setting
+    >>> setting("k=0.25")
+    'the setting k=0.25'
     """
     return (flag or f"--set {assignment}") if _on_command_line else f"the setting {assignment}"
 

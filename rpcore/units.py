@@ -1,6 +1,6 @@
-"""Units that data arrive in, and their conversion to rpcore's one system.
+"""The units in which data arrive, and their conversion to rpcore's own units.
 
-Each tuple starts with the unit used inside rpcore.
+Each tuple of units starts with the one that rpcore uses internally.
 """
 
 import re
@@ -20,7 +20,25 @@ GRID_UNITS = {"m": 1.0, "ft": FOOT}
 
 @dataclass(frozen=True)
 class Unit:
-    """A unit: `factor · value`, or `factor / value` for a slowness, is in rpcore's own unit."""
+    """A unit of measurement, and its conversion to rpcore's own unit.
+
+    Parameters
+    ----------
+    name : str
+        The name shown to the user.
+    factor : float, default 1.0
+        A value times this factor is in rpcore's unit.
+    spellings : tuple of str, optional
+        Other ways in which files write the unit. Case, spaces and brackets are ignored.
+    reciprocal : bool, default False
+        Whether to divide the factor by the value instead, as for a slowness.
+
+    Examples
+    --------
+    >>> from rpcore.units import Unit
+    >>> Unit("us/ft", 304_800, reciprocal=True).convert([100.0]).tolist()
+    [3048.0]
+    """
 
     name: str
     factor: float = 1.0
@@ -32,7 +50,18 @@ class Unit:
         return frozenset(map(_plain, (self.name, *self.spellings)))
 
     def convert(self, values: ArrayLike) -> FloatArray:
-        """The values in rpcore's unit. Never changes the array given, but may return it."""
+        """Convert values from this unit to rpcore's.
+
+        Parameters
+        ----------
+        values : array_like
+            Values in this unit. They are never changed in place.
+
+        Returns
+        -------
+        ndarray
+            The converted values. If no conversion is needed, it may be the same array.
+        """
         array = as_float(values)
         if self.reciprocal:
             with np.errstate(divide="ignore", over="ignore"):

@@ -45,6 +45,10 @@ def avo_class(
         −t ≤ A < 0, and 30 (class 3) for A < −t. Where B ≥ 0 and A < −t, it is 40 (class 4).
         Anything else is 0, and an undefined input gives NaN.
 
+    Notes
+    -----
+    The classes are those of Rutherford and Williams (1989) and Castagna and Swan (1997). They
+    describe the top of a sand, so they mean nothing at its base or on a side lobe.
     Examples
     --------
     >>> avo_class([0.05, 0.01, -0.01, -0.05, -0.05, 0.05], [-0.1] * 4 + [0.1] * 2).tolist()
@@ -62,22 +66,30 @@ def avo_class(
 
 @dataclass(frozen=True)
 class InterfaceResponse:
-    """What `interface_response` finds.
+    """The AVO response of one interface, as `interface_response` returns it.
 
     Attributes
     ----------
     upper, lower : Layer
-        The two layers.
+        The layers above and below the interface.
     intercept, gradient : float
         A and B of the least-squares fit to the exact curve.
     avo_class : str or None
         "1", "2a", "2b", "3" or "4". It is None if the interface has no class.
     reversal : float or None
-        The first angle at which the polarity reverses, if that is within 45°.
+        The first angle at which the polarity reverses, in degrees, if that is within 45°.
     critical : float or None
-        The critical angle, if the lower layer is the faster.
+        The critical angle in degrees, if the lower layer is the faster.
     fitted_to : int
-        The widest angle of the fit. It is 30° unless the critical angle is smaller.
+        The widest angle of the fit, in degrees. It is 30° unless the critical angle is smaller.
+
+    Examples
+    --------
+    >>> from rpcore.physics.avo import Layer
+    >>> from rpcore.physics.avo_classes import interface_response
+    >>> top = interface_response(Layer(2000, 1000, 2.0), Layer(4000, 2000, 2.0))
+    >>> round(top.critical), round(float(top.reflection(0)), 3)
+    (30, 0.333)
     """
 
     upper: Layer
@@ -90,7 +102,18 @@ class InterfaceResponse:
     fitted_to: int
 
     def reflection(self, angle: ArrayLike) -> FloatArray:
-        """The exact reflection coefficient at each angle, and NaN from the critical angle on."""
+        """Compute the exact reflection coefficient.
+
+        Parameters
+        ----------
+        angle : array_like
+            Angle of incidence, in degrees.
+
+        Returns
+        -------
+        ndarray
+            The coefficient at each angle. It is NaN at and beyond the critical angle.
+        """
         exact = zoeppritz(self.upper, self.lower, angle).real
         return np.where(as_float(angle) < (self.critical or 90), exact, np.nan)
 
@@ -118,7 +141,7 @@ def interface_response(
     Raises
     ------
     RpcoreError
-        If a layer is no solid rock in these units, or the threshold is out of range.
+        If a layer is not a solid rock in these units, or the threshold is out of range.
 
     Examples
     --------
@@ -127,7 +150,7 @@ def interface_response(
     ('2a', 14.7, 66.5)
     """
     if not 0 <= threshold < 1:
-        raise RpcoreError(f"The class threshold must lie from 0 to 1, and not at {threshold:g}.")
+        raise RpcoreError(f"The class threshold must lie from 0 to 1, but it is {threshold:g}.")
     (upper_vp, *_), (lower_vp, *_) = _checked(upper, "upper"), _checked(lower, "lower")
     critical = math.degrees(math.asin(upper_vp / lower_vp)) if lower_vp > upper_vp else None
     fitted_to = min(WIDEST_FIT, math.ceil(critical or 90) - 1)

@@ -23,10 +23,38 @@ def running_mean(depth: FloatArray, values: FloatArray, length: float) -> FloatA
 def backus_average(
     depth: FloatArray, vp: FloatArray, vs: FloatArray, density: FloatArray, *, length: float
 ) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """Vp, Vs and density of the equivalent medium, for waves that cross the layers at right angles.
+    """Upscale logs to seismic wavelengths (Backus 1962).
 
-    The P and shear moduli are averaged harmonically over `length` metres, and density
-    arithmetically. It holds for layers much thinner than a wavelength. Samples weigh alike.
+    Parameters
+    ----------
+    depth : ndarray
+        Depth of each sample, in m, in increasing order.
+    vp, vs : ndarray
+        P and S velocity, in m/s.
+    density : ndarray
+        Bulk density, in g/cm³.
+    length : float
+        Length of the window that is centred on each sample, in m.
+
+    Returns
+    -------
+    vp, vs, density : ndarray
+        The velocities (m/s) and density (g/cm³) of the equivalent medium. Undefined samples stay
+        undefined.
+
+    Notes
+    -----
+    The P and shear moduli are averaged harmonically, and density arithmetically, so that V =
+    1/√(mean(ρ)·mean(1/ρV²)). Every sample has the same weight. This holds for waves that cross the
+    layers at right angles, and for layers much thinner than a wavelength.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from rpcore.physics.backus import backus_average
+    >>> depth, vp, density = np.array([0.0, 1.0]), np.array([2000.0, 4000.0]), np.full(2, 2.0)
+    >>> backus_average(depth, vp, vp / 2, density, length=10)[0].round().tolist()
+    [2530.0, 2530.0]
     """
     mean_density = running_mean(depth, density, length)
 

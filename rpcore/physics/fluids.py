@@ -1,8 +1,9 @@
-"""Pore fluids after Batzle and Wang (1992), with their equation numbers.
+"""Pore-fluid properties after Batzle and Wang (1992), with their equation numbers.
 
-Temperature is in °C, pore pressure in MPa and salinity in ppm of NaCl by weight. Gas gravity is
-relative to air, and the gas-oil ratio is in litres a litre at the surface. These are fits to
-measurements up to about 100 MPa; `rpcore.pore_fluids` checks conditions against their range.
+Temperature is in °C, pore pressure in MPa, and salinity in ppm of NaCl by weight. Gas gravity is
+relative to air, and the gas-oil ratio is in litres of gas per litre of oil at the surface. The
+equations are fits to measurements up to about 100 MPa. These functions do not check that range, but
+`rpcore.pore_fluids.fluids_at` does.
 """
 
 from dataclasses import dataclass
@@ -30,7 +31,21 @@ _WATER_VELOCITY = (
 
 @dataclass(frozen=True, kw_only=True)
 class Fluid:
-    """A fluid's density in g/cm³ and adiabatic bulk modulus in GPa, as numbers or arrays."""
+    """A pore fluid. Its properties may be numbers or arrays.
+
+    Parameters
+    ----------
+    density : ndarray or float
+        Density, in g/cm³.
+    modulus : ndarray or float
+        Adiabatic bulk modulus, in GPa.
+
+    Examples
+    --------
+    >>> from rpcore.physics.fluids import Fluid
+    >>> round(float(Fluid(density=1.0, modulus=2.25).velocity))
+    1500
+    """
 
     density: FloatArray | float
     modulus: FloatArray | float
@@ -48,7 +63,31 @@ def _liquid(density: FloatArray, velocity: FloatArray) -> Fluid:
 
 
 def water(temperature: ArrayLike, pressure: ArrayLike) -> Fluid:
-    """Pure water: equations 27a and 28."""
+    """Compute the properties of pure water (Batzle and Wang 1992).
+
+    Parameters
+    ----------
+    temperature : array_like
+        Temperature, in °C.
+    pressure : array_like
+        Pore pressure, in MPa.
+
+    Returns
+    -------
+    Fluid
+        Density in g/cm³, and bulk modulus in GPa.
+
+    Notes
+    -----
+    Density and velocity are polynomials in temperature and pressure (equations 27a and 28), and K =
+    ρV². They hold for liquid water up to about 100 MPa.
+
+    Examples
+    --------
+    >>> from rpcore.physics.fluids import water
+    >>> round(float(water(20, 0.1).velocity))
+    1482
+    """
     t, p = as_float(temperature), as_float(pressure)
     thermal = -80 * t - 3.3 * t**2 + 0.00175 * t**3
     elastic = p * (489 - 2 * t + 0.016 * t**2 - 1.3e-5 * t**3) - p**2 * (0.333 + 0.002 * t)
@@ -57,8 +96,31 @@ def water(temperature: ArrayLike, pressure: ArrayLike) -> Fluid:
 
 
 def brine(temperature: ArrayLike, pressure: ArrayLike, *, salinity: ArrayLike) -> Fluid:
-    """Gas-free NaCl brine: equations 27b and 29, the latter with −820·S² as its last term.
+    """Compute the properties of gas-free NaCl brine (Batzle and Wang 1992).
 
+    Parameters
+    ----------
+    temperature : array_like
+        Temperature, in °C.
+    pressure : array_like
+        Pore pressure, in MPa.
+    salinity : array_like
+        Salinity, in ppm of NaCl by weight.
+
+    Returns
+    -------
+    Fluid
+        Density in g/cm³, and bulk modulus in GPa.
+
+    Notes
+    -----
+    Equations 27b and 29 add polynomials in the weight fraction of salt, S, to the density and
+    velocity of `water`, and K = ρV². They hold up to about 100 MPa. The last term of the velocity
+    is taken as −820·S², although −1820·S² is also in print.
+
+    Examples
+    --------
+    >>> from rpcore.physics.fluids import brine
     >>> round(float(brine(80, 30, salinity=50_000).modulus), 3)
     2.798
     """
@@ -95,7 +157,36 @@ def gas_z_factor(temperature: ArrayLike, pressure: ArrayLike, *, gravity: ArrayL
 
 
 def gas(temperature: ArrayLike, pressure: ArrayLike, *, gravity: ArrayLike) -> Fluid:
-    """Hydrocarbon gas: equations 10 and 11. They fail near the critical point, and for CO₂."""
+    """Compute the properties of a hydrocarbon gas (Batzle and Wang 1992).
+
+    Parameters
+    ----------
+    temperature : array_like
+        Temperature, in °C.
+    pressure : array_like
+        Pore pressure, in MPa.
+    gravity : array_like
+        Gas gravity G, relative to air. Methane has 0.56.
+
+    Returns
+    -------
+    Fluid
+        Density in g/cm³, and adiabatic bulk modulus in GPa. Both are NaN where either would not be
+        positive.
+
+    Notes
+    -----
+    ρ = 28.8·G·P/(Z·R·T) and K = γ₀·P/(1 − (Ppr/Z)·∂Z/∂Ppr), from equations 10 and 11. Z is the
+    compressibility factor, Ppr the pseudo-reduced pressure and γ₀ the ratio of heat capacities. The
+    equations fail near the critical point, and do not apply to CO₂.
+
+    Examples
+    --------
+    >>> from rpcore.physics.fluids import gas
+    >>> fluid = gas(80, 30, gravity=0.6)
+    >>> round(float(fluid.density), 3), round(float(fluid.modulus), 4)
+    (0.183, 0.0685)
+    """
     t, p = pseudo_reduced(temperature, pressure, gravity=gravity)
     z, slope = _z_and_slope(t, p)
     mpa, kelvin = as_float(pressure), as_float(temperature) + _KELVIN
@@ -120,7 +211,35 @@ def _oil_velocity(t: FloatArray, p: FloatArray, density: FloatArray) -> FloatArr
 
 
 def dead_oil(temperature: ArrayLike, pressure: ArrayLike, *, api: ArrayLike) -> Fluid:
-    """Oil without dissolved gas: equations 18 to 20."""
+    """Compute the properties of oil without dissolved gas (Batzle and Wang 1992).
+
+    Parameters
+    ----------
+    temperature : array_like
+        Temperature, in °C.
+    pressure : array_like
+        Pore pressure, in MPa.
+    api : array_like
+        Oil gravity, in degrees API.
+
+    Returns
+    -------
+    Fluid
+        Density in g/cm³, and bulk modulus in GPa.
+
+    Notes
+    -----
+    The surface density is ρ₀ = 141.5/(API + 131.5). Equations 18 and 19 correct it for pressure and
+    temperature, equation 20a gives the velocity, and K = ρV². They hold for liquid oil up to about
+    100 MPa.
+
+    Examples
+    --------
+    >>> from rpcore.physics.fluids import dead_oil
+    >>> oil = dead_oil(80, 30, api=35)
+    >>> round(float(oil.density), 2), round(float(oil.modulus), 2)
+    (0.82, 1.47)
+    """
     t, p, surface = as_float(temperature), as_float(pressure), _surface_density(api)
     compressed = surface + (0.00277 * p - 1.71e-7 * p**3) * (surface - 1.15) ** 2 + 3.49e-4 * p
     density = compressed / (0.972 + 3.81e-4 * (t + 17.78) ** 1.175)
@@ -135,10 +254,41 @@ def live_oil(
     gas_gravity: ArrayLike,
     gor: ArrayLike,
 ) -> Fluid:
-    """Oil with dissolved gas: equations 20 and 22 to 24, for `gor` up to `maximum_gor`.
+    """Compute the properties of oil with dissolved gas (Batzle and Wang 1992).
 
-    The density is that at saturation, with no further correction for pressure. So it does not
-    quite tend to `dead_oil` as the gas goes to zero.
+    Parameters
+    ----------
+    temperature : array_like
+        Temperature, in °C.
+    pressure : array_like
+        Pore pressure, in MPa.
+    api : array_like
+        Oil gravity, in degrees API.
+    gas_gravity : array_like
+        Gravity G of the dissolved gas, relative to air.
+    gor : array_like
+        Gas-oil ratio Rg, in L/L. The equations hold up to `maximum_gor`.
+
+    Returns
+    -------
+    Fluid
+        Density in g/cm³, and bulk modulus in GPa.
+
+    Notes
+    -----
+    ρ = (ρ₀ + 0.0012·G·Rg)/B₀, where ρ₀ is the surface density and B₀ the volume factor (equations
+    23 and 24). The velocity is that of dead oil with the pseudo-density ρ₀/(B₀·(1 + 0.001·Rg))
+    (equations 20 and 22).
+
+    The density is that at saturation, with no further correction for pressure. The result therefore
+    differs a little from `dead_oil` as the gas-oil ratio goes to zero.
+
+    Examples
+    --------
+    >>> from rpcore.physics.fluids import live_oil
+    >>> oil = live_oil(80, 30, api=35, gas_gravity=0.6, gor=100)
+    >>> round(float(oil.density), 2), round(float(oil.modulus), 2)
+    (0.72, 0.82)
     """
     t, p, surface = as_float(temperature), as_float(pressure), _surface_density(api)
     g, ratio = as_float(gas_gravity), as_float(gor)
@@ -150,14 +300,60 @@ def live_oil(
 def maximum_gor(
     temperature: ArrayLike, pressure: ArrayLike, *, api: ArrayLike, gas_gravity: ArrayLike
 ) -> FloatArray:
-    """The most gas that an oil can dissolve, in L/L: equation 21a."""
+    """Compute the most gas that an oil can dissolve (Batzle and Wang 1992).
+
+    Parameters
+    ----------
+    temperature : array_like
+        Temperature T, in °C.
+    pressure : array_like
+        Pore pressure P, in MPa.
+    api : array_like
+        Oil gravity, in degrees API.
+    gas_gravity : array_like
+        Gas gravity G, relative to air.
+
+    Returns
+    -------
+    ndarray
+        The gas-oil ratio at the bubble point, in L/L.
+
+    Notes
+    -----
+    Rg = 0.02123·G·[P·exp(4.072/ρ₀ − 0.00377·T)]^1.205, where ρ₀ is the oil's surface density
+    (equation 21a). It is an empirical fit, so prefer a measured ratio where there is one.
+
+    Examples
+    --------
+    >>> from rpcore.physics.fluids import maximum_gor
+    >>> round(float(maximum_gor(150, 21.16, api=42, gas_gravity=0.56)))
+    98
+    """
     solubility = np.exp(4.072 / _surface_density(api) - 0.00377 * as_float(temperature))
     return 0.02123 * as_float(gas_gravity) * (as_float(pressure) * solubility) ** 1.205
 
 
 def hydrostatic_pressure(vertical_depth: ArrayLike) -> FloatArray:
-    """Pore pressure in MPa at a true vertical depth in m: 0.433 psi/ft, plus the atmosphere.
+    """Compute the hydrostatic pore pressure at a depth.
 
+    Parameters
+    ----------
+    vertical_depth : array_like
+        True vertical depth, in m. Do not give the measured depth of a deviated well.
+
+    Returns
+    -------
+    ndarray
+        Pore pressure, in MPa.
+
+    Notes
+    -----
+    P = 0.433 psi/ft × depth + 14.7 psi, which is a column of fresh water plus the atmosphere. It is
+    too low in overpressured rock.
+
+    Examples
+    --------
+    >>> from rpcore.physics.fluids import hydrostatic_pressure
     >>> round(float(hydrostatic_pressure(2150)), 2)
     21.16
     """

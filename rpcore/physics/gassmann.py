@@ -1,7 +1,8 @@
-"""Gassmann's (1951) relation between a dry and a saturated rock.
+"""The relation between a dry and a saturated rock (Gassmann 1951).
 
-It holds at low frequency, in an isotropic rock of one mineral whose pores are all connected:
-in porous sandstone rather than in shale. Moduli are in GPa, densities in g/cm³, velocities in m/s.
+It holds at low frequency, in an isotropic rock of one mineral whose pores are all connected. It
+therefore suits porous sandstone, and not shale. Moduli are in GPa, densities in g/cm³ and
+velocities in m/s.
 """
 
 from typing import NamedTuple
@@ -15,7 +16,23 @@ from rpcore.physics.fluids import Fluid
 
 
 class Rock(NamedTuple):
-    """A rock as logs measure it."""
+    """The elastic properties of a rock, as logs measure them.
+
+    Attributes
+    ----------
+    vp, vs : ndarray
+        P and S velocity, in m/s.
+    density : ndarray
+        Bulk density, in g/cm³.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from rpcore.physics.gassmann import Rock
+    >>> rock = Rock(np.array([3000.0]), np.array([1500.0]), np.array([2.25]))
+    >>> (rock.vp * rock.density).tolist()
+    [6750.0]
+    """
 
     vp: FloatArray
     vs: FloatArray
@@ -25,9 +42,36 @@ class Rock(NamedTuple):
 def saturated_modulus(
     dry: ArrayLike, *, porosity: ArrayLike, mineral_modulus: ArrayLike, fluid_modulus: ArrayLike
 ) -> FloatArray:
-    """Ksat = Kdry + (1 − Kdry/Km)² / (φ/Kf + (1 − φ)/Km − Kdry/Km²).
+    """Compute the bulk modulus of a fluid-saturated rock (Gassmann 1951).
 
-    NaN unless 0 ≤ Kdry ≤ Km and 0 ≤ φ ≤ 1. Without pores the rock is unchanged.
+    Parameters
+    ----------
+    dry : array_like
+        Bulk modulus of the dry frame, Kdry, in GPa.
+    porosity : array_like
+        Porosity φ, as a fraction.
+    mineral_modulus, fluid_modulus : array_like
+        Bulk moduli of the mineral, Km, and of the pore fluid, Kf, in GPa.
+
+    Returns
+    -------
+    ndarray
+        Ksat, in GPa. It is NaN unless 0 ≤ Kdry ≤ Km and 0 ≤ φ ≤ 1. A rock without pores is
+        unchanged.
+
+    Notes
+    -----
+    Ksat = Kdry + (1 − Kdry/Km)² / (φ/Kf + (1 − φ)/Km − Kdry/Km²). It holds at low frequency, in an
+    isotropic rock of one mineral whose pores are all connected.
+
+    Examples
+    --------
+    A frame with no stiffness gives the Reuss average of the mineral and the fluid.
+
+    >>> from rpcore.physics.gassmann import saturated_modulus
+    >>> bulk = saturated_modulus(0, porosity=0.5, mineral_modulus=38, fluid_modulus=2)
+    >>> round(float(bulk), 2)
+    3.8
     """
     k, phi, km = as_float(dry), as_float(porosity), as_float(mineral_modulus)
     biot = 1 - k / km
@@ -44,9 +88,34 @@ def dry_modulus(
     mineral_modulus: ArrayLike,
     fluid_modulus: ArrayLike,
 ) -> FloatArray:
-    """The inverse of `saturated_modulus`, or NaN where no dry rock could give that modulus.
+    """Compute the bulk modulus of the dry frame from that of the saturated rock (Gassmann 1951).
 
-    That is where the rock is softer than a suspension of its grains, or stiffer than its mineral.
+    Parameters
+    ----------
+    saturated : array_like
+        Bulk modulus of the saturated rock, Ksat, in GPa.
+    porosity : array_like
+        Porosity φ, as a fraction.
+    mineral_modulus, fluid_modulus : array_like
+        Bulk moduli of the mineral, Km, and of the pore fluid, Kf, in GPa.
+
+    Returns
+    -------
+    ndarray
+        Kdry, in GPa. It is NaN where the rock is softer than a suspension of its grains or stiffer
+        than its mineral, because no dry frame could give that modulus.
+
+    Notes
+    -----
+    Kdry = (Ksat·(q + 1) − Km)/(q + Ksat/Km − 1), with q = φ(Km/Kf − 1). This is the inverse of
+    `saturated_modulus`, and holds where that does. It is very sensitive to errors at low porosity.
+
+    Examples
+    --------
+    >>> from rpcore.physics.gassmann import dry_modulus, saturated_modulus
+    >>> rock = {"porosity": 0.25, "mineral_modulus": 37, "fluid_modulus": 2.8}
+    >>> round(float(dry_modulus(saturated_modulus(8.0, **rock), **rock)), 6)
+    8.0
     """
     k, phi, km = as_float(saturated), as_float(porosity), as_float(mineral_modulus)
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -65,7 +134,40 @@ def saturate(
     mineral_density: ArrayLike,
     fluid: Fluid,
 ) -> Rock:
-    """A dry frame filled with a fluid. The shear modulus stays, and ρ = (1 − φ)ρm + φρf."""
+    """Fill a dry frame with a fluid (Gassmann 1951).
+
+    Parameters
+    ----------
+    bulk_modulus, shear_modulus : array_like
+        Moduli of the dry frame, in GPa.
+    porosity : array_like
+        Porosity φ, as a fraction.
+    mineral_modulus : array_like
+        Bulk modulus of the mineral, in GPa.
+    mineral_density : array_like
+        Density of the mineral, ρm, in g/cm³.
+    fluid : Fluid
+        The pore fluid.
+
+    Returns
+    -------
+    Rock
+        The velocities (m/s) and density (g/cm³) of the saturated rock.
+
+    Notes
+    -----
+    The bulk modulus comes from `saturated_modulus`, whose limits apply. The shear modulus is
+    unchanged, and ρ = (1 − φ)ρm + φρf.
+
+    Examples
+    --------
+    >>> from rpcore.physics.fluids import Fluid
+    >>> from rpcore.physics.gassmann import saturate
+    >>> water = Fluid(density=1.0, modulus=2.25)
+    >>> rock = saturate(8, 9, porosity=0.25, mineral_modulus=37, mineral_density=2.65, fluid=water)
+    >>> round(float(rock.density), 4), round(float(rock.vs))
+    (2.2375, 2006)
+    """
     phi = as_float(porosity)
     density = (1 - phi) * as_float(mineral_density) + phi * fluid.density
     bulk = saturated_modulus(
@@ -84,8 +186,37 @@ def substitute_fluid(
     old: Fluid,
     new: Fluid,
 ) -> Rock:
-    """The rock with `new` in place of `old`. All NaN where the dry rock would be impossible.
+    """Replace the pore fluid of a rock (Gassmann 1951).
 
+    Parameters
+    ----------
+    vp, vs : array_like
+        P and S velocity of the rock with its present fluid, in m/s.
+    density : array_like
+        Bulk density of that rock, in g/cm³.
+    porosity : array_like
+        Porosity φ, as a fraction.
+    mineral_modulus : array_like
+        Bulk modulus of the mineral, in GPa.
+    old, new : Fluid
+        The fluid that is in the pores, and the one to put in its place.
+
+    Returns
+    -------
+    Rock
+        The velocities (m/s) and density (g/cm³) with the new fluid. All are NaN where the dry frame
+        would be impossible.
+
+    Notes
+    -----
+    `dry_modulus` removes the old fluid, and `saturated_modulus` adds the new one. The shear modulus
+    is unchanged, and the density changes by φ(ρnew − ρold). This holds at seismic frequencies in
+    porous sandstone, and not in shale.
+
+    Examples
+    --------
+    >>> from rpcore.physics.fluids import Fluid
+    >>> from rpcore.physics.gassmann import substitute_fluid
     >>> brine, gas = Fluid(density=1.02, modulus=2.8), Fluid(density=0.18, modulus=0.07)
     >>> rock = substitute_fluid(
     ...     3000, 1500, 2.25, porosity=0.25, mineral_modulus=37, old=brine, new=gas
@@ -103,6 +234,23 @@ def substitute_fluid(
 
 
 def dry_c(bulk_modulus: ArrayLike, shear_modulus: ArrayLike) -> FloatArray:
-    """The c of the fluid term: the dry rock's (Vp/Vs)² = Kdry/μ + 4/3."""
+    """Compute the c of the fluid term from the moduli of a dry rock (Russell et al. 2003).
+
+    Parameters
+    ----------
+    bulk_modulus, shear_modulus : array_like
+        Kdry and μ of an isotropic dry frame, in GPa.
+
+    Returns
+    -------
+    ndarray
+        c = (Vp/Vs)² of the dry rock = Kdry/μ + 4/3. It is NaN unless μ is positive.
+
+    Examples
+    --------
+    >>> from rpcore.physics.gassmann import dry_c
+    >>> round(float(dry_c(10.0, 10.0)), 3)
+    2.333
+    """
     shear = as_float(shear_modulus)
     return as_float(bulk_modulus) / undefined_unless(shear > 0, shear) + 4 / 3

@@ -1,7 +1,7 @@
-"""From post-stack traces to impedance, and from stacking velocities to interval velocities.
+"""Post-stack inversion to impedance, and Dix conversion to interval velocity.
 
-Arrays have shape (traces, samples). Amplitudes are scaled to reflection coefficients of normal
-polarity, and impedance comes out in the unit that it is given in.
+Arrays have the shape (traces, samples). Amplitudes must be scaled to reflection coefficients of
+normal polarity. Impedance is returned in the unit in which it was given.
 """
 
 from __future__ import annotations
@@ -25,11 +25,32 @@ _STRIP, _PIECE = 64, 128
 
 
 def recursive_inversion(reflectivity: FloatArray, *, impedance: float, at: int = 0) -> FloatArray:
-    """AIᵢ₊₁ = AIᵢ·(1 + rᵢ)/(1 − rᵢ), upwards and downwards from `impedance` at the sample `at`.
+    """Convert reflectivity to acoustic impedance by recursion from one known sample.
 
-    AIᵢ is the layer just above sample i. It is exact for full-band reflectivity; band-limited data
-    give relative changes only. Nothing is known beyond an undefined coefficient.
+    Parameters
+    ----------
+    reflectivity : ndarray
+        Reflection coefficients of normal polarity, with the shape (traces, samples).
+    impedance : float
+        The known impedance, in any unit.
+    at : int, default 0
+        Index of the sample at which it is known. The recursion runs up and down from there.
 
+    Returns
+    -------
+    ndarray
+        The impedance of the layer just above each sample. It is NaN at and beyond an undefined
+        coefficient.
+
+    Notes
+    -----
+    AIᵢ₊₁ = AIᵢ·(1 + rᵢ)/(1 − rᵢ). This is exact for full-band reflectivity at normal incidence.
+    Band-limited data give only relative changes.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from rpcore.physics.inversion import recursive_inversion
     >>> recursive_inversion(np.array([[0.0, 0.2, 0.0]]), impedance=4000).round().tolist()
     [[4000.0, 4000.0, 6000.0]]
     """
@@ -42,11 +63,35 @@ def recursive_inversion(reflectivity: FloatArray, *, impedance: float, at: int =
 
 
 def dix(stacking_velocity: FloatArray, time: FloatArray, *, span: int = 1) -> FloatArray:
-    """Interval velocity, √[(V₂²t₂ − V₁²t₁)/(t₂ − t₁)], over `span` steps of time (Dix 1955).
+    """Convert stacking velocities to interval velocities (Dix 1955).
 
-    With a span of 1, a sample holds the layer just above it; longer spans are centred there.
-    It takes stacking velocities for RMS velocities, which holds for flat layers and short offsets.
-    It is undefined where they fall too quickly for any layer to explain.
+    Parameters
+    ----------
+    stacking_velocity : ndarray
+        Stacking velocity, in m/s, with the shape (traces, samples).
+    time : ndarray
+        Two-way time of each sample, in ms.
+    span : int, default 1
+        The number of time steps in each interval. With 1, a sample holds the layer just above it.
+        Longer intervals are centred on that layer.
+
+    Returns
+    -------
+    ndarray
+        Interval velocity, in m/s. It is NaN where the stacking velocity falls too quickly for any
+        layer to explain.
+
+    Notes
+    -----
+    V = √[(V₂²t₂ − V₁²t₁)/(t₂ − t₁)]. Stacking velocities are taken to be RMS velocities, which
+    holds for flat layers and short offsets.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from rpcore.physics.inversion import dix
+    >>> dix(np.array([[2000.0, 2000.0, 2500.0]]), np.array([0.0, 1000.0, 2000.0])).round().tolist()
+    [[2000.0, 2000.0, 2915.0]]
     """
     moment = stacking_velocity.astype(float) ** 2 * np.where(time >= 0, time, np.nan)
     square = np.full(moment.shape, np.nan)
@@ -60,14 +105,42 @@ def dix(stacking_velocity: FloatArray, time: FloatArray, *, span: int = 1) -> Fl
 
 
 class ModelInversion:
-    """Damped least squares for m = ln AI: the least |G·m − d|² + λ²·|m − m₀|².
+    """Model-based post-stack inversion, by damped least squares.
 
-    G convolves ½Δm with the wavelet, which holds for coefficients below about 0.3. Each Δm lies
-    midway between its samples, so that the result is not shifted. λ is `damping` times G's peak
-    gain: at frequencies where the gain falls below that share, the model m₀ prevails.
+    Call the instance with the seismic and a low-frequency model. Several threads may share one
+    instance.
 
-    The earth is free to go on beyond the ends of a trace. Then m = m₀ + Gᵀ(GGᵀ + λ²)⁻¹(d − G·m₀),
-    and the matrix to invert is banded and Toeplitz. One instance serves several threads.
+    Parameters
+    ----------
+    wavelet : Wavelet
+        The wavelet, scaled to the seismic.
+    step : float
+        Sample interval of the seismic, in ms.
+    damping : float
+        λ as a fraction of the peak gain of G. At frequencies where the gain is below this fraction,
+        the low-frequency model dominates.
+
+    Notes
+    -----
+    With m = ln AI, the seismic d and the low-frequency model m₀, the inversion minimises ‖G·m − d‖²
+    + λ²·‖m − m₀‖². G convolves ½Δm with the wavelet, which holds for reflection coefficients below
+    about 0.3. Each Δm lies midway between its two samples, so that the result is not shifted.
+
+    The impedance is left free beyond the ends of a trace. The solution is then m = m₀ + Gᵀ(GGᵀ +
+    λ²)⁻¹(d − G·m₀), in which the matrix to invert is banded and Toeplitz.
+
+    Examples
+    --------
+    Seismic that the model already explains leaves the model unchanged.
+
+    >>> import numpy as np
+    >>> from rpcore.physics.inversion import ModelInversion
+    >>> from rpcore.physics.wavelets import ricker
+    >>> inversion = ModelInversion(ricker(25, 4), 4, damping=0.1)
+    >>> model = np.repeat([5000.0, 6000.0], 50)
+    >>> seismic = inversion.synthetic(model)
+    >>> np.allclose(inversion(seismic[None], model[None]), model)
+    True
     """
 
     def __init__(self, wavelet: Wavelet, step: float, *, damping: float) -> None:
@@ -88,7 +161,21 @@ class ModelInversion:
         self._matrices = lru_cache(maxsize=2)(self._dense)
 
     def __call__(self, seismic: FloatArray, model: FloatArray) -> FloatArray:
-        """Impedance. Each defined stretch is inverted alone, and short ones are undefined."""
+        """Invert traces to impedance.
+
+        Parameters
+        ----------
+        seismic : ndarray
+            Amplitudes, with the shape (traces, samples).
+        model : ndarray
+            The low-frequency impedance model, with the same shape.
+
+        Returns
+        -------
+        ndarray
+            Impedance, in the unit of the model. Each run of defined samples is inverted separately,
+            and one shorter than `FEWEST_SAMPLES` is left undefined.
+        """
         samples = seismic.shape[1]
         defined = np.isfinite(seismic) & np.isfinite(model)
         whole = defined.all(axis=1) & (FEWEST_SAMPLES <= samples <= _LONGEST_DENSE)
@@ -103,7 +190,18 @@ class ModelInversion:
         return impedance
 
     def synthetic(self, impedance: FloatArray) -> FloatArray:
-        """G·ln AI for one trace, with the impedance held constant beyond its ends."""
+        """Compute the synthetic trace, G·ln AI.
+
+        Parameters
+        ----------
+        impedance : ndarray
+            The impedance along one trace. It is held constant beyond the ends.
+
+        Returns
+        -------
+        ndarray
+            The amplitude at each sample.
+        """
         logarithm = np.pad(np.log(impedance, dtype=float), self._half, mode="edge")
         return np.convolve(logarithm, self._response, "valid")
 

@@ -1,4 +1,4 @@
-"""Projections of intercept and gradient as weighted stacks, and what they cost in noise."""
+"""Projections of intercept and gradient as weighted stacks, and how much they amplify noise."""
 
 from __future__ import annotations
 
@@ -16,7 +16,8 @@ def projection_weights(angles: ArrayLike, chi: float) -> FloatArray:
 
     With a and b the rows of (XᵀX)⁻¹Xᵀ, where X has a row (1, sin²θ) for each stack, the weights
     are a·cos χ + b·sin χ (Smith and Gidlow 1987). Their Euclidean length is the noise gain, which
-    is the RMS of the projection when each stack holds white noise of RMS 1.
+    is the RMS of the projection when each stack holds white noise of RMS 1. The weights rest on the
+    two-term AVO equation, which holds to about 30–35°.
 
     Parameters
     ----------

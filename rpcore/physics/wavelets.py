@@ -20,9 +20,36 @@ _RICKER_RANGE = (1.0, 250.0)
 
 @dataclass(frozen=True, eq=False)
 class Wavelet:
-    """The response to a reflection coefficient of 1, every `step` ms. Time zero is `centre`.
+    """A sampled wavelet: the seismic response to a reflection coefficient of 1.
 
-    `fitted_on` names the wells at which it was extracted, and `doubt` is any reason not to use it.
+    Parameters
+    ----------
+    amplitudes : ndarray
+        The samples, in one dimension.
+    step : float
+        Sample interval, in ms.
+    centre : int
+        Index of the sample at time zero.
+    name : str, default "wavelet"
+        The name used in messages and records.
+    fitted_on : tuple of str, optional
+        The wells at which the wavelet was extracted. They cannot serve as blind wells.
+    doubt : str, optional
+        Any reason not to use the wavelet.
+
+    Raises
+    ------
+    RpcoreError
+        If the samples are too many, undefined or all zero, the step is not positive, or time zero
+        lies outside the wavelet.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from rpcore.physics.wavelets import Wavelet
+    >>> wavelet = Wavelet(np.array([-0.5, 1.0, -0.5]), step=4, centre=1)
+    >>> wavelet.convolve([0, 0, 0.2, 0, 0]).tolist()
+    [0.0, -0.1, 0.2, -0.1, 0.0]
     """
 
     amplitudes: FloatArray
@@ -46,10 +73,27 @@ class Wavelet:
 
     @property
     def times(self) -> FloatArray:
+        """The time of each sample, in ms."""
         return (np.arange(self.amplitudes.size, dtype=float) - self.centre) * self.step
 
     def resampled(self, step: float) -> Wavelet:
-        """The same pulse at another step, by sinc interpolation. What would alias is removed."""
+        """Resample the wavelet by sinc interpolation, removing frequencies that would alias.
+
+        Parameters
+        ----------
+        step : float
+            The new sample interval, in ms.
+
+        Returns
+        -------
+        Wavelet
+            The same pulse at that interval.
+
+        Warns
+        -----
+        RpcoreWarning
+            If more than 10% of the energy lies above the new Nyquist frequency.
+        """
         if math.isclose(step, self.step, rel_tol=1e-6):
             return self
         before, after = (math.floor(abs(end) / step + 1e-9) for end in self.times[[0, -1]])
@@ -71,13 +115,35 @@ class Wavelet:
         return Wavelet(amplitudes, step, before, self.name, self.fitted_on)
 
     def rotated(self, phase: float) -> Wavelet:
-        """With `phase` degrees added at every frequency: w·cos(phase) − H[w]·sin(phase)."""
+        """Rotate the phase of the wavelet by the same angle at every frequency.
+
+        Parameters
+        ----------
+        phase : float
+            The phase to add, in degrees.
+
+        Returns
+        -------
+        Wavelet
+            w·cos(phase) − H[w]·sin(phase), where H is the Hilbert transform.
+        """
         size = self.amplitudes.size
         spectrum = np.fft.rfft(self.amplitudes, 8 * size) * np.exp(1j * math.radians(phase))
         return replace(self, amplitudes=np.fft.irfft(spectrum)[:size])
 
     def convolve(self, reflectivity: ArrayLike) -> FloatArray:
-        """The synthetic, of the same shape, of reflectivity at this step with Z last."""
+        """Convolve reflectivity with the wavelet.
+
+        Parameters
+        ----------
+        reflectivity : array_like
+            Reflection coefficients at the wavelet's sample interval, with time on the last axis.
+
+        Returns
+        -------
+        ndarray
+            The synthetic seismic, with the same shape.
+        """
 
         def trace(spikes: FloatArray) -> FloatArray:
             return np.convolve(spikes, self.amplitudes)[self.centre :][: spikes.size]
@@ -94,8 +160,29 @@ def _check_size(name: str, samples: int) -> None:
 
 
 def ricker(frequency: float, step: float) -> Wavelet:
-    """Ricker's zero-phase wavelet, (1 − 2π²f²t²)·exp(−π²f²t²), of peak frequency f and peak 1.
+    """Make Ricker's zero-phase wavelet, with a peak amplitude of 1.
 
+    Parameters
+    ----------
+    frequency : float
+        Peak frequency f, from 1 to 250 Hz.
+    step : float
+        Sample interval, in ms.
+
+    Returns
+    -------
+    Wavelet
+        w(t) = (1 − 2π²f²t²)·exp(−π²f²t²), for 1.5 periods on each side of time zero. It suits
+        zero-phase seismic of normal polarity.
+
+    Raises
+    ------
+    RpcoreError
+        If the frequency is out of range, or the step is not positive or is far too small.
+
+    Examples
+    --------
+    >>> from rpcore.physics.wavelets import ricker
     >>> wavelet = ricker(25, 4)
     >>> float(wavelet.amplitudes[wavelet.centre])
     1.0
@@ -120,5 +207,7 @@ def named_wavelet(name: str) -> Wavelet:
     except ValueError:
         frequency = None
     if frequency is None:
-        raise RpcoreError(f"'{name}' is no wavelet. Give one such as ricker:25, or a wavelet file.")
+        raise RpcoreError(
+            f"'{name}' is not a wavelet. Give a name such as ricker:25, or a wavelet file."
+        )
     return ricker(frequency, 0.5)
