@@ -188,7 +188,7 @@ def test_a_cluster_writes_the_same_bytes_as_threads(cli, tmp_path, files, cluste
 
 @pytest.mark.filterwarnings("error::rpcore.RpcoreWarning")  # so no block was redone locally
 def test_a_windowed_job_is_the_same_when_a_worker_is_killed_midway(tmp_path, cluster, monkeypatch):
-    monkeypatch.setattr(evaluation, "BLOCK_SAMPLES", 2000)
+    monkeypatch.setattr(evaluation, "BLOCK_SAMPLES", 850)  # 16 tiles of 5 by 5 traces
     cubes = {"intercept": noise(20, 20, 40), "gradient": noise(20, 20, 40, seed=1)}
     files, recipe = rock_files(tmp_path, cubes), make_recipe("crossplot-angle")
     victim, killed_at = psutil.Process(cluster.workers[0].pid), []

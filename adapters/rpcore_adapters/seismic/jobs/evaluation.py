@@ -86,9 +86,11 @@ class Evaluation:
     def _block_samples(self) -> int:
         if self.gathers:
             return BLOCK_SAMPLES // self._fold
-        # A patch is quicker the larger it is, but each output is held for the whole of it.
-        larger = min(max(10 // len(self.computation.outputs), 1), 3)
-        return BLOCK_SAMPLES * (larger if self.computation.takes_patches else 1)
+        samples, traces = self.computation.half_widths
+        if not self.computation.takes_patches or samples > 100 or traces > 5:
+            return BLOCK_SAMPLES
+        # A patch is quicker the larger it is, so a modest window with few outputs gets a large one.
+        return BLOCK_SAMPLES * min(max(10 // len(self.computation.outputs), 1), 3)
 
     @cached_property
     def _tiles(self) -> Tiles:
