@@ -15,14 +15,71 @@ from rpcore.plugin.parameters import Values
 
 @dataclass(frozen=True, kw_only=True)
 class Calibration:
-    """One stored result. Recalibrating adds a record of the same name and changes none.
+    """A calibrated constant, with the evidence for it.
 
-    `value` is `parameters[parameter]`. `well` is None for the whole field. `interval` is the 90%
-    interval: an end is None where it is unbounded, and for an angle that repeats every 180° the
-    first end exceeds the second when the interval passes through ±90°.
-    `evidence` holds plain JSON data, described in the methods page of the manual.
-    `sources` has, by well, the part of `WellData.fingerprint` that the result rests on.
-    The store sets `id`, `stale` (what has changed since) and `superseded` when it reads.
+    Records never change. Calibrating again adds a new record with the same name.
+
+    Attributes
+    ----------
+    name : str
+        The name by which the record is stored and applied.
+    method : str
+        The name of the calibrator that found the constant.
+    attribute, parameter : str
+        The attribute that the constant belongs to, and the parameter that it sets.
+    parameters : Values
+        Every parameter needed to apply the calibration, including the constant.
+    value : float
+        The constant, `parameters[parameter]`, in that parameter's unit.
+    target : str or None
+        The target curve, if the method has one.
+    well : str or None
+        The well that was calibrated, or None for the whole field.
+    zone : str or None
+        The zone that was used, if any.
+    top, base : float or None
+        The limits of measured depth that were used, in m, if any.
+    r : float or None
+        The signed correlation with the target.
+    samples : int
+        The number of samples in the fit.
+    interval : tuple or None
+        The ends of the 90% interval. An unbounded end is None. For an angle that repeats every
+        180°, the first end exceeds the second when the interval passes through ±90°.
+    warnings : tuple of str
+        The reasons to doubt the result.
+    line : Line or None
+        The straight line that converts the attribute to the target's units.
+    options : Values
+        The options with which the calibrator was run.
+    evidence : Values
+        The results of the checks, as JSON data. The manual's page on methods describes them.
+    sources : mapping
+        For each well, the part of `WellData.fingerprint` that the result depends on.
+    version : str
+        The version of rpcore that made the record.
+    created : datetime
+        When the record was made, in UTC.
+    id : int or None
+        The record's number in the store. The store sets it, and the next two, when it reads.
+    stale : tuple of str
+        What has changed since the record was made. It is empty if nothing has.
+    superseded : bool
+        Whether a later record has the same name.
+
+    Examples
+    --------
+    >>> from rpcore import Calibration
+    >>> record = Calibration(
+    ...     name="fluid",
+    ...     method="manual",
+    ...     attribute="poisson-impedance",
+    ...     parameter="c",
+    ...     parameters={"c": 1.4},
+    ...     value=1.4,
+    ... )
+    >>> record.to_json()["stale"]
+    False
     """
 
     name: str
@@ -52,9 +109,9 @@ class Calibration:
 
     @property
     def figures(self) -> Evidence | None:
-        """r beside that of the plain alternative and of chance, with the verdict that follows.
+        """The correlation, that of the plain alternative and that of chance, with their verdict.
 
-        It is None without a target. A record of release 0.1.0 has no level of chance.
+        It is None without a target. A record from release 0.1.0 has no chance level.
         """
         if self.target is None:
             return None
@@ -66,7 +123,14 @@ class Calibration:
         return replace(found, chance=stored.get("r_chance"), chance_gain=stored.get("gain_chance"))
 
     def to_json(self) -> dict[str, Any]:
-        """The record as plain JSON data. `stale` is a flag there, with `changed` as the reasons."""
+        """Convert the record to plain JSON data.
+
+        Returns
+        -------
+        dict of str to object
+            The fields of the record. Here "stale" is true or false, and "changed" lists the
+            reasons.
+        """
         return asdict(self) | {
             "created": self.created.isoformat(timespec="seconds"),
             "stale": bool(self.stale),

@@ -1,4 +1,4 @@
-"""A prepared kernel, and the one place where kernels are called."""
+"""An attribute that is ready to run. This is the only place where kernels are called."""
 
 from __future__ import annotations
 
@@ -53,7 +53,10 @@ class Line:
         """The one output that there is in the target's units."""
         output = attribute.output(self.output)
         if names is not None and [attribute.output(name) for name in names] != [output]:
-            raise RpcoreError(f"Only the output {output.name} can be given in the target's units.")
+            raise RpcoreError(
+                f"Only the output {output.name} can be given in the target's units. Ask for that "
+                "output alone."
+            )
         return Output(output.name, f"{self.label} from {output.label}", self.unit)
 
 
@@ -162,7 +165,10 @@ class Computation:
         if isinstance(context, Window):
             return self._in_tiles(arrays)
         if not isinstance(context, Trace):
-            raise RpcoreError(f"{self.attribute.name} reads gathers only from SEG-Y.")
+            raise RpcoreError(
+                f"{self.attribute.name} reads gathers only from SEG-Y. Give it a SEG-Y file of "
+                "gathers."
+            )
         assert self.setup.sampling is not None
         block = {r.name: r.convert(arrays[r.name]).reshape(-1, first.shape[-1]) for r in roles}
         block["z"] = start + self.setup.sampling.step * np.arange(first.shape[-1], dtype=float)
@@ -228,7 +234,7 @@ def _aligned(arrays: Mapping[str, FloatArray]) -> dict[str, FloatArray]:
     sized = [array for array in arrays.values() if array.ndim] or list(arrays.values())
     if len({array.shape for array in sized}) > 1:
         shapes = ", ".join(f"{name} {array.shape}" for name, array in arrays.items())
-        raise RpcoreError(f"The inputs must have one shape, and these have: {shapes}.")
+        raise RpcoreError(f"The inputs must have one shape, but their shapes are {shapes}.")
     dtype = np.result_type(*sized)
     return {
         name: np.broadcast_to(array.astype(dtype, copy=False), sized[0].shape)

@@ -1,4 +1,4 @@
-"""Naming a curve: by role, by mnemonic, or as an attribute's output with its parameters."""
+"""Names for curves: a role, a mnemonic, or an attribute's output with its parameters."""
 
 from __future__ import annotations
 
@@ -19,10 +19,28 @@ from rpcore.roles import Role
 
 @dataclass(frozen=True)
 class CurveRef:
-    """A target or a crossplot axis. It is plain JSON data, so `dataclasses.asdict` stores it.
+    """A reference to a curve, for use as a calibration target or a crossplot axis.
 
-    Without an `attribute`, `name` is a role or a mnemonic. With one, it is that attribute's
-    output at `parameters`, which then hold every value, so that no later default can move it.
+    `parse_curve` makes one from text. It holds only JSON data, so `dataclasses.asdict` can store
+    it.
+
+    Parameters
+    ----------
+    name : str
+        A role or a mnemonic. If `attribute` is given, it is the name of that attribute's output.
+    attribute : str, optional
+        The name of the attribute that computes the curve.
+    parameters : Values, optional
+        The value of every parameter of the attribute, so that a later change of a default cannot
+        change the curve.
+    label, unit : str, optional
+        The label and the unit to show on an axis.
+
+    Examples
+    --------
+    >>> from rpcore.curves import CurveRef
+    >>> CurveRef("vp", label="P velocity", unit="m/s").title
+    'P velocity [m/s]'
     """
 
     name: str
@@ -44,12 +62,24 @@ class CurveRef:
 
     @property
     def title(self) -> str:
-        """For an axis: the label, with the unit."""
+        """The label and the unit, as an axis shows them."""
         label = self.label or self.name
         return f"{label} [{self.unit}]" if self.unit else label
 
     def recipe(self) -> Recipe | None:
-        """How to compute the curve. A role such as `ip` has a recipe too, for when it is absent."""
+        """Find out how to compute the curve.
+
+        Returns
+        -------
+        Recipe or None
+            The recipe, or None if the curve can only be read. A role such as `ip` has a recipe too,
+            for a well that lacks that log.
+
+        Raises
+        ------
+        MissingDataError
+            If the attribute's plugin is not installed.
+        """
         if self.attribute is not None:
             return Recipe(get_registry().installed(self.attribute), self.parameters)
         for attribute in _giving(self.name):
@@ -81,8 +111,28 @@ def output_curve(attribute: Attribute, output: str | None, settings: Values) -> 
 
 
 def parse_curve(text: str | CurveRef) -> CurveRef:
-    """Read `sw`, `NPHI`, `lambda_rho`, `fluid-term(c=2.2)` or `fluid-term.skeleton_term`.
+    """Parse the name of a curve.
 
+    Parameters
+    ----------
+    text : str or CurveRef
+        A role (`sw`), a mnemonic (`NPHI`), an output (`lambda_rho`), an attribute with settings
+        (`fluid-term(c=2.2)`), or an attribute and its output (`fluid-term.skeleton_term`). A
+        `CurveRef` is returned unchanged.
+
+    Returns
+    -------
+    CurveRef
+        The reference. A plain name that rpcore does not know is taken to be a mnemonic.
+
+    Raises
+    ------
+    RpcoreError
+        If the settings cannot be read, or the attribute, output or parameter does not exist.
+
+    Examples
+    --------
+    >>> from rpcore.curves import parse_curve
     >>> str(parse_curve("fluid-term(c=2.2)"))
     'fluid_term(c=2.2)'
     """

@@ -1,4 +1,4 @@
-"""Nested frozen dataclasses as JSON data, and back again by their type hints."""
+"""Conversion of nested frozen dataclasses to JSON data, and back again by their type hints."""
 
 from __future__ import annotations
 

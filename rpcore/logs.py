@@ -1,4 +1,4 @@
-"""Curves and attributes of one well, on common depths."""
+"""The curves and attributes of one well, brought to common depths."""
 
 from __future__ import annotations
 
@@ -23,7 +23,26 @@ MAX_EVEN_SAMPLES = 5_000_000
 
 @dataclass(frozen=True)
 class Interval:
-    """Where to look: a zone by name, or measured depths with both ends included, or everywhere."""
+    """The part of a well to use: a zone, a range of depths, or by default the whole well.
+
+    Parameters
+    ----------
+    zone : str, optional
+        The name of a zone.
+    top, base : float, optional
+        Measured depths, in m. Both ends are included, and either may be left open.
+
+    Raises
+    ------
+    RpcoreError
+        If both a zone and a depth are given, or the top is below the base.
+
+    Examples
+    --------
+    >>> from rpcore import Interval
+    >>> print(Interval(top=2155, base=2355))
+    2155-2355 m
+    """
 
     zone: str | None = None
     top: float | None = None
@@ -43,6 +62,25 @@ class Interval:
         return f"below {self.top:g} m" if self.base is None else f"{self.top:g}-{self.base:g} m"
 
     def contains(self, well: WellData, depth: FloatArray) -> BoolArray:
+        """Find which depths of a well lie in the interval.
+
+        Parameters
+        ----------
+        well : WellData
+            The well, in which a zone is looked up.
+        depth : ndarray
+            Measured depths, in m.
+
+        Returns
+        -------
+        ndarray of bool
+            True for each depth in the interval.
+
+        Raises
+        ------
+        MissingDataError
+            If the well has no such zone.
+        """
         if self.zone is not None:
             return well.zone(self.zone).contains(depth)
         top = -np.inf if self.top is None else self.top
@@ -55,7 +93,28 @@ WHOLE_WELL = Interval()
 
 @dataclass(frozen=True, eq=False)
 class LogTable:
-    """Columns on common depths. `columns` describes each of `values`, in order."""
+    """Several curves of one well, on common depths. Index the table by name to get a curve.
+
+    Attributes
+    ----------
+    well : str
+        The name of the well.
+    depth : ndarray
+        Measured depth of each row, in m.
+    values : mapping of str to ndarray
+        The curves by name, with NaN where they are undefined.
+    columns : tuple of Output
+        The name, label and unit of each curve, in the same order.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from rpcore import Output
+    >>> from rpcore.logs import LogTable
+    >>> curves, columns = {"ip": np.array([6600.0])}, (Output("ip", "P impedance"),)
+    >>> LogTable("A", np.array([2000.0]), curves, columns)["ip"].tolist()
+    [6600.0]
+    """
 
     well: str
     depth: FloatArray
@@ -198,7 +257,7 @@ class WellLogs:
             except RpcoreError as error:
                 self.roles.pop(role.name, None)
                 self._unfit[role.name] = (
-                    f"{log.mnemonic} cannot serve as {role.name}: {error} Settle it with "
+                    f"{log.mnemonic} cannot serve as {role.name}: {error} Fix this with "
                     f"{command('set_roles', 'wells set WELL')}, giving "
                     f"{entry('curves', role.name, 'MNEMONIC')} and {argument('units', '--unit')}."
                 )
@@ -248,7 +307,10 @@ def outdated_warning(well: WellData, among: Iterable[Log]) -> list[str]:
         if log in old
     )
     listed = ", ".join(names)
-    return [f"In {well.name}, the logs behind {listed} have changed. Make it again."] * bool(names)
+    return [
+        f"In {well.name}, the logs behind {listed} have changed. Run the derivation or "
+        "substitution again."
+    ] * bool(names)
 
 
 def _has_data(log: Log) -> bool:

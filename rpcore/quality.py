@@ -1,4 +1,4 @@
-"""Finding the samples of a log that do not describe the rock: impossible ones, spikes, washouts."""
+"""Detection of log samples that do not describe the rock: impossible values, spikes, washouts."""
 
 from __future__ import annotations
 
@@ -118,7 +118,7 @@ def _washed_out(logs: WellLogs, in_use: list[Log], depth: FloatArray) -> BoolArr
         f"{argument('exclude', value=['washouts'])}."
     )
     if "caliper" not in logs.roles:
-        raise MissingDataError(f"Washouts cannot be told without a caliper. {fix}")
+        raise MissingDataError(f"Washouts cannot be detected without a caliper. {fix}")
     # Read through `logs`, so that a calibration goes stale when either of them changes.
     bit_size = logs.curve("bit_size") if "bit_size" in logs.roles else None
     excess = enlargement(logs.curve("caliper"), bit_size)

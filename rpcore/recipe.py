@@ -15,11 +15,36 @@ from rpcore.scale import SeismicScale
 
 @dataclass(frozen=True)
 class Recipe:
-    """What to compute, on whichever route.
+    """An attribute with its settings, ready to apply to logs, volumes or arrays, or in OpendTect.
 
-    `settings` holds only what was given; text is parsed. `input_set` forces one set by name.
-    `line` maps the result to a calibration's target, and `source` names that calibration.
-    `made_from` names the wells that the settings were fitted on, none of which is a blind well.
+    `rpcore_adapters.recipes.make_recipe` makes one from an attribute's name or a calibration.
+
+    Parameters
+    ----------
+    attribute : Attribute
+        The attribute to compute.
+    settings : Values, optional
+        Parameter values by name, as numbers or as text. Those left out take their defaults.
+    input_set : str, optional
+        The name of the input set to use. By default it is chosen from the inputs available.
+    line : Line, optional
+        A calibration's straight line, which converts the result to the target's units.
+    source : str, optional
+        The name of the calibration that the settings came from.
+    made_from : tuple of str, optional
+        The wells on which the settings were fitted. None of them counts as a blind well.
+
+    Raises
+    ------
+    RpcoreError
+        If a setting is unknown or out of range.
+
+    Examples
+    --------
+    >>> from rpcore import Recipe, get_registry
+    >>> recipe = Recipe(get_registry().attribute("fluid-term"), {"c": "2.2"})
+    >>> recipe.settings
+    {'c': 2.2}
     """
 
     attribute: Attribute
@@ -41,14 +66,42 @@ class Recipe:
             object.__setattr__(self, "attribute", attribute.specialise(self.values()))
 
     def values(self, inputs: InputSet | None = None) -> dict[str, Any]:
-        """The value of every setting (of one input set, if given), defaults included."""
+        """Get the value of every setting, including the defaults.
+
+        Parameters
+        ----------
+        inputs : InputSet, optional
+            An input set, to get only the settings that it reads.
+
+        Returns
+        -------
+        dict of str to object
+            The values by name.
+
+        Examples
+        --------
+        >>> from rpcore import Recipe, get_registry
+        >>> Recipe(get_registry().attribute("fluid-term"), {"c": 2}).values()["c"]
+        2.0
+        """
         return with_defaults(self.attribute.settings(inputs), self.settings)
 
     def fitted_scales(self) -> dict[str, SeismicScale | None]:
-        """The scale of each part that depends on one, by its name in messages. None is log scale.
+        """Get the scale at which each scale-dependent part of the recipe was fitted.
 
-        A bare constant holds at any scale. A polygon set that names no well may have been drawn on
-        cubes, so nothing is said of it.
+        A constant alone holds at any scale, so it is not listed. Nor is a polygon set that names no
+        well, because it may have been drawn on cubes.
+
+        Returns
+        -------
+        dict of str to SeismicScale or None
+            The scale of each part, under its name in messages. None means log scale.
+
+        Examples
+        --------
+        >>> from rpcore import Recipe, get_registry
+        >>> Recipe(get_registry().attribute("fluid-term")).fitted_scales()
+        {}
         """
         found = {f"The line to {self.line.label}": self.line.scale} if self.line else {}
         for parameter in self.attribute.parameters:
@@ -59,7 +112,32 @@ class Recipe:
         return found
 
     def outputs(self, inputs: InputSet, names: Sequence[str] | None = None) -> tuple[Output, ...]:
-        """The outputs of those names, or all that the set gives."""
+        """Get the declarations of the outputs to compute.
+
+        Parameters
+        ----------
+        inputs : InputSet
+            The input set that will be used.
+        names : sequence of str, optional
+            The outputs wanted. The default is all that the input set gives.
+
+        Returns
+        -------
+        tuple of Output
+            The outputs. A recipe with a `line` has only one, in the target's units.
+
+        Raises
+        ------
+        RpcoreError
+            If a name is not an output of this recipe.
+
+        Examples
+        --------
+        >>> from rpcore import Recipe, get_registry
+        >>> recipe = Recipe(get_registry().attribute("fluid-term"))
+        >>> recipe.outputs(recipe.choose(["ip", "is"]))[0].name
+        'fluid_term'
+        """
         if self.line is not None:
             return (self.line.output_for(self.attribute, names),)
         if names is None:
@@ -75,11 +153,39 @@ class Recipe:
         gathers: bool = False,
         by_sample: bool = False,
     ) -> InputSet:
-        """The input set to use, of the roles `available`.
+        """Choose the input set to use.
 
-        Roles that a user has `given` one by one are used as fully as possible. Of those that a
-        well merely has, the first set that suffices is taken, or one like it that gives more, or a
-        part of it that gives as much. `by_sample` is for rows that have no neighbours.
+        By default this is the first set that is complete. A similar set that gives more outputs is
+        preferred to it, and so is a part of it that gives as many.
+
+        Parameters
+        ----------
+        available : collection of str
+            The names of the roles that are available.
+        outputs : sequence of str, optional
+            The outputs that the set must give.
+        given : bool, default False
+            Whether the user named these inputs one by one. If so, as many as possible are used.
+        gathers : bool, default False
+            Whether the inputs can be pre-stack gathers.
+        by_sample : bool, default False
+            Whether to allow only sets that work sample by sample, for rows without neighbours.
+
+        Returns
+        -------
+        InputSet
+            The chosen set.
+
+        Raises
+        ------
+        MissingDataError
+            If no input set is complete and suits the settings.
+
+        Examples
+        --------
+        >>> from rpcore import Recipe, get_registry
+        >>> Recipe(get_registry().attribute("fluid-term")).choose(["ip", "is", "gr"]).role_names
+        ('ip', 'is')
         """
         attribute = self.attribute
         sets = [attribute.input_set(self.input_set)] if self.input_set else attribute.inputs
@@ -106,7 +212,37 @@ class Recipe:
         *,
         mutes_marked: bool = False,
     ) -> Computation:
-        """Prepare the kernel, once for a whole run."""
+        """Prepare the kernel. Call this once for a whole run.
+
+        Parameters
+        ----------
+        inputs : InputSet
+            The input set, usually from `choose`.
+        outputs : sequence of str, optional
+            The outputs wanted. The default is all that the input set gives.
+        sampling : Sampling, optional
+            The sample interval. It is required unless the attribute works sample by sample.
+        mutes_marked : bool, default False
+            Whether mutes in amplitudes are already NaN, so that a zero is data.
+
+        Returns
+        -------
+        Computation
+            The prepared attribute. Its `on_arrays` method runs it on arrays in rpcore's units.
+
+        Raises
+        ------
+        RpcoreError
+            If the input set does not suit the outputs or settings, or the sampling is missing.
+
+        Examples
+        --------
+        >>> from rpcore import Recipe, get_registry
+        >>> recipe = Recipe(get_registry().attribute("fluid-term"), {"c": 2})
+        >>> computation = recipe.prepare(recipe.choose(["ip", "is"]))
+        >>> computation.on_arrays({"ip": [7000.0], "is": [4000.0]})["fluid_term"].tolist()
+        [17.0]
+        """
         if (objection := self._objection(inputs, outputs)) is not None:
             raise RpcoreError(f"{self.attribute.name} from {_listed(inputs)}: {objection}.")
         if sampling is None and not isinstance(inputs.context, Sample):
@@ -124,10 +260,10 @@ class Recipe:
     def _objection(self, inputs: InputSet, outputs: Sequence[str] | None) -> str | None:
         gives = {output.name for output in self.attribute.outputs_of(inputs)}
         if lacking := [o.name for o in self.outputs(inputs, outputs) if o.name not in gives]:
-            return f"these do not give {', '.join(lacking)}"
+            return f"these inputs do not give {', '.join(lacking)}"
         reads = {parameter.name for parameter in self.attribute.settings(inputs)}
         if unread := [name for name in self.settings if name not in reads]:
-            return f"with these, {', '.join(unread)} has no effect and must be left out"
+            return f"with these inputs, {', '.join(unread)} has no effect and must be left out"
         return inputs.check(self.values(inputs)) if inputs.check else None
 
     def _shortfall(

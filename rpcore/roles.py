@@ -1,4 +1,4 @@
-"""Roles: what an input is, whichever curve or cube supplies it."""
+"""Roles, which say what kind of quantity an input is, whichever curve or cube supplies it."""
 
 from dataclasses import dataclass
 
@@ -20,11 +20,32 @@ FASTEST_SHARE = 0.85
 class Role:
     """A kind of input, such as P velocity.
 
-    `unit` is rpcore's unit as printed, and `units` those that can be converted to it. For a
-    `positive` role, zero and below mean undefined. A median outside `possible` contradicts the
-    stated unit; the narrower `typical` serves to tell an unstated one. Both are in rpcore's unit.
-    For an `amplitude` role, a run of zeros at either end of a volume's trace is a mute, which
-    reaches the kernel as NaN.
+    Parameters
+    ----------
+    name : str
+        The name by which kernels and users refer to the input.
+    label : str
+        The name shown in forms and messages.
+    unit : str, optional
+        rpcore's unit for the quantity, as it is printed.
+    units : tuple, optional
+        The units that can be converted, starting with rpcore's own.
+    positive : bool, default False
+        Whether zero and negative values mean undefined.
+    possible : tuple of float, optional
+        The range of possible values, in rpcore's unit. Data whose median lies outside it contradict
+        their stated unit.
+    typical : tuple of float, optional
+        The narrower range of usual values, which is used to infer a unit that is not stated.
+    amplitude : bool, default False
+        Whether this is a seismic amplitude. If so, a run of zeros at either end of a volume's trace
+        is a mute, and reaches the kernel as NaN.
+
+    Examples
+    --------
+    >>> from rpcore.roles import VP
+    >>> VP.convert([100.0], VP.find_unit("us/ft")).round().tolist()
+    [3048.0]
     """
 
     name: str
@@ -37,29 +58,84 @@ class Role:
     amplitude: bool = False
 
     def find_unit(self, text: str | None) -> u.Unit:
-        """The unit that `text` spells, or rpcore's own for None."""
+        """Look up one of this role's units by its spelling.
+
+        Parameters
+        ----------
+        text : str or None
+            The unit as a file or a user wrote it, or None for rpcore's own unit.
+
+        Returns
+        -------
+        u.Unit
+            The unit.
+
+        Raises
+        ------
+        RpcoreError
+            If the text is not a unit of this role.
+        """
         choices = self.units or (u.Unit(self.unit),)
         found = choices[0] if text is None else u.find_unit(text, choices)
         if found is None:
             if not self.units:
-                raise RpcoreError(f"{self.label} is taken as it is: leave out the unit '{text}'.")
+                raise RpcoreError(
+                    f"{self.label} is read without conversion, so leave out the unit '{text}'."
+                )
             known = ", ".join(unit.name for unit in choices)
             raise RpcoreError(f"'{text}' is not a unit of {self.label}. Use one of: {known}.")
         return found
 
     def convert(self, values: ArrayLike, unit: u.Unit | None = None) -> FloatArray:
-        """The values as a kernel takes them: in rpcore's unit, and NaN where undefined."""
+        """Convert values to the form that a kernel takes.
+
+        Parameters
+        ----------
+        values : array_like
+            The values.
+        unit : u.Unit, optional
+            Their unit, if it is not rpcore's own.
+
+        Returns
+        -------
+        ndarray
+            The values in rpcore's unit, with NaN where they are undefined.
+        """
         array = as_float(values) if unit is None else unit.convert(values)
         if not self.positive or array.min(initial=np.inf) > 0:
             return array
         return undefined_unless(array > 0, array)
 
     def likely_units(self, values: ArrayLike) -> list[u.Unit]:
-        """The units in which these values would be typical of rock."""
+        """Find the units in which some values would be typical of rock.
+
+        Parameters
+        ----------
+        values : array_like
+            Values in an unknown unit.
+
+        Returns
+        -------
+        list
+            Each unit that puts their median in the `typical` range.
+        """
         return [unit for unit in self.units if self._within(self.typical, values, unit)]
 
     def contradiction(self, values: ArrayLike, unit: u.Unit | None = None) -> str | None:
-        """Why these values cannot be this role in that unit, or None if they can."""
+        """Check whether some values can be this quantity in the stated unit.
+
+        Parameters
+        ----------
+        values : array_like
+            The values.
+        unit : u.Unit, optional
+            Their stated unit, if it is not rpcore's own.
+
+        Returns
+        -------
+        str or None
+            The reason why they cannot, as a clause for a message, or None if they can.
+        """
         array = as_float(values)
         live = array[np.isfinite(array) & (array != 0)]
         unit = unit or self.find_unit(None)
@@ -80,7 +156,20 @@ class Role:
         )
 
     def is_typical(self, values: ArrayLike, unit: u.Unit | None = None) -> bool:
-        """Whether the median of the values is in the `typical` range, if the role has one."""
+        """Check whether the median of some values is in the `typical` range.
+
+        Parameters
+        ----------
+        values : array_like
+            The values.
+        unit : u.Unit, optional
+            Their unit, if it is not rpcore's own.
+
+        Returns
+        -------
+        bool
+            True if it is, or if the role has no typical range.
+        """
         return self._within(self.typical, values, unit or self.find_unit(None))
 
     def _within(self, span: tuple[float, float] | None, values: ArrayLike, unit: u.Unit) -> bool:

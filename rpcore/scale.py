@@ -44,7 +44,7 @@ class SeismicScale:
     def __post_init__(self) -> None:
         if not _LOWEST <= self.band <= HIGHEST_BAND:
             raise RpcoreError(
-                f"The band must end between {_LOWEST:g} and {HIGHEST_BAND:g} Hz, and not at "
+                f"The band must end between {_LOWEST:g} and {HIGHEST_BAND:g} Hz, but it ends at "
                 f"{self.band:g}. Give its highest frequency in {argument('band')}."
             )
         if [len(row) for row in self.covariance] not in ([], [3, 3, 3]):

@@ -1,4 +1,4 @@
-"""The contract that every attribute must keep. Plugin authors call it from their own tests."""
+"""A check of the rules that every attribute must follow, for plugin authors' own tests."""
 
 from __future__ import annotations
 
@@ -52,15 +52,34 @@ def check_attribute(
     settings: Values | None = None,
     inputs: Mapping[str, ArrayLike] | None = None,
 ) -> None:
-    """Raise `AssertionError`, saying what is wrong, unless the attribute keeps the contract.
+    """Check that an attribute follows the rules on which logs, volumes and OpendTect rely.
 
-    On every input set, in float32 and float64: outputs have the right shape and precision, inputs
-    are left unchanged, undefined input gives undefined output and does not spread beyond the
-    declared context, and the result is the same however the data are cut. The two forms of a
-    `PatchKernel` must agree.
+    The attribute is run on synthetic data for every input set, in float32 and float64. Its outputs
+    must have the right shape and precision, and its inputs must be left unchanged. Undefined input
+    must give undefined output, which must not spread beyond the declared context. The result must
+    be the same however the data are divided into blocks, and the two forms of a `PatchKernel` must
+    agree.
 
-    `settings` are used where the defaults will not do. `inputs` gives, by role, a typical value
-    or trace for roles whose made-up values would be unsuitable.
+    Parameters
+    ----------
+    attribute : Attribute
+        The attribute to check.
+    settings : Values, optional
+        Parameter values to use where the defaults are unsuitable.
+    inputs : mapping of str to array_like, optional
+        A typical value or trace, in rpcore's units, for each role whose synthetic values would be
+        unsuitable.
+
+    Raises
+    ------
+    AssertionError
+        If a rule is broken. The message says which.
+
+    Examples
+    --------
+    >>> from rpcore import get_registry
+    >>> from rpcore.testing import check_attribute
+    >>> check_attribute(get_registry().attribute("fluid-term"), {"c": 2.2})
     """
     recipe = Recipe(attribute, settings or {})
     for input_set in recipe.attribute.inputs:

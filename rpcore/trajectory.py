@@ -1,4 +1,4 @@
-"""The path of a well: where each measured depth lies. Lengths are metres, and angles degrees."""
+"""The path of a well: where each measured depth lies. Lengths are in m, and angles in degrees."""
 
 from __future__ import annotations
 
@@ -62,7 +62,20 @@ class Deviation:
 
     @classmethod
     def from_angles(cls, md: ArrayLike, inclination: ArrayLike, azimuth: ArrayLike) -> Deviation:
-        """The path of a survey by minimum curvature, with its first station at the origin."""
+        """Compute a well's path from a deviation survey, by minimum curvature.
+
+        Parameters
+        ----------
+        md : array_like
+            Measured depth of each station, in m, strictly increasing.
+        inclination, azimuth : array_like
+            Degrees from the vertical, and degrees clockwise from grid north.
+
+        Returns
+        -------
+        Deviation
+            The path, with its first station at the origin.
+        """
         md, inclination, azimuth = (np.asarray(a, float) for a in (md, inclination, azimuth))
         tangents = _tangents(inclination, azimuth)
         steps = np.diff(md) * _along_arc(tangents[:, :-1], tangents[:, 1:], 1.0)
@@ -73,7 +86,20 @@ class Deviation:
     def from_positions(
         cls, md: ArrayLike, tvd: ArrayLike, north: ArrayLike, east: ArrayLike
     ) -> Deviation:
-        """A track that is straight between stations. Each has the angles of the leg above it."""
+        """Make a well's path from the positions of its stations, joined by straight lines.
+
+        Parameters
+        ----------
+        md : array_like
+            Measured depth of each station, in m, strictly increasing.
+        tvd, north, east : array_like
+            Distances below, north and east of the well's zero depth, in m.
+
+        Returns
+        -------
+        Deviation
+            The path. Each station has the angles of the leg above it.
+        """
         md, tvd, north, east = (np.asarray(a, float) for a in (md, tvd, north, east))
         legs = np.diff([tvd, north, east])
         down, northward, eastward = np.column_stack([legs[:, 0], legs])
@@ -82,7 +108,19 @@ class Deviation:
         return cls(md, inclination, azimuth, tvd, north, east)
 
     def at(self, md: ArrayLike) -> Offsets:
-        """The position at each measured depth, or NaN beyond the first and last stations."""
+        """Compute the position of the hole at measured depths.
+
+        Parameters
+        ----------
+        md : array_like
+            Measured depths, in m.
+
+        Returns
+        -------
+        Offsets
+            A named tuple of `tvd`, `north` and `east`, in m. They are NaN beyond the first and last
+            stations.
+        """
         md = np.asarray(md, float)
         wanted = md.ravel()
         found = np.array([np.interp(wanted, self.md, a, np.nan, np.nan) for a in self._places])
@@ -103,7 +141,18 @@ class Deviation:
         return np.linspace(self.md[0], self.md[-1], int(count) + 1)
 
     def hung_from(self, datum: float) -> Deviation:
-        """The path under another datum. One given below sea level keeps those depths."""
+        """Refer the path to another datum.
+
+        Parameters
+        ----------
+        datum : float
+            Height of the well's zero depth above sea level, in m.
+
+        Returns
+        -------
+        Deviation
+            A path that was given below sea level keeps those depths. Any other is unchanged.
+        """
         if self.datum is None:
             return self
         tvd = np.where(self.md > 0, self.tvd + (datum - self.datum), self.tvd)

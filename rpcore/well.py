@@ -1,4 +1,4 @@
-"""A well as plain, immutable data. Depths are measured, in metres, unless they say otherwise."""
+"""A well as plain, immutable data. Depths are measured depths in metres, unless stated."""
 
 from __future__ import annotations
 
@@ -39,11 +39,37 @@ def checksum(*arrays: FloatArray) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Log:
-    """One curve on its own strictly increasing depths, in float64, NaN where undefined.
+    """One curve, on its own depths.
 
-    A log with a `role` is in that role's unit. `origin` says where it came from, in words.
-    A derived log has a `derivation`: its "method", that method's parameters, and its "sources" in
-    `WellData.fingerprint`. A log with a `scenario` describes the well under another pore fluid.
+    Parameters
+    ----------
+    mnemonic : str
+        The name of the curve.
+    depth : ndarray
+        Measured depths, in m, strictly increasing.
+    values : ndarray
+        One float64 value for each depth, with NaN where the curve is undefined.
+    unit : str, optional
+        The unit of the values. A log with a role must be in that role's unit.
+    role : str, optional
+        The name of the role that the log serves, such as "vp".
+    description : str, optional
+        What the curve is.
+    origin : str, optional
+        Where it came from, in words.
+    derivation : mapping of str to object, optional
+        For a derived log, its "method", that method's parameters, and its "sources", which are
+        entries of `WellData.fingerprint`.
+    scenario : str, optional
+        The name of the fluid scenario, if the log describes the well with another pore fluid.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from rpcore.well import Log
+    >>> log = Log("VP", np.array([2000.0, 2001.0]), np.array([3000.0, 3100.0]), role="vp")
+    >>> log.at(np.array([2000.5, 2002.0])).tolist()
+    [3050.0, nan]
     """
 
     mnemonic: str
@@ -59,11 +85,12 @@ class Log:
 
     @cached_property
     def checksum(self) -> str:
+        """A checksum of the depths and values."""
         return checksum(self.depth, self.values)
 
     @property
     def impossible(self) -> BoolArray:
-        """Where it has a value that its role cannot take. A log without a role has none."""
+        """True where a value is impossible for the log's role. A log without a role has none."""
         role, values = _ROLES.get(self.role or ""), self.values
         low, high = (role and role.possible) or (-np.inf, np.inf)
         # Gamma ray with many different negative values has been shifted, as by normalising.
@@ -79,7 +106,20 @@ class Log:
         return self.role is None and bool((defined == np.round(defined)).all())
 
     def at(self, depth: FloatArray, *, nearest: bool = False) -> FloatArray:
-        """The log at other depths: linear between samples, and NaN in gaps and beyond its ends."""
+        """Interpolate the log linearly to other depths.
+
+        Parameters
+        ----------
+        depth : ndarray
+            Measured depths, in m.
+        nearest : bool, default False
+            Whether to take the nearest sample instead, as a log of codes needs.
+
+        Returns
+        -------
+        ndarray
+            The values. They are NaN in gaps and beyond the ends of the log.
+        """
         own = self.depth
         if own.shape == depth.shape and np.array_equal(own, depth):
             return self.values
@@ -107,9 +147,28 @@ def gaps(depth: FloatArray) -> BoolArray:
 
 @dataclass(frozen=True)
 class Zone:
-    """A named interval. It holds its top but not its base, so adjoining zones share no sample.
+    """A named interval of a well.
 
-    A `base` of None runs to the bottom of the well.
+    It includes its top but not its base, so adjoining zones share no sample.
+
+    Parameters
+    ----------
+    name : str
+        The name of the zone.
+    top, base : float
+        Measured depths, in m. If `base` is None, the zone runs to the bottom of the well.
+
+    Raises
+    ------
+    RpcoreError
+        If the name is blank, a depth is undefined, or the base is above the top.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from rpcore.well import Zone
+    >>> Zone("Heimdal", 2153, 2183).contains(np.array([2153.0, 2183.0])).tolist()
+    [True, False]
     """
 
     name: str
@@ -128,13 +187,43 @@ class Zone:
             )
 
     def contains(self, depth: FloatArray) -> BoolArray:
+        """Find which depths lie in the zone.
+
+        Parameters
+        ----------
+        depth : ndarray
+            Measured depths, in m.
+
+        Returns
+        -------
+        ndarray of bool
+            True for each depth in the zone.
+        """
         base = np.inf if self.base is None else self.base
         return (depth >= self.top - DEPTH_TOLERANCE) & (depth < base - DEPTH_TOLERANCE)
 
 
 @dataclass(frozen=True, eq=False)
 class Checkshot:
-    """Two-way time in ms against depth, which is "md", "tvd" (below the datum) or "tvdss"."""
+    """A table of two-way time against depth.
+
+    Parameters
+    ----------
+    depth : ndarray
+        Depths, in m.
+    time : ndarray
+        Two-way times, in ms.
+    reference : str, default "md"
+        The kind of depth: "md" (measured), "tvd" (vertical, below the well's datum) or "tvdss"
+        (vertical, below sea level).
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from rpcore.well import Checkshot
+    >>> Checkshot(np.array([1000.0, 2000.0]), np.array([950.0, 1700.0]), "tvdss").reference
+    'tvdss'
+    """
 
     depth: FloatArray
     time: FloatArray
@@ -143,11 +232,39 @@ class Checkshot:
 
 @dataclass(frozen=True, eq=False)
 class WellData:
-    """All that is known of one well.
+    """One well, with its logs, zones, path and location.
 
-    `datum` is the height of its zero depth above sea level, in metres. `x` and `y` place the well
-    head on the map, in `xy_unit`: "m", "ft", or None for whatever unit the seismic has. `header`
-    holds what its files say to identify it, such as its "company" and "field".
+    Parameters
+    ----------
+    name : str
+        The name of the well.
+    logs : tuple of Log, optional
+        Its curves, each on its own depths.
+    uwi : str, optional
+        Its unique well identifier.
+    zones : tuple of Zone, optional
+        Its zones.
+    deviation : Deviation, optional
+        Its path.
+    checkshot : Checkshot, optional
+        Its time-depth table.
+    x, y : float, optional
+        Map coordinates of the well head, in `xy_unit`.
+    datum : float, optional
+        Height of its zero depth above sea level, in m.
+    xy_unit : str, optional
+        "m" or "ft". By default the coordinates are in whatever unit the seismic has.
+    header : mapping of str to str, optional
+        What its files say to identify it, such as its "company" and "field".
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from rpcore.well import Log, WellData, Zone
+    >>> sonic = Log("VP", np.array([2000.0, 2001.0]), np.array([3000.0, 3100.0]), role="vp")
+    >>> well = WellData("A", (sonic,)).with_zones([Zone("Hugin Fm.", 2000, 2050)])
+    >>> well.roles()["vp"].mnemonic, well.zone("hugin").base
+    ('VP', 2050)
     """
 
     name: str
@@ -165,13 +282,29 @@ class WellData:
 
     @property
     def scenarios(self) -> tuple[str, ...]:
+        """The names of the well's fluid scenarios."""
         return tuple(dict.fromkeys(log.scenario for log in self.logs if log.scenario))
 
     def roles(self, scenario: str | None = None) -> dict[str, Log]:
-        """The log that serves each role: a measured one if there is one, else the last derived.
+        """Find the log that serves each role.
 
-        A scenario's logs stand in for the well's own. Its elastic logs do so all together, so that
-        substituted velocities are never mixed with in-situ impedances.
+        A measured log is preferred. If there is none, the last derived log is used.
+
+        Parameters
+        ----------
+        scenario : str, optional
+            A fluid scenario, whose logs then replace the well's own. Its elastic logs do so all
+            together, so that substituted velocities are never mixed with in-situ impedances.
+
+        Returns
+        -------
+        dict of str to Log
+            The logs, by the name of their role.
+
+        Raises
+        ------
+        MissingDataError
+            If the well has no such scenario.
         """
         own = [log for log in self.logs if log.scenario is None]
         derived = [log for log in own if log.derivation is not None]
@@ -185,13 +318,41 @@ class WellData:
         return kept | {log.role: log for log in self.logs if log.scenario == scenario and log.role}
 
     def log(self, mnemonic: str) -> Log | None:
-        """The log of that mnemonic, in any letter case."""
+        """Find a log by its mnemonic.
+
+        Parameters
+        ----------
+        mnemonic : str
+            The name of the curve, in any letter case.
+
+        Returns
+        -------
+        Log or None
+            The log, or None if the well does not have it.
+        """
         exact = [log for log in self.logs if log.mnemonic == mnemonic]
         loose = [log for log in self.logs if log.mnemonic.casefold() == mnemonic.casefold()]
         return next(iter(exact + loose), None)
 
     def zone(self, name: str) -> Zone:
-        """The zone of that name, or else the only one that adds its rank: "Hugin Fm. VOLVE"."""
+        """Find a zone by its name.
+
+        Parameters
+        ----------
+        name : str
+            The name. Case, spaces and underscores are ignored. A stratigraphic rank may be left out
+            if only one zone then matches, so "Hugin" finds "Hugin Fm. VOLVE".
+
+        Returns
+        -------
+        Zone
+            The zone.
+
+        Raises
+        ------
+        MissingDataError
+            If the well has no such zone.
+        """
         for zone in self.zones:
             if name_key(zone.name) == name_key(name):
                 return zone
@@ -201,14 +362,26 @@ class WellData:
         raise MissingDataError(unknown("zone", name, (zone.name for zone in self.zones)))
 
     def tvd(self, md: FloatArray) -> FloatArray | None:
-        """Vertical depth below the datum, NaN beyond the survey. None if nothing gives it."""
+        """Convert measured depth to true vertical depth below the well's datum.
+
+        Parameters
+        ----------
+        md : ndarray
+            Measured depths, in m.
+
+        Returns
+        -------
+        ndarray or None
+            Vertical depths in m, with NaN beyond the survey. It is None if the well has neither a
+            deviation survey nor a TVD log.
+        """
         if self.deviation is not None:
             return self.deviation.at(md).tvd
         log = self.roles().get("tvd")
         return None if log is None else log.at(md)
 
     def position(self, md: FloatArray, unit: str | None = None) -> FloatArray:
-        """X and Y of the hole at measured depths.
+        """Compute the map coordinates of the hole at measured depths.
 
         Parameters
         ----------
@@ -244,23 +417,62 @@ class WellData:
         return places
 
     def with_datum(self, datum: float) -> WellData:
-        """The well with this datum. A path that was given below sea level stays where it is."""
+        """Copy the well with another datum.
+
+        Parameters
+        ----------
+        datum : float
+            Height of the well's zero depth above sea level, in m.
+
+        Returns
+        -------
+        WellData
+            The copy. A path that was given below sea level stays where it is.
+        """
         path = self.deviation and self.deviation.hung_from(datum)
         return replace(self, datum=datum, deviation=path)
 
     def with_logs(self, logs: Iterable[Log]) -> WellData:
-        """The well with these logs added last, in place of any of the same mnemonic."""
+        """Copy the well with more logs.
+
+        Parameters
+        ----------
+        logs : iterable of Log
+            The logs to add. They go last, and replace any with the same mnemonic.
+
+        Returns
+        -------
+        WellData
+            The copy.
+        """
         new = {log.mnemonic.casefold(): log for log in logs}
         kept = (log for log in self.logs if log.mnemonic.casefold() not in new)
         return replace(self, logs=(*kept, *new.values()))
 
     def with_zones(self, zones: Iterable[Zone]) -> WellData:
-        """The well with these zones added, in place of any of the same name."""
+        """Copy the well with more zones.
+
+        Parameters
+        ----------
+        zones : iterable of Zone
+            The zones to add. They replace any with the same name.
+
+        Returns
+        -------
+        WellData
+            The copy, with its zones in order of depth.
+        """
         merged = {name_key(zone.name): zone for zone in (*self.zones, *zones)}
         return replace(self, zones=tuple(sorted(merged.values(), key=lambda zone: zone.top)))
 
     def outdated(self) -> list[Log]:
-        """The derived logs whose sources have changed since, or are outdated themselves."""
+        """Find the derived logs that need to be computed again.
+
+        Returns
+        -------
+        list of Log
+            The logs whose sources have changed, or are outdated themselves.
+        """
         if not any(log.derivation for log in self.logs):
             return []
         marks, found = self.fingerprint(), list[Log]()
@@ -277,7 +489,13 @@ class WellData:
         return found
 
     def fingerprint(self) -> dict[str, str]:
-        """A checksum for each thing that a calibration can rest on, to tell when it has changed."""
+        """Compute the checksums that show when a calibration's data have changed.
+
+        Returns
+        -------
+        dict of str to str
+            An entry for each log, role and zone, and for the deviation survey.
+        """
         marks = {f"log:{log.mnemonic}": log.checksum for log in self.logs}
         for scenario in (IN_SITU, *self.scenarios):
             marks |= {f"role:{scenario}:{r}": g.checksum for r, g in self.roles(scenario).items()}

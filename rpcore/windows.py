@@ -1,4 +1,4 @@
-"""Cutting a survey into tiles, and gathering the traces that a windowed kernel needs."""
+"""Division of a survey into tiles, and gathering of the traces that a windowed kernel needs."""
 
 from __future__ import annotations
 

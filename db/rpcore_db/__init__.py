@@ -1,4 +1,4 @@
-"""The store: wells, calibrations and polygon sets, in a SQLite file or on PostgreSQL."""
+"""The store for wells, calibrations, inversions and polygon sets, on SQLite or PostgreSQL."""
 
 import lazy_loader
 

@@ -1,6 +1,7 @@
-"""All that differs between SQLite and PostgreSQL: connecting, locking and backing up.
+"""The parts that differ between SQLite and PostgreSQL: connecting, locking and backing up.
 
-Writers take one lock for the whole project, and so run one after another. Readers see one state.
+Writers take one lock for the whole project, so they run one after another. Each reader sees a
+consistent state.
 """
 
 import itertools
@@ -234,7 +235,9 @@ class SQLite(Backend):
             sqlite3.SQLITE_IOERR: "Nothing was changed. Check that the disk is connected, is not "
             "full, and is within your quota.",
             sqlite3.SQLITE_READONLY: "Both the file and its folder must be writable.",
-            sqlite3.SQLITE_CANTOPEN: "Check that it is there, and that you may use its folder.",
+            sqlite3.SQLITE_CANTOPEN: (
+                "Check that the file exists, and that you have permission to use its folder."
+            ),
         }.get(_sqlite_code(cause), "")
 
 

@@ -1,4 +1,4 @@
-"""Calibrations to and from their rows."""
+"""Reading and writing the rows of calibrations."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -79,7 +79,9 @@ def _row(record: Calibration) -> CalibrationRow:
     check_name("calibration", record.name)
     owner = f"The calibration '{record.name}'"
     if record.name.strip().isdecimal():
-        raise RpcoreError(f"{owner} cannot have a number for a name: numbers are ids. Use a word.")
+        raise RpcoreError(
+            f"{owner} cannot have a number for a name, because numbers are ids. Use a word."
+        )
     if not math.isfinite(record.value):
         raise RpcoreError(f"{owner} has no finite value, and cannot be stored.")
     low, high = record.interval or (None, None)

@@ -67,6 +67,8 @@ def plain_json(data: Any, owner: str) -> Any:
 
     def constant(text: str) -> None:
         if math.isinf(float(text)):
-            raise RpcoreError(f"{owner} holds an infinity, which JSON lacks. Use None for it.")
+            raise RpcoreError(
+                f"{owner} holds an infinity, which JSON cannot store. Use None instead."
+            )
 
     return json.loads(json.dumps(data, default=convert), parse_constant=constant)

@@ -1,4 +1,4 @@
-"""Inversions to and from their rows."""
+"""Reading and writing the rows of inversions."""
 
 from collections.abc import Sequence
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""Where a database is, and how to speak of it without its password."""
+"""The location of a database, and a form of it that can be printed without the password."""
 
 import os
 import re
@@ -70,8 +70,8 @@ def parse_location(location: str | os.PathLike[str]) -> StoreLocation:
 def _file(name: str) -> StoreLocation:
     if name.strip() in ("", ":memory:"):
         raise RpcoreError(
-            f"A project is kept on disk. Give {argument('location', '--db')} a file name or a "
-            "postgresql:// URL."
+            f"A project must be stored on disk. Give {argument('location', '--db')} a file name "
+            "or a postgresql:// URL."
         )
     return StoreLocation(name, path=Path(name).expanduser().absolute())
 

@@ -1,4 +1,4 @@
-"""Versions of polygon sets to and from their rows. The store does not look inside a document."""
+"""Reading and writing versions of polygon sets. The store does not look inside a document."""
 
 from collections.abc import Mapping
 from datetime import UTC, datetime

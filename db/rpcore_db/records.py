@@ -1,4 +1,4 @@
-"""What the store returns, besides the core's own wells and calibrations."""
+"""The records that the store returns, apart from the core's own wells and calibrations."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -9,10 +9,36 @@ from rpcore.well import Zone
 
 @dataclass(frozen=True, kw_only=True)
 class WellSummary:
-    """A well without its samples. `top` and `base` span its logs, in metres of measured depth.
+    """A description of a stored well, without its samples.
 
-    `curves` holds the mnemonics in order, and `roles` the one that serves each role in situ.
-    `samples` is the length of the longest log.
+    Attributes
+    ----------
+    name, uwi : str
+        The name of the well, and its unique well identifier.
+    top, base : float or None
+        The range of measured depth that its logs span, in m.
+    samples : int
+        The length of the longest log.
+    curves : tuple of str
+        The mnemonics of its logs, in order.
+    roles : dict of str to str
+        The mnemonic that serves each role in situ.
+    zones : tuple of Zone
+        Its zones.
+    scenarios : tuple of str
+        The names of its fluid scenarios.
+    has_deviation, has_checkshot : bool
+        Whether it has a deviation survey, and a time-depth table.
+    x, y : float or None
+        Map coordinates of the well head.
+    datum : float or None
+        Height of its zero depth above sea level, in m.
+
+    Examples
+    --------
+    >>> summary = store.well_summaries()[0]
+    >>> summary.name, summary.roles
+    ('A', {'vp': 'VP'})
     """
 
     name: str
@@ -33,9 +59,30 @@ class WellSummary:
 
 @dataclass(frozen=True)
 class PolygonRecord:
-    """One version of a polygon set, counting from 1. `well` is None for the whole field.
+    """One stored version of a polygon set.
 
-    `retired` marks the version that took the set out of use.
+    Attributes
+    ----------
+    id : int
+        The record's number in the store.
+    name : str
+        The name of the set.
+    well : str or None
+        The well that the set is for, or None for the whole field.
+    version : int
+        The number of this version, counted from 1.
+    document : dict of str to object
+        The set, as JSON data.
+    created : datetime
+        When this version was stored, in UTC.
+    retired : bool
+        Whether this is the version that took the set out of use.
+
+    Examples
+    --------
+    >>> record = store.polygon_set("pay")
+    >>> record.version, record.retired
+    (1, False)
     """
 
     id: int
@@ -49,7 +96,25 @@ class PolygonRecord:
 
 @dataclass(frozen=True, kw_only=True)
 class StoreInfo:
-    """Where a project is and how much it holds. The counts include earlier versions."""
+    """The location and contents of a project. The counts include earlier versions.
+
+    Attributes
+    ----------
+    location : str
+        The file name or the URL, without any password.
+    backend : str
+        "SQLite" or "PostgreSQL".
+    revision : str
+        The revision of the database's tables.
+    wells, logs, zones, calibrations, polygon_sets, inversions : int
+        The number of each that is stored.
+
+    Examples
+    --------
+    >>> info = store.info()
+    >>> info.backend, info.wells
+    ('SQLite', 1)
+    """
 
     location: str
     backend: str

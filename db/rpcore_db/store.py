@@ -1,4 +1,4 @@
-"""The store: the one way in to a project's database."""
+"""The `Store`, through which all access to a project's database goes."""
 
 from __future__ import annotations
 
@@ -39,11 +39,39 @@ class _Writing(threading.local):
 
 
 class Store:
-    """A project in a SQLite file, or on PostgreSQL by URL. Threads and processes can share it.
+    """A project's database, in a SQLite file or on PostgreSQL.
 
-    Opening creates the project if `create` allows, and upgrades one from an earlier release.
-    Each method is one transaction. Names of wells and polygon sets match whatever their case,
-    spaces and underscores.
+    Opening a project from an earlier release upgrades it. Each method is one transaction, and
+    threads and processes can share a project. Names of wells and polygon sets are matched without
+    regard to case, spaces and underscores.
+
+    Parameters
+    ----------
+    location : str or path-like
+        The name of a file, or a `postgresql://` URL.
+    create : bool, default True
+        Whether to create the project if it does not exist.
+
+    Raises
+    ------
+    RpcoreError
+        If the database cannot be opened, belongs to another program or a newer release, or does not
+        exist and `create` is false.
+
+    Examples
+    --------
+    >>> from rpcore.well import WellData
+    >>> from rpcore_db import Store
+    >>> with Store("new.db") as project:
+    ...     project.save_well(WellData("A"))
+    ...     project.well_names()
+    ['A']
+
+    In the other examples, `store` holds a well "A" with a log "VP", a calibration "fluid" and a
+    polygon set "pay".
+
+    >>> store.well("a").log("VP").role
+    'vp'
     """
 
     def __init__(self, location: str | os.PathLike[str], *, create: bool = True) -> None:
@@ -66,7 +94,7 @@ class Store:
         return self._backend.location.path
 
     def close(self) -> None:
-        """Let go of the connections to the server."""
+        """Close the connections to the database. Leaving a `with` block does this too."""
         self._backend.engine.dispose()
 
     def __enter__(self) -> Self:
@@ -80,10 +108,16 @@ class Store:
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
-        """Keep all of this thread's changes in the block, or none if it raises.
+        """Group changes, so that all of them are kept, or none if the block raises an exception.
 
-        Other writers wait, so what is read here stays true until the block ends. A block inside
-        another is undone alone if it raises, and is kept only when the outermost one ends.
+        The transaction covers the calling thread. Other writers wait, so whatever is read in the
+        block stays true until it ends. A nested block is undone alone if it raises, and its changes
+        are kept only when the outermost block ends.
+
+        Examples
+        --------
+        >>> with store.transaction():
+        ...     store.save_well(store.well("A").with_datum(25.0))
         """
         with self._write():
             yield
@@ -91,21 +125,91 @@ class Store:
     # Wells
 
     def well_names(self) -> list[str]:
-        """In the order in which the wells were added."""
+        """List the names of the wells.
+
+        Returns
+        -------
+        list of str
+            The names, in the order in which the wells were added.
+
+        Examples
+        --------
+        >>> store.well_names()
+        ['A']
+        """
         with self._reading() as session:
             return wells.names(session)
 
     def has_well(self, name: str) -> bool:
+        """Check whether a well is stored.
+
+        Parameters
+        ----------
+        name : str
+            The name of the well.
+
+        Returns
+        -------
+        bool
+            True if it is.
+
+        Examples
+        --------
+        >>> store.has_well("a"), store.has_well("B")
+        (True, False)
+        """
         with self._reading() as session:
             return wells.find(session, name) is not None
 
     def well(self, name: str) -> WellData:
-        """A well with all its curves. The arrays are read-only."""
+        """Load a well with all its curves.
+
+        Parameters
+        ----------
+        name : str
+            The name of the well.
+
+        Returns
+        -------
+        WellData
+            The well. Its arrays are read-only.
+
+        Raises
+        ------
+        RpcoreError
+            If there is no such well, or its stored samples are damaged.
+
+        Examples
+        --------
+        >>> store.well("A").log("VP").values.tolist()
+        [3000.0, 3100.0]
+        """
         with self._reading() as session:
             return wells.load(session, wells.require(session, name))
 
     def wells(self, names: Iterable[str] | None = None) -> Iterator[WellData]:
-        """These wells, or all, loaded one at a time. An unknown name is refused at once."""
+        """Load several wells, one at a time.
+
+        Parameters
+        ----------
+        names : iterable of str, optional
+            The names of the wells. The default is all of them.
+
+        Returns
+        -------
+        iterator of WellData
+            The wells. Each is loaded only when the iterator reaches it.
+
+        Raises
+        ------
+        RpcoreError
+            At once, if any of the names is unknown.
+
+        Examples
+        --------
+        >>> [well.name for well in store.wells()]
+        ['A']
+        """
         with self._reading() as session:
             if names is None:
                 return map(self.well, wells.names(session))
@@ -113,24 +217,90 @@ class Store:
             return map(self.well, [wells.require(session, name).name for name in asked])
 
     def well_summaries(self) -> list[WellSummary]:
-        """What each well has, without loading any curve."""
+        """Describe every well, without loading any curve.
+
+        Returns
+        -------
+        list of WellSummary
+            The summaries, in the order in which the wells were added.
+
+        Examples
+        --------
+        >>> store.well_summaries()[0].curves
+        ('VP',)
+        """
         with self._reading() as session:
             return wells.summaries(session)
 
     def save_well(self, well: WellData) -> None:
-        """Add the well, or put it in place of the one of that name."""
+        """Add a well, or replace the stored well of the same name.
+
+        Parameters
+        ----------
+        well : WellData
+            The well, in rpcore's units.
+
+        Raises
+        ------
+        RpcoreError
+            If its name cannot be stored, or a log lacks one value for each of its strictly
+            increasing depths.
+
+        Examples
+        --------
+        >>> from rpcore.well import Zone
+        >>> store.save_well(store.well("A").with_zones([Zone("Sand", 2000, 2001)]))
+        """
         with self._changing() as session:
             wells.save(session, well)
 
     def remove_well(self, name: str) -> None:
-        """Remove a well. Its calibrations and polygon sets stay, and the calibrations go stale."""
+        """Remove a well. Its calibrations and polygon sets are kept, and the former become stale.
+
+        Parameters
+        ----------
+        name : str
+            The name of the well.
+
+        Raises
+        ------
+        RpcoreError
+            If there is no such well.
+
+        Examples
+        --------
+        >>> store.remove_well("A")
+        >>> store.well_names()
+        []
+        """
         with self._changing() as session:
             session.execute(delete(WellRow).filter_by(id=wells.require(session, name).id))
 
     # Calibrations
 
     def add_calibrations(self, records: Iterable[Calibration]) -> list[Calibration]:
-        """Store the records, and return them with their ids."""
+        """Store calibrations. Each supersedes any earlier record of the same name.
+
+        Parameters
+        ----------
+        records : iterable of Calibration
+            The calibrations.
+
+        Returns
+        -------
+        list of Calibration
+            The stored records, with their ids.
+
+        Raises
+        ------
+        RpcoreError
+            If a name is blank or a number, or a value is not finite. Nothing is stored then.
+
+        Examples
+        --------
+        >>> [record.id for record in store.add_calibrations([store.calibration("fluid")])]
+        [2]
+        """
         ready = list(records)  # before the lock is taken, as a generator may compute for long
         with self._changing() as session:
             return calibrations.add(session, ready)
@@ -138,29 +308,128 @@ class Store:
     def calibrations(
         self, *, name: str | None = None, well: str | None = None, current: bool = False
     ) -> list[Calibration]:
-        """Oldest first, without loading any curve. `current` leaves out the superseded."""
+        """List calibrations, without loading any curve.
+
+        Parameters
+        ----------
+        name : str, optional
+            List only the records with this name.
+        well : str, optional
+            List only the records of this well.
+        current : bool, default False
+            Whether to leave out the records that have been superseded.
+
+        Returns
+        -------
+        list of Calibration
+            The records, oldest first.
+
+        Examples
+        --------
+        >>> [record.name for record in store.calibrations(current=True)]
+        ['fluid']
+        """
         with self._reading() as session:
             return calibrations.matching(session, name=name, well=well, current=current)
 
     def calibration(self, name_or_id: str | int) -> Calibration:
-        """The latest record of a name, or the record of an id."""
+        """Load one calibration.
+
+        Parameters
+        ----------
+        name_or_id : str or int
+            A name, for the latest record with that name, or the id of any record.
+
+        Returns
+        -------
+        Calibration
+            The record.
+
+        Raises
+        ------
+        RpcoreError
+            If there is no such calibration.
+
+        Examples
+        --------
+        >>> store.calibration("fluid").value
+        1.4
+        """
         with self._reading() as session:
             return calibrations.one(session, name_or_id)
 
     # Inversions
 
     def add_inversion(self, record: Inversion) -> Inversion:
-        """Store an inversion, and return it with its id. It supersedes any of the same name."""
+        """Store an inversion. It supersedes any earlier one of the same name.
+
+        Parameters
+        ----------
+        record : Inversion
+            The inversion.
+
+        Returns
+        -------
+        Inversion
+            The stored record, with its id.
+
+        Raises
+        ------
+        RpcoreError
+            If its name cannot be stored.
+
+        Examples
+        --------
+        >>> store.add_inversion(other.inversion("poseidon")).id  # doctest: +SKIP
+        1
+        """
         with self._changing() as session:
             return inversions.add(session, record)
 
     def inversions(self, *, history: bool = False) -> list[Inversion]:
-        """The latest inversion of each name, or with `history` every one, oldest first."""
+        """List the inversions.
+
+        Parameters
+        ----------
+        history : bool, default False
+            Whether to list every record, and not only the latest of each name.
+
+        Returns
+        -------
+        list of Inversion
+            The records, oldest first.
+
+        Examples
+        --------
+        >>> store.inversions()
+        []
+        """
         with self._reading() as session:
             return inversions.every(session, history=history)
 
     def inversion(self, name_or_id: str | int) -> Inversion:
-        """The latest inversion of a name, or that of an id. It raises `RpcoreError` if none."""
+        """Load one inversion.
+
+        Parameters
+        ----------
+        name_or_id : str or int
+            A name, for the latest record with that name, or the id of any record.
+
+        Returns
+        -------
+        Inversion
+            The record.
+
+        Raises
+        ------
+        RpcoreError
+            If there is no such inversion.
+
+        Examples
+        --------
+        >>> store.inversion("poseidon").stale  # doctest: +SKIP
+        ()
+        """
         with self._reading() as session:
             return inversions.one(session, name_or_id)
 
@@ -169,21 +438,84 @@ class Store:
     def add_polygon_set(
         self, name: str, document: Mapping[str, Any], *, well: str | None = None
     ) -> PolygonRecord:
-        """Store JSON data as the next version of that name, for one stored well or the field."""
+        """Store the next version of a polygon set.
+
+        Parameters
+        ----------
+        name : str
+            The name of the set.
+        document : mapping of str to object
+            The set, as JSON data. The store does not check what it means.
+        well : str, optional
+            The stored well that the set is for. By default it is for the whole field.
+
+        Returns
+        -------
+        PolygonRecord
+            The new version.
+
+        Raises
+        ------
+        RpcoreError
+            If the name cannot be stored, the well is unknown, or the document is not JSON data.
+
+        Examples
+        --------
+        >>> store.add_polygon_set("pay", store.polygon_set("pay").document, well="A").version
+        2
+        """
         with self._changing() as session:
             owner = None if well is None else wells.require(session, well).name
             return polygons.add(session, name, document, owner)
 
     def polygon_sets(self, *, history: bool = False, retired: bool = False) -> list[PolygonRecord]:
-        """The latest version of each set that is in use, or else `retired`, oldest first.
+        """List the latest version of each polygon set that is in use.
 
-        With `history`, it is every version of every set.
+        Parameters
+        ----------
+        history : bool, default False
+            Whether to list every version of every set instead.
+        retired : bool, default False
+            Whether to list the retired sets instead of those in use.
+
+        Returns
+        -------
+        list of PolygonRecord
+            The records, oldest first.
+
+        Examples
+        --------
+        >>> [record.name for record in store.polygon_sets()]
+        ['pay']
         """
         with self._reading() as session:
             return polygons.every(session, history=history, retired=retired)
 
     def polygon_set(self, name: str, *, version: int | None = None) -> PolygonRecord:
-        """That version of a set, or its latest."""
+        """Load one version of a polygon set.
+
+        Parameters
+        ----------
+        name : str
+            The name of the set.
+        version : int, optional
+            The number of the version, counted from 1. The default is the latest.
+
+        Returns
+        -------
+        PolygonRecord
+            The record.
+
+        Raises
+        ------
+        RpcoreError
+            If there is no such set or version, or the set is retired and no version is given.
+
+        Examples
+        --------
+        >>> store.polygon_set("pay", version=1).name
+        'pay'
+        """
         with self._reading() as session:
             return polygons.one(session, name, version)
 
@@ -192,7 +524,7 @@ class Store:
 
         Parameters
         ----------
-        name
+        name : str
             The name of the set.
 
         Returns
@@ -207,8 +539,8 @@ class Store:
 
         Examples
         --------
-        >>> [record.version for record in store.polygon_set_history("pay")]  # doctest: +SKIP
-        [1, 2]
+        >>> [record.version for record in store.polygon_set_history("pay")]
+        [1]
         """
         with self._reading() as session:
             return polygons.history(session, name)
@@ -220,7 +552,7 @@ class Store:
 
         Parameters
         ----------
-        name
+        name : str
             The name of the set.
 
         Returns
@@ -235,7 +567,7 @@ class Store:
 
         Examples
         --------
-        >>> store.retire_polygon_set("pya").retired  # doctest: +SKIP
+        >>> store.retire_polygon_set("pay").retired
         True
         """
         with self._changing() as session:
@@ -244,7 +576,18 @@ class Store:
     # The project as a whole
 
     def info(self) -> StoreInfo:
-        """Where the project is and how much it holds."""
+        """Report where the project is and how much it holds.
+
+        Returns
+        -------
+        StoreInfo
+            The location, and the number of records of each kind.
+
+        Examples
+        --------
+        >>> store.info().calibrations
+        1
+        """
         with self._read() as connection:
             counts = _counts(connection)
         return StoreInfo(
@@ -252,9 +595,29 @@ class Store:
         )
 
     def copy_to(self, destination: str | os.PathLike[str]) -> StoreInfo:
-        """Copy everything, with its ids and history, to a new file or an empty database.
+        """Copy the whole project, with its ids and history.
 
-        A copy that fails or is interrupted leaves no project there.
+        A copy that fails or is interrupted leaves no project at the destination.
+
+        Parameters
+        ----------
+        destination : str or path-like
+            The name of a new file, or the URL of an empty PostgreSQL database.
+
+        Returns
+        -------
+        StoreInfo
+            The location and contents of the copy.
+
+        Raises
+        ------
+        RpcoreError
+            If the destination already holds data, or cannot be written.
+
+        Examples
+        --------
+        >>> store.copy_to("backup.db").wells
+        1
         """
         backend = open_backend(parse_location(destination), create=True)
         try:

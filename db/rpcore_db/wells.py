@@ -1,4 +1,4 @@
-"""Wells to and from their rows."""
+"""Reading and writing the rows of wells."""
 
 import hashlib
 from collections.abc import Callable, Iterable

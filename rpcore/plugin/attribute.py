@@ -1,4 +1,4 @@
-"""The declaration of an attribute. Every route (logs, SEG-Y, OpendTect) works from this alone."""
+"""The declaration of an attribute, which is all that logs, volumes and OpendTect work from."""
 
 from __future__ import annotations
 
@@ -15,17 +15,43 @@ from rpcore.roles import Role
 
 @dataclass(frozen=True)
 class Sample:
-    """Each output sample depends on the same input sample only. Arrays have any shape."""
+    """The context of a kernel whose output at a sample depends only on that sample.
+
+    The arrays may have any shape. This is the default context of an `InputSet`.
+
+    Examples
+    --------
+    >>> from rpcore import InputSet
+    >>> from rpcore.roles import IP, IS
+    >>> InputSet((IP, IS)).context
+    Sample()
+    """
 
 
 @dataclass(frozen=True)
 class Window:
-    """Each output sample depends on nearby samples and traces.
+    """The context of a kernel whose output depends on nearby samples and traces.
 
-    `samples` and `traces` are the half-widths. Inputs have shape (traces, inlines, crosslines,
-    samples), with the centre trace in the middle, and outputs (traces, samples). On a 2D line
-    or a log there is one inline. A missing neighbour is the centre trace. OpendTect sends zeros
-    for undefined samples and beyond the ends of the data, so a kernel must treat those alike.
+    Inputs have the shape (traces, inlines, crosslines, samples), with the centre trace in the
+    middle, and outputs have the shape (traces, samples). A 2D line or a log has one inline. A
+    missing neighbour is replaced by the centre trace. OpendTect sends zeros both for undefined
+    samples and beyond the ends of the data, so a kernel must treat those alike.
+
+    Parameters
+    ----------
+    samples, traces : Number
+        The integer parameters that set the half-width of the window, in samples and in traces.
+
+    Examples
+    --------
+    >>> from rpcore import InputSet, Number, Window
+    >>> from rpcore.roles import GRADIENT, INTERCEPT
+    >>> window = Window(
+    ...     Number("half_window", "Half window", 25, integer=True),
+    ...     Number("step_out", "Step-out", 1, integer=True),
+    ... )
+    >>> InputSet((INTERCEPT, GRADIENT), context=window).context.samples.default
+    25
     """
 
     samples: Number
@@ -34,10 +60,22 @@ class Window:
 
 @dataclass(frozen=True)
 class Trace:
-    """Outputs depend on the whole trace. Arrays have shape (traces, samples).
+    """The context of a kernel whose output depends on the whole trace.
 
-    The block also holds `z`, the time or depth of each sample, of shape (samples,).
-    A trace shorter than `minimum_samples` is refused.
+    The arrays have the shape (traces, samples). The block also holds `z`, the time (ms) or depth
+    (m) of each sample, with the shape (samples,).
+
+    Parameters
+    ----------
+    minimum_samples : int, default 2
+        The shortest trace that the kernel accepts. A shorter one raises an error.
+
+    Examples
+    --------
+    >>> from rpcore import InputSet, Trace
+    >>> from rpcore.roles import IP
+    >>> InputSet((IP,), context=Trace(minimum_samples=32)).context
+    Trace(minimum_samples=32)
     """
 
     minimum_samples: int = 2
@@ -45,10 +83,17 @@ class Trace:
 
 @dataclass(frozen=True)
 class Gather:
-    """Pre-stack input of shape (gathers, fold, samples); outputs are (gathers, samples).
+    """The context of a kernel that reads pre-stack gathers, which only SEG-Y can supply.
 
-    The block also holds `offset`, the offset field of each trace, of shape (gathers, fold).
-    Short gathers are filled with NaN. Only SEG-Y can supply gathers.
+    Inputs have the shape (gathers, fold, samples), and outputs have the shape (gathers, samples).
+    The block also holds `offset`, the offset field of each trace, with the shape (gathers, fold).
+    Short gathers are padded with NaN.
+
+    Examples
+    --------
+    >>> from rpcore import Gather, InputSet, Role
+    >>> InputSet((Role("gathers", "Angle gathers", amplitude=True),), context=Gather()).name
+    'gathers'
     """
 
 
@@ -57,10 +102,29 @@ Context: TypeAlias = Sample | Window | Trace | Gather
 
 @dataclass(frozen=True)
 class InputSet:
-    """Roles that together suffice.
+    """A set of inputs that is enough to compute an attribute.
 
-    `outputs` and `parameters` name those that this set gives and reads, where that is not all.
-    `check` takes the parameter values and returns why the set does not suffice, or None.
+    Parameters
+    ----------
+    roles : tuple of Role
+        The inputs.
+    name : str, optional
+        The name by which a user chooses the set. The default joins the roles' names with hyphens.
+    context : Sample, Window, Trace or Gather, optional
+        Which samples an output depends on. The default is `Sample()`.
+    outputs, parameters : tuple of str, optional
+        The names of the outputs that this set gives, and of the parameters that it reads. The
+        default is all of them.
+    check : callable, optional
+        A function that takes the parameter values, and returns the reason why the set cannot be
+        used with them, or None if it can.
+
+    Examples
+    --------
+    >>> from rpcore import InputSet
+    >>> from rpcore.roles import RHO, VP, VS
+    >>> InputSet((VP, VS, RHO)).name
+    'vp-vs-rho'
     """
 
     roles: tuple[Role, ...]
@@ -77,12 +141,31 @@ class InputSet:
 
     @property
     def role_names(self) -> tuple[str, ...]:
+        """The names of the roles, in order."""
         return tuple(role.name for role in self.roles)
 
 
 @dataclass(frozen=True)
 class Output:
-    """One result of an attribute. `categorical` values are codes, not to be averaged."""
+    """One result of an attribute.
+
+    Parameters
+    ----------
+    name : str
+        The key under which the kernel returns it.
+    label : str
+        The name shown in figures and in OpendTect.
+    unit : str, optional
+        Its unit, as it is printed.
+    categorical : bool, default False
+        Whether its values are codes, which must not be averaged or interpolated.
+
+    Examples
+    --------
+    >>> from rpcore import Output
+    >>> Output("mu_rho", "Mu-rho", "GPa·g/cm³").categorical
+    False
+    """
 
     name: str
     label: str
@@ -93,7 +176,21 @@ class Output:
 
 @dataclass(frozen=True)
 class Sampling:
-    """The step between samples: ms two-way in time, m in depth."""
+    """The sample interval of a trace or a log.
+
+    Parameters
+    ----------
+    step : float
+        The interval, in ms of two-way time or in m of depth.
+    domain : {"time", "depth"}, default "time"
+        Whether the samples are in time or in depth.
+
+    Examples
+    --------
+    >>> from rpcore import Sampling
+    >>> Sampling(4.0)
+    Sampling(step=4.0, domain='time')
+    """
 
     step: float
     domain: Literal["time", "depth"] = "time"
@@ -101,11 +198,30 @@ class Sampling:
 
 @dataclass(frozen=True)
 class Setup:
-    """What is known before the first block. `sampling` is None only for the `Sample` context.
+    """What an attribute's `prepare` function is told before the first block.
 
-    `mutes_marked` is true on volumes, whose reader sees whole traces: in amplitudes a mute is then
-    NaN, and a zero is data. In OpendTect and on arrays a zero may be either. `defaulted` names
-    the parameters that nobody set.
+    Attributes
+    ----------
+    values : Values
+        The value of each parameter that the input set reads.
+    inputs : InputSet
+        The input set in use.
+    outputs : tuple of str
+        The names of the outputs that are wanted.
+    sampling : Sampling or None
+        The sample interval. It can be None only in the `Sample` context.
+    mutes_marked : bool
+        Whether a mute in amplitudes is NaN, so that a zero is data. This is true on volumes, whose
+        reader sees whole traces. In OpendTect and on arrays, a zero may be either.
+    defaulted : frozenset of str
+        The names of the parameters that the user did not set.
+
+    Examples
+    --------
+    >>> from rpcore import InputSet, Setup
+    >>> from rpcore.roles import IP, IS
+    >>> Setup({"c": 2.0}, InputSet((IP, IS)), ("fluid_term",)).values["c"]
+    2.0
     """
 
     values: Values
@@ -122,16 +238,55 @@ Kernel: TypeAlias = Callable[[Block], Block]
 
 @dataclass(frozen=True, kw_only=True)
 class Attribute:
-    """An attribute, declared once.
+    """The declaration of an attribute, from which it runs on logs, on volumes and in OpendTect.
 
-    `prepare` is called once per run and returns the kernel. A kernel maps arrays by role to
-    arrays by output name, and need give only `Setup.outputs`. It leaves its inputs unchanged,
-    takes no statistics from its block, and may be called from several threads at once.
+    Parameters
+    ----------
+    name : str
+        Lower-case words joined by hyphens.
+    label : str
+        The name shown in figures and in OpendTect's menu.
+    description : str
+        A few sentences that tell the user what it computes.
+    inputs : tuple of InputSet
+        The alternative sets of inputs, with the preferred one first.
+    outputs : tuple of Output
+        The results.
+    prepare : callable
+        A function that is called once per run with a `Setup`, and returns the kernel. The kernel
+        takes arrays by role and returns arrays by output name. It need return only `Setup.outputs`.
+        It must leave its inputs unchanged, take no statistics from its block, and be safe to call
+        from several threads at once.
+    parameters : tuple of Parameter, optional
+        What a user can set.
+    specialise : callable, optional
+        For an attribute whose inputs or outputs depend on its parameters, a function that takes
+        their values and returns the declaration that fits them.
+    accepts : tuple of str, optional
+        The names of other attributes whose calibrations also apply to this one, through the
+        parameters that they share.
+    crossplots : tuple of (str, str), optional
+        Pairs of output names, x and y, that a report plots against each other.
 
-    `specialise` is for an attribute whose inputs or outputs follow from its parameter values:
-    it takes those and returns the declaration that fits them. `accepts` names other attributes
-    whose calibrations apply to this one too, through the parameters that they share.
-    `crossplots` holds pairs of output names, x and y, that a report plots against each other.
+    Raises
+    ------
+    RpcoreError
+        If a name is malformed or repeated, or there is no input set or no output.
+
+    Examples
+    --------
+    >>> from rpcore import Attribute, InputSet, Output
+    >>> from rpcore.roles import IP, IS
+    >>> from rpcore.testing import check_attribute
+    >>> ratio = Attribute(
+    ...     name="shear-ratio",
+    ...     label="Shear ratio",
+    ...     description="S impedance divided by P impedance.",
+    ...     inputs=(InputSet((IP, IS)),),
+    ...     outputs=(Output("ratio", "Is/Ip"),),
+    ...     prepare=lambda setup: lambda block: {"ratio": block["is"] / block["ip"]},
+    ... )
+    >>> check_attribute(ratio)
     """
 
     name: str
@@ -159,28 +314,95 @@ class Attribute:
             self.output(name)
 
     def input_set(self, name: str) -> InputSet:
+        """Find an input set by its name.
+
+        Parameters
+        ----------
+        name : str
+            The name of the set, such as "ip-is".
+
+        Returns
+        -------
+        InputSet
+            The set.
+
+        Raises
+        ------
+        RpcoreError
+            If the attribute has no such set.
+        """
         for inputs in self.inputs:
             if inputs.name == name.replace("_", "-"):
                 return inputs
         raise RpcoreError(unknown(f"{self.name} input set", name, (s.name for s in self.inputs)))
 
     def output(self, name: str) -> Output:
+        """Find an output by its name.
+
+        Parameters
+        ----------
+        name : str
+            The name, in any letter case, with hyphens or underscores.
+
+        Returns
+        -------
+        Output
+            The output.
+
+        Raises
+        ------
+        RpcoreError
+            If the attribute has no such output.
+        """
         for output in self.outputs:
             if plain_name(output.name) == plain_name(name):
                 return output
         raise RpcoreError(unknown(f"{self.name} output", name, (o.name for o in self.outputs)))
 
     def outputs_of(self, inputs: InputSet) -> tuple[Output, ...]:
-        """The outputs that a set gives, in declared order."""
+        """List the outputs that an input set gives.
+
+        Parameters
+        ----------
+        inputs : InputSet
+            One of the attribute's input sets.
+
+        Returns
+        -------
+        tuple of Output
+            The outputs, in the order in which they were declared.
+        """
         return tuple(o for o in self.outputs if inputs.outputs is None or o.name in inputs.outputs)
 
     def parameters_of(self, inputs: InputSet) -> tuple[Parameter, ...]:
-        """The parameters that a set reads, in declared order."""
+        """List the parameters that an input set reads.
+
+        Parameters
+        ----------
+        inputs : InputSet
+            One of the attribute's input sets.
+
+        Returns
+        -------
+        tuple of Parameter
+            The parameters, in the order in which they were declared.
+        """
         names = inputs.parameters
         return tuple(p for p in self.parameters if names is None or p.name in names)
 
     def settings(self, inputs: InputSet | None = None) -> tuple[Parameter, ...]:
-        """All that a user can set, for one input set or for any: parameters and window sizes."""
+        """List everything that a user can set.
+
+        Parameters
+        ----------
+        inputs : InputSet, optional
+            An input set, to list only what applies to it.
+
+        Returns
+        -------
+        tuple of Parameter
+            The parameters, followed by the sizes of any window.
+        """
         parameters = self.parameters if inputs is None else self.parameters_of(inputs)
         contexts = [s.context for s in (self.inputs if inputs is None else (inputs,))]
         sizes = [n for c in contexts if isinstance(c, Window) for n in (c.samples, c.traces)]

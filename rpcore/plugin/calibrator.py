@@ -1,4 +1,4 @@
-"""The declaration of a calibrator. Intervals, the field value and its checks follow from it."""
+"""The declaration of a calibrator, from which rpcore derives the intervals and checks."""
 
 from __future__ import annotations
 
@@ -19,7 +19,25 @@ from rpcore.well import Zone
 
 @dataclass(frozen=True, eq=False)
 class Samples:
-    """The usable rows of one well, in depth order: float64 curves by role, and "target"."""
+    """The usable rows of one well, as a calibrator receives them. Index it to get a curve.
+
+    Attributes
+    ----------
+    well : str
+        The name of the well.
+    depth : ndarray
+        Measured depth of each row, in m, in increasing order.
+    curves : mapping of str to ndarray
+        Float64 curves in rpcore's units, by the name of their role. The target is "target".
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from rpcore import Samples
+    >>> samples = Samples("A", np.array([2000.0, 2001.0]), {"sw": np.array([0.2, 1.0])})
+    >>> samples.take(samples["sw"] > 0.9).depth.tolist()
+    [2001.0]
+    """
 
     well: str
     depth: FloatArray
@@ -32,17 +50,46 @@ class Samples:
         return self.curves[name]
 
     def take(self, rows: NDArray[Any] | slice) -> Samples:
-        """The rows of a mask, a slice or a list of indices."""
+        """Select some of the rows.
+
+        Parameters
+        ----------
+        rows : ndarray or slice
+            A mask, a slice or an array of indices.
+
+        Returns
+        -------
+        Samples
+            Those rows of every curve.
+        """
         return Samples(self.well, self.depth[rows], {k: v[rows] for k, v in self.curves.items()})
 
 
 @dataclass(frozen=True)
 class Fit:
-    """A calibrator's answer: the constant, and its signed correlation if it has one.
+    """The result that a calibrator's `fit` function returns.
 
-    `parameters` are the attribute's other parameters; `details` is any further JSON data to keep.
-    `found_at` is where the search ended, if that was past an end of a periodic domain and `value`
-    is the same direction within it.
+    Parameters
+    ----------
+    value : float
+        The constant.
+    r : float, optional
+        Its signed correlation with the target, if the method has one.
+    parameters : Values, optional
+        The values of the attribute's other parameters.
+    warnings : tuple of str, optional
+        Any reasons to doubt the result.
+    details : Values, optional
+        Any further JSON data to store with it.
+    found_at : float, optional
+        Where the search ended, if that was past an end of a periodic domain. `value` is then the
+        same direction within the domain.
+
+    Examples
+    --------
+    >>> from rpcore import Fit
+    >>> Fit(18.1, r=0.61, parameters={"k": 0.22}).value
+    18.1
     """
 
     value: float
@@ -56,11 +103,26 @@ class Fit:
 
 @dataclass(frozen=True)
 class Domain:
-    """The values that a constant can take.
+    """The values that a calibrated constant can take.
 
-    `low` to `high` is its usual range, over which r is drawn; a fit outside it gets a warning.
-    "bounded" has nothing beyond those ends, "periodic" joins them, and "projective" is a ratio
-    that can run off to +∞ and return from −∞. "open" is any other number.
+    Parameters
+    ----------
+    low, high : float
+        The usual range, over which r is plotted. A fit outside it gets a warning.
+    kind : str, default "open"
+        "bounded" has no values beyond the ends. "periodic" joins the ends, as for an angle.
+        "projective" is a ratio that can run to +∞ and return from −∞. "open" is any other number.
+
+    Raises
+    ------
+    ValueError
+        If the kind is unknown.
+
+    Examples
+    --------
+    >>> from rpcore import Domain
+    >>> Domain(-90, 90, "periodic").wrap(100)
+    -80
     """
 
     low: float
@@ -72,16 +134,53 @@ class Domain:
             raise ValueError(f"'{self.kind}' is not a kind of domain.")
 
     def grid(self, count: int = 181) -> FloatArray:
+        """Make evenly spaced trial values.
+
+        Parameters
+        ----------
+        count : int, default 181
+            The number of values.
+
+        Returns
+        -------
+        ndarray
+            Values from `low` to `high`, with both ends included.
+        """
         return np.linspace(self.low, self.high, count)
 
     def difference(self, values: FloatArray, centre: float) -> FloatArray:
-        """`values − centre`, the short way round if the domain is periodic."""
+        """Subtract a central value from others.
+
+        Parameters
+        ----------
+        values : ndarray
+            Values of the constant.
+        centre : float
+            The value to subtract.
+
+        Returns
+        -------
+        ndarray
+            The differences, taken the short way round if the domain is periodic.
+        """
         if self.kind != "periodic":
             return values - centre
         period = self.high - self.low
         return (values - centre + period / 2) % period - period / 2
 
     def wrap(self, value: float) -> float:
+        """Bring a value into the range of a periodic domain.
+
+        Parameters
+        ----------
+        value : float
+            A value of the constant.
+
+        Returns
+        -------
+        float
+            The equivalent value from `low` to `high`. In other kinds of domain it is unchanged.
+        """
         if self.kind != "periodic" or not math.isfinite(value):
             return value
         return (value - self.low) % (self.high - self.low) + self.low
@@ -89,36 +188,90 @@ class Domain:
 
 @dataclass(frozen=True, kw_only=True)
 class Calibrator:
-    """A way to find `parameter` of `attribute` from logs. Only `fit` is required of the functions.
+    """The declaration of a method that finds one parameter of an attribute from logs.
 
-    Each function also gets the options. They are called in this order:
+    Of the functions, only `fit` is required. They are called in the order `prepare`, `constants`,
+    `fit`, `fit_field`, `score`, `series` and `survey`.
 
-    `prepare(samples)`
-        Once per well: selects, filters or derives curves. Rows that it leaves NaN are dropped.
-    `constants(wells)`
-        Options that follow from the data, such as the EEI constants. They are fixed once per
-        result, for one well or the field, and do not vary in the bootstrap.
-    `fit(samples)`
-        The answer for one well. It may be called on hundreds of resamples and unrelated targets,
-        so keep it quick. It raises `MissingDataError` where the rows cannot give an answer.
-    `fit_field(wells)`
-        One answer for several wells. Without it, the field gets the median of the wells' answers.
-    `score(samples, values)`
-        Signed r at each trial value. Without it, the attribute is correlated with the target.
-    `series(samples, values)`
-        What `fit` correlates with the target, as a row for each trial value, if `fit` only picks
-        the best row. It makes the interval and the test against chance quick. Without it, the
-        attribute itself is tried in that role. Periodic values may lie past the domain's ends.
-    `survey(samples, zones)`
-        Once per result for one well, on its rows as they were before `prepare`: further JSON
-        data to keep. A list under "warnings" joins the result's warnings.
+    Parameters
+    ----------
+    name : str
+        Lower-case words joined by hyphens.
+    label, description : str
+        The name and the explanation shown to the user.
+    attribute, parameter : str
+        The names of the attribute, and of the parameter that is calibrated.
+    inputs : tuple of InputSet
+        The alternative sets of logs that the method can use.
+    fit : callable
+        `fit(samples, options)` returns the `Fit` for one well, or raises `MissingDataError` if the
+        rows cannot give one. Keep it fast, because it may be called on hundreds of resamples and
+        unrelated targets.
+    domain : Domain or callable
+        The values that the constant can take, or a function of the options that returns them.
+    target : bool, default True
+        Whether the method needs a target curve.
+    optional : tuple of Role, optional
+        Roles that are passed when the well has them. They may hold NaN.
+    options : tuple of Parameter, optional
+        What a user can set.
+    titles : mapping of str to str, optional
+        The name of the result for particular targets, such as "Fluid impedance" for "sw".
+    textbook : float, optional
+        The constant that one would use without calibrating.
+    fluid : bool, default False
+        Whether the method is about pore fluid, whatever its target.
+    in_situ : bool, default False
+        Whether the method works only on in-situ logs, and not on a fluid scenario.
+    plain : tuple of str, optional
+        The name and label of the prepared curve that is the plain alternative, which needs no
+        calibration. The default is P impedance.
+    prepare : callable, optional
+        `prepare(samples, options)` selects, filters or derives curves, once per well. Rows that it
+        leaves NaN are dropped.
+    constants : callable, optional
+        `constants(wells, options)` returns options that follow from the data, such as the EEI
+        constants. They are fixed once per result, for one well or the field, and do not vary in the
+        bootstrap.
+    fit_field : callable, optional
+        `fit_field(wells, options)` returns one `Fit` for several wells. By default the field value
+        is the median of the wells' values.
+    score : callable, optional
+        `score(samples, options, values)` returns the signed r at each trial value. By default the
+        attribute is correlated with the target.
+    series : callable, optional
+        `series(samples, options, values)` returns what `fit` correlates with the target, as one row
+        for each trial value. Give it if `fit` only picks the best row, to speed up the interval and
+        the test against chance. By default the attribute itself is tried for this. Periodic values
+        may lie past the ends of the domain.
+    survey : callable, optional
+        `survey(samples, zones, options)` returns further JSON data to store. It is called once per
+        result for one well, on the rows as they were before `prepare`. A list under "warnings" is
+        added to the result's warnings.
+    variations : callable, optional
+        `variations(options)` returns other options whose effect on the result should be reported.
 
-    `target` says whether a target curve is needed. `optional` roles are passed when the well has
-    them, and may hold NaN. `titles` names the result by target, such as "Fluid impedance" for sw.
-    `textbook` is the constant that one would use without calibrating. `variations` gives, for the
-    options in force, other options whose effect is worth reporting. `fluid` marks a method that
-    is about pore fluid whatever its target, and `in_situ` one that takes no scenario.
-    `plain` is the alternative that needs no calibrating: the name of a prepared curve, and a label.
+    Raises
+    ------
+    RpcoreError
+        If the name is malformed.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from rpcore import Calibrator, Domain, Fit, InputSet
+    >>> from rpcore.roles import IP, IS
+    >>> median_ratio = Calibrator(
+    ...     name="median-ratio",
+    ...     label="Median ratio",
+    ...     description="The c at which the median sample has no Poisson impedance.",
+    ...     attribute="poisson-impedance",
+    ...     parameter="c",
+    ...     inputs=(InputSet((IP, IS)),),
+    ...     fit=lambda samples, options: Fit(float(np.median(samples["ip"] / samples["is"]))),
+    ...     domain=Domain(0, 4),
+    ...     target=False,
+    ... )
     """
 
     name: str
@@ -149,4 +302,16 @@ class Calibrator:
         check_name("calibrator", self.name)
 
     def domain_for(self, options: Values) -> Domain:
+        """Get the domain of the constant under some options.
+
+        Parameters
+        ----------
+        options : Values
+            The value of each option.
+
+        Returns
+        -------
+        Domain
+            The domain.
+        """
         return self.domain if isinstance(self.domain, Domain) else self.domain(options)

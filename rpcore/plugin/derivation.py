@@ -71,8 +71,11 @@ class Derivation:
         check_name("derived log", self.log)
         check_name("method", self.method)
         for name in (p.name for p in self.parameters if p.name in _RESERVED):
-            raise RpcoreError(f"The parameter name '{name}' of {self.name} is reserved.")
+            raise RpcoreError(
+                f"The parameter name '{name}' of {self.name} is reserved. Choose another name."
+            )
 
     @property
     def name(self) -> str:
+        """The names of the log and the method, joined by a slash."""
         return f"{self.log}/{self.method}"

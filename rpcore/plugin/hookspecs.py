@@ -1,4 +1,4 @@
-"""The hooks through which attributes and the rest are added, rpcore's own included."""
+"""The hooks through which plugins, including the built-in ones, add their declarations."""
 
 from collections.abc import Iterable, Mapping, Sequence
 

@@ -1,7 +1,7 @@
 """Typed parameters of attributes, calibrators and rock models.
 
-Every kind has `name`, `label`, `default`, `help` and `parse`, which turns what a user gave
-into the plain value that a kernel gets. None stands for "not set".
+Every kind has a `name`, a `label`, a `default`, a `help` text and a `parse` method. That method
+converts what a user gave into the plain value that a kernel receives. None means "not set".
 """
 
 from __future__ import annotations
@@ -23,10 +23,31 @@ Values: TypeAlias = Mapping[str, Any]
 
 @dataclass(frozen=True)
 class Number:
-    """A number from `minimum` to `maximum` inclusive. A default of None makes it optional.
+    """A parameter that is one number.
 
-    `compare` holds values at which a report shows slices of the attribute side by side, together
-    with the calibrated or default value.
+    Parameters
+    ----------
+    name, label : str
+        The name that it is set by, and its label in forms.
+    default : float or None
+        The value when it is not set. None makes the parameter optional.
+    unit : str, optional
+        Its unit, as it is printed.
+    minimum, maximum : float, optional
+        The range of allowed values, with both ends included.
+    integer : bool, default False
+        Whether it must be a whole number.
+    help : str, optional
+        A sentence for the user.
+    compare : tuple of float, optional
+        Values at which a report shows slices of the attribute side by side, together with the
+        calibrated or default value.
+
+    Examples
+    --------
+    >>> from rpcore import Number
+    >>> Number("chi", "Chi", 0.0, unit="°", minimum=-90, maximum=90).parse("18.5")
+    18.5
     """
 
     name: str
@@ -41,6 +62,23 @@ class Number:
     compare: tuple[float, ...] = ()
 
     def parse(self, value: Any) -> float | None:
+        """Check a setting, and convert it to a number.
+
+        Parameters
+        ----------
+        value : object
+            A number, its text, or None for the default.
+
+        Returns
+        -------
+        float or None
+            The number.
+
+        Raises
+        ------
+        RpcoreError
+            If the value is not a finite number, is out of range, or should be whole and is not.
+        """
         if value is None:
             return self.default
         try:
@@ -100,6 +138,23 @@ class NumberList:
     help: str = ""
 
     def parse(self, value: Any) -> tuple[float, ...] | None:
+        """Check a setting, and convert it to numbers.
+
+        Parameters
+        ----------
+        value : object
+            A sequence of numbers, their text, or None for the default.
+
+        Returns
+        -------
+        tuple of float or None
+            The numbers.
+
+        Raises
+        ------
+        RpcoreError
+            If there are too few or too many, one is out of range, or a comma is ambiguous.
+        """
         value = self.default if value is None else value
         if value is None:
             return None
@@ -126,7 +181,23 @@ class NumberList:
 
 @dataclass(frozen=True)
 class Choice:
-    """One of a few words. The first is the default."""
+    """A parameter that is one of a few words.
+
+    Parameters
+    ----------
+    name, label : str
+        The name that it is set by, and its label in forms.
+    options : tuple of str
+        The words. The first is the default.
+    help : str, optional
+        A sentence for the user.
+
+    Examples
+    --------
+    >>> from rpcore import Choice
+    >>> Choice("polarity", "Polarity", ("normal", "reverse")).parse("Reverse")
+    'reverse'
+    """
 
     name: str
     label: str
@@ -136,9 +207,28 @@ class Choice:
 
     @property
     def default(self) -> str:
+        """The first option."""
         return self.options[0]
 
     def parse(self, value: Any) -> str:
+        """Check a setting, and convert it to one of the options.
+
+        Parameters
+        ----------
+        value : object
+            An option in any letter case, or None for the default. True and False mean "yes" and
+            "no".
+
+        Returns
+        -------
+        str
+            The option, as it was declared.
+
+        Raises
+        ------
+        RpcoreError
+            If the value is not one of the options.
+        """
         if value is None:
             return self.default
         text = str(value).strip().lower()
@@ -151,7 +241,25 @@ class Choice:
 
 @dataclass(frozen=True)
 class WaveletParameter:
-    """A wavelet: `ricker:HZ`, or a `Wavelet`, which adapters also read from a file."""
+    """A parameter that is a wavelet. The kernel receives a `Wavelet`.
+
+    A user gives `ricker:HZ` or a `Wavelet`. The adapters also accept the name of a wavelet file.
+
+    Parameters
+    ----------
+    name, label : str
+        The name that it is set by, and its label in forms.
+    default : str, default "ricker:25"
+        The wavelet when it is not set.
+    help : str, optional
+        A sentence for the user.
+
+    Examples
+    --------
+    >>> from rpcore import WaveletParameter
+    >>> WaveletParameter("wavelet", "Wavelet").parse("ricker:30").name
+    'ricker:30'
+    """
 
     name: str
     label: str
@@ -160,6 +268,23 @@ class WaveletParameter:
     help: str = ""
 
     def parse(self, value: Any) -> Wavelet:
+        """Convert a setting to a wavelet.
+
+        Parameters
+        ----------
+        value : object
+            A `Wavelet`, text such as "ricker:25", or None for the default.
+
+        Returns
+        -------
+        Wavelet
+            The wavelet.
+
+        Raises
+        ------
+        RpcoreError
+            If the text does not name a wavelet.
+        """
         from rpcore.physics.wavelets import Wavelet, named_wavelet
 
         if isinstance(value, Wavelet):
@@ -178,9 +303,22 @@ class _Classifier(Protocol):
 
 @dataclass(frozen=True)
 class PolygonSetParameter:
-    """A `PolygonSet`, which adapters find by its name in the store or read from a file.
+    """A parameter that is a `PolygonSet`. Adapters find it by its name, or read its file.
 
-    `statistics` says that the attribute reads the classes' statistics, and not their polygons.
+    Parameters
+    ----------
+    name, label : str
+        The name that it is set by, and its label in forms.
+    help : str, optional
+        A sentence for the user.
+    statistics : bool, default False
+        Whether the attribute reads the statistics of the classes instead of their polygons.
+
+    Examples
+    --------
+    >>> from rpcore import PolygonSetParameter
+    >>> PolygonSetParameter("polygons", "Polygon set").default is None
+    True
     """
 
     name: str
@@ -191,9 +329,27 @@ class PolygonSetParameter:
 
     @property
     def default(self) -> None:
+        """None, because a polygon set must always be given."""
         return None
 
     def parse(self, value: Any) -> PolygonSet:
+        """Check that a setting is a polygon set.
+
+        Parameters
+        ----------
+        value : object
+            The setting.
+
+        Returns
+        -------
+        PolygonSet
+            The same polygon set.
+
+        Raises
+        ------
+        RpcoreError
+            If it is anything else.
+        """
         if not isinstance(value, _Classifier):
             raise RpcoreError(f"A polygon set is needed: set {self.name} to the name of one.")
         return cast("PolygonSet", value)
@@ -223,6 +379,23 @@ class InversionParameter:
     default: ClassVar[None] = None
 
     def parse(self, value: Any) -> Any:
+        """Check that a setting is an inversion.
+
+        Parameters
+        ----------
+        value : object
+            The setting.
+
+        Returns
+        -------
+        Inversion
+            The same inversion.
+
+        Raises
+        ------
+        RpcoreError
+            If it is anything else.
+        """
         # An inversion's results are attributes, so its class lies above this module.
         if not hasattr(value, "model_roles"):
             raise RpcoreError(f"An inversion is needed: set {self.name} to the name of one.")

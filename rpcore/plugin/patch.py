@@ -1,4 +1,4 @@
-"""A second form of a windowed kernel, in which neighbouring traces share their work."""
+"""A faster form of windowed kernel, in which neighbouring traces share their work."""
 
 from __future__ import annotations
 

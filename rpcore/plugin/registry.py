@@ -1,4 +1,7 @@
-"""What the installed plugins offer. A faulty plugin is reported and the others keep working."""
+"""The registry of what the installed plugins declare.
+
+A faulty plugin is reported, and the others keep working.
+"""
 
 from __future__ import annotations
 
@@ -94,7 +97,8 @@ class Registry:
         """The attribute that something stored was made with, whose plugin may be gone."""
         if name not in self.attributes:
             raise MissingDataError(
-                f"The attribute '{name}' is not installed here. Install the plugin that gives it."
+                f"The attribute '{name}' is not installed here. Install the plugin that provides "
+                "it."
             )
         return self.attributes[name]
 
@@ -107,7 +111,9 @@ class Registry:
     def _find(self, kind: str, name: str, items: Mapping[str, _Item]) -> _Item:
         key = name.lower().replace("_", "-")
         if key not in items:
-            raise RpcoreError(f"{unknown(kind, name, items)} If a plugin gives it, install that.")
+            raise RpcoreError(
+                f"{unknown(kind, name, items)} If it comes from a plugin, install that plugin."
+            )
         return items[key]
 
     @contextmanager
@@ -191,9 +197,28 @@ def _common_role(meanings: Sequence[Role]) -> Role:
 
 @cache
 def get_registry() -> Registry:
-    """The registry of the installed plugins, made on first use. Each problem is a warning.
+    """Get the registry of the installed plugins, which is built on first use.
 
-    `RPCORE_PLUGINS`, a comma-separated list of plugin names, restricts loading to those.
+    To load only some plugins, set the environment variable `RPCORE_PLUGINS` to their names,
+    separated by commas.
+
+    Returns
+    -------
+    Registry
+        Its `attributes`, `calibrators`, `rock_models`, `derivations`, `volume_formats`, `roles` and
+        `aliases` are dictionaries by name. The methods `attribute`, `calibrator` and `rock_model`
+        look one up, and raise `RpcoreError` for an unknown name.
+
+    Warns
+    -----
+    RpcoreWarning
+        Once for each fault in a plugin. The registry lists them in `problems`.
+
+    Examples
+    --------
+    >>> from rpcore import get_registry
+    >>> get_registry().attribute("fluid-term").outputs[0].name
+    'fluid_term'
     """
     points = sorted(
         entry_points(group="rpcore"), key=lambda p: (p.value != "rpcore_builtin", p.name)

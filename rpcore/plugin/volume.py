@@ -175,9 +175,14 @@ class VolumeSource(ABC):
         if trace_count < 1 or sample_count < 1:
             raise RpcoreError(f"{path} holds no samples. Copy or export it again.")
         if not (np.isfinite(start) and 0 < step < np.inf):
-            raise RpcoreError(f"{path} has no usable Z axis: it starts at {start} by {step}.")
+            raise RpcoreError(
+                f"{path} has no usable Z axis: it starts at {start}, with a step of {step}. Check "
+                "the first sample and the sample interval."
+            )
         if domain not in (None, "time", "depth") or xy_unit not in (None, "m", "ft"):
-            raise RpcoreError(f"{path}: the domain is time or depth, and the map unit m or ft.")
+            raise RpcoreError(
+                f"{path}: the domain must be time or depth, and the map unit must be m or ft."
+            )
         self.path, self.trace_count = Path(path), int(trace_count)
         self.files: tuple[Path, ...] = (self.path.absolute(),)
         self.domain, self.xy_unit, self.null = domain, xy_unit, null
@@ -188,11 +193,35 @@ class VolumeSource(ABC):
 
     @abstractmethod
     def positions(self, traces: Integers) -> Positions:
-        """Where these traces lie. They are counted from 0, and may come in any order."""
+        """Read the positions of some traces. A subclass must define this.
+
+        Parameters
+        ----------
+        traces : ndarray of int
+            Trace numbers, counted from 0, in any order.
+
+        Returns
+        -------
+        Positions
+            The position of each.
+        """
 
     @abstractmethod
     def read_samples(self, traces: Integers, samples: slice) -> ArrayLike:
-        """That range of samples of these traces, as stored, with shape (traces, samples)."""
+        """Read the stored samples of some traces. A subclass must define this.
+
+        Parameters
+        ----------
+        traces : ndarray of int
+            Trace numbers, counted from 0, in any order.
+        samples : slice
+            The range of samples to read.
+
+        Returns
+        -------
+        array_like
+            The values as they are stored, with the shape (traces, samples).
+        """
 
     def __repr__(self) -> str:
         size = f"{self.trace_count} traces of {len(self.z)} samples"
@@ -202,11 +231,42 @@ class VolumeSource(ABC):
         return {name: value for name, value in vars(self).items() if name != "_columns"}
 
     def read(self, traces: Traces = ALL, samples: slice = ALL) -> Floats:
-        """Those traces and samples, counted from 0, as (traces, samples). Undefined is NaN."""
+        """Read traces into an array.
+
+        Parameters
+        ----------
+        traces : slice or array_like, optional
+            A slice, a mask or a list of trace numbers, counted from 0. The default is all traces.
+        samples : slice, optional
+            The range of samples, counted from 0. The default is all samples.
+
+        Returns
+        -------
+        ndarray
+            Float32 values with the shape (traces, samples), and NaN where they are undefined.
+
+        Raises
+        ------
+        RpcoreError
+            If a trace does not exist, or the range of samples has a step.
+        """
         return self.load(self.indices(traces), samples).values(ALL)
 
     def load(self, traces: Integers, samples: slice = ALL) -> TraceBlock:
-        """Fetch traces with their positions. Override this if one read can give both."""
+        """Fetch traces with their positions. Override this if one read can give both.
+
+        Parameters
+        ----------
+        traces : ndarray of int
+            Trace numbers, counted from 0.
+        samples : slice, optional
+            The range of samples. The default is all of them.
+
+        Returns
+        -------
+        TraceBlock
+            Their `positions`, and a function `values` that decodes a slice of the rows.
+        """
         positions, (start, stop) = self.positions(traces), self.bounds(samples)
 
         def values(rows: slice) -> Floats:
@@ -222,7 +282,23 @@ class VolumeSource(ABC):
         return TraceBlock(positions, values)
 
     def indices(self, traces: Traces) -> Integers:
-        """Trace numbers from a slice, a mask or a list, in which -1 is the last."""
+        """Convert a selection of traces to trace numbers.
+
+        Parameters
+        ----------
+        traces : slice or array_like
+            A slice, a mask or a list of numbers, in which -1 is the last trace.
+
+        Returns
+        -------
+        ndarray of int
+            The trace numbers, counted from 0.
+
+        Raises
+        ------
+        RpcoreError
+            If a trace does not exist.
+        """
         if isinstance(traces, slice):
             return np.arange(*traces.indices(self.trace_count))
         given = np.atleast_1d(traces).ravel()
@@ -232,14 +308,30 @@ class VolumeSource(ABC):
         return chosen % self.trace_count
 
     def bounds(self, samples: slice) -> tuple[int, int]:
-        """The first sample of a range, and the one after its last."""
+        """Find the ends of a range of samples.
+
+        Parameters
+        ----------
+        samples : slice
+            The range.
+
+        Returns
+        -------
+        start, stop : int
+            The index of its first sample, and of the one after its last.
+
+        Raises
+        ------
+        RpcoreError
+            If the range has a step.
+        """
         start, stop, stride = samples.indices(len(self.z))
         if stride != 1:
             raise RpcoreError("A range of samples cannot have a step. Thin the result instead.")
         return start, max(start, stop)
 
     def blocks(self) -> Iterator[Integers]:
-        """The numbers of all the traces, a block at a time."""
+        """Yield the numbers of all the traces, one block at a time."""
         return self._in_blocks(len(self.z) + TRACE_OVERHEAD)
 
     def _in_blocks(self, samples_each: int) -> Iterator[Integers]:
@@ -248,15 +340,18 @@ class VolumeSource(ABC):
             yield np.arange(start, min(start + count, self.trace_count))
 
     def identity(self) -> object:
-        """Plain data that decide the samples, besides `files`. If they change, no job resumes."""
+        """Return plain data that determine the samples, apart from the contents of `files`.
+
+        An interrupted job does not resume if they have changed.
+        """
         return None
 
     def details(self) -> dict[str, Any]:
-        """What `describe_volume` should say about how the volume is stored."""
+        """Return the facts about the volume's storage that `describe_volume` reports."""
         return {"format": type(self).__name__}
 
     def scan_positions(self) -> Iterator[tuple[Integers, Positions]]:
-        """The position of every trace, with its number, a block at a time."""
+        """Yield the numbers and positions of all the traces, one block at a time."""
         for traces in self._in_blocks(2 * TRACE_OVERHEAD):
             yield traces, self.positions(traces)
 
@@ -284,22 +379,27 @@ class VolumeSource(ABC):
 
     @property
     def inline(self) -> Integers:
+        """The inline number of every trace."""
         return np.asarray(self._columns[0], np.int64)
 
     @property
     def crossline(self) -> Integers:
+        """The crossline number of every trace."""
         return np.asarray(self._columns[1], np.int64)
 
     @property
     def offset(self) -> Integers:
+        """The offset or angle of every trace."""
         return np.asarray(self._columns[2], np.int64)
 
     @property
     def x(self) -> FloatArray:
+        """The X coordinate of every trace, in `xy_unit`."""
         return np.asarray(self._columns[3])
 
     @property
     def y(self) -> FloatArray:
+        """The Y coordinate of every trace, in `xy_unit`."""
         return np.asarray(self._columns[4])
 
     @cached_property
@@ -326,7 +426,18 @@ class VolumeSource(ABC):
         return True
 
     def likely_keys(self, positions: Positions) -> Integers | None:
-        """The keys of these traces by other line numbers, if those that were read look wrong."""
+        """Suggest other line numbers for some traces, if those that were read look wrong.
+
+        Parameters
+        ----------
+        positions : Positions
+            The positions as they were read.
+
+        Returns
+        -------
+        ndarray of int or None
+            The keys of these traces under the other numbers, or None if there is no suggestion.
+        """
         return None
 
     @property
@@ -335,12 +446,31 @@ class VolumeSource(ABC):
         return "Check its line numbers."
 
     def place_name(self, key: int) -> str:
-        """The position that has this key, in words."""
+        """Describe a position in words, for a message.
+
+        Parameters
+        ----------
+        key : int
+            One of `Positions.keys`.
+
+        Returns
+        -------
+        str
+            Text such as "inline 100, crossline 300".
+        """
         inline, crossline = from_keys(np.array([key]))
         return f"inline {inline[0]}, crossline {crossline[0]}"
 
     def settle_domain(self) -> None:
-        """Call this where time or depth matters: it says what is assumed, or refuses to guess."""
+        """Report that time is assumed, if the volume does not state its domain.
+
+        Call this wherever the difference between time and depth matters.
+
+        Raises
+        ------
+        RpcoreError
+            If the domain is not stated and the file's name suggests depth.
+        """
         if self.domain is not None:
             return
         unsaid = f"{self.path} does not say whether it is in time or depth"

@@ -81,8 +81,8 @@ def test_places_that_cannot_hold_a_project_are_explained(tmp_path, monkeypatch):
     for place, cause in [
         (tmp_path, "is a folder"),
         (tmp_path / "absent" / "a.db", "does not exist"),
-        (":memory:", "kept on disk"),
-        ("", "kept on disk"),
+        (":memory:", "stored on disk"),
+        ("", "stored on disk"),
         ("mysql:///wells", "cannot be kept in mysql"),
     ]:
         with pytest.raises(RpcoreError, match=cause):
@@ -93,7 +93,7 @@ def test_places_that_cannot_hold_a_project_are_explained(tmp_path, monkeypatch):
 def test_a_deleted_file_is_not_made_again_empty(tmp_path):
     with Store(tmp_path / "a.db") as store:
         store.path.unlink()
-        with pytest.raises(RpcoreError, match="Check that it is there"):
+        with pytest.raises(RpcoreError, match="Check that the file exists"):
             store.well_names()
     assert files(tmp_path) == {}
 
