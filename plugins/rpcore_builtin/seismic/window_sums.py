@@ -12,6 +12,8 @@ from rpcore.plugin.patch import Patch
 
 _Numbers: TypeAlias = NDArray[Any]
 
+# Samples summed along Z at a time, which bounds the memory that a long window needs.
+_PIECE = 1 << 15
 # Where more than this share of a patch lacks a neighbour, it is quicker not to pick those out.
 _WIDE_EDGE = 0.06
 
@@ -41,15 +43,20 @@ def _moving_sum(
 
 
 def sum_along_z(values: _Numbers, reach: int, wanted: slice = slice(None)) -> _Numbers:
-    """The sum over `reach` samples either side on the last axis, with zeros beyond the ends.
+    """The sum over `reach` samples either side, with zeros beyond the ends.
 
-    `values` must reach no further than that from the samples `wanted`.
+    `values` has the shape (traces, samples), and reaches no further than that from those `wanted`.
     """
-    start, stop, _ = wanted.indices(values.shape[-1])
-    margins = reach - start, stop + reach - values.shape[-1]
-    if any(margins):
-        values = np.pad(values, [(0, 0)] * (values.ndim - 1) + [margins])
-    return _moving_sum(values, 2 * reach + 1)
+    traces, samples = values.shape
+    start, stop, _ = wanted.indices(samples)
+    sums, length = np.empty((traces, stop - start), values.dtype), stop - start + 2 * reach
+    count = max(_PIECE // length, 1)
+    for first in range(0, traces, count):
+        some = values[first : first + count]
+        padded = np.zeros((len(some), length), values.dtype)
+        padded[:, reach - start :][:, :samples] = some
+        _moving_sum(padded, 2 * reach + 1, out=sums[first : first + count])
+    return sums
 
 
 class NeighbourSum:
