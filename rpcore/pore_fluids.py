@@ -1,4 +1,4 @@
-"""From a user's settings to brine, oil and gas: the parameters, their checks, what is assumed."""
+"""The settings that define brine, oil and gas, with their checks and default assumptions."""
 
 from __future__ import annotations
 
@@ -69,7 +69,29 @@ FLUID_PARAMETERS: tuple[Parameter, ...] = (*CONDITIONS, *COMPOSITION, *DIRECT, *
 
 @dataclass(frozen=True)
 class PoreFluids:
-    """Brine, oil and gas at one temperature and pressure, or at one for each sample."""
+    """Brine, oil and gas at one temperature and pressure, or at one for each sample.
+
+    `fluids_at` returns one. The properties come from Batzle and Wang (1992), unless they were set
+    directly.
+
+    Attributes
+    ----------
+    brine, oil, gas : Fluid
+        Each phase, with its density in g/cm³ and its bulk modulus in GPa.
+    temperature : ndarray
+        Temperature, in °C.
+    pressure : ndarray
+        Pore pressure, in MPa.
+    values : Values
+        The value of every fluid setting.
+
+    Examples
+    --------
+    >>> from rpcore.pore_fluids import fluids_at
+    >>> fluids = fluids_at({"temperature": 80, "pressure": 30})
+    >>> round(float(fluids.gas.density), 3), round(float(fluids.mixed(gas=0.5).density), 2)
+    (0.183, 0.6)
+    """
 
     brine: Fluid
     oil: Fluid
@@ -80,10 +102,25 @@ class PoreFluids:
 
     @classmethod
     def of(cls, values: Values, tvd: ArrayLike | None = None) -> PoreFluids:
-        """The fluids for `FLUID_PARAMETERS`.
+        """Compute the fluids from a complete set of parameter values.
 
-        A condition that is not set comes from the vertical depth, with `GEOTHERM` among the
-        values, or else is `NOMINAL`. `assumed_conditions` says which.
+        Parameters
+        ----------
+        values : Values
+            A value for each of `FLUID_PARAMETERS`, and also for `GEOTHERM` if `tvd` is given.
+        tvd : array_like, optional
+            True vertical depth, in m. A temperature or pressure that is not set is computed from
+            it, or without it is taken from `NOMINAL`. `assumed_conditions` reports which.
+
+        Returns
+        -------
+        PoreFluids
+            The three phases.
+
+        Raises
+        ------
+        RpcoreError
+            If the salinity is not in ppm, or a phase has only one of its modulus and density set.
         """
         if 0 < values["salinity"] < _LEAST_SALINITY:
             raise RpcoreError(
@@ -102,10 +139,33 @@ class PoreFluids:
         return fluids.maximum_gor(self.temperature, self.pressure, **oil)
 
     def phase(self, name: str) -> Fluid:
+        """Get one phase by its name.
+
+        Parameters
+        ----------
+        name : {"brine", "oil", "gas"}
+            The phase.
+
+        Returns
+        -------
+        Fluid
+            Its density and modulus.
+        """
         return {"brine": self.brine, "oil": self.oil, "gas": self.gas}[name]
 
     def mixed(self, *, oil: ArrayLike = 0.0, gas: ArrayLike = 0.0) -> Fluid:
-        """The mixture at these saturations, by the law that was set."""
+        """Mix the phases by the mixing law that was set.
+
+        Parameters
+        ----------
+        oil, gas : array_like, default 0.0
+            Saturations, as fractions. Brine fills the rest of the pore space.
+
+        Returns
+        -------
+        Fluid
+            The effective fluid.
+        """
         # A phase that is absent must not make the mixture undefined where its equations fail.
         return mix_fluids(
             self.brine,
@@ -118,7 +178,18 @@ class PoreFluids:
         )
 
     def doubts(self, phases: Collection[str] = PHASES) -> Iterator[str]:
-        """Where the equations of these phases are used outside their range."""
+        """Check whether the Batzle-Wang equations are being used outside their range.
+
+        Parameters
+        ----------
+        phases : collection of str, optional
+            The names of the phases to check. The default is all three.
+
+        Yields
+        ------
+        str
+            A warning for each limit that is exceeded.
+        """
         values, t, p = self.values, self.temperature, self.pressure
         computed = _computed_phases(values, phases)
         if computed and (np.any(t > 200) or np.any(p > 100) or np.any(p < 5)):
@@ -137,10 +208,24 @@ class PoreFluids:
         if "gas" in computed:
             reduced, _ = fluids.pseudo_reduced(t, p, gravity=values["gas_gravity"])
             if np.any(reduced < 1.1):
-                yield "This gas is near or below its critical temperature: its equations fail."
+                yield (
+                    "This gas is near or below its critical temperature, where the Batzle-Wang "
+                    "equations fail. Set gas_modulus and gas_density instead."
+                )
 
     def describe(self, phases: Collection[str] = PHASES) -> str:
-        """The properties of these phases in words, for notes and for the record."""
+        """Describe the fluids in words, for notes and records.
+
+        Parameters
+        ----------
+        phases : collection of str, optional
+            The names of the phases to describe. The default is all three.
+
+        Returns
+        -------
+        str
+            Their moduli and densities, and the conditions at which they were computed.
+        """
         parts = [
             f"{name} {_span(self.phase(name).modulus)} GPa, {_span(self.phase(name).density)} g/cm³"
             for name in PHASES
@@ -152,10 +237,36 @@ class PoreFluids:
 
 
 def fluids_at(settings: Values, *, depth: float | None = None) -> PoreFluids:
-    """Brine, oil and gas at the set temperature and pressure, or those of a vertical `depth` (m).
+    """Compute the properties of brine, oil and gas in a reservoir (Batzle and Wang 1992).
 
-    A `gor` of "max" is all the gas that the oil can dissolve. Doubts are given as warnings.
+    Parameters
+    ----------
+    settings : Values
+        Fluid settings by name, such as `temperature` (°C), `pressure` (MPa), `salinity` (ppm),
+        `api`, `gor` (L/L) and `gas_gravity`. A `gor` of "max" is all the gas that the oil can
+        dissolve.
+    depth : float, optional
+        True vertical depth, in m. If the temperature or the pressure is not set, it is computed
+        from this depth, by the geothermal gradient or as hydrostatic pressure.
 
+    Returns
+    -------
+    PoreFluids
+        The three phases.
+
+    Raises
+    ------
+    RpcoreError
+        If a setting is unknown or out of range, or neither the conditions nor a depth are given.
+
+    Warns
+    -----
+    RpcoreWarning
+        If the equations are used outside their range, which is 5 to 100 MPa and up to 200 °C.
+
+    Examples
+    --------
+    >>> from rpcore.pore_fluids import fluids_at
     >>> round(float(fluids_at({"temperature": 80, "pressure": 30}).brine.modulus), 3)
     2.798
     """
@@ -177,15 +288,61 @@ def fluids_at(settings: Values, *, depth: float | None = None) -> PoreFluids:
 
 
 def new_saturations(values: Values) -> dict[str, float]:
-    """The `SATURATIONS` by phase, as `PoreFluids.mixed` takes them."""
+    """Check the saturations of a fluid substitution, and return them by phase.
+
+    Parameters
+    ----------
+    values : Values
+        Parameter values that include `SATURATIONS`, as fractions.
+
+    Returns
+    -------
+    dict of str to float
+        The saturations of "oil" and "gas", as `PoreFluids.mixed` takes them.
+
+    Raises
+    ------
+    RpcoreError
+        If they add up to more than 1.
+
+    Examples
+    --------
+    >>> from rpcore.pore_fluids import new_saturations
+    >>> new_saturations({"oil_saturation": 0.0, "gas_saturation": 0.8})
+    {'oil': 0.0, 'gas': 0.8}
+    """
     oil, gas = values["oil_saturation"], values["gas_saturation"]
     if oil + gas > 1 + 1e-9:
-        raise RpcoreError(f"The oil and gas saturations add up to {oil + gas:g}. The most is 1.")
+        raise RpcoreError(
+            f"The oil and gas saturations add up to {oil + gas:g}. Their sum must not exceed 1."
+        )
     return {"oil": min(oil, 1 - gas), "gas": gas}
 
 
 def assumed_conditions(values: Values, phases: Collection[str], *, has_tvd: bool) -> list[str]:
-    """A sentence on the conditions that these phases need and were not given, if there are any."""
+    """Report any temperature or pressure that was needed and had to be assumed.
+
+    Parameters
+    ----------
+    values : Values
+        A value for each of `FLUID_PARAMETERS` and `GEOTHERM`.
+    phases : collection of str
+        The names of the phases that are used.
+    has_tvd : bool
+        Whether the conditions could be computed from true vertical depth.
+
+    Returns
+    -------
+    list of str
+        One warning that states the assumption, or an empty list if there was none.
+
+    Examples
+    --------
+    >>> from rpcore.pore_fluids import FLUID_PARAMETERS, assumed_conditions
+    >>> values = {parameter.name: parameter.default for parameter in FLUID_PARAMETERS}
+    >>> assumed_conditions(values, ["brine"], has_tvd=False)[0].split(". ")[0]
+    'Assumed 80 °C and 30 MPa'
+    """
     lacking = [name for name in NOMINAL if values[name] is None]
     if not lacking or not _computed_phases(values, phases):
         return []

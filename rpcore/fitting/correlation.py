@@ -18,7 +18,25 @@ RCurve: TypeAlias = Callable[[FloatArray], FloatArray]
 
 
 def pearson(x: FloatArray, y: FloatArray) -> float:
-    """Pearson's r over the rows where both are defined. NaN if either does not vary."""
+    """Compute Pearson's correlation coefficient over the rows where both series are defined.
+
+    Parameters
+    ----------
+    x, y : ndarray
+        Two series of the same length.
+
+    Returns
+    -------
+    float
+        r, or NaN if there are fewer than two such rows or either series is constant.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from rpcore.fitting.correlation import pearson
+    >>> round(pearson(np.array([1.0, 2.0, 3.0, np.nan]), np.array([1.0, 3.0, 2.0, 9.0])), 3)
+    0.5
+    """
     rows = np.isfinite(x) & np.isfinite(y)
     if rows.sum() < 2 or not varies(x[rows]) or not varies(y[rows]):
         return math.nan
@@ -26,7 +44,25 @@ def pearson(x: FloatArray, y: FloatArray) -> float:
 
 
 def varies(values: FloatArray) -> bool:
-    """Whether the values differ by more than rounding."""
+    """Check whether values differ by more than rounding error.
+
+    Parameters
+    ----------
+    values : ndarray
+        At least one value, with no NaN.
+
+    Returns
+    -------
+    bool
+        True if their range exceeds a billionth of their size.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from rpcore.fitting.correlation import varies
+    >>> varies(np.array([0.3, 0.1 + 0.2])), varies(np.array([0.3, 0.4]))
+    (False, True)
+    """
     low, high = values.min(), values.max()
     return bool(high - low > 1e-9 * max(abs(low), abs(high)))
 
@@ -47,7 +83,21 @@ def unit_rows(rows: FloatArray) -> FloatArray:
 
 @dataclass(frozen=True)
 class Noise:
-    """Standard deviations of the noise on the two attributes of a rotation, and its correlation."""
+    """The noise that is expected on the two attributes of a `Rotation`.
+
+    Parameters
+    ----------
+    first, second : float, default 0.0
+        The standard deviation of the noise on each attribute, in that attribute's unit.
+    correlation : float, default 0.0
+        The correlation coefficient between the two.
+
+    Examples
+    --------
+    >>> from rpcore.fitting.correlation import Noise
+    >>> Noise(1.0, 2.0, correlation=-0.5).covariance.tolist()
+    [[1.0, -1.0], [-1.0, 4.0]]
+    """
 
     first: float = 0.0
     second: float = 0.0
@@ -55,6 +105,7 @@ class Noise:
 
     @property
     def covariance(self) -> FloatArray:
+        """The 2 by 2 covariance matrix of the noise."""
         shared = self.correlation * self.first * self.second
         return np.array([[self.first**2, shared], [shared, self.second**2]])
 
@@ -63,7 +114,28 @@ NO_NOISE = Noise()
 
 
 class Rotation:
-    """The correlation of a target with `first·cos(angle) + second·sin(angle)`, in degrees."""
+    """The correlation of a target with first·cos(angle) + second·sin(angle).
+
+    Call the instance with an array of angles, in degrees, to get the signed r at each.
+
+    Parameters
+    ----------
+    first, second : ndarray
+        The two attributes, with no NaN.
+    target : ndarray
+        The target log, on the same samples.
+    noise : Noise, optional
+        Noise to allow for on the two attributes. The default is none.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from rpcore.fitting.correlation import Rotation
+    >>> a, b = np.array([1.0, 0.0, -1.0, 0.0]), np.array([0.0, 1.0, 0.0, -1.0])
+    >>> rotation = Rotation(a, b, target=a + b)
+    >>> round(rotation.best()), rotation(np.array([0.0, 45.0])).round(3).tolist()
+    (45, [0.707, 1.0])
+    """
 
     def __init__(
         self, first: FloatArray, second: FloatArray, target: FloatArray, noise: Noise = NO_NOISE
@@ -82,7 +154,13 @@ class Rotation:
         return _ratio(weights @ self._cross, variance * self._target)
 
     def best(self) -> float:
-        """The angle of the largest |r|, in −90°…90°. It is that of the regression weights."""
+        """Find the angle with the largest `|r|`, by regressing the target on the two attributes.
+
+        Returns
+        -------
+        float
+            The angle, from −90° to 90°.
+        """
         w1, w2 = np.linalg.lstsq(self._inputs, self._cross, rcond=1e-12)[0]
         return (math.degrees(math.atan2(w2, w1)) + 90) % 180 - 90
 
@@ -90,11 +168,37 @@ class Rotation:
 def exponential_rotation(
     first: FloatArray, second: FloatArray, targets: FloatArray, noise: Noise = NO_NOISE
 ) -> RCurve:
-    """The correlation of `exp(first·cos χ + second·sin χ)` with a target, for χ in −90°…90°.
+    """Make the curve of a target's correlation with exp(first·cos χ + second·sin χ).
 
-    With ln Ip and ln GI that is EEI. `targets` is one log, or one in each row, and then the curve
-    has a row for each. The moments are smooth in χ, so they are taken at a few Chebyshev nodes
-    and interpolated, which agrees with direct evaluation to about 1e-9.
+    With ln Ip and ln GI as the two attributes, that is its correlation with EEI.
+
+    Parameters
+    ----------
+    first, second : ndarray
+        The two attributes, with no NaN.
+    targets : ndarray
+        One target log on the same samples, or one in each row.
+    noise : Noise, optional
+        Noise to allow for on the two attributes. The default is none.
+
+    Returns
+    -------
+    callable
+        A function from angles χ, from −90° to 90°, to the signed r at each. With several targets,
+        its result has a row for each.
+
+    Notes
+    -----
+    The moments are smooth in χ, so they are computed at a few Chebyshev nodes and interpolated.
+    That agrees with direct evaluation to about 1e-9.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from rpcore.fitting.correlation import exponential_rotation
+    >>> a, b = np.array([0.1, 0.0, -0.1, 0.0]), np.array([0.0, 0.1, 0.0, -0.1])
+    >>> exponential_rotation(a, b, np.exp(b))(np.array([90.0])).round(6).tolist()
+    [1.0]
     """
     pair = np.array([first - first.mean(), second - second.mean()])
     reach = math.sqrt(float(np.einsum("ij,ij->j", pair, pair).max()))
@@ -129,7 +233,25 @@ def _chebyshev(count: int) -> tuple[FloatArray, FloatArray]:
 
 
 def directions_at(angles: FloatArray) -> FloatArray:
-    """The cosine and sine of each angle, in degrees."""
+    """Compute the unit vector of each angle.
+
+    Parameters
+    ----------
+    angles : ndarray
+        Angles, in degrees.
+
+    Returns
+    -------
+    ndarray
+        One row for each angle, with its cosine and its sine.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from rpcore.fitting.correlation import directions_at
+    >>> directions_at(np.array([0.0, 90.0])).round(6).tolist()
+    [[1.0, 0.0], [0.0, 1.0]]
+    """
     radians = np.radians(angles)
     return np.array([np.cos(radians), np.sin(radians)]).T
 
@@ -145,12 +267,55 @@ def _ratio(covariance: FloatArray, variances: FloatArray) -> FloatArray:
 
 
 def mean_curve(curves: Sequence[RCurve]) -> RCurve:
-    """The mean of the wells' own curves: one vote each, whatever their sampling, offset or gain."""
+    """Average the correlation curves of several wells.
+
+    Every well has the same weight, whatever its sampling and the offset or gain of its logs.
+
+    Parameters
+    ----------
+    curves : sequence of callable
+        For each well, a function from trial values to signed r.
+
+    Returns
+    -------
+    callable
+        A function from trial values to the mean r.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from rpcore.fitting.correlation import mean_curve
+    >>> mean_curve([lambda x: x, lambda x: x / 2])(np.array([1.0])).tolist()
+    [0.75]
+    """
     return lambda values: np.mean([curve(values) for curve in curves], axis=0)
 
 
 def strongest(curve: RCurve, low: float, high: float) -> tuple[float, float]:
-    """Where |r| is largest, and signed r there. A scan finds the peak, and finer ones close in."""
+    """Find the value at which a correlation curve has its largest `|r|`.
+
+    A coarse scan finds the peak, and three finer scans refine it.
+
+    Parameters
+    ----------
+    curve : callable
+        A function from trial values to signed r.
+    low, high : float
+        The range to search.
+
+    Returns
+    -------
+    value, r : float
+        The best value, and the signed r there.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from rpcore.fitting.correlation import strongest
+    >>> chi, r = strongest(lambda x: -0.8 * np.cos(np.radians(x - 20)), -90, 90)
+    >>> round(chi, 2), round(r, 2)
+    (20.0, -0.8)
+    """
     trials = np.linspace(low, high, 181)
     for _ in range(4):
         r = curve(trials)

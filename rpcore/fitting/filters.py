@@ -1,4 +1,4 @@
-"""Bringing logs to the band that seismic sees: removing trends, and making reflectivity."""
+"""Filters that bring logs to the seismic band, by removing trends or computing reflectivity."""
 
 from __future__ import annotations
 
@@ -20,9 +20,29 @@ MAX_REFLECTIVITY_TIME = 60_000.0
 
 
 def detrend(depth: FloatArray, values: FloatArray, wavelength: float | None = None) -> FloatArray:
-    """The log without its straight-line trend, and without wavelengths beyond `wavelength` metres.
+    """Remove the low-frequency trend from a log, and keep its mean.
 
-    The filter is a Gaussian that halves the amplitude at that wavelength. The mean is kept.
+    Parameters
+    ----------
+    depth : ndarray
+        Depth of each sample, in m, in increasing order.
+    values : ndarray
+        The log, with no NaN.
+    wavelength : float, optional
+        If it is given, wavelengths longer than this, in m, are removed too. The filter is a
+        Gaussian that halves the amplitude at this wavelength.
+
+    Returns
+    -------
+    ndarray
+        The log without its straight-line trend.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from rpcore.fitting.filters import detrend
+    >>> detrend(np.array([0.0, 1.0, 2.0]), np.array([10.0, 20.0, 30.0])).tolist()
+    [20.0, 20.0, 20.0]
     """
     position, mean = depth - depth.mean(), values.mean()
     spread = position @ position
@@ -46,10 +66,48 @@ def detrend(depth: FloatArray, values: FloatArray, wavelength: float | None = No
 def band_limited_reflectivity(
     depth: FloatArray, vertical: FloatArray, vp: FloatArray, logs: FloatArray, wavelet: Wavelet
 ) -> tuple[FloatArray, FloatArray]:
-    """Half the change in each row of `logs`, in two-way time and convolved with the wavelet.
+    """Convert logs in depth to band-limited reflectivity in two-way time.
 
-    For the logarithm of an impedance that is its synthetic trace. `vertical` is the depth along
-    which time accrues. Returns the depth of each time sample and the traces, without the gaps.
+    Half the change in each log is convolved with the wavelet. For the logarithm of an impedance,
+    the result is its synthetic trace, as long as the contrasts are small.
+
+    Parameters
+    ----------
+    depth : ndarray
+        Measured depth of each sample, in m.
+    vertical : ndarray
+        Vertical depth of each sample, in m, from which travel time is computed.
+    vp : ndarray
+        P velocity, in m/s.
+    logs : ndarray
+        One log in each row, with no NaN.
+    wavelet : Wavelet
+        The wavelet.
+
+    Returns
+    -------
+    depth : ndarray
+        The measured depth of each time sample, at intervals of 2 ms. Gaps in the logs are left out.
+    traces : ndarray
+        One trace for each log.
+
+    Raises
+    ------
+    MissingDataError
+        If the well does not descend throughout, or the logs span too little or too much time.
+
+    Examples
+    --------
+    A step of 0.2 in ln Ip is a reflection coefficient of 0.1.
+
+    >>> import numpy as np
+    >>> from rpcore.fitting.filters import band_limited_reflectivity
+    >>> from rpcore.physics.wavelets import ricker
+    >>> z = np.arange(2000.0, 2300.0, 0.5)
+    >>> ln_ip, vp = np.where(z < 2150, 8.7, 8.9), np.full(z.size, 3000.0)
+    >>> _, traces = band_limited_reflectivity(z, z, vp, ln_ip[None], ricker(25, 1))
+    >>> round(float(traces.max()), 2)
+    0.1
     """
     steps = np.diff(vertical)
     if steps.size == 0 or (steps <= 0).any():
@@ -62,7 +120,10 @@ def band_limited_reflectivity(
         )
     edges = np.arange(0.0, time[-1], _FINE_STEP)
     if edges.size < 3 * _KEEP:
-        raise MissingDataError(f"The interval spans {time[-1]:.1f} ms, too little to reflect.")
+        raise MissingDataError(
+            f"The interval spans {time[-1]:.1f} ms, which is too short to compute reflectivity. "
+            "Choose a longer interval."
+        )
     pulse = wavelet.resampled(_FINE_STEP)
 
     def trace(log: FloatArray) -> FloatArray:

@@ -14,14 +14,53 @@ MOST_POINTS = 600
 
 
 def spread(c: FloatArray) -> dict[str, Any]:
-    """The count, the median and the 10th and 90th percentiles of the defined values."""
+    """Summarise the distribution of the dry-rock c.
+
+    Parameters
+    ----------
+    c : ndarray
+        The value at each sample. NaN is ignored.
+
+    Returns
+    -------
+    dict of str to object
+        The number of "samples", and their "median", "p10" and "p90". Without any samples, those
+        three are None.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from rpcore.rocks.dry_rock import spread
+    >>> spread(np.arange(11.0))
+    {'samples': 11, 'median': 5.0, 'p10': 1.0, 'p90': 9.0}
+    """
     defined = c[np.isfinite(c)]
     levels = np.percentile(defined, [50, 10, 90]).tolist() if defined.size else [None] * 3
     return {"samples": defined.size} | dict(zip(("median", "p10", "p90"), levels, strict=True))
 
 
 def thinned(columns: Mapping[str, NDArray[Any]], keep: BoolArray) -> dict[str, list[Any]]:
-    """At most `MOST_POINTS` of the rows to `keep`, evenly spread, by column."""
+    """Select at most 600 evenly spaced rows, to store with a calibration for its crossplot.
+
+    Parameters
+    ----------
+    columns : Mapping[str, ndarray
+        Arrays of one length, by name.
+    keep : ndarray of bool
+        Which rows may be selected.
+
+    Returns
+    -------
+    dict of str to list
+        The selected values of each column, rounded to four decimals, with None for NaN.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from rpcore.rocks.dry_rock import thinned
+    >>> thinned({"c": np.array([2.33333, 9.0, np.nan])}, np.array([True, False, True]))
+    {'c': [2.3333, None]}
+    """
     rows = np.flatnonzero(keep)
     rows = rows[:: max(1, -(-rows.size // MOST_POINTS))]
     return {

@@ -1,1 +1,1 @@
-"""Wells against seismic: time and depth, ties, low-frequency models and inversion."""
+"""Methods that bring wells and seismic together: ties, models, inversion and AVO analysis."""

@@ -49,9 +49,26 @@ class Body:
 
 @dataclass(frozen=True, eq=False)
 class Contrast:
-    """A body's mean less its background's in (ln Ip, ln GI) or (A, B), and their covariance there.
+    """The overall difference between a body and its background, on two axes.
 
-    `k` is the (Vs/Vp)² behind GI, and None for A and B.
+    The axes are ln Ip and ln GI for impedances, or intercept A and gradient B for amplitudes.
+
+    Attributes
+    ----------
+    difference : ndarray
+        d, the body's mean less the background's mean, on each axis.
+    covariance : ndarray
+        C, the 2 by 2 covariance of the background.
+    k : float or None
+        The (Vs/Vp)² from which GI was computed. It is None for A and B.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from rpcore.seismic.anomalies import Contrast
+    >>> contrast = Contrast(np.array([3.0, 4.0]), np.eye(2), k=None)
+    >>> contrast.distance, round(contrast.chi, 1)
+    (5.0, 53.1)
     """
 
     difference: FloatArray
@@ -60,17 +77,28 @@ class Contrast:
 
     @property
     def distance(self) -> float:
-        """The Mahalanobis distance, D = √(dᵀC⁻¹d). No projection has a greater |z|."""
+        """The Mahalanobis distance, D = √(dᵀC⁻¹d). No projection has a greater `|z|`."""
         return math.sqrt(self.difference @ np.linalg.solve(self.covariance, self.difference))
 
     @property
     def chi(self) -> float:
-        """The χ of the projection C⁻¹d, whose |z| is D."""
+        """The χ, in degrees, of the most anomalous projection, C⁻¹d. Its `|z|` equals D."""
         first, second = np.linalg.solve(self.covariance, self.difference)
         return (math.degrees(math.atan2(second, first)) + 90) % 180 - 90
 
     def z_at(self, chi: ArrayLike) -> FloatArray:
-        """The z of ln EEI, or of A·cos χ + B·sin χ, at each χ in degrees."""
+        """Compute how far the body stands out in ln EEI, or in A·cos χ + B·sin χ.
+
+        Parameters
+        ----------
+        chi : array_like
+            The angles χ, in degrees.
+
+        Returns
+        -------
+        ndarray
+            The z at each angle, in standard deviations of the background.
+        """
         radians = np.radians(np.asarray(chi, float))
         weights = np.stack([np.cos(radians), np.sin(radians)], axis=-1)
         variance = ((weights @ self.covariance) * weights).sum(axis=-1)
@@ -96,6 +124,12 @@ class Anomaly:
         The test of the body's base against the top horizon, where there is one.
     is_selected : bool
         Whether the body was marked out by its own values, as by a polygon class.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.anomalies import screen_well
+    >>> row = screen_well(store, "A", ["Oil sand"]).rows[0]  # doctest: +SKIP
+    >>> row.z["P impedance"], row.contrast.distance  # doctest: +SKIP
     """
 
     name: str
@@ -111,17 +145,27 @@ class Anomaly:
 
 @dataclass(frozen=True, eq=False)
 class AnomalyTable:
-    """Bodies against attributes.
+    """A table of how far each body stands out from its background in each attribute.
+
+    `screen_well` and `screen_cubes` return one.
 
     Attributes
     ----------
     rows : tuple of Anomaly
+        One row for each body.
     columns : tuple of str
-        The attributes, by label.
+        The labels of the attributes.
     alike : tuple of (str, str, float)
         The pairs of columns that correlate above 0.95 in the background, with their r.
     warnings : tuple of str
-        The reasons for doubt.
+        The reasons to doubt the table.
+
+    Examples
+    --------
+    >>> from rpcore.seismic.anomalies import AnomalyTable
+    >>> table = AnomalyTable((), ("Ip", "EEI"), alike=(("Ip", "EEI", 0.99),))
+    >>> table.remarks
+    ["'Ip' and 'EEI' correlate above 0.95, so count them as one."]
     """
 
     rows: tuple[Anomaly, ...]
@@ -131,7 +175,7 @@ class AnomalyTable:
 
     @property
     def remarks(self) -> list[str]:
-        """What a reader must know to weigh the table, in sentences."""
+        """Sentences that a reader needs in order to interpret the table."""
         found = [
             f"{row.name} does not stand out: no χ shows it by more than "
             f"{row.contrast.distance:.1f} standard deviations."
@@ -168,7 +212,7 @@ class AnomalyTable:
         return [[f"'{column}'" for column in group] for group in groups if len(group) > 1]
 
     def to_json(self) -> dict[str, Any]:
-        """The table as plain data."""
+        """Convert the table to plain JSON data."""
         return {
             "columns": list(self.columns),
             "bodies": [
@@ -296,7 +340,8 @@ def _columns(
             given.append(curve)
     if not given:
         raise MissingDataError(
-            f"These data give no usual attribute. Name {argument('curves', '--curve')}."
+            "None of the usual attributes can be computed from these data. Name the curves with "
+            f"{argument('curves', '--curve')}."
         )
     refs = {str(parse_curve(curve)) + parse_curve(curve).label: curve for curve in given}.values()
     labels = [parse_curve(curve).label or str(curve) for curve in refs]

@@ -1,4 +1,4 @@
-"""The kernel of an inversion: from stacks and a model to its results."""
+"""The kernel that applies an inversion to angle stacks and a low-frequency model."""
 
 from __future__ import annotations
 
@@ -77,7 +77,7 @@ def _impossible(update: FloatArray, modelled: BoolArray) -> BoolArray:
     if (impossible.sum(axis=1) > _MOST_SPIKES * modelled.sum(axis=1)).any():
         raise RpcoreError(
             "These amplitudes are far too large for the inversion's wavelets. Give the stacks "
-            "that it was tied to, at the same scale, or invert these afresh."
+            "that it was tied to, at the same scale, or run a new inversion on these."
         )
     return impossible
 

@@ -92,6 +92,7 @@ class AvoCrossplot:
 
     @cached_property
     def scatter(self) -> Scatter:
+        """The second moments of the samples that the background is fitted to."""
         rows = slice(None) if self.wet is None else self.wet
         return Scatter.of(self.intercept[rows], self.gradient[rows])
 
@@ -159,7 +160,19 @@ class AvoCrossplot:
         return 1.15 * max([float(np.percentile(sizes, 99.9)), *modelled])
 
     def class_places(self, reach: float) -> dict[str, tuple[float, float]]:
-        """Where to write the name of each class, on a figure of that reach."""
+        """Find where to write the name of each AVO class on a figure.
+
+        Parameters
+        ----------
+        reach : float
+            How far the figure's axes extend from the origin.
+
+        Returns
+        -------
+        dict
+            The intercept and gradient of each label. It is empty if the amplitudes are not
+            reflection coefficients.
+        """
         if not self.is_reflectivity:
             return {}
         t, low = self.threshold, -0.95 * reach
@@ -169,7 +182,18 @@ class AvoCrossplot:
         return places | ({"2a": (t / 2, low), "2b": (-t / 2, low)} if is_wide else {"2": (0, low)})
 
     def guides(self, reach: float) -> list[Guide]:
-        """The background line, the axis of noise and the class boundaries, `reach` each way."""
+        """Make the background line, the axis of noise and the class boundaries for a figure.
+
+        Parameters
+        ----------
+        reach : float
+            How far the lines extend on each side of the origin.
+
+        Returns
+        -------
+        list of Guide
+            Each line's `kind` and `label`, and the `intercept` and `gradient` of its ends.
+        """
 
         def axis(angle: float) -> tuple[tuple[float, float], tuple[float, float]]:
             a, b = reach * math.cos(math.radians(angle)), -reach * math.sin(math.radians(angle))
@@ -190,7 +214,7 @@ class AvoCrossplot:
         return found
 
     def to_json(self) -> dict[str, Any]:
-        """The figures as plain data, without the samples."""
+        """Convert the results to plain JSON data, without the samples."""
         noise = self._noise
         return {
             "source": self.source,

@@ -1,8 +1,8 @@
-"""The blind test of an inversion: each well is predicted by all the others.
+"""The blind test of an inversion, in which each well is predicted from all the others.
 
-A well that is left out helps with nothing: not the wavelets, the noise, the prior, the model, or
-the weight that the seismic is given. Only its traces, its horizon picks and its own bulk shift are
-used, and the level of chance allows for that shift.
+A blind well contributes nothing to the wavelets, the noise, the prior, the low-frequency model or
+the weight given to the seismic. Only its traces, its horizon picks and its own bulk shift are used,
+and the chance level allows for that shift.
 """
 
 from __future__ import annotations

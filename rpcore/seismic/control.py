@@ -1,6 +1,6 @@
-"""A control well: its logs in time beside the stacks along its path, and its own tie.
+"""A control well: its logs in time, the stacks along its path, and its own tie.
 
-Nothing here depends on any other well, so it is done once, whichever wells are later left out.
+Nothing here depends on any other well, so it is computed once, whichever wells are later left out.
 """
 
 from __future__ import annotations

@@ -87,7 +87,7 @@ def curve_of(curve: CurveRef, components: Sequence[str]) -> Callable[[FloatArray
     usable = [found for found in curve_sources(curve) if found.keys() <= POWERS.keys()]
     if not usable:
         raise MissingDataError(
-            f"{curve.label or curve} does not follow from velocities and density, so it cannot "
+            f"{curve.label or curve} cannot be computed from velocities and density, so it cannot "
             "be inverted for. Name ip, is, vpvs, rho, an elastic attribute or a calibration. To "
             "see a log such as Sw, calibrate an attribute to it and invert for that calibration."
         )

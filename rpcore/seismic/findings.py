@@ -1,4 +1,4 @@
-"""The reasons to doubt an inversion, in words."""
+"""The warnings about an inversion, which give the reasons to doubt it."""
 
 from __future__ import annotations
 
@@ -47,8 +47,9 @@ def findings(
         others = [inversion.result(name).curve.label for name in wanted if name != "ip"]
         if others and len(inversion.stacks) == 1:
             yield (
-                f"One stack holds no AVO. So {', '.join(others)} can only follow that stack as it "
-                "does at the wells, and cannot tell a fluid from a rock. Add another angle."
+                f"One stack holds no AVO information. The result for {', '.join(others)} only "
+                "repeats its correlation with that stack at the wells, and cannot separate fluid "
+                "from lithology. Add another angle."
             )
         untested = [name for name in wanted if inversion.result(name).evidence is None]
         if untested:
@@ -75,7 +76,7 @@ def _stacks(inversion: Inversion) -> Iterator[str]:
         if (r := stack_tie(inversion.wells, index)) is not None and r < _LEAST_STACK_TIE:
             yield (
                 f"The stack at {stack.angle:g}° does not match the wells (r = {r:.2f}), so it "
-                "counts for almost nothing. Check its angle, its polarity and its file."
+                "gets almost no weight. Check its angle, its polarity and its file."
             )
 
 
@@ -84,8 +85,8 @@ def _ties(inversion: Inversion) -> Iterator[str]:
         if not tie.is_tied and tie.r is not None and (inversion.response or tie.problem):
             reason = tie.problem or f"Its r is {tie.r:.2f}, and chance reaches {tie.chance:.2f}."
             yield (
-                f"{tie.well} does not tie. {reason} It does not shape the wavelets, but it is in "
-                "the model and in the blind test."
+                f"{tie.well} does not tie. {reason} It is not used to estimate the wavelets, but "
+                "it is used in the low-frequency model and the blind test."
             )
     if inversion.response and abs(phase := inversion.response.phase) >= PHASES[-3]:
         yield (
@@ -100,7 +101,7 @@ def _untested(inversion: Inversion, names: Sequence[str]) -> str:
     cause = (
         f"only {on_seismic[0]} lies on the stacks"
         if len(on_seismic) == 1
-        else "too few wells that lie apart both tie and have the logs for it"
+        else "too few wells at separate locations both tie and have the necessary logs"
     )
     return (
         f"No blind test was possible for {listed}, because {cause}. Nothing shows that the result "

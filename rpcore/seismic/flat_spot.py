@@ -1,4 +1,4 @@
-"""Whether an event could be a fluid contact: it must cut across the structure, and lie level."""
+"""A test of whether an event could be a fluid contact, which is level and cuts the structure."""
 
 from __future__ import annotations
 
@@ -26,14 +26,16 @@ _NOMINAL_VELOCITY = 3000.0
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class FlatSpot:
-    """What `check_flat_spot` finds. Lengths are in ms for time data, and in metres for depth.
+    """The result of `check_flat_spot`. Z is in ms for time data, and in metres for depth.
 
     Attributes
     ----------
     verdict : {"credible", "not credible", "cannot tell"}
+        Whether the event is credible as a fluid contact.
     reason : str
         The verdict and its grounds, in sentences.
     domain : {"time", "depth"}
+        Whether Z is two-way time or depth.
     top, event : ndarray
         The Z of each surface, at the traces that have both.
     slope : float
@@ -48,6 +50,15 @@ class FlatSpot:
         The RMS of the event about the line.
     contact : float or None
         The contact known from a well.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from rpcore.seismic.flat_spot import check_flat_spot
+    >>> top = 2000 + 100 * np.linspace(-1, 1, 41) ** 2
+    >>> layer = check_flat_spot(top, top + 30, domain="depth")
+    >>> round(layer.slope, 3), layer.expected_slope, layer.traces
+    (1.0, 0.0, 41)
     """
 
     verdict: FlatSpotVerdict
@@ -64,10 +75,11 @@ class FlatSpot:
 
     @property
     def traces(self) -> int:
+        """The number of traces that were used."""
         return self.top.size
 
     def to_json(self) -> dict[str, Any]:
-        """The figures as plain data, without the picks."""
+        """Convert the result to plain JSON data, without the picks."""
         figures = {key: value for key, value in vars(self).items() if key not in ("top", "event")}
         return figures | {"traces": self.traces}
 
@@ -94,6 +106,7 @@ def check_flat_spot(
         The Z of the reservoir's top and of the event at each trace, in ms two-way or in metres.
         Traces at which either is NaN, or the event lies above the top, are left out.
     domain : {"time", "depth"}
+        Whether Z is two-way time or depth.
     frequency : float
         The dominant frequency in Hz. There is no verdict if the top has less relief than a period.
     pay_velocity, overburden_velocity : float, optional
@@ -104,6 +117,7 @@ def check_flat_spot(
     Returns
     -------
     FlatSpot
+        The verdict, with its reason and the measurements behind it.
 
     Raises
     ------

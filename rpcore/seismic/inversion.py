@@ -1,4 +1,4 @@
-"""An inversion: all that is needed to apply it again, and the evidence for it."""
+"""The record of an inversion, with everything needed to apply it again and the evidence for it."""
 
 from __future__ import annotations
 
@@ -34,29 +34,52 @@ class Inversion:
     Attributes
     ----------
     name : str
-        Inverting again under the same name adds a record, and changes none.
+        The name of the record. Inverting again under the same name adds a record, and changes none.
     method : {"bayesian", "coloured", "model-based"}
+        The method of inversion.
     polarity : {"normal", "reverse"}
+        The polarity of the stacks.
     step : float
-        The stacks' sample interval, in ms.
-    band : (float, float)
-        The frequencies, in Hz, from the model's high cut to where the stacks fade.
+        The sample interval of the stacks, in ms.
+    band : tuple of float
+        The frequencies, in Hz, from the low-frequency model's high cut to where the stacks fade.
     components : tuple of str
-        What was inverted for: "ip", and "vpvs" and "rho" if the wells have them.
+        The properties that were inverted for: "ip", and also "vpvs" and "rho" if the wells have
+        them.
     stacks : tuple of StackCheck
-        In order of angle, each with its `angle`, its `shift` in ms and its `band`.
-    wells : tuple of WellTie
-        Each with its `well`, `shift`, `r` and `is_tied`.
+        The stacks in order of angle, each with its `angle`, its `shift` in ms and its `band`.
     results : tuple of InvertedCurve
-        The curve that was asked for comes first. Each has its `r`, `error`, `model_error` and
-        `verdict` from the blind wells.
-    response, model
-        The wavelets, noise and prior, which are None if no well ties, and the low-frequency model.
+        The inverted curves, starting with the one that was asked for. Each has its `r`, `error`,
+        `model_error` and `verdict` from the blind wells.
+    response : Response or None
+        The wavelets, the noise and the prior. It is None if no well ties.
+    model : ElasticModel
+        The low-frequency model.
+    fitted_on : tuple of str
+        The wells that the inversion was made with.
+    wells : tuple of WellTie
+        The tie of each well, with its `well`, `shift`, `r` and `is_tied`.
     warnings : tuple of str
-    settings : mapping
-        The window, and the files of the stacks and horizons.
+        The reasons to doubt the result.
+    settings : mapping of str to object
+        The time window, and the files of the stacks and horizons.
+    sources : mapping
+        For each well, checksums of the data that the result depends on.
+    version : str
+        The version of rpcore that made the record.
+    created : datetime
+        When the record was made, in UTC.
+    id : int or None
+        The record's number in the store.
     stale : tuple of str
-        What has changed in the wells since. The store sets this, `id` and `superseded`.
+        What has changed in the wells since the record was made. The store sets it when it reads.
+    superseded : bool
+        Whether a later record has the same name.
+
+    Examples
+    --------
+    >>> ip = store.inversion("poseidon").result("ip")  # doctest: +SKIP
+    >>> ip.r, ip.error, ip.model_error, ip.verdict  # doctest: +SKIP
     """
 
     name: str
@@ -100,12 +123,33 @@ class Inversion:
         return SeismicScale(band, self.name, tuple(map(tuple, covariance.tolist())))
 
     def kernel(self, stacks: Sequence[str], outputs: Sequence[str], sampling: Sampling) -> Kernel:
-        """The kernel for these outputs. `stacks` are the stacks' roles, in order of angle."""
+        """Make the kernel that applies the inversion to traces.
+
+        Parameters
+        ----------
+        stacks : sequence of str
+            The names of the stacks' roles, in order of angle.
+        outputs : sequence of str
+            The names of the outputs wanted.
+        sampling : Sampling
+            The sample interval of the traces.
+
+        Returns
+        -------
+        Kernel
+            A function from a block of stacks and models to the outputs.
+
+        Raises
+        ------
+        RpcoreError
+            If the traces are not in time, or have another sample interval than the inversion.
+        """
         if sampling.domain != "time" or not math.isclose(sampling.step, self.step, rel_tol=1e-6):
             raise RpcoreError(
                 f"The inversion '{self.name}' was made for stacks in time, sampled every "
                 f"{self.step:g} ms, and these are in {sampling.domain} with a step of "
-                f"{sampling.step:g}. Give the stacks that it was tied to, or invert these afresh."
+                f"{sampling.step:g}. Give the stacks that it was tied to, or run a new inversion "
+                "on these."
             )
         return make_kernel(
             self.response,
@@ -119,12 +163,28 @@ class Inversion:
         )
 
     def to_document(self) -> dict[str, Any]:
-        """The whole record as JSON data, which `from_document` reads back."""
+        """Convert the whole record to JSON data, which `from_document` reads back."""
         return {"format": FORMAT, **to_document(self)}
 
     @classmethod
     def from_document(cls, document: Any) -> Inversion:
-        """The record that `to_document` wrote. It raises `RpcoreError` for anything else."""
+        """Read a record that `to_document` wrote.
+
+        Parameters
+        ----------
+        document : object
+            The JSON data.
+
+        Returns
+        -------
+        Inversion
+            The record.
+
+        Raises
+        ------
+        RpcoreError
+            If the data are damaged, or are not an inversion that this release can read.
+        """
         if not isinstance(document, Mapping) or document.get("format") != FORMAT:
             raise RpcoreError(
                 "This is not an inversion that this release of rpcore can read. If a newer one "
@@ -133,14 +193,30 @@ class Inversion:
         return from_document(cls, document)
 
     def result(self, name: str) -> InvertedCurve:
-        """The result of that name, such as "ip". It raises `RpcoreError` if there is none."""
+        """Get one inverted curve, with its blind test.
+
+        Parameters
+        ----------
+        name : str
+            The name of the curve, such as "ip".
+
+        Returns
+        -------
+        InvertedCurve
+            The curve's scores and verdict.
+
+        Raises
+        ------
+        RpcoreError
+            If the inversion has no such result.
+        """
         for result in self.results:
             if result.name == output_name(name):
                 return result
         raise RpcoreError(unknown(f"{self.name} result", name, (r.name for r in self.results)))
 
     def to_json(self) -> dict[str, Any]:
-        """The figures as plain data. The scores at the top are those of the first result."""
+        """Summarise the record as plain JSON data. The top-level scores are the first result's."""
         first = self.results[0].to_json()
         blind = {row["well"]: row for row in first.pop("wells")}
         unscored = dict.fromkeys(("r", "error", "model_error"))

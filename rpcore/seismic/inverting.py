@@ -1,4 +1,4 @@
-"""Fitting an inversion to wells and stacks: check, tie, model, and test it blind."""
+"""Fitting an inversion: check the stacks, tie the wells, build the model, and run a blind test."""
 
 from __future__ import annotations
 
@@ -117,7 +117,7 @@ def _tie(
     problem, flag = "", argument("max_shift")
     if search.further is not None:
         problem = (
-            f"It would, with r = {search.further.r:.2f}, at a shift of "
+            f"It would tie, with r = {search.further.r:.2f}, at a shift of "
             f"{search.further.shift:+g} ms: check its datum, or raise {flag}."
         )
     elif r > chance and not is_tied:

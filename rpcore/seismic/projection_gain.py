@@ -1,4 +1,4 @@
-"""How large a projection of angle stacks is, beside the reflectivity that it stands for."""
+"""The gain of a projection of angle stacks, relative to the reflectivity that it represents."""
 
 from __future__ import annotations
 

@@ -47,6 +47,15 @@ class TopCase:
         How many log samples were averaged above the top, and below it.
     other_windows : mapping
         The class that a shorter and a longer window give, by their length in metres.
+
+    Examples
+    --------
+    >>> from rpcore.physics.avo import Layer
+    >>> from rpcore.physics.avo_classes import interface_response
+    >>> from rpcore.seismic.reservoir_top import TopCase
+    >>> response = interface_response(Layer(2400, 1000, 2.3), Layer(2200, 1350, 2.0))
+    >>> TopCase("gas", response).response.avo_class
+    '3'
     """
 
     scenario: str
@@ -57,20 +66,31 @@ class TopCase:
 
 @dataclass(frozen=True)
 class ReservoirTop:
-    """What `model_top` finds. Two layers that come from no well have no well, depth or window.
+    """The AVO response of a reservoir top with each pore fluid, as `model_top` returns it.
+
+    A model of two layers that come from no well has no well, zone, depth or window.
 
     Attributes
     ----------
     cases : tuple of TopCase
-        The in-situ rock first, and then each scenario.
+        The in-situ rock first, and then each fluid scenario.
     threshold : float
-        The threshold of the classes.
+        The threshold of the AVO classes.
     well, zone : str or None
-        Where the top is.
+        The names of the well and of the zone whose top was modelled.
     depth, window : float or None
-        Its measured depth, and the length averaged on each side, in metres.
+        The measured depth of the top, and the length averaged on each side, in m.
     warnings : tuple of str
-        The reasons for doubt.
+        The reasons to doubt the result.
+
+    Examples
+    --------
+    >>> from rpcore.physics.avo import Layer
+    >>> from rpcore.physics.avo_classes import interface_response
+    >>> from rpcore.seismic.reservoir_top import ReservoirTop, TopCase
+    >>> response = interface_response(Layer(2400, 1000, 2.3), Layer(2200, 1350, 2.0))
+    >>> ReservoirTop((TopCase("in-situ", response),), 0.02, well="A", depth=2000).title
+    'A, top at 2000 m'
     """
 
     cases: tuple[TopCase, ...]
@@ -105,7 +125,7 @@ class ReservoirTop:
         ]
 
     def to_json(self) -> list[dict[str, Any]]:
-        """One object of plain data for each case."""
+        """Convert the result to plain JSON data, with one object for each case."""
         shared = {key: getattr(self, key) for key in ("well", "zone", "depth", "window")}
         return [
             {
@@ -167,7 +187,7 @@ def model_top(
     Returns
     -------
     ReservoirTop
-        With its reasons for doubt in `warnings`.
+        The response of each case. Any reasons to doubt it are in its `warnings`.
 
     Raises
     ------
@@ -184,7 +204,7 @@ def model_top(
     '3'
     """
     if (depth is None) == (zone is None):
-        raise RpcoreError(f"Name the top with one of {argument('depth')} and {argument('zone')}.")
+        raise RpcoreError(f"Name the top with either {argument('depth')} or {argument('zone')}.")
     if not 0 < window < math.inf:
         raise RpcoreError(f"{argument('window')} must be a length above 0 m, and not {window:g}.")
     reservoir = None if zone is None else well.zone(zone)
@@ -206,8 +226,8 @@ def model_top(
         doubts += [*sand.gaps(top, top + window), *sand.logs.outdated()]
         if sand is not cap and not sand.was_substituted(top, top + window):
             doubts.append(
-                f"The scenario {scenario} was not made for {top:g}-{top + window:g} m, so it shows "
-                "the in-situ rock. Substitute there first."
+                f"The scenario {scenario} was not made for {top:g}-{top + window:g} m, so it "
+                "shows the in-situ rock. Run the fluid substitution over those depths first."
             )
     if cap.logs.used_prediction:
         doubts.append("The gradient rests on predicted shear, which holds only for wet rock.")

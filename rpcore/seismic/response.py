@@ -1,4 +1,4 @@
-"""How angle stacks follow from the rock, and the filters that turn them back into rock.
+"""The forward model of angle stacks, and the filters that invert it.
 
 The rock is m = (ln Ip, ln Vp/Vs, ln density), or the first of these that the wells have. A stack is
 its wavelet convolved with the linear reflectivity of m, plus noise. Nothing here changes along a

@@ -1,4 +1,4 @@
-"""What an inversion found at its wells: their ties, and each curve's blind test."""
+"""The results of an inversion at its wells: the ties, and the blind test of each curve."""
 
 from __future__ import annotations
 

@@ -119,9 +119,9 @@ def seismic_study(
     if live.sum() < FEWEST_SAMPLES:
         first, last = relation.span(log)
         raise MissingDataError(
-            f"{described.label} lies at {first:.0f} to {last:.0f} ms, and meets only {live.sum()} "
-            f"live samples of the seismic. Check the checkshot, {argument('start')} and "
-            f"{argument('end')}."
+            f"{described.label} lies at {first:.0f} to {last:.0f} ms, and overlaps only "
+            f"{live.sum()} live samples of the seismic. Check the checkshot, {argument('start')} "
+            f"and {argument('end')}."
         )
     md = relation.md_at(times)
     with suppress(MissingDataError):

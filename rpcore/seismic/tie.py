@@ -210,21 +210,25 @@ def doubts(match: Match) -> Iterator[str]:
     # What matters is how much of the room above chance the tie takes up.
     if match.chance > _MOST_CHANCE and 1 - match.r > (1 - match.chance) / 5:
         yield (
-            f"The window is too short to tell: over its {match.times.size} samples, one unrelated "
-            f"trace in twenty would reach r = {match.chance:.2f}, against {match.r:.2f} here."
+            f"The window is too short to judge the tie: over its {match.times.size} samples, one "
+            f"unrelated trace in twenty would reach r = {match.chance:.2f}, against {match.r:.2f} "
+            "here."
         )
     elif match.r < match.chance:
-        yield f"r = {match.r:.2f} is no tie: unrelated traces reach {match.chance:.2f} by chance."
+        yield (
+            f"r = {match.r:.2f} is not a tie, because unrelated traces reach {match.chance:.2f} "
+            "by chance."
+        )
     if match.shifts.size > 1 and abs(match.shift) == match.shifts[-1]:
         yield (
             f"The best shift, {match.shift:+g} ms, is the largest tried. Allow more with "
             f"{setting('max_shift=MS', '--max-shift')}."
         )
     if abs(match.phase) == _PHASES[-1]:
-        yield f"The phase, {match.phase:+g}°, is at its limit. The true one may lie beyond."
+        yield f"The phase, {match.phase:+g}°, is at its limit. The true phase may lie beyond it."
     shift, r = match.reversed
     if r > match.r - 0.1:
         yield (
             f"The other polarity gives r = {r:.2f} at {shift:+g} ms, so this tie does not confirm "
-            "the polarity. Take that from the processing report."
+            "the polarity. Take the polarity from the processing report."
         )

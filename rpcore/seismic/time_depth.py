@@ -1,4 +1,4 @@
-"""A well in two-way time: its checkshot, and logs resampled without aliasing. Times are in ms."""
+"""Conversion of a well's logs to two-way time, in ms, with resampling that does not alias."""
 
 from __future__ import annotations
 
@@ -141,8 +141,9 @@ def _from_time_curve(well: WellData) -> Checkshot:
             note(f"{well.name} has no checkshot, so its curve {log.mnemonic} puts it in time.")
             return Checkshot(depth[rises], ms)
     raise MissingDataError(
-        f"Well {well.name} has no checkshot, and its curve {log.mnemonic} is no travel time: it "
-        "must rise with depth, at the velocity of rock. Check its unit, or import a checkshot."
+        f"Well {well.name} has no checkshot, and its curve {log.mnemonic} is not a travel time: "
+        "it must increase with depth, at a rate that gives the velocity of rock. Check its unit, "
+        "or import a checkshot."
     )
 
 
@@ -160,7 +161,8 @@ def _hung_sonic(well: WellData, md: float, time: float) -> Checkshot:
     if depth[widest + 1] - depth[widest] > _WIDEST_GAP:
         warn(
             f"The sonic log of {well.name} has a gap from {depth[widest]:.0f} to "
-            f"{depth[widest + 1]:.0f} m. Beyond it, seen from {md:g} m, the times are only a guess."
+            f"{depth[widest + 1]:.0f} m. On the far side of the gap from {md:g} m, the times are "
+            "only a guess."
         )
     slowness, tvd = 2000 / sonic.values[sonic.values > 0], vertical_depth(well, depth, "tvd")
     steps = np.nan_to_num(np.diff(tvd)) * (slowness[1:] + slowness[:-1]) / 2
@@ -202,7 +204,7 @@ def even_times(first: float, last: float, step: float) -> FloatArray:
     """The multiples of `step` from `first` to `last`."""
     if not (0 < step < math.inf and (last - first) / step <= MOST_TIME_SAMPLES):
         raise RpcoreError(
-            f"A step of {step:g} ms will not do: it must be positive, and give no more than "
+            f"A step of {step:g} ms cannot be used. It must be positive, and give no more than "
             f"{MOST_TIME_SAMPLES:,} samples."
         )
     times = step * np.arange(math.ceil(first / step), math.floor(last / step) + 1, dtype=float)

@@ -1,4 +1,4 @@
-"""A well as an inverted cube would show it, and the lines that are fitted to it."""
+"""Logs as an inverted cube would show them, and the calibration lines fitted at that scale."""
 
 from __future__ import annotations
 
@@ -129,7 +129,7 @@ def with_scaled_lines(
         if count < 2 * _FITTED:
             warnings += (
                 f"In a band {scale}, the interval holds only about {count:.0f} independent "
-                "samples, too few to fix the line to the target's units. Use a longer interval.",
+                "samples, too few to fit the line to the target's units. Use a longer interval.",
             )
         if line is not None and line.error is not None:
             # A line fits its own few samples better than new ones (Akaike's prediction error).

@@ -1,4 +1,4 @@
-"""A well as seismic sees it: its elastic rock, and that rock's intercept and gradient."""
+"""The elastic logs of a well, and their band-limited intercept and gradient."""
 
 from __future__ import annotations
 

@@ -315,7 +315,7 @@ def test_the_report_and_the_figure_show_it(cli, run, tmp_path):
 @pytest.mark.parametrize(
     ("words", "cause"),
     [
-        (["gr", *FLAGS], "does not follow from velocities"),
+        (["gr", *FLAGS], "cannot be computed from velocities"),
         (["ip"], "--stack"),
         (["ip", "--stack", "8=stack8.sgy", "--stack", "20=stack8.sgy"], "two angles"),
         (["ip", "--stack", "0.1=stack8.sgy", "--stack", "0.5=stack20.sgy"], "in degrees"),

@@ -41,7 +41,7 @@ def test_a_wavelet_from_no_tie_and_the_default_damping_are_warned_of(cli, field)
     cli("low-frequency", "ip", "--like", "stack8.sgy", "--output", "model.sgy")
     cli("tie", "stack8.sgy", "--well", "A", "--extract-wavelet", "good.csv")
     wrong = cli("tie", "stack8.sgy", "--well", "A", "--at", 1, 5, "--extract-wavelet", "bad.csv")
-    assert "is no tie" in wrong.err
+    assert "is not a tie" in wrong.err
     inputs = "--input", "seismic=stack8.sgy", "--input", "model=model.sgy"
     invert = "compute", "model-inversion", *inputs, "--output", "ip.sgy", "--overwrite"
     assert "Warning" not in cli(*invert, "--set", "wavelet=good.csv", "--set", "damping=0.1").err

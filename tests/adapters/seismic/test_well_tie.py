@@ -120,7 +120,7 @@ def test_unrelated_traces_seldom_beat_chance_and_short_windows_are_doubted(tmp_p
         ties.append(tie_well(well_at("A", 0), volume, {"start": 1200, "end": 1450}))
     assert sum(tie.given.r > tie.given.chance for tie in ties) <= 4
     assert np.median([tie.given.r / tie.given.chance for tie in ties]) > 0.5
-    assert all("too short to tell" in tie.warnings[0] for tie in ties)
+    assert all("too short to judge the tie" in tie.warnings[0] for tie in ties)
 
 
 def test_a_model_has_no_step_where_one_log_ends(tmp_path):
@@ -225,5 +225,5 @@ def test_volve_ties_roughly_and_says_so(cli, data):
     assert tie["r"] == pytest.approx(0.6, abs=0.03)
     assert tie["shift"] == pytest.approx(10, abs=1)
     assert tie["other_polarity"]["shift"] == pytest.approx(-14, abs=1.5)
-    assert "too short to tell" in tie["warnings"][0]
+    assert "too short to judge the tie" in tie["warnings"][0]
     assert "does not confirm the polarity" in tie["warnings"][1]
