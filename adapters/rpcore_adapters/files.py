@@ -176,7 +176,7 @@ def _sync(path: Path, flags: int) -> None:
     except OSError as error:
         if error.errno not in (errno.EINVAL, errno.ENOSYS, errno.ENOTSUP):
             # Linux goes on serving what it failed to write, which would fool a later check.
-            if hasattr(os, "posix_fadvise"):
+            if sys.platform == "linux":
                 os.posix_fadvise(descriptor, 0, 0, os.POSIX_FADV_DONTNEED)
             raise
     finally:

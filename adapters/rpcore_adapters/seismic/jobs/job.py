@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import sys
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
@@ -94,7 +95,7 @@ def _runs(traces: Integers) -> Iterator[slice]:
 
 def _start_flushing(file: BinaryIO, size: int) -> None:
     """Have the disk take the last bytes written while later blocks are computed, not at the end."""
-    if size >= _LEAST_FLUSHED_BYTES and hasattr(os, "posix_fadvise"):
+    if sys.platform == "linux" and size >= _LEAST_FLUSHED_BYTES:
         with suppress(OSError):  # it is only advice, and the final sync reports any failure
             os.posix_fadvise(file.fileno(), file.tell() - size, size, os.POSIX_FADV_DONTNEED)
 
