@@ -27,7 +27,32 @@ def same_axis(one: CurveRef, other: CurveRef) -> bool:
 
 
 def input_sets(x: CurveRef, y: CurveRef) -> tuple[InputSet, ...]:
-    """The sets that give both axes: those of either that do, then the smallest unions."""
+    """List the sets of inputs from which both axes of a crossplot can be computed.
+
+    Parameters
+    ----------
+    x, y : CurveRef
+        The two axes.
+
+    Returns
+    -------
+    tuple of InputSet
+        First the sets of either axis that are enough for both, and then the smallest unions of
+        their sets.
+
+    Raises
+    ------
+    RpcoreError
+        If an axis cannot be computed sample by sample.
+
+    Examples
+    --------
+    >>> from rpcore.classification import input_sets
+    >>> from rpcore.curves import parse_curve
+    >>> sets = input_sets(parse_curve("lambda_rho"), parse_curve("mu_rho"))
+    >>> [inputs.name for inputs in sets[:2]]
+    ['vp-vs-rho', 'ip-is']
+    """
     for_x, for_y = curve_sources(x), curve_sources(y)
     unions = [a | b for a, b in product(for_x, for_y)]
     enough = set(map(frozenset, unions))
@@ -40,7 +65,34 @@ def input_sets(x: CurveRef, y: CurveRef) -> tuple[InputSet, ...]:
 
 
 def axes_kernel(x: CurveRef, y: CurveRef, inputs: InputSet) -> Kernel:
-    """A kernel that gives "x" and "y" in float64, so that a class does not depend on precision."""
+    """Make a kernel that computes both axes of a crossplot.
+
+    It works in float64, so that the class of a sample does not depend on the input's precision.
+
+    Parameters
+    ----------
+    x, y : CurveRef
+        The two axes.
+    inputs : InputSet
+        One of the sets from `input_sets`.
+
+    Returns
+    -------
+    callable
+        A function from a block of those inputs to the arrays "x" and "y".
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from rpcore import InputSet
+    >>> from rpcore.classification import axes_kernel
+    >>> from rpcore.curves import parse_curve
+    >>> from rpcore.roles import IP, IS
+    >>> kernel = axes_kernel(parse_curve("lambda_rho"), parse_curve("mu_rho"), InputSet((IP, IS)))
+    >>> axes = kernel({"ip": np.array([7000.0]), "is": np.array([4000.0])})
+    >>> axes["x"].tolist(), axes["y"].tolist()
+    ([17.0], [16.0])
+    """
     first, second = curve_kernel(x, inputs.role_names), curve_kernel(y, inputs.role_names)
 
     def kernel(block: Block) -> Block:

@@ -61,12 +61,44 @@ class ClassStatistics:
 def probabilities(
     classes: Sequence[ClassStatistics], x: FloatArray, y: FloatArray, *, coverage: float
 ) -> tuple[FloatArray, BoolArray]:
-    """P(class | x, y) with the classes first, and whether each sample is unlike any class.
+    """Compute the probability of each class at each sample, by Bayes' rule.
 
-    Bayes' rule, Pₖ ∝ priorₖ · N(x, y | meanₖ, covarianceₖ), which is quadratic discriminant
-    analysis. It holds where each class is one cloud, and the classes are all that there is. A
-    sample is unlike a class outside the ellipse that holds `coverage` of it, where d² exceeds
-    −2·ln(1 − coverage). One that is unlike them all gets no probability of any.
+    Parameters
+    ----------
+    classes : sequence of ClassStatistics
+        The `statistics` of each class of a polygon set.
+    x, y : ndarray
+        The samples on the two axes, in the axes' units.
+    coverage : float
+        A fraction below 1. A sample is unlike a class if it lies outside the ellipse that holds
+        this fraction of the class.
+
+    Returns
+    -------
+    probability : ndarray
+        P(class given x and y), with the classes on the first axis. A sample that is unlike every
+        class has a probability of zero for all of them.
+    unlike : ndarray of bool
+        Whether each sample is unlike every class.
+
+    Notes
+    -----
+    Pₖ ∝ priorₖ · N(x, y; meanₖ, covarianceₖ), which is quadratic discriminant analysis. It holds
+    where each class is one cloud and no class is missing. A sample is outside the ellipse where its
+    squared Mahalanobis distance exceeds −2·ln(1 − coverage).
+
+    Examples
+    --------
+    Midway between two classes of the same shape, the probabilities are the priors.
+
+    >>> import numpy as np
+    >>> from rpcore.classification import probabilities
+    >>> from rpcore.classification.bayes import ClassStatistics
+    >>> gas = ClassStatistics(50, 0.25, 5000, 1.6, 500, 0.1, 0.0)
+    >>> brine = ClassStatistics(150, 0.75, 6000, 1.8, 500, 0.1, 0.0)
+    >>> each, _ = probabilities([gas, brine], np.array([5500.0]), np.array([1.7]), coverage=0.999)
+    >>> each.round(2).tolist()
+    [[0.25], [0.75]]
     """
     distances = np.array([statistics.distance(x, y) for statistics in classes])
     logs = np.array(

@@ -1,4 +1,4 @@
-"""Which polygons are valid, and which of them holds each of many points."""
+"""Checks that polygons are valid, and a fast search for the polygon that holds each point."""
 
 from __future__ import annotations
 

@@ -130,5 +130,7 @@ def labelled_samples(
                 free &= holds == 0
     samples = Labelled.joined(parts)
     if samples.codes.size == 0:
-        raise MissingDataError("No sample has both axes and a label.")
+        raise MissingDataError(
+            "No sample has both axes and a label. Check the rules and the interval."
+        )
     return samples

@@ -14,10 +14,23 @@ from rpcore.arrays import FloatArray
 
 @dataclass(frozen=True, eq=False)
 class Scores:
-    """`confusion` counts samples by label (rows) and class (columns), both in the order of `names`.
+    """How well the classes of some samples match their true labels.
 
-    Its last column counts those given none of these classes, which count against recall. A
-    precision or recall of no samples is NaN.
+    Attributes
+    ----------
+    names : tuple of str
+        The names of the classes.
+    confusion : ndarray of int
+        The number of samples by label (rows) and by class (columns), both in the order of `names`.
+        An extra last column counts the samples that were given none of these classes, which lower
+        the recall.
+
+    Examples
+    --------
+    >>> from rpcore.classification import Scores
+    >>> scores = Scores.of([1, 1, 2, 2], [1, 0, 1, 2], {1: "gas", 2: "brine"})
+    >>> scores.precision.tolist(), scores.recall.tolist()
+    ([0.5, 1.0], [0.5, 0.5])
     """
 
     names: tuple[str, ...]
@@ -25,7 +38,21 @@ class Scores:
 
     @classmethod
     def of(cls, labels: ArrayLike, classes: ArrayLike, names: Mapping[int, str]) -> Scores:
-        """Compare codes. Samples that are undefined, or whose label is not named, are left out."""
+        """Compare the classes of samples with their labels.
+
+        Parameters
+        ----------
+        labels, classes : array_like
+            The true code of each sample, and the code that it was given. Undefined samples are left
+            out.
+        names : mapping of int to str
+            The name of each code. Samples whose label is not among these are left out.
+
+        Returns
+        -------
+        Scores
+            The counts.
+        """
         truth, found = np.ravel(labels), np.ravel(classes)
         rows = [found[(truth == code) & np.isfinite(found)] for code in names]
         counts = [[np.count_nonzero(row == code) for code in names] for row in rows]
@@ -40,12 +67,12 @@ class Scores:
 
     @property
     def precision(self) -> FloatArray:
-        """Of the labelled samples put in each class, the share that belong there."""
+        """The fraction of the labelled samples in each class that belong there, or NaN for none."""
         return self._share_of(self.confusion.sum(axis=0)[:-1])
 
     @property
     def recall(self) -> FloatArray:
-        """Of the samples with each label, the share that were found."""
+        """The fraction of the samples with each label that were found, or NaN for none."""
         return self._share_of(self.samples)
 
     def _share_of(self, totals: NDArray[np.int64]) -> FloatArray:
@@ -53,6 +80,7 @@ class Scores:
         return shares
 
     def to_json(self) -> dict[str, Any]:
+        """Convert the scores to plain JSON data."""
         rows = zip(self.names, self.samples.tolist(), self.precision, self.recall, strict=True)
         return {
             "classes": [

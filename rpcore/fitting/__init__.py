@@ -1,1 +1,1 @@
-"""Finding a constant from wells, and how far to trust it."""
+"""Calibration of a constant on wells, with measures of how far it can be trusted."""

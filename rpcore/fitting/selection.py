@@ -1,4 +1,4 @@
-"""Choosing the rows of a well that a calibrator may use, and keeping count of those left out."""
+"""Selection of the rows of a well that a calibrator may use, with a count of those left out."""
 
 from __future__ import annotations
 
@@ -112,8 +112,8 @@ def _check_substituted(logs: WellLogs, depth: FloatArray, interval: Interval) ->
         top, base = (log.derivation or {}).get("depths", (-np.inf, np.inf))
         if not ((depth >= top) & (depth <= base)).any():
             raise MissingDataError(
-                f"The scenario {log.scenario} was made for {top:g}-{base:g} m, and changes nothing "
-                f"in {interval}. Substitute there first."
+                f"The scenario {log.scenario} was made for {top:g}-{base:g} m, and changes "
+                f"nothing in {interval}. Run the fluid substitution over that interval first."
             )
 
 

@@ -1,4 +1,4 @@
-"""How a constant moves with choices that might have been made otherwise."""
+"""The sensitivity of a constant to choices that could have been made differently."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""A calibrator set to work on the selected rows of one well or several."""
+"""A study, which applies a calibrator to the selected rows of one or more wells."""
 
 from __future__ import annotations
 

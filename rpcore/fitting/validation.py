@@ -1,4 +1,4 @@
-"""Testing a field value on wells that had no part in it."""
+"""The blind test of a field value, on wells that were left out of its fit."""
 
 from __future__ import annotations
 
