@@ -9,13 +9,14 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
+from scipy.ndimage import gaussian_filter1d
 
 from rpcore.classification import Scores
 from rpcore_adapters.demo.acquisition import FACIES, write_field
 from rpcore_adapters.demo.running import import_field
 from rpcore_adapters.polygons import propose_polygon_set, score_polygon_set
 from rpcore_adapters.recipes import make_recipe
-from rpcore_adapters.seismic import Cubes, open_volume
+from rpcore_adapters.seismic import Cubes, compute_arrays, invert, open_volume
 from rpcore_adapters.wells import add_wells
 from rpcore_db import Store
 
@@ -40,27 +41,39 @@ def print_heading(*columns: str) -> None:
 
 
 def demo(folder: Path) -> None:
-    field = write_field(folder)
+    field, inverted = write_field(folder), {r: folder / f"inverted_{r}.sgy" for r in ("ip", "vpvs")}
+    sharp = Cubes(field.cubes)
+    far = np.min([np.hypot(*(sharp.coordinates - xy).T) for xy in field.heads.values()], 0) > AWAY
+    truth, names = open_volume(field.truth).read(far), dict(enumerate(FACIES, 1))
+
+    def read(files: dict[str, Path]) -> dict[str, np.ndarray]:
+        return {role: open_volume(path).read(far) for role, path in files.items()}
+
+    # In samples, the Gaussian that halves 30 Hz.
+    width = np.sqrt(2 * np.log(2)) / (2 * np.pi * 30) * 1000 / sharp.volume.sampling.step
+    blurred = {role: gaussian_filter1d(cube, width) for role, cube in read(field.cubes).items()}
+    del blurred["rho"]
+    print_heading("Cubes", "`--band`", "Precision", "Recall", "Bayes precision", "Bayes recall")
     with Store(folder / "demo.db") as store:
         import_field(store, field)
-        made = propose_polygon_set(store, "f", x="ip", y="vpvs", labels=FACIES, wells=[*"ABCD"])
-    cubes = Cubes(field.cubes)
-    distance = np.min(
-        [np.hypot(*(cubes.coordinates - xy).T) for xy in field.heads.values()], axis=0
-    )
-    truth, names = open_volume(field.truth).read(distance > AWAY), dict(enumerate(FACIES, 1))
-    drawn, bayes = (
-        Scores.of(
-            truth,
-            cubes.evaluate(make_recipe(name, {"polygons": made}), distance > AWAY, output=output),
-            names,
-        )
-        for name, output in (("classify", None), ("class-probability", "most_likely"))
-    )
-    print_heading("Class", "Samples", "Precision", "Recall", "Bayes precision", "Bayes recall")
-    shares = drawn.precision, drawn.recall, bayes.precision, bayes.recall
-    for row in zip(drawn.names, drawn.samples, *shares, strict=True):
-        print_row(row)
+        top = invert(
+            store, "ip", field.stacks, inverted, horizons=[field.horizon], name="demo"
+        ).band[1]
+        for label, cubes, bands in (
+            (f"Inverted from noisy stacks, to {top:g} Hz", read(inverted), (None, top, "demo")),
+            ("The model's own, smoothed to 30 Hz", blurred, (None, 30)),
+        ):
+            for band in bands:
+                made = propose_polygon_set(
+                    store, "f", x="ip", y="vpvs", labels=FACIES, wells=[*"ABCD"], band=band
+                )
+                shares = []
+                for name, output in (("classify", "class"), ("class-probability", "most_likely")):
+                    found = compute_arrays(make_recipe(name, {"polygons": made}), cubes)[output]
+                    scores = Scores.of(truth, found, names)
+                    shares += [scores.precision[0], scores.recall[0]]
+                print_row([label, str(band or "none").removesuffix(".0"), *shares])
+    print(f"Of {np.count_nonzero(truth == 1)} samples of gas sand.")
 
 
 def force(folder: Path, data: Path) -> None:

@@ -20,6 +20,7 @@ from rpcore.plugin.attribute import Sample
 from rpcore.plugin.parameters import describe
 from rpcore.plugin.registry import get_registry
 from rpcore.recipe import Recipe
+from rpcore.rocks.porosity import template_models
 
 # A standard deviation needs more than two samples to mean anything.
 FEWEST_SAMPLES = 3
@@ -108,14 +109,16 @@ def score_indicators(
 ) -> tuple[list[Indicator], float | None]:
     """Score each calibration, and each output of each attribute at its defaults, on pooled samples.
 
-    Left out are codes, whatever needs neighbouring samples, and whatever these curves cannot give.
+    Left out are codes, porosity, whatever needs neighbours, and whatever these curves cannot give.
     Also returns the r that the best of them reaches by chance, as `Ranking.chance` holds it.
     """
     alike: dict[frozenset[str], list[FluidSamples]] = defaultdict(list)
     for part in samples:
         alike[frozenset(part.curves)].append(part)
     groups = [_pooled(parts) for parts in alike.values()]
-    attributes = get_registry().attributes
+    attributes = {
+        name: a for name, a in get_registry().attributes.items() if not template_models(a)
+    }
     found: list[tuple[Indicator, FloatArray]] = []
     for attribute in attributes.values():
         try:

@@ -3,26 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from rpcore.arrays import FloatArray
+from rpcore.calibration import Calibration
 from rpcore.curves import CurveRef, parse_curve
 from rpcore.errors import MissingDataError, RpcoreError, argument, note, warn
-from rpcore.physics.gassmann import saturate
 from rpcore.plugin.attribute import Sample
 from rpcore.plugin.parameters import Choice, Parameter, Values, parse_settings, with_defaults
 from rpcore.plugin.registry import get_registry
 from rpcore.plugin.rock_model import RockModel
 from rpcore.pore_fluids import FLUID_PARAMETERS, PoreFluids, assumed_conditions
+from rpcore.rocks.modelling import SHEAR_FACTOR, SW_STEPS, modelled_rock
+from rpcore.rocks.porosity import MODEL
 
 POROSITIES = (0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35)
 SATURATIONS = (1.0, 0.9, 0.5, 0.0)
 _SHALE = "shale"
 _HYDROCARBON = Choice("hydrocarbon", "Hydrocarbon", ("gas", "oil"))
-# Close together near full brine, where the first few percent of gas have most of the effect.
-_SW_STEPS = 1 - np.linspace(0, 1, 41) ** 3
+POISSON_RATIOS = (0.1, 0.2, 0.3, 0.4)
 
 
 @dataclass(frozen=True)
@@ -67,11 +68,12 @@ def make_template(
 ) -> Template:
     """A shale line, the model's brine line, and a hydrocarbon branch at each of `porosities`.
 
-    `settings` are the parameters of the model, of the shale model and of the fluids.
+    `settings` are the parameters of the model, of the shale model and of the fluids, and
+    `shear_factor` on the model's dry shear modulus.
     """
     registry = get_registry()
     sand, shale = registry.rock_model(model), registry.rock_models.get(_SHALE)
-    declared: list[Parameter] = [*FLUID_PARAMETERS, _HYDROCARBON, *sand.parameters]
+    declared: list[Parameter] = [*FLUID_PARAMETERS, _HYDROCARBON, SHEAR_FACTOR, *sand.parameters]
     declared = [*(shale.parameters if shale else ()), *declared]
     given = parse_settings(declared, settings or {}, f"{sand.name} template")
     if not porosities or not all(0 < phi < 1 for phi in porosities):
@@ -97,6 +99,95 @@ def make_template(
     return Template(drawing.x, drawing.y, tuple(lines), sand.name, values)
 
 
+def fitted_template(
+    record: Calibration,
+    x: CurveRef | str = "ip",
+    y: CurveRef | str = "vpvs",
+    *,
+    porosities: Sequence[float] = POROSITIES,
+) -> Template:
+    """Make the template that `fit_template` stored, on any axes.
+
+    Parameters
+    ----------
+    record : Calibration
+        The stored fit.
+    x, y : CurveRef or str
+        The axes.
+    porosities : sequence of float
+        The porosities to mark, as fractions.
+
+    Returns
+    -------
+    Template
+        It has no shale line, which was not fitted, and no branches unless a hydrocarbon was named.
+
+    Raises
+    ------
+    MissingDataError
+        If the record is not a fitted template.
+
+    Examples
+    --------
+    >>> fitted_template(store.calibration("sand"), "lambda_rho", "mu_rho")  # doctest: +SKIP
+    """
+    if MODEL not in record.parameters:
+        raise MissingDataError(f"'{record.name}' is not a fitted template.")
+    model = get_registry().rock_model(record.parameters[MODEL])
+    names = [parameter.name for parameter in (*model.parameters, *FLUID_PARAMETERS, SHEAR_FACTOR)]
+    settings = {name: record.parameters.get(name) for name in names}
+    if (phase := record.parameters[_HYDROCARBON.name]) in _HYDROCARBON.options:
+        settings[_HYDROCARBON.name] = phase
+    made = make_template(model.name, x, y, settings=settings, porosities=porosities)
+    return replace(made, lines=tuple(line for line in made.lines if line.kind in ("brine", phase)))
+
+
+def poisson_lines(
+    x: CurveRef | str, y: CurveRef | str, ratios: Sequence[float] = POISSON_RATIOS
+) -> tuple[TemplateLine, ...]:
+    """Make guide lines of constant Poisson's ratio σ, on axes that follow from Ip and Is.
+
+    On λρ and μρ they are the straight lines μρ = λρ·(1 − 2σ)/(2σ).
+
+    Parameters
+    ----------
+    x, y : CurveRef or str
+        The axes.
+    ratios : sequence of float
+        Poisson's ratios, from 0 up to but not including 0.5.
+
+    Returns
+    -------
+    tuple of TemplateLine
+        Each has the kind "guide", and runs over every impedance that rock has.
+
+    Raises
+    ------
+    RpcoreError
+        If a ratio is out of range, or an axis needs more than the two impedances.
+
+    Examples
+    --------
+    >>> (line,) = poisson_lines("lambda_rho", "mu_rho", [0.25])
+    >>> bool(np.allclose(line.x, line.y))
+    True
+    """
+    if not all(0 <= ratio < 0.5 for ratio in ratios):
+        raise RpcoreError("A Poisson's ratio of rock is at least 0, and less than 0.5.")
+    ip, lines = np.geomspace(1500, 25_000, 600), []
+    for ratio in ratios:
+        curves = {"ip": ip, "is": ip * np.sqrt((1 - 2 * ratio) / (2 - 2 * ratio))}
+        try:
+            across, up = (_evaluate(parse_curve(axis), curves) for axis in (x, y))
+        except MissingDataError:
+            raise MissingDataError(
+                f"Poisson's ratio draws no single line on {x} and {y}. Choose axes that follow "
+                "from Ip and Is alone, such as lambda_rho and mu_rho."
+            ) from None
+        lines.append(TemplateLine(f"σ = {ratio:g}", "guide", across, up, ()))
+    return tuple(lines)
+
+
 @dataclass(frozen=True)
 class _Drawing:
     x: CurveRef
@@ -112,7 +203,7 @@ class _Drawing:
         return self._line(model, label, kind, phi, np.ones_like(phi), np.isin(phi, marked))
 
     def along_saturation(self, model: RockModel, porosity: float) -> TemplateLine:
-        sw, kind = np.union1d(_SW_STEPS, SATURATIONS)[::-1], self.values["hydrocarbon"]
+        sw, kind = np.union1d(SW_STEPS, SATURATIONS)[::-1], self.values["hydrocarbon"]
         label = f"{kind.capitalize()}, porosity {porosity:g}"
         phi = np.full_like(sw, porosity)
         return self._line(model, label, kind, phi, sw, np.isin(sw, SATURATIONS))
@@ -126,15 +217,10 @@ class _Drawing:
         sw: FloatArray,
         marked: np.ndarray,
     ) -> TemplateLine:
-        dry = model.frame(phi, with_defaults(model.parameters, self.given))
-        vp, vs, rho = saturate(
-            dry.bulk_modulus,
-            dry.shear_modulus,
-            porosity=phi,
-            mineral_modulus=dry.mineral_modulus,
-            mineral_density=dry.mineral_density,
-            fluid=self.fluids.mixed(**{self.values["hydrocarbon"]: 1 - sw}),
-        )
+        # The factor corrects the sand's model, and says nothing of the shale's.
+        given = {**self.given, SHEAR_FACTOR.name: 1.0} if kind == _SHALE else self.given
+        fluid = self.fluids.mixed(**{self.values["hydrocarbon"]: 1 - sw})
+        vp, vs, rho = modelled_rock(model, given, phi, fluid)
         curves = {"vp": vp, "vs": vs, "rho": rho, "phi": phi, "sw": sw}
         x, y = _evaluate(self.x, curves), _evaluate(self.y, curves)
         keep = np.isfinite(vp + x + y)

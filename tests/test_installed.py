@@ -73,7 +73,7 @@ def test_the_demo_ends_with_its_constants_and_recovers_the_models_dry_c(demo):
     page = (folder / "report.html").read_text(encoding="utf-8")
     assert "synthetic" in page
     assert "Not shown" not in page
-    assert page.count("<img") == 27
+    assert page.count("<img") == 29
 
 
 def test_in_the_demo_the_gradient_adds_to_the_stack_and_the_gas_stands_out(demo):
@@ -88,6 +88,17 @@ def test_in_the_demo_the_gradient_adds_to_the_stack_and_the_gas_stands_out(demo)
     assert found.figures.verdict == "use"
     gas, wet = re.search(r"gas stands (\S+) standard.*sheet sand (\S+)\.", printed).groups()
     assert float(gas) > 2 * float(wet)
+
+
+def test_in_the_demo_the_rock_physics_holds_and_the_polygons_suit_the_cubes(demo):
+    folder, printed = demo
+    with Store(folder / "rpcore.db") as store:
+        template = store.calibration("Sand template")
+    assert template.value == pytest.approx(0.02, rel=0.05)  # the model's own cement
+    assert template.figures.verdict == "use"
+    assert "the correction improves this well" in printed
+    named, true = (segyio.tools.cube(folder / x) == 1 for x in ("facies.sgy", "data/truth.sgy"))
+    assert min(named[true].mean(), true[named].mean()) > 0.85
 
 
 def test_in_the_demos_cubes_ip_hides_the_gas_and_the_calibrated_eei_shows_it(demo):

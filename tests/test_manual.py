@@ -40,6 +40,7 @@ def test_the_walk_through(cli, tmp_path, monkeypatch):
         ("docs/inversion.md", ["poseidon-stacks"]),
         ("docs/avo.md", ["qsi"]),
         ("docs/anomalies.md", ["qsi"]),
+        ("docs/fitted-rock-physics.md", ["qsi", "sandstones"]),
         ("docs/rock-physics.md", ["volve", "sandstones"]),
     ],
 )

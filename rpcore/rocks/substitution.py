@@ -70,7 +70,7 @@ def has_unnamed_hydrocarbon(curves: Curves, values: Values) -> BoolArray:
 def is_known(curves: Curves, values: Values, fluids: PoreFluids) -> BoolArray:
     """Where all that Gassmann's relation needs is defined."""
     needed = (curves["vp"], curves["vs"], curves["rho"], _mineral_modulus(curves, values))
-    known: BoolArray = np.isfinite(sum(needed) + _fluid_in_place(curves, values, fluids).modulus)
+    known: BoolArray = np.isfinite(sum(needed) + fluid_in_place(curves, values, fluids).modulus)
     return known
 
 
@@ -87,7 +87,7 @@ def dry_rock_c(curves: Curves, values: Values, fluids: PoreFluids) -> FloatArray
         bulk,
         porosity=curves["phi"],
         mineral_modulus=_mineral_modulus(curves, values),
-        fluid_modulus=_fluid_in_place(curves, values, fluids).modulus,
+        fluid_modulus=fluid_in_place(curves, values, fluids).modulus,
     )
     return gassmann.dry_c(dry, shear)
 
@@ -99,22 +99,34 @@ def substitute_curves(curves: Curves, values: Values, fluids: PoreFluids) -> dic
     NaN. So are those that lack an input, and their status too.
     """
     saturations = new_saturations(values)
-    rock = gassmann.substitute_fluid(
-        curves["vp"],
-        curves["vs"],
-        curves["rho"],
-        porosity=curves["phi"],
-        mineral_modulus=_mineral_modulus(curves, values),
-        old=_fluid_in_place(curves, values, fluids),
-        new=fluids.mixed(**saturations),
-    )
-    done = np.isfinite(rock.vp)
-    sw = np.where(done, 1 - sum(saturations.values()), np.nan)
+    old, new = fluid_in_place(curves, values, fluids), fluids.mixed(**saturations)
+    return exchange_fluids(curves, values, old, new, 1 - sum(saturations.values()))
+
+
+def exchange_fluids(
+    curves: Curves,
+    values: Values,
+    old: Fluid,
+    new: Fluid,
+    sw: FloatArray | float,
+    *,
+    density_only: bool = False,
+) -> dict[str, FloatArray]:
+    """As `substitute_curves`, from any fluid to any other, whose water saturation is `sw`."""
+    logged, mineral = (curves["vp"], curves["vs"], curves["rho"]), _mineral_modulus(curves, values)
+    if density_only:
+        rho = curves["rho"] + curves["phi"] * (new.density - old.density)
+        rock = gassmann.Rock(curves["vp"], curves["vs"], undefined_unless(rho > 0, rho))
+    else:
+        rock = gassmann.substitute_fluid(
+            *logged, porosity=curves["phi"], mineral_modulus=mineral, old=old, new=new
+        )
+    done = np.isfinite(rock.vp + rock.density)
     # Either cut-off settles it alone: a shale needs no porosity log to be left as it is.
     outside = (curves["phi"] < values["phi_min"]) | (curves.get("vsh", 0.0) > values["vsh_max"])
-    new = {"vp": rock.vp, "vs": rock.vs, "rho": rock.density, "sw": sw}
-    results = {role: np.where(outside, curves.get(role, 1.0), new[role]) for role in new}
-    failed = np.where(is_known(curves, values, fluids), IMPOSSIBLE, np.nan)
+    made = {"vp": rock.vp, "vs": rock.vs, "rho": rock.density, "sw": np.where(done, sw, np.nan)}
+    results = {role: np.where(outside, curves.get(role, 1.0), made[role]) for role in made}
+    failed = np.where(np.isfinite(sum(logged) + mineral + old.modulus), IMPOSSIBLE, np.nan)
     return results | {"status": np.where(outside, UNCHANGED, np.where(done, SUBSTITUTED, failed))}
 
 
@@ -124,7 +136,8 @@ def _mineral_modulus(curves: Curves, values: Values) -> FloatArray:
     return mineral_moduli(np.clip(curves.get("vsh", 0.0) / solid, 0, 1), values)[0]
 
 
-def _fluid_in_place(curves: Curves, values: Values, fluids: PoreFluids) -> Fluid:
+def fluid_in_place(curves: Curves, values: Values, fluids: PoreFluids) -> Fluid:
+    """The mixture at `sw`. It is undefined where that shows a hydrocarbon that is not named."""
     saturation = 1 - np.clip(curves.get("sw", 1.0), 0, 1)
     if values["hydrocarbon"] == "unknown":
         return fluids.mixed(oil=np.where(saturation <= 1 - WET, 0.0, np.nan))

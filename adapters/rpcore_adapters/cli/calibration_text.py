@@ -15,6 +15,7 @@ from rpcore_adapters.wells.calibration_tables import (
     quoted,
     sensitivity_table,
     signed,
+    template_table,
 )
 
 
@@ -96,6 +97,7 @@ def _print_details(record: Calibration) -> None:
     if "seismic" in record.evidence:
         print()
         print_table(*seismic_chi_table(record))
+    _print_filled(template_table(record), "The template against the logs")
     for key, value in record.evidence.get("details", {}).items():
         label = key.replace("_", " ").capitalize()
         if isinstance(value, list):

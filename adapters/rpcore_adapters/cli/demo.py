@@ -36,5 +36,8 @@ def demo(
         print_table(headings, rows, f"\n{title}")
         print(f"\n{headline(done.inversion)}")
         precision, recall = done.gas_found
-        print(f"Classes find {recall:.0%} of the true gas, with a precision of {precision:.0%}.")
+        print(
+            f"Polygons made at its scale find {recall:.0%} of the true gas, with a precision of "
+            f"{precision:.0%}."
+        )
     print(f"Open {done.report} and {done.gas_map}")

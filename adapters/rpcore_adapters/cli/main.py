@@ -26,6 +26,7 @@ _MODULES = (
     "compute",
     "rocks",
     "rock_logs",
+    "rock_fits",
     "low_frequency",
     "tie",
     "invert",

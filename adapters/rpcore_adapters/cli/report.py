@@ -28,6 +28,9 @@ def report(
         str, option("NAME", "The template's rock model; --set tunes it.")
     ] = "soft-sand",
     settings: common.Settings = None,
+    plugs: Annotated[
+        Path | None, option("FILE", "Laboratory plugs to rank, as `rank-plugs` reads them.")
+    ] = None,
     inputs: common.Inputs = None,
     units: common.Units = None,
     stack: Stacks = None,
@@ -50,6 +53,7 @@ def report(
 ) -> None:
     """Write the verdict and its evidence as one HTML file; with --input, sections too."""
     from rpcore.logs import Interval
+    from rpcore_adapters import wells
     from rpcore_adapters.formats import read_horizon
     from rpcore_adapters.report import Seismic, write_report
 
@@ -73,6 +77,7 @@ def report(
         model=model,
         settings=common.pairs(settings, "--set"),
         title=title,
+        plugs=wells.rank_plugs(plugs) if plugs else (),
         overwrite=overwrite,
     )
     print(f"Wrote {output}")

@@ -2,7 +2,7 @@
 
 from dataclasses import asdict, astuple
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -25,7 +25,15 @@ from rpcore_adapters.cli.common import (
     print_table,
 )
 
+if TYPE_CHECKING:
+    from rpcore.ranking import Ranking
+
 app = typer.Typer()
+
+CHANGES = (
+    *("Well", "Scenario", "Substituted", "Unchanged", "Impossible", "Undefined"),
+    *("Mean ΔVp [m/s]", "ΔVs [m/s]", "Δρ [g/cm³]"),
+)
 
 
 @app.command()
@@ -132,9 +140,7 @@ def substitute(
     if as_json:
         print_json([asdict(outcome) for outcome in outcomes])
         return
-    counts = ["Substituted", "Unchanged", "Impossible", "Undefined"]
-    changes = ["Mean ΔVp [m/s]", "ΔVs [m/s]", "Δρ [g/cm³]"]
-    print_table(["Well", "Scenario", *counts, *changes], map(astuple, outcomes))
+    print_table(CHANGES, map(astuple, outcomes))
 
 
 @app.command("core-c")
@@ -210,6 +216,11 @@ def rank(
     if as_json:
         print_json(asdict(ranking))
         return
+    title = f"{ranking.hydrocarbon} against {ranking.wet} samples ({ranking.labels})"
+    print_ranking(ranking, title)
+
+
+def print_ranking(ranking: "Ranking", title: str) -> None:
     rows = [
         (
             x.name + " *" * x.fitted_here,
@@ -220,7 +231,6 @@ def rank(
         )
         for x in ranking.indicators
     ]
-    title = f"{ranking.hydrocarbon} against {ranking.wet} samples ({ranking.labels})"
     print_table(["Indicator", "Coefficient", "ROC area", "Hydrocarbon reads", "r"], rows, title)
     if any(x.fitted_here for x in ranking.indicators):
         print("* Fitted on some of these samples, which flatters it.")

@@ -100,24 +100,36 @@ def template(
     porosity: Annotated[
         list[float] | None, option("FRACTION", "A porosity to mark. Repeatable.")
     ] = None,
+    poisson: Annotated[
+        list[float] | None, option("RATIO", "Add a guide line at this Poisson's ratio. Repeatable.")
+    ] = None,
     settings: Settings = None,
     figure: Figure = None,
     overwrite: Overwrite = False,
     as_json: Json = False,
 ) -> None:
-    """Give a rock-physics template: shale, brine sand, and branches by saturation."""
-    from rpcore.templates import POROSITIES, make_template
+    """Give a rock-physics template: shale, brine sand, and branches by saturation.
+
+    Example: rpcore template soft-sand --x lambda_rho --y mu_rho --poisson 0.25 --figure lmr.png
+    """
+    from rpcore.templates import POROSITIES, make_template, poisson_lines
 
     made = make_template(
         model, x, y, settings=pairs(settings, "--set"), porosities=porosity or POROSITIES
     )
+    ratios = poisson or []
+    guides = poisson_lines(x, y, ratios)
     if figure is not None:
-        from rpcore_adapters.views import plot_template
+        from rpcore_adapters.views import plot_poisson_lines, plot_template
         from rpcore_adapters.views.style import save_plot
 
-        save_plot(lambda ax: plot_template(made, ax=ax), figure, overwrite=overwrite)
+        save_plot(
+            lambda ax: plot_poisson_lines(x, y, ratios, ax=plot_template(made, ax=ax)),
+            figure,
+            overwrite=overwrite,
+        )
     if as_json:
-        lines = [asdict(line) for line in made.lines]
+        lines = [asdict(line) for line in (*made.lines, *guides)]
         print_json({"model": made.model, "x": str(made.x), "y": str(made.y), "lines": lines})
     else:
         rows = [(line.label, m.porosity, m.sw, m.x, m.y) for line in made.lines for m in line.marks]

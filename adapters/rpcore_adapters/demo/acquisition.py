@@ -46,7 +46,8 @@ class DemoField:
     """The files, and what the model knows and they do not say. `heads` are X and Y by well.
 
     `stacks` are by angle. `cubes` are impedances and density as sharp as no real inversion gives
-    them, for trying the other commands on.
+    them, for trying the other commands on. `invaded` is the log of one more well, whose sonic and
+    density read the flushed zone, and `plugs` is a table of laboratory measurements.
     """
 
     logs: dict[str, Path]
@@ -59,6 +60,8 @@ class DemoField:
     truth: Path
     dry_c: float
     contact_time: float
+    invaded: Path
+    plugs: Path
 
 
 def write_field(folder: Path) -> DemoField:
@@ -84,15 +87,21 @@ def write_field(folder: Path) -> DemoField:
         folder / "truth.sgy",
         float(np.median(dry_c)),
         float(np.median(contact)),
+        folder / "invaded_F.las",
+        folder / "plugs.csv",
     )
     _write_cubes(field, random)
+    _write_logs(field.invaded, "F", 1050, float(earth.channel_axis(1050)), random, flushed=0.8)
+    _write_plugs(field.plugs, random)
     return field
 
 
-def _write_logs(path: Path, name: str, x: float, y: float, random: np.random.Generator) -> float:
+def _write_logs(
+    path: Path, name: str, x: float, y: float, random: np.random.Generator, flushed: float = 0.0
+) -> float:
     """Returns the true median c of the well's reservoir sand."""
     depth = np.round(round(float(earth.channel_top(x, y))) + np.arange(-90, 175, 0.2), 1)
-    rocks = earth.rocks_at(x, y, depth)
+    rocks = earth.rocks_at(x, y, depth, flushed=flushed)
 
     def noise(size: float) -> FloatArray:
         series = gaussian_filter1d(random.normal(size=depth.size), 1.5)
@@ -109,10 +118,20 @@ def _write_logs(path: Path, name: str, x: float, y: float, random: np.random.Gen
         Output("VSH", "Shale volume", "v/v"): (rocks.vsh + noise(0.015)).clip(0, 1),
         Output("SW", "Water saturation", "v/v"): 1 - (1 - rocks.sw) * (1 + noise(0.03)),
     }
+    if flushed:
+        curves[Output("SXO", "Flushed-zone saturation", "v/v")] = 1 - (1 - rocks.sw) * (1 - flushed)
     values = {curve.name: log.round(4) for curve, log in curves.items()}
     table = LogTable(name, depth, values, tuple(curves))
     write_table(table, path, overwrite=True, provenance=SYNTHETIC)
     return float(np.median(rocks.dry_c[rocks.vsh <= 0.3]))
+
+
+def _write_plugs(path: Path, random: np.random.Generator) -> None:
+    porosity = random.uniform(0.18, 0.29, 30)
+    errors = np.tile(list(_LOG_NOISE.values()), 2)[:, None] * random.normal(size=(6, porosity.size))
+    measured = np.vstack(earth.plugs(porosity)) * (1 + errors)
+    headings = [f"{role}_{state}" for state in ("dry", "sat") for role in _LOG_NOISE]
+    _write_rows(path, ["porosity", *headings], np.vstack([porosity, measured]).T.round(3))
 
 
 def _write_checkshot(path: Path, x: float, y: float) -> float:

@@ -16,16 +16,19 @@ from scipy.special import expit
 
 from rpcore.arrays import FloatArray, as_float
 from rpcore.physics import gassmann
+from rpcore.physics.fluids import Fluid
 from rpcore.plugin.parameters import Values, with_defaults
 from rpcore.plugin.registry import get_registry
 from rpcore.plugin.rock_model import DryRock
 from rpcore.pore_fluids import fluids_at
+from rpcore.rocks.modelling import modelled_rock
 from rpcore.rocks.substitution import MINERALS, mineral_moduli
 
 CONTACT = 2328.0
 SHEET = (120.0, 145.0)  # a wet sand, in metres below the top of the channel
 CONDITIONS = {"temperature": 80.0, "pressure": 24.0, "salinity": 60_000.0, "gor": 80.0}
 SAND_MODEL, SAND = "constant-cement", {"clay": 0.06}
+FLUSHED_MIXING = "patchy"
 _SHALE_CLAY = 0.8
 
 
@@ -57,8 +60,11 @@ def channel_thickness(x: ArrayLike, y: ArrayLike) -> FloatArray:
     return as_float(62 * np.clip(1 - ((as_float(y) - channel_axis(x)) / 270) ** 2, 0, None))
 
 
-def rocks_at(x: ArrayLike, y: ArrayLike, depth: ArrayLike) -> Rocks:
-    """The rock at each point. The arguments broadcast."""
+def rocks_at(x: ArrayLike, y: ArrayLike, depth: ArrayLike, *, flushed: float = 0.0) -> Rocks:
+    """The rock at each point. The arguments broadcast.
+
+    Velocities and density are those with the share `flushed` of the gas replaced by mud filtrate.
+    """
     burial = as_float(depth) - CONTACT
     below_top = as_float(depth) - channel_top(x, y)
 
@@ -81,15 +87,23 @@ def rocks_at(x: ArrayLike, y: ArrayLike, depth: ArrayLike) -> Rocks:
     frames = _frame(SAND_MODEL, sand_phi, SAND), _frame("shale", shale_phi, {})
     bulk = frames[0].bulk_modulus ** sand * frames[1].bulk_modulus ** (1 - sand)
     shear = frames[0].shear_modulus ** sand * frames[1].shear_modulus ** (1 - sand)
+    mixing = {"mixing": FLUSHED_MIXING} if flushed else {}
     rock = gassmann.saturate(
         bulk,
         shear,
         porosity=phi,
         mineral_modulus=mineral_moduli(clay, with_defaults(MINERALS, {}))[0],
         mineral_density=sand * frames[0].mineral_density + (1 - sand) * frames[1].mineral_density,
-        fluid=fluids_at(CONDITIONS).mixed(gas=gas),
+        fluid=fluids_at({**CONDITIONS, **mixing}).mixed(gas=gas * (1 - flushed)),
     )
     return Rocks(*rock, phi, clay * (1 - phi), 1 - gas, gassmann.dry_c(bulk, shear))
+
+
+def plugs(porosity: FloatArray) -> tuple[gassmann.Rock, gassmann.Rock]:
+    """Plugs of the sand, dry and saturated with brine."""
+    model = get_registry().rock_model(SAND_MODEL)
+    air, brine = Fluid(density=0.0012, modulus=1e-4), fluids_at(CONDITIONS).brine
+    return modelled_rock(model, SAND, porosity, air), modelled_rock(model, SAND, porosity, brine)
 
 
 def _frame(name: str, porosity: FloatArray, settings: Values) -> DryRock:

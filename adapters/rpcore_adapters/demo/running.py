@@ -7,12 +7,14 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from rpcore.calibration import Calibration
+from rpcore.classification import PolygonSet
 from rpcore.errors import RpcoreError
 from rpcore.seismic.inversion import Inversion
 from rpcore_adapters import polygons, seismic, wells
 from rpcore_adapters.demo import earth
 from rpcore_adapters.demo.acquisition import FACIES, SYNTHETIC, DemoField, write_field
 from rpcore_adapters.demo.checks import FREQUENCY, run_checks
+from rpcore_adapters.demo.rocks import correct_invaded_well, fit_sand
 from rpcore_adapters.files import PathLike
 from rpcore_adapters.formats import read_horizon
 from rpcore_adapters.recipes import make_recipe
@@ -24,7 +26,8 @@ from rpcore_db import Store
 _MARKER = "SYNTHETIC.txt"
 _INVERTED = {"ip": "ip.sgy", "vpvs": "vpvs.sgy", "rho": "rho.sgy"}
 _RESULTS = ("eei_fluid.sgy", "eei_fluid_sd.sgy", "facies.sgy", "gas_map.csv", "gas_map.png")
-_OURS = ("data", "rpcore.db", "report.html", "avo.png", *_INVERTED.values(), *_RESULTS)
+_CHECKS = ("avo.png", "invasion.png")
+_OURS = ("data", "rpcore.db", "report.html", *_CHECKS, *_INVERTED.values(), *_RESULTS)
 _GAS_WELLS, _WET_WELL = ["A", "B", "C", "D"], "E"
 _RESAMPLES = 200
 _ABOUT = (
@@ -41,7 +44,7 @@ class Demo:
 
     `inversion` holds the blind scores, and `gas_map` is the picture of the gas sand's thickness.
     `gas_found` is the precision and the recall of the classified gas, against the model's own.
-    `checks` says what the AVO model, χ on the stacks and the anomaly table found.
+    `checks` says what the AVO model, χ on the stacks, the anomaly table and rock physics found.
     """
 
     folder: Path
@@ -81,10 +84,15 @@ def run_demo(folder: PathLike, *, progress: Callable[[str], None] = lambda _: No
             overwrite=True,
         )
         progress("Classifying and mapping the gas")
-        found = _map_gas(store, field, cubes, home)
+        found = _map_gas(store, field, inversion, cubes, home)
         progress("Modelling the AVO, and finding χ on the stacks")
         checks = run_checks(
             store, field, home / "avo.png", gas_wells=_GAS_WELLS, wet_well=_WET_WELL
+        )
+        progress("Fitting a template, and correcting an invaded well")
+        checks += (
+            fit_sand(store, field),
+            correct_invaded_well(field, home / "invasion.png"),
         )
         progress("Writing the report")
         _report(store, field, cubes, home / "report.html")
@@ -125,21 +133,25 @@ def _calibrate(store: Store) -> list[Calibration]:
         store, "dry-c", wells=everywhere, settings=in_place, name="Dry-rock c", resamples=_RESAMPLES
     )
     wells.substitute(store, "gas", wells=[_WET_WELL], settings=in_place)
-    facies = polygons.propose_polygon_set(
-        store, "facies", x="ip", y="vpvs", labels=FACIES, wells=_GAS_WELLS
-    )
-    polygons.save_polygon_set(store, facies.with_class("shale", colour="#3e4c59"))
+    _propose(store, "facies")
     return records
 
 
+def _propose(store: Store, name: str, inversion: Inversion | None = None) -> PolygonSet:
+    """A stored set for the logs, or else for the cubes of an inversion."""
+    facies = polygons.propose_polygon_set(
+        store, name, x="ip", y="vpvs", labels=FACIES, wells=_GAS_WELLS, band=inversion
+    ).with_class("shale", colour="#3e4c59")
+    polygons.save_polygon_set(store, facies)
+    return facies
+
+
 def _map_gas(
-    store: Store, field: DemoField, cubes: dict[str, Path], home: Path
+    store: Store, field: DemoField, inversion: Inversion, cubes: dict[str, Path], home: Path
 ) -> tuple[float, float]:
     """Classify the cubes and map the gas sand. Returns its precision and recall."""
-    recipe, facies = (
-        make_recipe("classify", {"polygons": "facies"}, store=store),
-        home / "facies.sgy",
-    )
+    recipe = make_recipe("classify", {"polygons": _propose(store, "seismic facies", inversion)})
+    facies = home / "facies.sgy"
     seismic.compute_volume(recipe, {r: cubes[r] for r in ("ip", "vpvs")}, facies, overwrite=True)
     classes, top = seismic.open_volume(facies), read_horizon(field.horizon, name="Top channel")
     gas = seismic.horizon_map(classes, top, window=(-6, 44), code=1)
@@ -168,6 +180,7 @@ def _report(store: Store, field: DemoField, cubes: dict[str, Path], path: Path) 
         seismic=cuts,
         model=earth.SAND_MODEL,
         settings={**earth.CONDITIONS, **earth.SAND},
+        plugs=wells.rank_plugs(field.plugs),
         title="Synthetic demo field",
         preface=f"{_ABOUT} The model's true dry-rock c is {field.dry_c:.3f}.",
         overwrite=True,

@@ -126,7 +126,7 @@ def anomalies_chapter(store: Store, subject: Subject, seismic: Seismic | None) -
         with chapter.attempt(what := f"The zones of {well.name}"):
             _screened(chapter, what, screen_well(store, well.name, zones[:_MOST_PANELS]))
     if seismic is not None and subject.polygon_sets:
-        polygons = subject.polygon_sets[0]
+        polygons = subject.cube_sets[0]
         with chapter.attempt(what := f"The largest bodies of the first class of {polygons.name}"):
             table = screen_cubes(
                 seismic.cubes,

@@ -19,16 +19,21 @@ from rpcore.well import WellData
 from rpcore_adapters import views
 from rpcore_adapters.report.chapter import Chapter, Panel
 from rpcore_adapters.report.wells import Subject, draw_tracks
+from rpcore_adapters.views.rock_physics import draw_plugs
+from rpcore_adapters.views.templates import draw_template_fit
 from rpcore_adapters.wells import rank_indicators
+from rpcore_adapters.wells.calibration_tables import template_table
+from rpcore_adapters.wells.plugs import PlugRanking
 from rpcore_db import Store
 
 _SUBSTITUTED = ("sw", "vp", "vs", "rho", "ip", "vpvs")
 
 
-def rocks_chapter(store: Store, subject: Subject) -> Chapter:
+def rocks_chapter(store: Store, subject: Subject, plugs: Sequence[PlugRanking] = ()) -> Chapter:
     chapter = Chapter("Rock physics")
     for answer in (answer for finding in subject.findings for answer in finding.answers):
         _dry_rock(chapter, [*answer.wells, answer.record])
+        _template(chapter, answer.record)
     substituted = [well for well in subject.wells if well.scenarios]
     for well in substituted:
         _substitution(chapter, well, subject)
@@ -50,7 +55,20 @@ def rocks_chapter(store: Store, subject: Subject) -> Chapter:
         )
         with chapter.figure(" ".join([caption, *ranking.warnings]), 4.4) as figure:
             views.plot_ranking(replace(ranking, indicators=leading), ax=figure.subplots())
+    if plugs:
+        doubts = dict.fromkeys(text for each in plugs for text in each.ranking.warnings)
+        caption = "How well each attribute tells dry laboratory plugs from saturated ones."
+        with chapter.figure(" ".join([caption, *doubts]), 4.4) as figure:
+            draw_plugs(plugs, figure)
     return chapter
+
+
+def _template(chapter: Chapter, record: Calibration) -> None:
+    if "template" in record.evidence:
+        caption = " ".join([f"{record.name}:", record.evidence["verdict"], *record.warnings])
+        with chapter.attempt(record.name), chapter.figure(caption, 4.4) as figure:
+            draw_template_fit(record, figure)
+        chapter.table(f"{record.name}: the template against the logs.", *template_table(record))
 
 
 def _dry_rock(chapter: Chapter, records: Sequence[Calibration]) -> None:
@@ -95,7 +113,11 @@ def _substitution(chapter: Chapter, well: WellData, subject: Subject) -> None:
 
     tracks: dict[str, Panel] = {curve: partial(track, curve) for curve in _SUBSTITUTED}
     made = {name: well.roles(name)["vp"].derivation or {} for name in well.scenarios}
-    facts = [" ".join([f"{name}: {x['fluids']}.", *x["warnings"]]) for name, x in made.items()]
+    facts = []
+    for name, x in made.items():
+        # A correction for invasion has a check, which is also a warning if it fails.
+        said = dict.fromkeys(filter(None, [x.get("check"), *x["warnings"]]))
+        facts += [f"{name}: {x['fluids']}.", *said]
     facts += outdated_warning(well, (log for log in well.logs if log.scenario))
     draw_tracks(
         chapter, well, tracks, {}, " ".join([f"Fluid substitution in {well.name}.", *facts])

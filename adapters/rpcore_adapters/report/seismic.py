@@ -118,7 +118,7 @@ def _attributes(chapter: Chapter, cubes: Cubes, subject: Subject) -> _Shown:
     for finding in usable + recorded[: "intercept" in cubes.roles]:
         candidates.append(dict(_ways(finding)))
     if subject.polygon_sets:
-        candidates.append({f"Classes of {item.name}": item for item in subject.polygon_sets})
+        candidates.append({_classes_title(item): item for item in subject.cube_sets})
     shown: _Shown = {}
     for choices in candidates:
         for title, what in choices.items():
@@ -127,6 +127,13 @@ def _attributes(chapter: Chapter, cubes: Cubes, subject: Subject) -> _Shown:
                 shown[title] = what
                 break
     return shown
+
+
+def _classes_title(polygon_set: PolygonSet) -> str:
+    is_sharp = polygon_set.made_from and not polygon_set.scale
+    return f"Classes of {polygon_set.name}" + (
+        " (log scale, so thin pay is missed)" if is_sharp else ""
+    )
 
 
 def _ways(finding: Finding) -> Iterator[tuple[str, CurveRef]]:

@@ -17,6 +17,7 @@ from rpcore.logs import WHOLE_WELL, Interval, WellLogs
 from rpcore.plugin.attribute import Attribute
 from rpcore.plugin.parameters import describe
 from rpcore.plugin.registry import get_registry
+from rpcore.seismic.upscaling import upscaled
 from rpcore.templates import Template
 from rpcore.well import WellData
 from rpcore_adapters import views
@@ -47,6 +48,11 @@ class Subject:
         """The answer, if any, whose spectrum is drawn: that of an angle, as geophysicists know."""
         answers = [answer for finding in self.targeted for answer in finding.answers]
         return sorted(answers, key=lambda answer: answer.record.evidence["unit"] != "°")[:1]
+
+    @property
+    def cube_sets(self) -> list[PolygonSet]:
+        """The polygon sets, with those that were made for cubes first."""
+        return sorted(self.polygon_sets, key=lambda polygon_set: polygon_set.scale is None)
 
     def shown(self, well: WellData) -> Interval:
         """The interval of its tracks: if none was chosen, that of its elastic logs."""
@@ -130,7 +136,10 @@ def _tracks(well: WellData, subject: Subject) -> tuple[dict[str, Panel], dict[st
     for answer in subject.swept:
         add("spectrum", partial(views.plot_spectrum, well, answer.record))
     for polygon_set in subject.polygon_sets[:_MOST_SETS]:
-        add(f"set {polygon_set.name}", partial(views.plot_classes, well, polygon_set))
+        add(
+            f"set {polygon_set.name}",
+            partial(views.plot_classes, _at_scale(well, polygon_set), polygon_set),
+        )
         widths[f"set {polygon_set.name}"] = 0.2 * max(len(polygon_set.classes), 2)
     return tracks, widths
 
@@ -151,18 +160,24 @@ def crossplots_chapter(subject: Subject, template: Template) -> Chapter:
     def pair(x: str | CurveRef, y: str | CurveRef, colour: str | None, title: str = "") -> Panel:
         return lambda ax: plot(x, y, colour=colour, ax=ax).set_title(title)
 
-    declared = {}
+    def guided(x: CurveRef, y: CurveRef, title: str, ax: Axes) -> None:
+        pair(x, y, fluid, title)(ax)
+        with suppress(MissingDataError):  # the axes need more than the impedances
+            views.plot_poisson_lines(x, y, ax=ax)
+
+    declared: dict[str, Panel] = {}
     for attribute in get_registry().attributes.values():
         for names in attribute.crossplots:
             x, y = (subject.curve(attribute, name) for name in names)
             answer = subject.calibration_of(attribute)
             default = describe(x.parameters) and f"{describe(x.parameters)} (default)"
             title = plain(f"{answer.constant} (calibrated)" if answer else default, 60)
-            declared[f"{x.label} against {y.label}"] = pair(x, y, fluid, title)
+            declared[f"{x.label} against {y.label}"] = partial(guided, x, y, title)
     conditions = "{temperature:g} °C and {pressure:g} MPa".format(**template.values)
     chapter.panels(
         f"Elastic crossplots of {len(wells)} well{'s' * (len(wells) > 1)}. The template is "
-        f"the model {template.model} at {conditions}; it is not fitted to the logs.",
+        f"the model {template.model} at {conditions}; it is not fitted to the logs. "
+        "Dotted lines have a constant Poisson's ratio σ.",
         {
             "Ip against Is": pair("ip", "is", rock),
             "Ip against Vp/Vs": lambda ax: views.plot_template(
@@ -215,5 +230,14 @@ def _against_target(
 
 def _with_polygons(subject: Subject, polygon_set: PolygonSet, colour: str | None, ax: Axes) -> None:
     x, y = polygon_set.x, polygon_set.y
-    views.plot_crossplot(subject.wells, x, y, colour=colour, interval=subject.interval, ax=ax)
-    views.plot_polygons(polygon_set, ax=ax).set_title(plain(polygon_set.name))
+    wells = [_at_scale(well, polygon_set) for well in subject.wells]
+    views.plot_crossplot(wells, x, y, colour=colour, interval=subject.interval, ax=ax)
+    scale = f" (logs {polygon_set.scale})" if polygon_set.scale else ""
+    views.plot_polygons(polygon_set, ax=ax).set_title(plain(polygon_set.name + scale))
+
+
+def _at_scale(well: WellData, polygon_set: PolygonSet) -> WellData:
+    """The well as smooth as the set was made for. One with no sonic log stays as it is."""
+    with suppress(MissingDataError):
+        return upscaled(well, polygon_set.scale) if polygon_set.scale else well
+    return well

@@ -26,6 +26,7 @@ from rpcore_adapters.report.rocks import rocks_chapter
 from rpcore_adapters.report.seismic import Seismic, seismic_chapter
 from rpcore_adapters.report.wells import Subject, crossplots_chapter, logs_chapter
 from rpcore_adapters.wells.each_well import each_well
+from rpcore_adapters.wells.plugs import PlugRanking
 from rpcore_db import Store
 
 _MOST_WELLS = 12
@@ -42,13 +43,14 @@ def write_report(
     settings: Values | None = None,
     title: str = "rpcore report",
     preface: str = "",
+    plugs: Sequence[PlugRanking] = (),
     overwrite: bool = False,
 ) -> None:
     """Write the project's current calibrations, with their evidence, as one HTML file.
 
     Logs and crossplots are of `wells` (else the first twelve) within `interval` (else that of the
-    first verdict). `model` and its `settings` give the template. What the data do not allow is
-    listed at the end of its chapter.
+    first verdict). `model` and its `settings` give the template, and `plugs` come from
+    `rank_plugs`. What the data do not allow is listed at the end of its chapter.
     """
     inputs = [store.path] if store.path else []
     if check_output(path, overwrite=overwrite, inputs=inputs).suffix.lower() not in (
@@ -61,7 +63,7 @@ def write_report(
     names = {None, *(well.name for well in chosen)}
     records = [x for x in store.calibrations(current=True) if not wells or x.well in names]
     inversions = store.inversions()
-    if not (chosen or records or inversions or seismic):
+    if not (chosen or records or inversions or seismic or plugs):
         raise RpcoreError(
             "There is nothing to report yet. Add wells with "
             f"{command('add_wells', 'wells add FILE...')}."
@@ -84,7 +86,7 @@ def write_report(
             chapters[1].omitted.append(
                 f"{len(every) - _MOST_WELLS} more wells: choose with {argument('wells', '--well')}."
             )
-    chapters.append(rocks_chapter(store, subject))
+    chapters.append(rocks_chapter(store, subject, plugs))
     chapters += [inversion_chapter(inversion) for inversion in inversions]
     if seismic is not None:
         chapters.append(seismic_chapter(seismic, subject))

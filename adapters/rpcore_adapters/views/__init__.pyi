@@ -7,6 +7,7 @@ from .avo import plot_seismic_chi as plot_seismic_chi
 from .calibrations import plot_comparison as plot_comparison
 from .calibrations import plot_r_curves as plot_r_curves
 from .crossplots import plot_crossplot as plot_crossplot
+from .crossplots import plot_poisson_lines as plot_poisson_lines
 from .crossplots import plot_polygons as plot_polygons
 from .crossplots import plot_template as plot_template
 from .inversions import plot_blind_well as plot_blind_well
@@ -18,10 +19,13 @@ from .logs import plot_zones as plot_zones
 from .maps import plot_map as plot_map
 from .rock_physics import plot_dry_c as plot_dry_c
 from .rock_physics import plot_fluids as plot_fluids
+from .rock_physics import plot_plug_scores as plot_plug_scores
 from .rock_physics import plot_ranking as plot_ranking
 from .rock_physics import plot_substitution as plot_substitution
 from .sections import plot_section as plot_section
 from .sections import plot_slice as plot_slice
+from .templates import plot_fitted_template as plot_fitted_template
+from .templates import plot_template_porosity as plot_template_porosity
 from .tie import plot_along_well as plot_along_well
 from .tie import plot_shifts as plot_shifts
 from .tie import plot_synthetic as plot_synthetic

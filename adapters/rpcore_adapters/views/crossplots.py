@@ -14,7 +14,7 @@ from rpcore.classification.polygons import PolygonSet
 from rpcore.curves import CurveRef, parse_curve
 from rpcore.errors import MissingDataError
 from rpcore.logs import WHOLE_WELL, Interval, WellLogs
-from rpcore.templates import Template, TemplateLine
+from rpcore.templates import POISSON_RATIOS, Template, TemplateLine, poisson_lines
 from rpcore.well import IN_SITU, WellData
 from rpcore_adapters.views import style
 from rpcore_adapters.views.style import BACKING, INK, axes_or_new, plain, titled
@@ -105,6 +105,51 @@ def plot_template(template: Template, *, ax: Axes | None = None) -> Axes:
     ax.set(xlabel=plain(template.x.title), ylabel=plain(template.y.title))
     style.faint_grid(ax)
     ax.legend(loc="upper right")
+    return ax
+
+
+def plot_poisson_lines(
+    x: str | CurveRef,
+    y: str | CurveRef,
+    ratios: Sequence[float] = POISSON_RATIOS,
+    *,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw guide lines of constant Poisson's ratio. Draw the crossplot first, as its scale is kept.
+
+    Parameters
+    ----------
+    x, y : str or CurveRef
+        The axes, such as λρ and μρ. They must follow from Ip and Is.
+    ratios : sequence of float
+        The ratios to draw.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default they are new.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Raises
+    ------
+    RpcoreError
+        If a ratio is not from 0 to 0.5, or an axis needs more than the two impedances.
+
+    Examples
+    --------
+    >>> plot_poisson_lines("ip", "is", ax=plot_crossplot(wells, "ip", "is"))  # doctest: +SKIP
+    """
+    ax, lines = axes_or_new(ax), poisson_lines(x, y, ratios)
+    if ax.has_data():
+        ax.set(xlim=ax.get_xlim(), ylim=ax.get_ylim())
+    for line in lines:
+        ax.plot(line.x, line.y, ":", color=INK, linewidth=0.8)
+    for line in lines:
+        shares = ax.transLimits.transform(np.column_stack([line.x, line.y]))
+        if (inside := np.flatnonzero((np.abs(shares - 0.5) < 0.45).all(axis=1))).size:
+            at = inside[inside.size * 5 // 6]  # short of the corner, where a legend may be
+            label = ax.text(line.x[at], line.y[at], line.label, ha="center", va="center")
+            label.set(size=7.5, bbox=BACKING, in_layout=False)
     return ax
 
 

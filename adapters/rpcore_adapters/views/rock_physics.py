@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import cycle
+from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from rpcore.calibration import Calibration
 from rpcore.curves import CurveRef
@@ -21,6 +23,9 @@ from rpcore.well import WellData
 from rpcore_adapters.views import style
 from rpcore_adapters.views.logs import plot_log
 from rpcore_adapters.views.style import BLUE, GREY, INK, ORANGE, axes_or_new, plain
+
+if TYPE_CHECKING:
+    from rpcore_adapters.wells.plugs import PlugRanking
 
 _AGAINST = {
     "depth": style.DEPTH,
@@ -76,6 +81,19 @@ def plot_substitution(
     return ax
 
 
+def draw_invasion(wells: Sequence[WellData], scenario: str, figure: Figure) -> None:
+    """For each well, a row of the logs as measured and as corrected, under the result's check."""
+    rows = figure.subfigures(len(wells), squeeze=False)[:, 0]
+    for well, row in zip(wells, rows, strict=True):
+        made = well.roles(scenario)["vp"].derivation or {}
+        interval, axes = Interval(None, *made["depths"]), row.subplots(1, 4, sharey=True)
+        only = replace(well, logs=tuple(x for x in well.logs if x.scenario in (None, scenario)))
+        plot_log(well, "sw", interval=interval, ax=axes[0])
+        for curve, ax in zip(("vp", "vs", "rho"), axes[1:], strict=True):
+            plot_substitution(only, curve, interval=interval, ax=ax).set_ylabel("")
+        row.suptitle(plain(f"{well.name}: {made['check']}", 105), size=9)
+
+
 def plot_dry_c(
     records: Sequence[Calibration], against: str = "porosity", *, ax: Axes | None = None
 ) -> Axes:
@@ -125,3 +143,42 @@ def plot_ranking(ranking: Ranking, *, most: int = 14, ax: Axes | None = None) ->
     ax.set_xlabel(f"Indicator coefficient [standard deviations of the hydrocarbon]{flattered}")
     ax.set(ylim=(len(rows) - 0.4, -0.6), xlim=(0, 1.16 * ax.get_xlim()[1]))
     return ax
+
+
+def plot_plug_scores(rankings: Sequence[PlugRanking], *, ax: Axes | None = None) -> Axes:
+    """Draw the fluid term's score on plugs against c, with its peak and the plugs' own dry c.
+
+    Parameters
+    ----------
+    rankings : sequence of PlugRanking
+        From `rank_plugs`. Each gets a line.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default they are new.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> plot_plug_scores(rank_plugs("plugs.csv"))  # doctest: +SKIP
+    """
+    ax = axes_or_new(ax)
+    for each, colour, dash in zip(rankings, cycle(style.SERIES), cycle(style.DASHES)):
+        ax.plot(each.c, each.scores, dash, color=colour, label=each.title)
+        ax.plot(each.best_c, each.best_score, "o", color=colour, ms=4)
+        ax.plot(each.dry_c, np.interp(each.dry_c, each.c, each.scores), "x", color=colour)
+    ax.set(xlabel="c of the fluid term (dot: the best; cross: the median dry c)", ylim=(0, None))
+    ax.set_ylabel("Indicator coefficient")
+    style.faint_grid(ax)
+    ax.legend(loc="lower center")
+    return ax
+
+
+def draw_plugs(rankings: Sequence[PlugRanking], figure: Figure) -> None:
+    """The ranking of all the plugs at the middle pressure, beside every score against c."""
+    left, right = figure.subplots(1, 2)
+    whole = [each for each in rankings if not each.group] or rankings
+    shown = whole[len(whole) // 2]
+    plot_ranking(shown.ranking, ax=left).set_title(shown.title)
+    plot_plug_scores(rankings, ax=right)

@@ -137,6 +137,17 @@ def save_plot(
     size: tuple[float, float] = (7, 5),
 ) -> None:
     """Write what `plot` draws on one pair of axes."""
+    save_drawing(lambda figure: plot(figure.subplots()), path, overwrite=overwrite, size=size)
+
+
+def save_drawing(
+    draw: Callable[[Figure], object],
+    path: PathLike,
+    *,
+    overwrite: bool = False,
+    size: tuple[float, float] = (11, 4.6),
+) -> None:
+    """Write what `draw` puts on a whole figure."""
     with house_figure(*size) as figure:
-        plot(figure.subplots())
+        draw(figure)
         save_figure(figure, path, overwrite=overwrite)

@@ -15,8 +15,11 @@ from .importing.adding import import_zones as import_zones
 from .importing.adding import remove_zone as remove_zone
 from .importing.adding import set_location as set_location
 from .importing.adding import set_roles as set_roles
+from .invasion import correct_invasion as correct_invasion
+from .plugs import rank_plugs as rank_plugs
 from .ranking import rank_indicators as rank_indicators
 from .substitution import substitute as substitute
 from .summary import summarise_well as summarise_well
+from .templates import fit_template as fit_template
 from .welly.project import Project as Project
 from .writing import write_table as write_table

@@ -153,6 +153,25 @@ def left_out_table(record: Calibration) -> Rows:
     return _filled(columns)
 
 
+def template_table(record: Calibration) -> Rows:
+    """For a fitted template, its errors before and after the fit, beside those of the mean."""
+    found = record.evidence.get("template", {})
+    cases = {"As set": "unfitted", "Fitted": "fit", "Wells left out": "blind"}
+    rows: list[list[str | None]] = [
+        [label, *(f"{x['rms']:.3f} ({x['bias']:+.3f})" for x in _template_errors(found[key]))]
+        for label, key in cases.items()
+        if found.get(key)
+    ]
+    if found:
+        plain = _template_errors(found["blind"] or found["fit"])
+        rows.append(["The mean alone", *(f"{x['mean']:.3f}" for x in plain)])
+    return ["RMS error (bias)", "ln Vp", "ln Vs", "Porosity"], rows
+
+
+def _template_errors(errors: dict[str, Any]) -> list[dict[str, float]]:
+    return [errors[name] for name in ("vp", "vs", "phi")]
+
+
 def sensitivity_table(record: Calibration) -> Rows:
     cases = record.evidence.get("sensitivity", ())
     return _filled(

@@ -1,4 +1,4 @@
-"""The dry-rock c from a table of velocities measured on dry core."""
+"""Tables of measurements on core plugs, and the dry-rock c from them."""
 
 from __future__ import annotations
 
@@ -6,12 +6,12 @@ import hashlib
 import re
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 import rpcore
-from rpcore.arrays import FloatArray
+from rpcore.arrays import BoolArray, FloatArray
 from rpcore.calibration import Calibration
 from rpcore.errors import RpcoreError, argument, entry, note, unknown
 from rpcore.fitting.verdict import format_constant
@@ -34,14 +34,14 @@ _PRESSURE = Role(
     typical=(2, 100),
 )
 # For each quantity: its role, and its usual headings in lower case without punctuation.
-_COLUMNS = {
-    "vp": (VP, ("vpdry", "dryvp", "vp")),
-    "vs": (VS, ("vsdry", "dryvs", "vs")),
+PlugColumns: TypeAlias = Mapping[str, tuple[Role, tuple[str, ...]]]
+_DRY: PlugColumns = {"vp": (VP, ("vpdry", "dryvp", "vp")), "vs": (VS, ("vsdry", "dryvs", "vs"))}
+PROPERTIES: PlugColumns = {
     "clay": (VSH, ("clay", "vclay", "vcl", "vsh")),
     "porosity": (PHI, ("porosity", "phi", "por", "phit")),
     "pressure": (_PRESSURE, ("pressure", "pmpa", "pressurempa", "peff", "p")),
 }
-_FEWEST_PLUGS = 5
+FEWEST_PLUGS = 5
 
 
 def calibrate_on_core(
@@ -61,17 +61,14 @@ def calibrate_on_core(
     """
     path = Path(file)
     name = None if name is None else checked_name(name)
-    Number(argument("clay_max"), "a fraction", None, minimum=0, maximum=1).parse(clay_max)
-    table = read_table(path)
-    headings = _headings(path, table, columns or {}, units or {})
-    note(f"{path.name}: {describe(headings)}; the velocities are taken as those of dry rock.")
-    data = {q: _column(path, table, q, h, (units or {}).get(q)) for q, h in headings.items()}
+    data, headings = read_plugs(path, _DRY, columns or {}, units or {})
+    note("The velocities are taken as those of dry rock.")
     limits = {"pressure": pressure, "clay_max": clay_max}
     data, impossible = _selected(path, data, pressure, clay_max)
 
     c = np.square(data.pop("vp") / data.pop("vs"))
     plug = _plugs(data, c.size)
-    few = np.unique(plug).size < _FEWEST_PLUGS
+    few = np.unique(plug).size < FEWEST_PLUGS
     value, interval = float(np.median(c)), None if few else median_interval(c, plug)
     verdict = format_constant("c", value, interval, "")
     parts = ["Dry-rock c", describe(limits), f"core {path.stem}"]
@@ -85,7 +82,7 @@ def calibrate_on_core(
         value=value,
         samples=c.size,
         interval=interval,
-        warnings=(f"Fewer than {_FEWEST_PLUGS} plugs: there is no interval.",) if few else (),
+        warnings=(f"Fewer than {FEWEST_PLUGS} plugs: there is no interval.",) if few else (),
         options={"file": path.name, "checksum": checksum, **headings, **limits},
         evidence={
             "unit": "",
@@ -102,30 +99,47 @@ def calibrate_on_core(
     return store.add_calibrations([record])[0]
 
 
+def read_plugs(
+    path: Path, needed: PlugColumns, chosen: Mapping[str, str], units: Mapping[str, str]
+) -> tuple[dict[str, FloatArray], dict[str, str]]:
+    """The `needed` quantities and any `PROPERTIES`, in rpcore's units, and their headings."""
+    table, known = read_table(path), {**needed, **PROPERTIES}
+    headings = _headings(path, table, known, chosen, units)
+    note(f"{path.name}: {describe(headings)}.")
+    data = {q: _column(path, table, q, known[q][0], h, units.get(q)) for q, h in headings.items()}
+    return data, headings
+
+
 def _headings(
-    path: Path, table: Table, chosen: Mapping[str, str], units: Mapping[str, str]
+    path: Path,
+    table: Table,
+    known: PlugColumns,
+    chosen: Mapping[str, str],
+    units: Mapping[str, str],
 ) -> dict[str, str]:
     plain = {re.sub(r"[\W_]", "", heading.lower()): heading for heading in table.names}
     for quantity in (*chosen, *units):
-        if quantity not in _COLUMNS:
-            raise RpcoreError(unknown("core quantity", quantity, _COLUMNS))
+        if quantity not in known:
+            raise RpcoreError(unknown("core quantity", quantity, known))
     for heading in chosen.values():
         if heading not in table.names:
             raise RpcoreError(f"{path}: {unknown('column', heading, table.names)}")
     found = {}
-    for quantity, (_, usual) in _COLUMNS.items():
+    for quantity, (_, usual) in known.items():
         if match := chosen.get(quantity) or next((plain[x] for x in usual if x in plain), None):
             found[quantity] = match
-        elif quantity in ("vp", "vs"):
+        elif quantity not in PROPERTIES:
             raise RpcoreError(
-                f"{path} has no column of dry {quantity}. Name it with "
+                f"{path} has no column for {quantity}. Name it with "
                 f"{entry('columns', quantity, 'HEADING')}; there are {', '.join(table.names)}."
             )
     return found
 
 
-def _column(path: Path, table: Table, quantity: str, heading: str, unit: str | None) -> FloatArray:
-    role, values = _COLUMNS[quantity][0], table.numbers(heading)
+def _column(
+    path: Path, table: Table, quantity: str, role: Role, heading: str, unit: str | None
+) -> FloatArray:
+    values = table.numbers(heading)
     stated = unit or dict(zip(table.names, table.units, strict=True))[heading] or None
     try:
         found = role.find_unit(stated)
@@ -146,11 +160,15 @@ def _column(path: Path, table: Table, quantity: str, heading: str, unit: str | N
     return np.where(converted >= 0, converted, np.nan)
 
 
-def _selected(
-    path: Path, data: dict[str, FloatArray], pressure: float | None, clay_max: float | None
-) -> tuple[dict[str, FloatArray], int]:
-    """The rows that were asked for and are rock, and how many were not rock."""
-    keep = np.isfinite(data["vp"] + data["vs"])
+def at_limits(
+    path: Path,
+    data: Mapping[str, FloatArray],
+    keep: BoolArray,
+    pressure: float | None,
+    clay_max: float | None,
+) -> BoolArray:
+    """Those of the rows to `keep` that are at this pressure, and have no more clay than this."""
+    Number(argument("clay_max"), "a fraction", None, minimum=0, maximum=1).parse(clay_max)
     for quantity, limit in (("pressure", pressure), ("clay", clay_max)):
         if limit is None:
             continue
@@ -163,6 +181,14 @@ def _selected(
         if not keep.any():
             there = ", ".join(f"{x:g}" for x in np.unique(column[np.isfinite(column)])[:12])
             raise RpcoreError(f"{path} has no such row. Its {quantity} runs: {there}.")
+    return keep
+
+
+def _selected(
+    path: Path, data: dict[str, FloatArray], pressure: float | None, clay_max: float | None
+) -> tuple[dict[str, FloatArray], int]:
+    """The rows that were asked for and are rock, and how many were not rock."""
+    keep = at_limits(path, data, np.isfinite(data["vp"] + data["vs"]), pressure, clay_max)
     rock = keep & is_rock(data["vp"], data["vs"])
     if rock.sum() <= keep.sum() / 2:
         raise RpcoreError(

@@ -74,12 +74,7 @@ def substitute(
     "brine", "oil" and "gas" need no saturations: the last two are at Sw = 0.2. Any other name needs
     `oil_saturation` or `gas_saturation`. Outside `interval` and the cut-offs nothing changes.
     """
-    name = scenario.lower()
-    if name == IN_SITU or not re.fullmatch(r"[a-z][a-z0-9_-]{0,31}", name):
-        raise RpcoreError(
-            f"'{scenario}' cannot name a scenario. Use up to 32 letters, digits and hyphens, "
-            f"starting with a letter, and not '{IN_SITU}'."
-        )
+    name = scenario_name(scenario)
     given = parse_settings(PARAMETERS, settings or {}, "substitute")
     if not any(parameter.name in given for parameter in SATURATIONS):
         if name not in _PRESETS:
@@ -101,7 +96,18 @@ def substitute(
         return list(each_well(store, wells, work).values())
 
 
-def _read(logs: WellLogs) -> tuple[FloatArray, dict[str, FloatArray]]:
+def scenario_name(scenario: str) -> str:
+    """The name as it is stored, if it can name a scenario."""
+    name = scenario.lower()
+    if name == IN_SITU or not re.fullmatch(r"[a-z][a-z0-9_-]{0,31}", name):
+        raise RpcoreError(
+            f"'{scenario}' cannot name a scenario. Use up to 32 letters, digits and hyphens, "
+            f"starting with a letter, and not '{IN_SITU}'."
+        )
+    return name
+
+
+def rock_curves(logs: WellLogs) -> tuple[FloatArray, dict[str, FloatArray]]:
     """The curves by role, with velocities from impedances where the well has only those."""
     roles = logs.roles
     p = "vp" if "vp" in roles or "ip" not in roles else "ip"
@@ -128,20 +134,34 @@ def _substituted(
     well: WellData, scenario: str, values: Values, interval: Interval
 ) -> tuple[WellData, Substituted]:
     logs = WellLogs(well)
-    depth, curves = _read(logs)
-    within = interval.contains(well, depth)
-    sand = within & core.is_reservoir(curves, values)
+    depth, curves = rock_curves(logs)
+    sand = interval.contains(well, depth) & core.is_reservoir(curves, values)
     if count := int((sand & core.has_unnamed_hydrocarbon(curves, values)).sum()):
         raise MissingDataError(
             f"{count} reservoir samples have Sw below {core.WET}. Say what they hold now with "
             f"{setting('hydrocarbon=oil')} or gas."
         )
     new = core.substitute_curves(curves, values, PoreFluids.of(values, curves.get("tvd")))
+    return with_scenario(logs, scenario, new, values, interval)
+
+
+def with_scenario(
+    logs: WellLogs,
+    scenario: str,
+    new: core.Curves,
+    values: Values,
+    interval: Interval,
+    more_doubts: Sequence[str] = (),
+) -> tuple[WellData, Substituted]:
+    """The well with `new` as a scenario in the interval. `values` are kept as its derivation."""
+    well, (depth, curves) = logs.well, rock_curves(logs)
+    within = interval.contains(well, depth)
+    sand = within & core.is_reservoir(curves, values)
     outcome = _outcome(well.name, scenario, curves, new, within)
     fluids = PoreFluids.of(values, curves["tvd"][sand] if "tvd" in curves else None)
     described = fluids.describe(core.phases_used(values))
     note(f"{well.name}: {described}.")
-    doubts = _doubts(logs, fluids, outcome)
+    doubts = [*_doubts(logs, fluids, outcome), *more_doubts]
     for sentence in doubts:
         warn(f"{well.name}: {sentence}")
 

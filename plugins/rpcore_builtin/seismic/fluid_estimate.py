@@ -153,6 +153,7 @@ class Phases:
     patchy: bool
 
     def fits_brine(self, fluid: PoreFluid) -> BoolArray:
+        """Whether brine fits, and whether it is a rival, as two rows."""
         brine, reach = (
             self.brine,
             CONFIDENCE * np.hypot(fluid.density_error, self.spread) + _ROUNDING,
@@ -160,8 +161,8 @@ class Phases:
         near = np.abs(fluid.density - brine.density) <= reach
         return np.asarray(near & _overlaps(fluid, brine.softest, brine.stiffest))
 
-    def fits_mixture(self, fluid: PoreFluid, phase: Phase, wettest: float) -> BoolArray:
-        """Whether the phase fits at some water saturation from 0 to `wettest`.
+    def fits_mixture(self, fluid: PoreFluid, phase: Phase, wettest: FloatArray) -> BoolArray:
+        """As `fits_brine`, for the phase at some water saturation from 0 to `wettest`.
 
         Density allows a range of saturations, over which the modulus only rises.
         """
@@ -178,16 +179,10 @@ class Phases:
 
     def labels(self, fluid: PoreFluid) -> FloatArray:
         """The `Label` of each sample: a fluid is named only if no other fits. NaN if undefined."""
-        brine, hydrocarbons = self.fits_brine(fluid), (self.gas, self.oil)
+        brine = self.fits_brine(fluid)
         # A trace of hydrocarbon can never be ruled out, so it does not count against brine.
-        gas, oil = (
-            np.where(
-                brine,
-                self.fits_mixture(fluid, phase, 1 - self.residual),
-                self.fits_mixture(fluid, phase, 1.0),
-            )
-            for phase in hydrocarbons
-        )
+        wettest = np.where(brine[1], 1 - self.residual, 1.0)
+        gas, oil = (self.fits_mixture(fluid, phase, wettest) for phase in (self.gas, self.oil))
         fitting, rivals = np.stack([gas, oil, brine], axis=1)
         named = np.where(
             rivals.sum(axis=0) == 1, Label.GAS + rivals.argmax(axis=0), Label.CANNOT_TELL

@@ -4,6 +4,7 @@ import re
 from urllib.parse import quote, unquote
 
 from rpcore.errors import RpcoreError, note, warn
+from rpcore.rocks.porosity import template_models
 from rpcore.scale import SeismicScale, scale_doubt
 from rpcore_adapters.seismic.jobs.evaluation import Evaluation
 
@@ -23,6 +24,11 @@ def warn_of_scale(evaluation: Evaluation) -> None:
     for what, made in recipe.fitted_scales().items():
         if doubt := scale_doubt(what, made, cube):
             warn(doubt)
+    if template_models(recipe.attribute):
+        warn(
+            "A template describes pure sand at log scale. Where a cube blurs sand with shale, "
+            "as in thin beds, it reads the wrong porosity. Check the result at a well."
+        )
     if recipe.line and recipe.line.scale:
         note(recipe.line.accuracy)
 
