@@ -104,7 +104,8 @@ def _check_gain(recipe: Recipe, record: Calibration, store: StoreSource) -> None
     from rpcore.seismic.projection_gain import projection_gains, stack_angles
 
     if store is None:
-        note(f"The projection's gain is not measured, as that needs {argument('store', '--db')}.")
+        if "angle1" in recipe.settings:  # otherwise there may be no stacks at all, as in a menu
+            note(f"The projection's gain is not measured. That needs {argument('store', '--db')}.")
         return
     opened, angles = _open(store, "the wells"), stack_angles(recipe)
     wells = (opened.well(name) for name in record.sources if opened.has_well(name))
