@@ -92,10 +92,7 @@ def anomalies(
     *,
     stated: LayoutFlags,
 ) -> None:
-    """Score how far bodies stand out from their background, in a well or in cubes.
-
-    Example: rpcore anomalies --well A --body "oil=sw<=0.5" --background "sw>=0.9"
-    """
+    """Score how far bodies stand out from their background, in a well or in cubes."""
     from rpcore.logs import Interval
     from rpcore_adapters.anomalies import screen_cubes, screen_well
     from rpcore_adapters.formats import read_horizon
@@ -175,10 +172,7 @@ def flat_spot(
     overwrite: common.Overwrite = False,
     json: common.Json = False,
 ) -> None:
-    """Test whether a picked event could be a fluid contact.
-
-    Example: rpcore flat-spot top.csv event.csv --frequency 30 --contact A=2328
-    """
+    """Test whether a picked event could be a fluid contact."""
     from rpcore_adapters.anomalies.picks import check_picked_flat_spot, shared_domain
     from rpcore_adapters.formats import read_horizon
 

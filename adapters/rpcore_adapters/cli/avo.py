@@ -53,8 +53,6 @@ def avo(
     """Model the AVO of a reservoir top, in situ and for each fluid scenario.
 
     Velocities are in m/s and density in g/cm³.
-
-    Example: rpcore avo --well A --zone Channel --window 20 --figure avo.png
     """
     from rpcore.physics.avo import Layer
     from rpcore.seismic.reservoir_top import model_layers, model_top
@@ -118,8 +116,6 @@ def avo_crossplot(
     """Crossplot gradient against intercept, for a window of seismic or for a well.
 
     The seismic is --stack, --gathers, or --input intercept=FILE with --input gradient=FILE.
-
-    Example: rpcore avo-crossplot --gathers gather.sgy --angles 5 35 --start 2000 --end 2700
     """
     from rpcore.logs import Interval
     from rpcore.seismic.avo_crossplot import well_crossplot

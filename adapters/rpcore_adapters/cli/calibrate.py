@@ -87,8 +87,6 @@ def calibrate(
 
     The method seismic-chi reads the seismic along the wells, and it alone takes --stack and the
     options after that.
-
-    Example: rpcore calibrate seismic-chi --target sw --stack 10=near.sgy --stack 30=far.sgy
     """
     from rpcore.logs import Interval
     from rpcore.seismic.seismic_chi import SEISMIC_CHI

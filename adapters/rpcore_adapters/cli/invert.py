@@ -85,10 +85,7 @@ def invert(
 ) -> None:
     """Invert angle stacks at the wells' scale, test the result on blind wells, and store it.
 
-    Without --output, it only fits, tests and stores. For example:
-
-    \b
-    rpcore invert ip --stack 12=near.sgy --stack 30=far.sgy --horizon top.csv --output ip.sgy
+    Without --output, it only fits, tests and stores.
     """
     from rpcore_adapters import seismic
 
@@ -134,7 +131,7 @@ def list_inversions(
     ] = False,
     json: common.Json = False,
 ) -> None:
-    """List the stored inversions with their blind scores, as in: rpcore inversions list"""
+    """List the stored inversions with their blind scores."""
     from rpcore_adapters.seismic.ties.inversion_tables import inversion_list
 
     found = common.open_store(context).inversions(history=history)
@@ -154,11 +151,7 @@ def show(
     overwrite: common.Overwrite = False,
     json: common.Json = False,
 ) -> None:
-    """Show an inversion's stack checks, ties and blind test. For example:
-
-    \b
-    rpcore inversions show ip-bayesian --figure blind.png
-    """
+    """Show an inversion's stack checks, ties and blind test."""
     from rpcore_adapters.recipes import repeat_doubts
 
     found = common.open_store(context).inversion(name)
@@ -188,11 +181,7 @@ def apply(
     *,
     stated: LayoutFlags,
 ) -> None:
-    """Apply a stored inversion again, to its own stacks and horizons unless others are given.
-
-    \b
-    rpcore inversions apply ip-bayesian --output is=is.sgy --output is_sd=is_sd.sgy
-    """
+    """Apply a stored inversion again, to its own stacks and horizons unless others are given."""
     from rpcore_adapters.seismic import Crop, apply_inversion
 
     found = common.open_store(context).inversion(name)

@@ -11,14 +11,14 @@ from importlib import import_module
 from typing import Annotated, Any
 
 import typer
-from typer.core import TyperCommand
 
 import rpcore
 from rpcore.errors import RpcoreError, RpcoreWarning, naming_flags
 from rpcore_adapters.cli import terminal
+from rpcore_adapters.cli.help import CommandGroup, CommandWithExample
 from rpcore_adapters.files import protecting_inputs
 
-# Each of these modules has a Typer `app`, whose commands and groups are added in this order.
+# Each of these modules has a Typer `app`. `help.TASKS` gives the order in the help.
 _MODULES = (
     "demo",
     "wells",
@@ -64,7 +64,7 @@ def _options(
     context.obj = db
 
 
-class _Command(TyperCommand):
+class _Command(CommandWithExample):
     """Refuses a second --zone and the like, of which the last alone would silently count."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
@@ -77,20 +77,26 @@ class _Command(TyperCommand):
         return super().parse_args(ctx, args)
 
 
-def _guard(app: typer.Typer) -> None:
+def _set_classes(app: typer.Typer) -> None:
     for command in app.registered_commands:
         command.cls = _Command
     for group in app.registered_groups:
+        group.cls = CommandGroup
         if group.typer_instance is not None:
-            _guard(group.typer_instance)
+            _set_classes(group.typer_instance)
 
 
 def build_app() -> typer.Typer:
-    app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+    app = typer.Typer(
+        cls=CommandGroup,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+    )
     app.callback()(_options)
     for module in _MODULES:
         app.add_typer(import_module(f"rpcore_adapters.cli.{module}").app)
-    _guard(app)
+    _set_classes(app)
     return app
 
 

@@ -47,11 +47,7 @@ def map_volume(
     *,
     stated: LayoutFlags,
 ) -> None:
-    """Map a volume at a horizon, or in a window about it, as a table and a figure. For example:
-
-    \b
-    rpcore map facies.sgy --horizon top.csv --window 0 40 --class 1 --figure gas.png
-    """
+    """Map a volume at a horizon, or in a window about it, as a table and a figure."""
     import numpy as np
 
     from rpcore_adapters.seismic import horizon_map, write_map

@@ -40,10 +40,7 @@ SurveyArgument = Annotated[
 
 @group.command("list")
 def list_(survey: SurveyArgument, json: Json = False) -> None:
-    """List the wells, cubes, horizons and attribute sets of a survey.
-
-    Example: rpcore opendtect list ~/surveys/F3
-    """
+    """List the wells, cubes, horizons and attribute sets of a survey."""
     from rpcore_adapters.opendtect import describe_survey
 
     found = describe_survey(survey)
@@ -98,10 +95,7 @@ def import_(
     ] = False,
     json: Json = False,
 ) -> None:
-    """Import a survey's wells, or what has changed in them since the last import.
-
-    Example: rpcore opendtect import ~/surveys/F3 --well F02-1
-    """
+    """Import a survey's wells, or what has changed in them since the last import."""
     from rpcore_adapters.formats.dtect.folder import SurveyFolder
     from rpcore_adapters.opendtect import import_survey
 
@@ -158,10 +152,7 @@ def install(
     ] = False,
     json: Json = False,
 ) -> None:
-    """Write a script for every attribute, and sets with every calibration and polygon set.
-
-    Example: rpcore opendtect install ~/rpcore-scripts --survey ~/surveys/F3 --input ip=AI
-    """
+    """Write a script for every attribute, and sets with every calibration and polygon set."""
     from rpcore_adapters import opendtect
     from rpcore_db.location import parse_location
 

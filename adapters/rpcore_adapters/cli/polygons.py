@@ -145,10 +145,7 @@ def remove(context: typer.Context, name: SetName, class_name: ClassName) -> None
 
 @group.command()
 def retire(context: typer.Context, name: SetName) -> None:
-    """Take a set out of use. Its history is kept, and `restore` brings it back.
-
-    Example: rpcore polygons retire pya
-    """
+    """Take a set out of use. Its history is kept, and `restore` brings it back."""
     record = open_store(context).retire_polygon_set(name)
     print(
         f"Retired {record.name}. To bring it back, run "

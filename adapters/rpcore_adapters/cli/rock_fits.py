@@ -49,8 +49,6 @@ def fit_template(
     The result is a calibration from which `rpcore compute` reads porosity. --set takes the
     parameters of the model and the fluids, and the cut-offs vsh_max, phi_min, phi_max and sw_min.
     Unless hydrocarbon is set to oil or gas, only wet sand is used.
-
-    Example: rpcore fit-template constant-cement --fit cement_volume --fit shear_factor --name sand
     """
     from rpcore.logs import Interval
     from rpcore_adapters import wells
@@ -99,8 +97,6 @@ def invasion(
     Set hydrocarbon to oil or gas, and flushed_mixing to uniform, patchy or brie unless Sxo is 1.
     Set correct=density for a sonic that reads beyond the invasion, and filtrate_modulus with
     filtrate_density for a filtrate other than brine. The other settings are those of `substitute`.
-
-    Example: rpcore invasion --sxo 0.8 --set hydrocarbon=gas --set flushed_mixing=patchy
     """
     from rpcore.logs import WHOLE_WELL, Interval
     from rpcore_adapters import wells
@@ -150,10 +146,7 @@ def rank_plugs(
     overwrite: common.Overwrite = False,
     as_json: common.Json = False,
 ) -> None:
-    """Order the attributes by how well they tell dry plugs from saturated ones, by pressure.
-
-    Example: rpcore rank-plugs plugs.csv --pressure 20 --split porosity=0.15 --figure plugs.png
-    """
+    """Order the attributes by how well they tell dry plugs from saturated ones, by pressure."""
     from rpcore_adapters import wells
 
     try:

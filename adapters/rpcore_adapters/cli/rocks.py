@@ -108,10 +108,7 @@ def template(
     overwrite: Overwrite = False,
     as_json: Json = False,
 ) -> None:
-    """Give a rock-physics template: shale, brine sand, and branches by saturation.
-
-    Example: rpcore template soft-sand --x lambda_rho --y mu_rho --poisson 0.25 --figure lmr.png
-    """
+    """Give a rock-physics template: shale, brine sand, and branches by saturation."""
     from rpcore.templates import POROSITIES, make_template, poisson_lines
 
     made = make_template(

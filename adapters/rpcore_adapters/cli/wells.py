@@ -193,11 +193,7 @@ def hang(
         bool, typer.Option("--replace", help="Discard the checkshot that the well has.")
     ] = False,
 ) -> None:
-    """Put a well with no checkshot in time, by hanging its sonic log from one point. For example:
-
-    \b
-    rpcore wells hang A --depth 2153 --time 2010
-    """
+    """Put a well with no checkshot in time, by hanging its sonic log from one point."""
     from rpcore_adapters.wells import hang_sonic
 
     hung = hang_sonic(open_store(context), well, depth=depth, time=time, replace_checkshot=replace)
