@@ -50,13 +50,21 @@ DIRECT = tuple(
         None,
         minimum=1e-5,
         maximum=most,
-        help=f"In {unit}. Modulus and density together take the place of Batzle-Wang {phase}.",
+        help=f"Set both the modulus and the density to replace the Batzle-Wang {phase}.",
     )
     for phase in PHASES
     for quantity, unit, most in (("modulus", "GPa", 10), ("density", "g/cm3", 2))
 )
 MIXING: tuple[Parameter, ...] = (
-    Choice("mixing", "Fluid mixing", FLUID_LAWS),
+    Choice(
+        "mixing",
+        "Fluid mixing",
+        FLUID_LAWS,
+        help=(
+            "`uniform` is the Reuss average, `patchy` is the Voigt average, and `brie` is Brie's "
+            "empirical law."
+        ),
+    ),
     Number("brie_exponent", "Brie exponent", 3.0, minimum=1, maximum=40),
 )
 SATURATIONS = (

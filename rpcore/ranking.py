@@ -1,4 +1,4 @@
-"""How well each attribute and calibration tells hydrocarbon from wet rock."""
+"""Ranking of attributes and calibrations by how well they separate hydrocarbon from wet rock."""
 
 from __future__ import annotations
 
@@ -34,8 +34,26 @@ def _defined(values: ArrayLike) -> FloatArray:
 
 
 def indicator_coefficient(wet: ArrayLike, hydrocarbon: ArrayLike) -> float:
-    """|mean(wet) − mean(hydrocarbon)| over the latter's sample standard deviation (Dillon et al.).
+    """Compute the fluid indicator coefficient of Dillon et al.
 
+    Parameters
+    ----------
+    wet, hydrocarbon : array_like
+        The values of one attribute in wet rock and in hydrocarbon-bearing rock. NaN is ignored.
+
+    Returns
+    -------
+    float
+        The absolute difference of the two means, divided by the sample standard deviation of the
+        hydrocarbon values. It is NaN if those do not vary.
+
+    Notes
+    -----
+    The coefficient ignores the spread of the wet rock, so check `roc_area` too.
+
+    Examples
+    --------
+    >>> from rpcore.ranking import indicator_coefficient
     >>> indicator_coefficient([9, 11], [3, 5, 7])
     2.5
     """
@@ -46,8 +64,22 @@ def indicator_coefficient(wet: ArrayLike, hydrocarbon: ArrayLike) -> float:
 
 
 def roc_area(wet: ArrayLike, hydrocarbon: ArrayLike) -> float:
-    """The chance that a hydrocarbon sample reads higher than a wet one. Ties count half.
+    """Compute the area under the ROC curve of an attribute as a hydrocarbon indicator.
 
+    Parameters
+    ----------
+    wet, hydrocarbon : array_like
+        The values of the attribute in wet rock and in hydrocarbon-bearing rock. NaN is ignored.
+
+    Returns
+    -------
+    float
+        The probability that a hydrocarbon sample reads higher than a wet one, with ties counting
+        half. A value of 0.5 means no separation, and 0 or 1 means no overlap.
+
+    Examples
+    --------
+    >>> from rpcore.ranking import roc_area
     >>> roc_area([1, 2, float("nan")], [2, 3])
     0.875
     """
@@ -66,12 +98,37 @@ class FluidSamples:
 
 @dataclass(frozen=True, kw_only=True)
 class Indicator:
-    """One row of a ranking. `curve` names it as a crossplot axis or a target.
+    """The scores of one attribute or calibration, which make one row of a `Ranking`.
 
-    `roc_area` runs from 0.5 (no use) to 1 (no overlap), whichever way the attribute points:
-    `direction` says whether hydrocarbon reads "low" or "high". `wet` and `hydrocarbon` count the
-    samples at which it is defined. `fitted_here` marks a calibration whose score is flattered,
-    as it was fitted on some of these samples. `r` is the size of its correlation with the labels.
+    Attributes
+    ----------
+    name : str
+        The label of the row.
+    curve : str
+        The text that names it as a crossplot axis or a calibration target.
+    attribute : str
+        The name of its attribute.
+    coefficient : float
+        Its `indicator_coefficient`.
+    roc_area : float
+        The area under its ROC curve, from 0.5 (no separation) to 1 (no overlap), whichever way the
+        attribute points.
+    direction : {"low", "high"}
+        How hydrocarbon reads, compared with wet rock.
+    wet, hydrocarbon : int
+        The number of samples of each kind at which it is defined.
+    calibration : str or None
+        The name of the calibration, if the row is one.
+    fitted_here : bool
+        Whether it was calibrated on some of these samples, which makes its score optimistic.
+    r : float or None
+        The absolute value of its correlation with the labels.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.wells import rank_indicators
+    >>> best = rank_indicators(store).indicators[0]  # doctest: +SKIP
+    >>> best.name, best.roc_area, best.direction  # doctest: +SKIP
     """
 
     name: str
@@ -89,10 +146,29 @@ class Indicator:
 
 @dataclass(frozen=True)
 class Ranking:
-    """Indicators, the best first, with how the samples were labelled and how many there are.
+    """Fluid indicators in order of merit, as `rank_indicators` returns them.
 
-    `chance` is the r that the best of them all would reach one time in twenty, if the
-    hydrocarbon lay at unrelated depths. It is None unless some well has both kinds of sample.
+    Attributes
+    ----------
+    indicators : tuple of Indicator
+        The indicators, with the best first.
+    labels : str
+        How the samples were labelled as wet or hydrocarbon-bearing, in words.
+    wells : tuple of str
+        The wells that were used.
+    wet, hydrocarbon : int
+        The number of samples of each kind.
+    warnings : tuple of str
+        The reasons to doubt the ranking.
+    chance : float or None
+        The r that the best of all the indicators would reach one time in twenty, if the hydrocarbon
+        lay at unrelated depths. It is None unless some well has both kinds of sample.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.wells import rank_indicators
+    >>> ranking = rank_indicators(store)  # doctest: +SKIP
+    >>> ranking.indicators[0].r, ranking.chance  # doctest: +SKIP
     """
 
     indicators: tuple[Indicator, ...]

@@ -49,7 +49,27 @@ class TemplateLine:
 
 @dataclass(frozen=True, eq=False)
 class Template:
-    """The lines of a `model` on the axes `x` and `y`, with the `values` that made them."""
+    """A rock-physics template: the trends of a rock model on the axes of a crossplot.
+
+    Attributes
+    ----------
+    x, y : CurveRef
+        The axes.
+    lines : tuple of TemplateLine
+        The trends. Each has a `label`, a `kind`, arrays `x` and `y`, and `marks` at round values of
+        porosity or saturation.
+    model : str
+        The name of the rock model.
+    values : Values
+        The value of every setting with which it was made.
+
+    Examples
+    --------
+    >>> from rpcore.templates import make_template
+    >>> template = make_template("soft-sand", porosities=[0.2, 0.3])
+    >>> [line.kind for line in template.lines]
+    ['shale', 'brine', 'gas', 'gas']
+    """
 
     x: CurveRef
     y: CurveRef
@@ -66,10 +86,36 @@ def make_template(
     settings: Values | None = None,
     porosities: Sequence[float] = POROSITIES,
 ) -> Template:
-    """A shale line, the model's brine line, and a hydrocarbon branch at each of `porosities`.
+    """Make a rock-physics template from a rock model and Gassmann's relation.
 
-    `settings` are the parameters of the model, of the shale model and of the fluids, and
-    `shear_factor` on the model's dry shear modulus.
+    Parameters
+    ----------
+    model : str
+        The name of the rock model, such as "soft-sand".
+    x, y : CurveRef or str, optional
+        The axes: vp, vs, rho, phi, sw, or any attribute that is computed from those.
+    settings : Values, optional
+        Parameters of the model, of the shale model and of the fluids, and `shear_factor`, which
+        multiplies the model's dry shear modulus. The conditions default to 80 °C and 30 MPa.
+    porosities : sequence of float, optional
+        The porosities to mark, as fractions.
+
+    Returns
+    -------
+    Template
+        A shale line, the model's brine line, and a hydrocarbon branch at each of the porosities.
+
+    Raises
+    ------
+    RpcoreError
+        If the model, a setting or an axis is unknown, or the model holds at none of the porosities.
+
+    Examples
+    --------
+    >>> from rpcore.templates import make_template
+    >>> template = make_template("soft-sand", "lambda_rho", "mu_rho", porosities=[0.2, 0.3])
+    >>> [mark.porosity for mark in template.lines[1].marks]
+    [0.2, 0.3]
     """
     registry = get_registry()
     sand, shale = registry.rock_model(model), registry.rock_models.get(_SHALE)
@@ -181,8 +227,8 @@ def poisson_lines(
             across, up = (_evaluate(parse_curve(axis), curves) for axis in (x, y))
         except MissingDataError:
             raise MissingDataError(
-                f"Poisson's ratio draws no single line on {x} and {y}. Choose axes that follow "
-                "from Ip and Is alone, such as lambda_rho and mu_rho."
+                f"A constant Poisson's ratio is not a single line on {x} and {y}. Choose axes "
+                "that follow from Ip and Is alone, such as lambda_rho and mu_rho."
             ) from None
         lines.append(TemplateLine(f"σ = {ratio:g}", "guide", across, up, ()))
     return tuple(lines)

@@ -1,7 +1,8 @@
-"""Mnemonics by role, the most trusted first. Letter case and punctuation do not count.
+"""The mnemonics that are recognised for each role, with the most trusted first.
 
-Edited and corrected curves come before raw ones. Neutron porosity is not the rock's porosity, and
-flushed-zone saturation is not its water saturation, so neither is here.
+Letter case and punctuation are ignored. Edited and corrected curves come before raw ones. Neutron
+porosity is not the rock's porosity, and flushed-zone saturation is not its water saturation, so
+neither is listed.
 """
 
 _MNEMONICS = {

@@ -1,4 +1,4 @@
-"""The calibrator `chi`: the EEI angle that best follows a target log."""
+"""The calibrator `chi`, which finds the EEI angle that correlates best with a target log."""
 
 from collections.abc import Sequence
 
@@ -117,7 +117,7 @@ def _fit(wells: Sequence[Samples], options: Values) -> Fit:
     chi, found_at = _through_the_end(_curve(wells, options, -1), end, best)
     r = float(curve(np.array([chi]))[0])
     doubt = (
-        f"The reciprocal of EEI follows the target better than EEI does (|r| is over "
+        "The reciprocal of EEI correlates with the target better than EEI does (|r| is over "
         f"{abs(best):.2f}, against {abs(r):.2f}), which points to spikes in the logs. Exclude "
         f"them, or use {setting('form=ln')}."
     )
@@ -144,7 +144,7 @@ def _variations(options: Values) -> Sequence[Values]:
 CHI = Calibrator(
     name="chi",
     label="EEI",
-    description="The EEI angle χ whose log correlates best with a target.",
+    description="Find the angle χ at which the EEI log correlates best with a target.",
     attribute="eei",
     parameter="chi",
     inputs=(
@@ -161,16 +161,25 @@ CHI = Calibrator(
             help="Correlate EEI, its logarithm, or its band-limited reflectivity.",
         ),
         K,
-        Choice("detrend", "Detrend", ("no", "yes"), help="First remove a straight line in depth."),
+        Choice(
+            "detrend",
+            "Detrend",
+            ("no", "yes"),
+            help="Whether to remove a linear trend with depth before correlating.",
+        ),
         Number(
             "trend_length",
             "Trend length (m)",
             None,
             unit="m",
             minimum=1,
-            help="Detrend, and remove wavelengths longer than this too.",
+            help="Remove the linear trend, and also all wavelengths longer than this.",
         ),
-        WaveletParameter("wavelet", "Wavelet", help="The band of the reflectivity form."),
+        WaveletParameter(
+            "wavelet",
+            "Wavelet",
+            help="The wavelet that sets the bandwidth of the reflectivity form.",
+        ),
         Number(
             "noise_intercept",
             "Noise in intercept",
@@ -187,7 +196,14 @@ CHI = Calibrator(
             maximum=5,
             help="Standard deviation of the noise in ln GI, or in B for the reflectivity form.",
         ),
-        Number("noise_correlation", "Correlation of the two noises", 0.0, minimum=-1, maximum=1),
+        Number(
+            "noise_correlation",
+            "Correlation of the two noises",
+            0.0,
+            minimum=-1,
+            maximum=1,
+            help="The correlation coefficient between the noise in intercept and that in gradient.",
+        ),
     ),
     domain=Domain(-90, 90, "periodic"),
     textbook=20.0,

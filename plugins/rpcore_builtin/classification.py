@@ -20,7 +20,11 @@ from rpcore import (
 )
 from rpcore_builtin.elastic_inputs import IMPEDANCE_SETS
 
-_POLYGONS = PolygonSetParameter("polygons", "Polygon set", help="A set's name, or its .json file.")
+_POLYGONS = PolygonSetParameter(
+    "polygons",
+    "Polygon set",
+    help="The name of a stored polygon set, or the path of its .json file.",
+)
 
 
 def _on_axes(declared: Callable[[], Attribute]) -> Callable[[Values], Attribute]:
@@ -88,7 +92,10 @@ def _prepare_probability(setup: Setup) -> Kernel:
 CLASSIFY: Attribute = Attribute(
     name="classify",
     label="Polygon classes",
-    description="The code of the polygon class that holds each sample, or 0 for none.",
+    description=(
+        "Classify each sample by the crossplot polygon that contains it. The result is the code "
+        "of the class, or 0 outside every polygon."
+    ),
     inputs=IMPEDANCE_SETS,
     parameters=(_POLYGONS,),
     outputs=(Output("class", "Class", categorical=True),),
@@ -99,19 +106,40 @@ CLASSIFY: Attribute = Attribute(
 CLASS_PROBABILITY: Attribute = Attribute(
     name="class-probability",
     label="Class probability",
-    description="Bayesian probabilities of a polygon set's classes, and samples unlike any.",
+    description=(
+        "Compute the Bayesian probability of the classes of a polygon set, and flag the samples "
+        "that resemble none of them."
+    ),
     inputs=IMPEDANCE_SETS,
     parameters=(
         replace(_POLYGONS, statistics=True),
-        Number("code", "Class code", 1, minimum=1, integer=True, help="Whose probability to give."),
-        Choice("priors", "Priors", ("stored", "equal")),
+        Number(
+            "code",
+            "Class code",
+            1,
+            minimum=1,
+            integer=True,
+            help="The code of the class whose probability is computed.",
+        ),
+        Choice(
+            "priors",
+            "Priors",
+            ("stored", "equal"),
+            help=(
+                "Use the prior probabilities stored with the set, or treat all classes as equally "
+                "likely."
+            ),
+        ),
         Number(
             "coverage",
             "Coverage (fraction)",
             0.999,
             minimum=0.5,
             maximum=0.999999,
-            help="A sample outside this share of every class is unlike any.",
+            help=(
+                "A sample is flagged as unlike any class if, for every class, it lies outside the "
+                "region that holds this fraction of the class."
+            ),
         ),
     ),
     outputs=(

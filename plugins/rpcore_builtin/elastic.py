@@ -83,7 +83,9 @@ def _prepare_elastic(setup: Setup) -> Kernel:
 ELASTIC = Attribute(
     name="elastic",
     label="Elastic properties",
-    description="Impedances, velocity ratios and elastic moduli. Only the moduli need density.",
+    description=(
+        "Compute impedances, velocity ratios and elastic moduli. Only the moduli need density."
+    ),
     inputs=(
         InputSet((VP, VS, RHO)),
         InputSet((IP, IS), outputs=_WITHOUT_DENSITY),
@@ -112,7 +114,10 @@ def _prepare_fluid_term(setup: Setup) -> Kernel:
 FLUID_TERM = Attribute(
     name="fluid-term",
     label="Fluid term",
-    description="Russell's fluid term Ip² − c·Is², low in hydrocarbon sand, and skeleton term Is².",
+    description=(
+        "Compute Russell's fluid term, Ip² − c·Is², which is low in hydrocarbon sand, and the "
+        "skeleton term, Is²."
+    ),
     inputs=IMPEDANCE_SETS,
     parameters=(
         Number(
@@ -121,7 +126,7 @@ FLUID_TERM = Attribute(
             2.333,
             minimum=0,
             maximum=20,
-            help="(Vp/Vs)² of the dry rock.",
+            help="The value of (Vp/Vs)² in the dry rock. A value of 2 gives λρ.",
             compare=(4 / 3, 3.0),
         ),
     ),
@@ -142,10 +147,20 @@ def _prepare_poisson_impedance(setup: Setup) -> Kernel:
 POISSON_IMPEDANCE = Attribute(
     name="poisson-impedance",
     label="Poisson impedance",
-    description="Ip − c·Is: lithology or fluid impedance, depending on the rotation c.",
+    description=(
+        "Compute Poisson impedance, Ip − c·Is. It shows lithology or pore fluid, depending on the "
+        "rotation c."
+    ),
     inputs=IMPEDANCE_SETS,
     parameters=(
-        Number("c", "Rotation c", 1.414, help="A rotation of the Ip-Is plot; not the dry-rock c."),
+        Number(
+            "c",
+            "Rotation c",
+            1.414,
+            help=(
+                "The rotation of the Ip-Is crossplot. This is not the dry-rock c of the fluid term."
+            ),
+        ),
     ),
     outputs=(Output("poisson_impedance", "Poisson impedance", IMPEDANCE_UNIT),),
     prepare=_prepare_poisson_impedance,

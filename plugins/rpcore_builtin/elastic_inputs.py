@@ -1,4 +1,4 @@
-"""The three ways of giving an elastic rock, and their conversion to one another."""
+"""The three sets of inputs that describe an elastic rock, and conversions between them."""
 
 from rpcore import Block, FloatArray, InputSet
 from rpcore.roles import IP, IS, RHO, VP, VPVS, VS

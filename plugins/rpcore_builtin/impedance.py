@@ -25,7 +25,14 @@ from rpcore.physics.impedance import Exponents, Reference, eei_exponents, ei_exp
 from rpcore.roles import IMPEDANCE_UNIT, INCIDENCE, IP, IS, VPVS
 from rpcore_builtin.elastic_inputs import DENSITY_SETS, impedances, velocities_and_density
 
-K = Number("k", "K", None, minimum=0, maximum=0.75, help="(Vs/Vp)²; (vs0/vp0)² if not set.")
+K = Number(
+    "k",
+    "K",
+    None,
+    minimum=0,
+    maximum=0.75,
+    help="The background (Vs/Vp)². The default is (vs0/vp0)².",
+)
 REFERENCE = (
     Number("vp0", "Reference Vp (m/s)", 3000.0, unit="m/s", minimum=300, maximum=9000),
     Number("vs0", "Reference Vs (m/s)", 1500.0, unit="m/s", minimum=50, maximum=5500),
@@ -35,7 +42,10 @@ K_FROM = Choice(
     "k_from",
     "K from",
     ("constant", "samples"),
-    help="`samples` takes K as (Vs/Vp)² of each sample, a variant that no calibration uses.",
+    help=(
+        "With `samples`, K is computed as (Vs/Vp)² at each sample. No calibration uses that "
+        "variant."
+    ),
 )
 _STEEPEST = 70.0
 
@@ -43,8 +53,8 @@ _STEEPEST = 70.0
 def _reference(values: Values) -> Reference:
     if not is_rock(values["vp0"], values["vs0"]):
         raise RpcoreError(
-            f"vp0={values['vp0']:g} and vs0={values['vs0']:g} are no rock: Vp/Vs must exceed "
-            "1.155. Set both, or use a calibration."
+            f"vp0={values['vp0']:g} and vs0={values['vs0']:g} are impossible for a rock: Vp/Vs "
+            "must exceed 1.155. Set both, or use a calibration."
         )
     return Reference(values["vp0"], values["vs0"], values["rho0"])
 
@@ -108,7 +118,10 @@ _SETS = (
 EEI = Attribute(
     name="eei",
     label="Extended elastic impedance",
-    description="EEI at χ: Ip at 0°, gradient impedance at 90°. K = 0.25 needs no density.",
+    description=(
+        "Compute extended elastic impedance (EEI) at the angle χ. It equals Ip at 0° and gradient "
+        "impedance at 90°. With K = 0.25 it needs no density."
+    ),
     inputs=_SETS,
     parameters=(
         Number("chi", "Chi (degrees)", 0.0, unit="°", minimum=-90, maximum=90),
@@ -125,14 +138,20 @@ _EI_CONSTANTS = (
     *REFERENCE,
     K_FROM,
     Choice(
-        "terms", "Terms", ("two", "three"), help="`three` raises Vp to 1 + tan²θ, not 1 + sin²θ."
+        "terms",
+        "Terms",
+        ("two", "three"),
+        help="With `three`, the exponent of Vp is 1 + tan²θ instead of 1 + sin²θ.",
     ),
 )
 
 ELASTIC_IMPEDANCE = Attribute(
     name="elastic-impedance",
     label="Elastic impedance",
-    description="Normalised elastic impedance at an angle of incidence, constant or from a volume.",
+    description=(
+        "Compute normalised elastic impedance at an angle of incidence. The angle is either "
+        "constant or read from a volume."
+    ),
     inputs=(
         *_SETS,
         *(

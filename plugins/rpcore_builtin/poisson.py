@@ -49,7 +49,7 @@ def _fit_field(wells: Sequence[Samples], options: Values) -> Fit:
 POISSON_C = Calibrator(
     name="poisson-c",
     label="Poisson impedance",
-    description="The c for which Ip − c·Is correlates best with a target (Tian et al. 2010).",
+    description="Find the c for which Ip − c·Is correlates best with a target (Tian et al. 2010).",
     attribute="poisson-impedance",
     parameter="c",
     inputs=IMPEDANCE_SETS,
@@ -76,7 +76,8 @@ def _wet_rows(samples: Samples, options: Values) -> Samples:
 def _fit_wet_trend(samples: Samples, options: Values) -> Fit:
     if not (varies(samples["ip"]) and varies(samples["is"])):
         raise MissingDataError(
-            "The impedances of the wet samples are constant: they have no trend."
+            "The impedances of the wet samples are constant, so they have no trend. Widen the "
+            "interval."
         )
     (variance, covariance), (_, shear_variance) = np.cov(samples["ip"], samples["is"])
     r = float(covariance / math.sqrt(variance * shear_variance))
@@ -87,7 +88,10 @@ def _fit_wet_trend(samples: Samples, options: Values) -> Fit:
 WET_TREND_C = Calibrator(
     name="wet-trend-c",
     label="Wet-trend impedance",
-    description="The c that flattens the wet trend: 1 over the slope of Is on Ip in wet rock.",
+    description=(
+        "Find the c that flattens the wet trend. It is the reciprocal of the slope of Is against "
+        "Ip in wet rock."
+    ),
     attribute="poisson-impedance",
     parameter="c",
     inputs=IMPEDANCE_SETS,
@@ -95,7 +99,16 @@ WET_TREND_C = Calibrator(
     optional=(SW, VSH),
     options=(
         SW_MIN,
-        Number("vsh_max", "Most shale", None, minimum=0, maximum=1, help="No limit if not set."),
+        Number(
+            "vsh_max",
+            "Most shale",
+            None,
+            minimum=0,
+            maximum=1,
+            help=(
+                "The largest shale volume to include, as a fraction. By default there is no limit."
+            ),
+        ),
     ),
     domain=_DOMAIN,
     fluid=True,

@@ -1,6 +1,6 @@
-"""Undoing the invasion of mud filtrate, and checking the result by the dry-rock c.
+"""Correction of logs for mud-filtrate invasion, with a check of the result by the dry-rock c.
 
-Curves are as in `rpcore.rocks.substitution`, with `sxo` for the flushed zone's saturation.
+Curves are as in `rpcore.rocks.substitution`, with `sxo` for the flushed zone's water saturation.
 """
 
 from __future__ import annotations
@@ -29,7 +29,10 @@ INVASION: tuple[Parameter, ...] = (
         "correct",
         "Logs to correct",
         ("all", "density"),
-        help="`density` is for a sonic that reads beyond the invasion.",
+        help=(
+            "Choose `density` if the sonic log reads beyond the invaded zone and needs no "
+            "correction."
+        ),
     ),
     Number("filtrate_modulus", "Filtrate modulus (GPa)", None, minimum=0.1, maximum=10),
     Number("filtrate_density", "Filtrate density (g/cm3)", None, minimum=0.5, maximum=2),

@@ -1,4 +1,4 @@
-"""A rock model with fluid in its pores: what templates draw, fit and read."""
+"""Rock models saturated with fluid, from which templates are drawn, fitted and read."""
 
 from __future__ import annotations
 

@@ -25,10 +25,17 @@ DISTANCE = Number(
     0.15,
     minimum=0.01,
     maximum=0.5,
-    help="In ln Ip and ln Vp/Vs. Rock that is further off is not this sand, and gets no porosity.",
+    help=(
+        "The distance is measured in ln Ip and ln Vp/Vs. A sample that lies further away is taken "
+        "to be another rock, and gets no porosity."
+    ),
 )
 _HYDROCARBON = replace(
-    HYDROCARBON, help="The template has branches to oil or gas. Otherwise it is the brine line."
+    HYDROCARBON,
+    help=(
+        "With oil or gas, the template includes branches for that hydrocarbon. Otherwise only the "
+        "brine line is used."
+    ),
 )
 _POROSITIES = np.linspace(0.001, 0.6, 600)
 # The step of the table that the kernel interpolates, in both logarithms.
@@ -97,7 +104,9 @@ def porosity_attribute(name: str, label: str, models: Sequence[RockModel]) -> At
     return Attribute(
         name=name,
         label=label,
-        description="The porosity of the nearest point of a rock model's template, for its sand.",
+        description=(
+            "Estimate the porosity of a sand from the nearest point on a rock model's template."
+        ),
         inputs=(InputSet((VP, VS, RHO)), InputSet((IP, IS)), InputSet((IP, VPVS))),
         parameters=(
             Choice(MODEL, "Rock model", tuple(model.name for model in models)),

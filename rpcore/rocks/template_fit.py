@@ -88,7 +88,10 @@ class TemplateStudy:
             return np.nan_to_num(misfit, nan=_NO_ROCK).ravel()
 
         if not (low < high).all():
-            raise MissingDataError(f"{self.model.name} holds for this sand only as it is set.")
+            raise MissingDataError(
+                f"{self.model.name} holds for this sand only at its present settings, so there is "
+                "no range to fit. Try another model or other parameters."
+            )
         first = [self.start[name] for name in names]
         found = least_squares(residuals, first, bounds=(low, high), x_scale="jac", gtol=1e-12)
         self._check_separable(np.asarray(found.jac))

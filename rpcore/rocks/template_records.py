@@ -125,5 +125,6 @@ def _doubts(study: TemplateStudy, template: Mapping[str, Any]) -> Iterator[str]:
         yield (
             f"{parameter.name} is at its bound of {value:.3g}, so the model is being forced."
             + is_cut
-            * f" Beyond it the model loses some of the sand; {setting('phi_max=...')} may help."
+            * f" Beyond it, the model does not hold for some of the sand; {setting('phi_max=...')} "
+            "may help."
         )

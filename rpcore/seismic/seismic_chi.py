@@ -65,7 +65,9 @@ def _constants(wells: Sequence[Samples], options: Values) -> Values:
 SEISMIC_CHI = Calibrator(
     name="seismic-chi",
     label="Seismic chi",
-    description="The χ at which the recorded stacks best follow a target, along the wells.",
+    description=(
+        "Find the χ at which the recorded stacks correlate best with a target along the wells."
+    ),
     attribute="projection",
     parameter="chi",
     inputs=(InputSet((INTERCEPT, GRADIENT)),),

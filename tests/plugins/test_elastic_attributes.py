@@ -129,7 +129,7 @@ def test_eei_without_density_asks_for_k_of_a_quarter():
         ({"chi": "nan"}, "must be a number"),
         ({"chii": 3}, "Did you mean 'chi'"),
         ({"vp0": 3.0}, "out of range"),
-        ({"vp0": 1600}, "no rock"),
+        ({"vp0": 1600}, "impossible for a rock"),
     ],
 )
 def test_bad_parameters_are_named(settings, message):

@@ -69,7 +69,7 @@ def test_every_way_to_a_projection_agrees():
         (far, run("projection", angle=np.full(A.shape, 25.0), **terms)),
     ):
         np.testing.assert_allclose(found["projection"], expected, atol=1e-12)
-    with pytest.raises(RpcoreError, match="one of chi and angle"):
+    with pytest.raises(RpcoreError, match="either chi or angle, but not both"):
         run("projection", {"chi": 10, "angle": 10}, **terms)
 
 

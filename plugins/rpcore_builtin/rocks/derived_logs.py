@@ -23,7 +23,7 @@ def _gamma_ray_ends(read: LogReader, values: Values) -> Values:
     gamma_ray = read(GR)
     gamma_ray = gamma_ray[np.isfinite(gamma_ray)]
     if gamma_ray.size == 0:
-        raise MissingDataError("The interval has no gamma ray.")
+        raise MissingDataError("The interval has no gamma ray. Choose another interval.")
     found = zip(("gr_clean", "gr_shale"), np.percentile(gamma_ray, [5, 95]).tolist(), strict=True)
     ends: dict[str, Any] = {name: x if values[name] is None else values[name] for name, x in found}
     if not ends["gr_shale"] > ends["gr_clean"]:
@@ -79,16 +79,40 @@ def _shear(read: LogReader, values: Values) -> FloatArray:
 
 
 _GAMMA_RAY_ENDS = (
-    Number("gr_clean", "Gamma ray of clean rock (API)", None),
-    Number("gr_shale", "Gamma ray of shale (API)", None),
+    Number(
+        "gr_clean",
+        "Gamma ray of clean rock (API)",
+        None,
+        help="The default is the 5th percentile of the log in the interval.",
+    ),
+    Number(
+        "gr_shale",
+        "Gamma ray of shale (API)",
+        None,
+        help="The default is the 95th percentile of the log in the interval.",
+    ),
 )
 _DENSITIES = (
     Number("mineral_density", "Mineral density (g/cm3)", 2.65, minimum=1.8, maximum=6),
     Number("fluid_density", "Fluid density (g/cm3)", 1.0, minimum=0, maximum=1.6),
-    Number("shale_density", "Shale density (g/cm3)", None, minimum=1.5, maximum=3.2),
+    Number(
+        "shale_density",
+        "Shale density (g/cm3)",
+        None,
+        minimum=1.5,
+        maximum=3.2,
+        help="If it is set, porosity is corrected for shale, which needs a shale volume log.",
+    ),
 )
 _ARCHIE = (
-    Number("rw", "Water resistivity (ohm.m)", None, minimum=0.001, maximum=100),
+    Number(
+        "rw",
+        "Water resistivity (ohm.m)",
+        None,
+        minimum=0.001,
+        maximum=100,
+        help="The value at formation temperature. By default it is read from the Rw log.",
+    ),
     Number("a", "Tortuosity factor", 1.0, minimum=0.1, maximum=10),
     Number("m", "Cementation exponent", 2.0, minimum=1, maximum=5),
     Number("n", "Saturation exponent", 2.0, minimum=1, maximum=10),
@@ -96,19 +120,22 @@ _ARCHIE = (
 _LITHOLOGY = Choice("lithology", "Rock that is not shale", ("sandstone", "limestone", "dolomite"))
 
 _SHALE_METHODS = {
-    "linear": "The gamma-ray index itself, which is the most shale that there can be.",
-    "larionov-tertiary": "Larionov's curve of the gamma-ray index for young rocks.",
-    "larionov-older": "Larionov's curve of the gamma-ray index for older rocks.",
-    "stieber": "Stieber's curve of the gamma-ray index.",
-    "clavier": "Clavier's curve of the gamma-ray index.",
+    "linear": "Use the gamma-ray index itself, which is the upper limit of shale volume.",
+    "larionov-tertiary": "Convert the gamma-ray index by Larionov's curve for Tertiary rocks.",
+    "larionov-older": "Convert the gamma-ray index by Larionov's curve for older rocks.",
+    "stieber": "Convert the gamma-ray index by Stieber's curve.",
+    "clavier": "Convert the gamma-ray index by Clavier's curve.",
 }
 _SATURATION_METHODS = {
-    "archie": "Archie's equation, from resistivity and porosity.",
-    "wet": "A saturation of 1 throughout, for a well without hydrocarbon.",
+    "archie": "Compute water saturation from resistivity and porosity by Archie's equation.",
+    "wet": "Set water saturation to 1 throughout, for a well without hydrocarbon.",
 }
 _SHEAR_METHODS = {
-    "mudrock": "The mudrock line of wet clastic rock, from P velocity.",
-    "greenberg-castagna": "The trends of wet rock, from P velocity and shale volume.",
+    "mudrock": "Predict S velocity from P velocity by the mudrock line of wet clastic rock.",
+    "greenberg-castagna": (
+        "Predict S velocity from P velocity and shale volume by Greenberg and Castagna's trends "
+        "for wet rock."
+    ),
 }
 
 DERIVATIONS = (
@@ -128,7 +155,7 @@ DERIVATIONS = (
         log="porosity",
         method="density",
         role=PHI,
-        description="Porosity from bulk density.",
+        description="Compute porosity from bulk density.",
         compute=_porosity,
         parameters=_DENSITIES,
     ),

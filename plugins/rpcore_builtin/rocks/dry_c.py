@@ -1,4 +1,4 @@
-"""The calibrator `dry-c`: the fluid term's c, from the dry rock that the logs imply."""
+"""The calibrator `dry-c`, which finds the fluid term's c from the dry rock that logs imply."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -53,19 +53,19 @@ def _sand(samples: Samples, options: Values) -> Samples:
     sand = is_reservoir(curves, options)
     if not sand.any():
         raise MissingDataError(
-            f"No sample has porosity from {options['phi_min']:g} and shale volume up to "
-            f"{options['vsh_max']:g}. Choose another interval, or set phi_min or vsh_max."
+            f"No sample has a porosity of at least {options['phi_min']:g} and a shale volume of "
+            f"at most {options['vsh_max']:g}. Choose another interval, or set phi_min or vsh_max."
         )
     usable = sand & np.isfinite(curves["c"])
     if usable.sum() < 30 and (sand & has_unnamed_hydrocarbon(curves, options)).any():
         raise MissingDataError(
-            "The sand holds hydrocarbon, and too little is wet. Say which with "
+            "The sand holds hydrocarbon, and too little of it is wet. Name the hydrocarbon with "
             f"{setting('hydrocarbon=oil')} or gas."
         )
     if not (sand & is_known(curves, options, fluids)).any():
         raise MissingDataError(
             "The pore fluid is unknown throughout the sand: Sw or the vertical depth is undefined "
-            "there. For the latter, set pressure and temperature."
+            "there. If it is the depth, set pressure and temperature."
         )
     if not usable.any() or np.median(curves["c"][usable]) > _HIGHEST_C:
         raise MissingDataError(
@@ -107,7 +107,7 @@ def _survey(samples: Samples, zones: Sequence[Zone], options: Values) -> Values:
     if count := int((sand & unnamed).sum()):
         warnings.append(
             f"Only wet sand was used: {count} samples with Sw below {WET} hold an unnamed "
-            f"hydrocarbon. Say which with {setting('hydrocarbon=oil')} or gas."
+            f"hydrocarbon. Name it with {setting('hydrocarbon=oil')} or gas."
         )
     if (share := summary(sand)["impossible"] / (sand & known).sum()) > _MOST_IMPOSSIBLE:
         warnings.append(
@@ -146,7 +146,10 @@ def _variations(options: Values) -> list[Values]:
 DRY_C = Calibrator(
     name="dry-c",
     label="Dry-rock c",
-    description="The median (Vp/Vs)² of the reservoir sand when dry, through Gassmann's relation.",
+    description=(
+        "Find the dry-rock c as the median (Vp/Vs)² of the reservoir sand, after its pore fluid "
+        "is removed by Gassmann's relation."
+    ),
     attribute="fluid-term",
     parameter="c",
     inputs=tuple(InputSet((*inputs.roles, PHI)) for inputs in DENSITY_SETS),

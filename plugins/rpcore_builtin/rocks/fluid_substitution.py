@@ -100,7 +100,9 @@ def _specialise(values: Values) -> Attribute:
 FLUID_SUBSTITUTION = Attribute(
     name="fluid-substitution",
     label="Fluid substitution",
-    description="The rock with another mix of brine, oil and gas in its pores (Gassmann).",
+    description=(
+        "Replace the pore fluid with another mixture of brine, oil and gas, by Gassmann's relation."
+    ),
     inputs=_input_sets({}),
     parameters=(*_PARAMETERS, *_CONSTANTS),
     outputs=(

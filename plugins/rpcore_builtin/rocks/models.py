@@ -23,7 +23,14 @@ _SAND = (
     Number("clay", "Clay fraction of the solid", 0.0, minimum=0, maximum=1),
     Number("critical_porosity", "Critical porosity", 0.4, minimum=0.2, maximum=0.9),
 )
-_CONTACTS = Number("contacts", "Contacts a grain", 8.6, minimum=2, maximum=25)
+_CONTACTS = Number(
+    "contacts",
+    "Contacts a grain",
+    8.6,
+    minimum=2,
+    maximum=25,
+    help="The coordination number, which is the mean number of contacts per grain.",
+)
 _LOAD = (
     Number("effective_pressure", "Effective pressure (MPa)", 20.0, minimum=0.1, maximum=200),
     Number("friction", "Share of contacts that do not slip", 1.0, minimum=0, maximum=1),
@@ -36,7 +43,14 @@ _CEMENT = (
 _SHALE = (
     Number("shale_clay", "Clay fraction of the shale's solid", 0.8, minimum=0, maximum=1),
     Number("shale_critical_porosity", "Critical porosity of shale", 0.6, minimum=0.2, maximum=0.9),
-    Number("shale_contacts", "Contacts a grain in shale", 8.6, minimum=2, maximum=25),
+    Number(
+        "shale_contacts",
+        "Contacts a grain in shale",
+        8.6,
+        minimum=2,
+        maximum=25,
+        help="The coordination number of the shale.",
+    ),
 )
 
 
@@ -93,28 +107,38 @@ ROCK_MODELS = (
     RockModel(
         name="critical-porosity",
         label="Critical-porosity sand",
-        description="Moduli fall in a straight line from the mineral to nothing (Nur).",
+        description=(
+            "The moduli fall linearly from those of the mineral to zero at the critical porosity "
+            "(Nur et al. 1998)."
+        ),
         frame=partial(_dry_rock, _nur),
         parameters=_SAND,
     ),
     RockModel(
         name="soft-sand",
         label="Soft sand",
-        description="Loose sand whose porosity falls by sorting (Dvorkin and Nur).",
+        description=(
+            "Uncemented sand whose porosity falls as its sorting gets poorer (Dvorkin and Nur "
+            "1996)."
+        ),
         frame=_soft_sand,
         parameters=(*_SAND, _CONTACTS, *_LOAD),
     ),
     RockModel(
         name="stiff-sand",
         label="Stiff sand",
-        description="Consolidated sand: the upper bound between a grain pack and the mineral.",
+        description=(
+            "Consolidated sand, modelled as the upper bound between a grain pack and the mineral."
+        ),
         frame=partial(_dry_rock, partial(_packed, rock_models.stiff_sand)),
         parameters=(*_SAND, _CONTACTS, *_LOAD),
     ),
     RockModel(
         name="constant-cement",
         label="Constant-cement sand",
-        description="Sands with one volume of cement and varied sorting (Avseth et al.).",
+        description=(
+            "Sands that have the same volume of cement and differ in sorting (Avseth et al. 2000)."
+        ),
         frame=partial(_dry_rock, _cemented),
         parameters=(
             *_SAND,
@@ -126,7 +150,9 @@ ROCK_MODELS = (
     RockModel(
         name="contact-cement",
         label="Contact-cement sand",
-        description="A grain pack whose porosity falls by cementation alone (Dvorkin and Nur).",
+        description=(
+            "A grain pack whose porosity falls by cementation alone (Dvorkin and Nur 1996)."
+        ),
         frame=partial(_dry_rock, _cemented),
         parameters=(*_SAND, _CONTACTS, *_CEMENT),
     ),

@@ -44,27 +44,39 @@ def _incidence(name: str, label: str, default: float | None, help: str = "") -> 
 
 
 _STACK_ANGLES = tuple(
-    _incidence(f"angle{n}", f"Angle of stack {n}", default, "Its mean angle of incidence.")
+    _incidence(
+        f"angle{n}", f"Angle of stack {n}", default, "The mean angle of incidence of this stack."
+    )
     for n, default in enumerate((10.0, 20.0, 30.0, 35.0, 40.0, 45.0), 1)
 )
 _GATHER_RANGE = (
-    _incidence("min_angle", "Least angle", 0.0),
-    _incidence("max_angle", "Greatest angle", 35.0, "Two terms hold to about 35°."),
+    _incidence("min_angle", "Least angle", 0.0, "Traces at smaller angles are left out."),
+    _incidence(
+        "max_angle",
+        "Greatest angle",
+        35.0,
+        "Traces at larger angles are left out. The two-term equation holds to about 35°.",
+    ),
     Number(
         "offset_scale",
         "Degrees per unit of offset",
         1.0,
         minimum=1e-6,
         maximum=10,
-        help="0.01 if the offset field holds hundredths of a degree.",
+        help=(
+            "The factor that converts the offset field to degrees. Use 0.01 if the field holds "
+            "hundredths of a degree."
+        ),
     ),
 )
 _ZEROS = Choice(
     "zeros",
     "Zero amplitudes",
     ("auto", "mute", "data"),
-    help="`auto` takes every zero for a mute, except in a volume, where only those at the ends of "
-    "a trace are. Choose `data` for 8-bit stacks in OpendTect or in arrays.",
+    help=(
+        "With `auto`, every zero is a mute, except in a volume, where only the zeros at the ends "
+        "of a trace are. Choose `data` for 8-bit stacks in OpendTect or in arrays."
+    ),
 )
 
 
@@ -109,7 +121,8 @@ def _angle_sets(own: tuple[str, ...]) -> tuple[InputSet, ...]:
 def _fit_gathers(setup: Setup) -> Kernel:
     low, high, scale = (setup.values[parameter.name] for parameter in _GATHER_RANGE)
     note(
-        f"The offset field times {scale:g} is taken as degrees, and used from {low:g} to {high:g}."
+        f"The offset field times {scale:g} is taken as the angle in degrees. Angles from {low:g} "
+        f"to {high:g} are used."
     )
     is_doubted, zero_is_mute = False, _zero_is_mute(setup)
 
@@ -118,14 +131,16 @@ def _fit_gathers(setup: Setup) -> Kernel:
         angles = np.abs(block["offset"].astype(float) * scale).round(6)
         if (angles > 90).any():
             raise RpcoreError(
-                f"The offset field reaches {np.nanmax(angles) / scale:g}, which is no angle. Give "
-                f"angle gathers, or the degrees in one unit with {setting('offset_scale=VALUE')}."
+                f"The offset field reaches {np.nanmax(angles) / scale:g}, which cannot be an "
+                "angle. Give angle gathers, or give the degrees per unit of offset with "
+                f"{setting('offset_scale=VALUE')}."
             )
         if not is_doubted and not (angles >= _NARROWEST).any():
             is_doubted = True
             warn(
-                f"Some gathers reach only {np.nanmax(angles):g}°. If the offset field counts "
-                "stacks, the gradient is far too large: give each stack as an input."
+                f"Some gathers reach only {np.nanmax(angles):g}°. If the offset field holds stack "
+                "numbers and not angles, the gradient is far too large. In that case, give each "
+                "stack as a separate input."
             )
         x = avo.sin2(undefined_unless((angles >= low) & (angles <= high), angles))
         gather = block["gather"]
@@ -150,7 +165,7 @@ def _fit_stacks(setup: Setup) -> Kernel:
         f"noise alone correlates intercept and gradient by {avo.noise_correlation(angles):.2f}."
     )
     if max(angles) < _NARROWEST:
-        warn(f"The steepest stack is at only {max(angles):g}°. Are the angles in degrees?")
+        warn(f"The farthest stack is at only {max(angles):g}°. Are the angles in degrees?")
     count, x, solve = len(names), avo.sin2(angles)[:, None], _stack_weights(angles)
     # The stacks come through the product too, so that one more turns all the squares into the fit.
     weights = np.vstack([solve, np.eye(count)])
@@ -198,7 +213,10 @@ def _with_outputs(inputs: InputSet) -> InputSet:
 INTERCEPT_GRADIENT = Attribute(
     name="intercept-gradient",
     label="Intercept and gradient",
-    description="A and B of A + B·sin²θ, from two to six angle stacks or from angle gathers.",
+    description=(
+        "Fit the intercept A and gradient B of A + B·sin²θ to between two and six angle stacks, "
+        "or to angle gathers."
+    ),
     inputs=tuple(_with_outputs(inputs) for inputs in _angle_sets(())),
     parameters=(*_STACK_ANGLES, *_GATHER_RANGE, _ZEROS),
     outputs=(
@@ -228,10 +246,13 @@ def _prepare_reflectivity(setup: Setup) -> Kernel:
 REFLECTIVITY = Attribute(
     name="reflectivity",
     label="P and S reflectivity",
-    description="Two-term reflectivities of Ip and Is. Density follows Gardner unless K = 0.25.",
+    description=(
+        "Compute the reflectivities of Ip and Is from the two-term AVO equation. Unless K = 0.25, "
+        "density is assumed to follow Gardner's relation."
+    ),
     inputs=(InputSet((INTERCEPT, GRADIENT), parameters=("k",)), *_angle_sets(("k",))),
     parameters=(
-        Number("k", "K", 0.25, minimum=0.01, maximum=0.75, help="(Vs/Vp)² of the background."),
+        Number("k", "K", 0.25, minimum=0.01, maximum=0.75, help="The background (Vs/Vp)²."),
         *_STACK_ANGLES,
         *_GATHER_RANGE,
         _ZEROS,
@@ -250,7 +271,8 @@ def _note_weights(angles: list[float], of_intercept: float, of_gradient: float) 
     weights = of_intercept * a + of_gradient * b
     note(
         f"The stacks' weights are {', '.join(f'{weight:.3f}' for weight in weights)}. The noise "
-        f"gain is {np.linalg.norm(weights):.2f}, and {len(angles) ** -0.5:.2f} for their mean."
+        f"gain is {np.linalg.norm(weights):.2f}, compared with {len(angles) ** -0.5:.2f} for "
+        "their mean."
     )
 
 
@@ -258,7 +280,7 @@ def _prepare_projection(setup: Setup) -> Kernel:
     terms = _intercept_and_gradient(setup)
     chi, angle = math.radians(setup.values.get("chi", 0.0)), setup.values.get("angle")
     if angle is not None and chi:
-        raise RpcoreError("A projection is to one of chi and angle. Leave the other out.")
+        raise RpcoreError("A projection takes either chi or angle, but not both. Leave one out.")
     weights = (math.cos(chi), math.sin(chi)) if angle is None else (1.0, float(avo.sin2(angle)))
     fixed = [weight / setup.values.get("gain", 1.0) for weight in weights]
     if STACKS[0] in setup.inputs.roles:
@@ -281,7 +303,10 @@ def _prepare_projection(setup: Setup) -> Kernel:
 PROJECTION = Attribute(
     name="projection",
     label="Projection",
-    description="The weighted stack A·cos χ + B·sin χ, the reflectivity of EEI; or A + B·sin²θ.",
+    description=(
+        "Compute the weighted stack A·cos χ + B·sin χ, which is the reflectivity of EEI. With an "
+        "angle of incidence θ, compute A + B·sin²θ instead."
+    ),
     inputs=(
         InputSet((INTERCEPT, GRADIENT), parameters=("chi", "angle", "gain")),
         InputSet((INTERCEPT, GRADIENT, _CHI), name="chi-volume", parameters=()),
@@ -290,7 +315,12 @@ PROJECTION = Attribute(
     ),
     parameters=(
         Number("chi", "Chi (degrees)", 0.0, unit="°", minimum=-90, maximum=90),
-        _incidence("angle", "Angle of incidence", None, "Project to this angle, and not to χ."),
+        _incidence(
+            "angle",
+            "Angle of incidence",
+            None,
+            "If it is set, project to this angle of incidence instead of χ.",
+        ),
         *_STACK_ANGLES,
         *_GATHER_RANGE,
         _ZEROS,

@@ -38,8 +38,8 @@ AVO_CLASS = Attribute(
     name="avo-class",
     label="AVO class",
     description=(
-        "The AVO class of samples with a negative fluid factor, as a code: "
-        "10, 20, 25, 30 and 40 for the classes 1, 2a, 2b, 3 and 4, and 0 for none."
+        "Find the AVO class of each sample that has a negative fluid factor. The codes 10, 20, "
+        "25, 30 and 40 stand for the classes 1, 2a, 2b, 3 and 4, and 0 means no class."
     ),
     inputs=(InputSet((INTERCEPT, GRADIENT)),),
     parameters=(
@@ -50,7 +50,10 @@ AVO_CLASS = Attribute(
             -0.02,
             minimum=-1,
             maximum=1,
-            help="Only samples below this get a class. Set it to 1 to class every sample.",
+            help=(
+                "Only samples whose fluid factor is below this get a class. Set it to 1 to "
+                "classify every sample."
+            ),
         ),
         Number(
             "threshold",
@@ -58,7 +61,7 @@ AVO_CLASS = Attribute(
             CLASS_THRESHOLD,
             minimum=0,
             maximum=0.5,
-            help="The size of intercept up to which a reflection is class 2.",
+            help="The largest absolute intercept at which a reflection is class 2.",
         ),
         *AMPLITUDES,
     ),

@@ -43,7 +43,7 @@ _WINDOW = Window(
         minimum=2,
         maximum=2000,
         integer=True,
-        help="An anomaly should fill under a quarter of the window.",
+        help="Choose it so that an anomaly fills less than a quarter of the window.",
     ),
     Number("window_traces", "Traces either side", 1, minimum=0, maximum=10, integer=True),
 )
@@ -54,13 +54,16 @@ BACKGROUND_ANGLE = Number(
     unit="°",
     minimum=-180,
     maximum=180,
-    help="φ, with tan φ = −B/A on the background.",
+    help="The angle φ of the wet background trend, on which tan φ = −B/A.",
 )
 _ESTIMATE = Choice(
     "estimate",
     "Estimate",
     ("robust", "least-squares"),
-    help="`least-squares` is the plain principal axis, which bright events dominate.",
+    help=(
+        "How the trend is fitted. `robust` resists bright events. `least-squares` is the ordinary "
+        "principal axis, which they dominate."
+    ),
 )
 _TREND_OUTPUTS = (
     Output("crossplot_angle", "Crossplot angle", "°"),
@@ -128,7 +131,10 @@ def _prepare_fluid_factor(setup: Setup) -> Kernel:
 CROSSPLOT_ANGLE = Attribute(
     name="crossplot-angle",
     label="Crossplot angle",
-    description="The angle φ of the background trend of A and B, in a window about each sample.",
+    description=(
+        "Estimate the angle φ of the background trend of intercept and gradient, in a window "
+        "around each sample."
+    ),
     inputs=(InputSet((INTERCEPT, GRADIENT), context=_WINDOW),),
     parameters=(_ESTIMATE,),
     outputs=_TREND_OUTPUTS,
@@ -138,7 +144,10 @@ CROSSPLOT_ANGLE = Attribute(
 FLUID_FACTOR = Attribute(
     name="fluid-factor",
     label="Fluid factor",
-    description="A·sin φ + B·cos φ, with φ constant, from a volume, or estimated in a window.",
+    description=(
+        "Compute the fluid factor, A·sin φ + B·cos φ. The background angle φ is constant, read "
+        "from a volume, or estimated in a window."
+    ),
     inputs=(
         InputSet((INTERCEPT, GRADIENT), parameters=("angle",), outputs=("fluid_factor",)),
         InputSet(
@@ -201,7 +210,10 @@ def _fit(wells: Sequence[Samples], options: Values) -> Fit:
 FLUID_ANGLE = Calibrator(
     name="fluid-angle",
     label="Fluid factor",
-    description="The crossplot angle φ of a well's wet interfaces, with θf and χ = 90° − φ.",
+    description=(
+        "Find the crossplot angle φ of a well's wet interfaces. The fluid factor angle θf and χ = "
+        "90° − φ follow from it."
+    ),
     attribute="fluid-factor",
     parameter="angle",
     inputs=DENSITY_SETS,
@@ -209,8 +221,17 @@ FLUID_ANGLE = Calibrator(
     optional=(SW, TVD),
     options=(
         SW_MIN,
-        Number("k", "K", None, minimum=0, maximum=0.75, help="(Vs/Vp)²; the logs' own if not set."),
-        WaveletParameter("wavelet", "Wavelet", help="The band of the seismic data."),
+        Number(
+            "k",
+            "K",
+            None,
+            minimum=0,
+            maximum=0.75,
+            help="The background (Vs/Vp)². By default it is computed from the logs.",
+        ),
+        WaveletParameter(
+            "wavelet", "Wavelet", help="A wavelet with the bandwidth of the seismic data."
+        ),
     ),
     domain=Domain(*ANGLE_RANGE, "periodic"),
     fluid=True,

@@ -36,13 +36,16 @@ AMPLITUDES = (
         1.0,
         minimum=1e-20,
         maximum=1e20,
-        help="Amplitudes are divided by this. A well tie measures it.",
+        help=(
+            "The amplitude of a reflection coefficient of 1, by which the data are divided. A "
+            "well tie measures it."
+        ),
     ),
     Choice(
         "polarity",
         "Polarity",
         ("normal", "reverse"),
-        help="`normal` is a positive peak where impedance increases downwards.",
+        help="With `normal` polarity, a downward increase in impedance gives a positive peak.",
     ),
 )
 # A few impossible samples are spikes; more than this share of a trace is a wrong scale.
@@ -52,7 +55,10 @@ _MOST_SPIKES = 0.05
 def _time_step(setup: Setup, name: str) -> float:
     assert setup.sampling is not None
     if setup.sampling.domain != "time":
-        raise RpcoreError(f"{name} works in two-way time, and these data are in depth.")
+        raise RpcoreError(
+            f"{name} works in two-way time, but these data are in depth. Convert them to time "
+            "first."
+        )
     return setup.sampling.step
 
 
@@ -87,7 +93,7 @@ def _prepare_recursive(setup: Setup) -> Kernel:
         if start is not None and not z[0] - 1e-6 <= start <= z[-1] + 1e-6:
             raise RpcoreError(
                 f"start_z={start:g} lies outside the traces, which run from {z[0]:g} to "
-                f"{z[-1]:g}. Give a Z range that holds it."
+                f"{z[-1]:g}. Give a Z range that includes it."
             )
         at = 0 if start is None else int(np.abs(z - start).argmin())
         r = scaled(block["seismic"])
@@ -99,7 +105,10 @@ def _prepare_recursive(setup: Setup) -> Kernel:
 RECURSIVE_INVERSION = Attribute(
     name="recursive-inversion",
     label="Recursive inversion",
-    description="Impedance from reflectivity, layer by layer from a level where it is known.",
+    description=(
+        "Compute impedance from reflectivity, layer by layer, starting at a level where the "
+        "impedance is known."
+    ),
     inputs=(InputSet((_SEISMIC,), context=Trace(16)),),
     parameters=(
         Number(
@@ -114,7 +123,10 @@ RECURSIVE_INVERSION = Attribute(
             "start_z",
             "Known at Z (ms or m)",
             None,
-            help="The first sample if not set, which in OpendTect is the first on display.",
+            help=(
+                "The time or depth at which the impedance is known. The default is the first "
+                "sample, which in OpendTect is the first on display."
+            ),
         ),
         *AMPLITUDES,
     ),
@@ -140,17 +152,27 @@ def _prepare_model(setup: Setup) -> Kernel:
 MODEL_INVERSION = Attribute(
     name="model-inversion",
     label="Model-based inversion",
-    description="The impedance, or EEI, nearest a low-frequency model that explains the traces.",
+    description=(
+        "Invert traces to the impedance, or EEI, that explains them and stays closest to a "
+        "low-frequency model."
+    ),
     inputs=(InputSet((_SEISMIC, _MODEL), context=Trace(FEWEST_SAMPLES)),),
     parameters=(
-        WaveletParameter("wavelet", "Wavelet", help="Its amplitudes are used as they are."),
+        WaveletParameter(
+            "wavelet",
+            "Wavelet",
+            help="The wavelet of the seismic. Its amplitudes are not normalised.",
+        ),
         Number(
             "damping",
             "Damping",
             0.1,
             minimum=0.001,
             maximum=10,
-            help="About the ratio of noise to signal. More keeps closer to the model.",
+            help=(
+                "Set this to about the ratio of noise to signal. A larger value keeps the result "
+                "closer to the model."
+            ),
         ),
         *AMPLITUDES,
     ),
@@ -167,7 +189,9 @@ def _prepare_dix(setup: Setup) -> Kernel:
 DIX = Attribute(
     name="dix",
     label="Dix interval velocity",
-    description="Interval velocity from stacking velocities in two-way time.",
+    description=(
+        "Compute interval velocity from stacking velocities in two-way time, by Dix's equation."
+    ),
     inputs=(InputSet((_STACKING,), context=Trace(8)),),
     parameters=(
         Number(
@@ -177,7 +201,10 @@ DIX = Attribute(
             unit="ms",
             minimum=0,
             maximum=2000,
-            help="The thickness of each interval, at least one sample. More is steadier.",
+            help=(
+                "The thickness of each interval, which is at least one sample. A longer span "
+                "gives a more stable result."
+            ),
         ),
     ),
     outputs=(Output("interval_velocity", "Interval velocity", "m/s"),),

@@ -24,14 +24,17 @@ _WINDOW = Window(
         minimum=1,
         maximum=100,
         integer=True,
-        help="How far above a fluid the lighter one may end, for a contact to be marked.",
+        help=(
+            "A contact is marked only if the lighter fluid ends within this many samples above "
+            "the heavier one."
+        ),
     ),
     Number("window_traces", "Traces either side", 0, minimum=0, maximum=0, integer=True),
 )
 
 
 def _error(name: str, label: str, default: float) -> Number:
-    help = "One standard deviation."
+    help = "Give the uncertainty as one standard deviation."
     return Number(f"{name}_error", label, default, minimum=0, maximum=0.5, help=help)
 
 
@@ -82,13 +85,13 @@ _ASSUMPTIONS = (
         0.3,
         minimum=0,
         maximum=1,
-        help="Brine is named even if it could hold this much hydrocarbon.",
+        help="A sample is labelled as brine even if it could hold this saturation of hydrocarbon.",
     ),
     Choice(
         "mixing",
         "Fluid mixing",
         ("uniform", "any"),
-        help="`any` also allows patchy mixtures, in which gas can pass for oil.",
+        help="`any` also allows patchy mixtures, in which gas can be mistaken for oil.",
     ),
 )
 
@@ -105,7 +108,9 @@ def _prepare(setup: Setup) -> Kernel:
     residual, patchy = values["residual_saturation"], values["mixing"] == "any"
     phases = Phases(gas, oil, brine, values["reference_error"], residual, patchy)
     if values.get("porosity", 0) >= frame.critical_porosity:
-        raise RpcoreError("porosity must be below critical_porosity, where the frame falls apart.")
+        raise RpcoreError(
+            "porosity must be below critical_porosity, at which the grains no longer touch."
+        )
     if not gas.density < oil.density < brine.density:
         raise RpcoreError("gas_density, oil_density and brine_density must rise in that order.")
     if any(
@@ -133,7 +138,10 @@ _WITHOUT_POROSITY = tuple(parameter.name for parameter in _ASSUMPTIONS)
 PORE_FLUID = Attribute(
     name="pore-fluid",
     label="Pore fluid",
-    description="The fluid's density, modulus and velocity at an assumed porosity, with errors.",
+    description=(
+        "Estimate the density, modulus and velocity of the pore fluid at an assumed porosity, "
+        "with their uncertainties."
+    ),
     inputs=(
         InputSet((VP, IP), context=_WINDOW),
         InputSet((VP, RHO), context=_WINDOW),

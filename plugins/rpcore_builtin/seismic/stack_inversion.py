@@ -35,9 +35,15 @@ def _prepare(setup: Setup) -> Kernel:
 STACK_INVERSION: Attribute = Attribute(
     name="stack-inversion",
     label="Stack inversion",
-    description="A stored inversion, applied to its angle stacks and its low-frequency model.",
+    description="Apply a stored inversion to its angle stacks and its low-frequency model.",
     inputs=_inputs(3, list(_MODELS)),
-    parameters=(InversionParameter("inversion", "Inversion", help="Its name, or its .json file."),),
+    parameters=(
+        InversionParameter(
+            "inversion",
+            "Inversion",
+            help="The name of a stored inversion, or the path of its .json file.",
+        ),
+    ),
     outputs=tuple(Output(role.name, role.label, role.unit) for role in (IP, IS, VPVS, RHO)),
     prepare=_prepare,
     specialise=_specialise,

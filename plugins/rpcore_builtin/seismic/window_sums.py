@@ -1,4 +1,4 @@
-"""Sums over the window about each sample, which do not depend on where the data were cut."""
+"""Sums over the window around each sample, which do not depend on how the data were divided."""
 
 from __future__ import annotations
 

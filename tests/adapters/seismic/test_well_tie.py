@@ -176,7 +176,7 @@ def test_angle_stacks_become_an_eei_cube_that_matches_a_blind_well(cli, tmp_path
         ("tie s.sgy --well A --domain depth", "two-way time"),
         ("tie s.sgy --well A --extract-wavelet s.sgy --overwrite", "also an input"),
         ("time-logs vp --well A --step 0 --output t.csv", "must be positive"),
-        ("compute intercept-gradient --input gather=g.sgy --output a.sgy", "no angle"),
+        ("compute intercept-gradient --input gather=g.sgy --output a.sgy", "cannot be an angle"),
     ],
 )
 def test_mistakes_name_their_cause(cli, command, message):

@@ -174,7 +174,7 @@ def test_guide_lines_have_their_poisson_ratio(cli):
     lines = cli(*command, "--poisson=0.3", "--json", "--figure=a.svg").json["lines"]
     assert (lines[-1]["label"], lines[-1]["kind"]) == ("σ = 0.3", "guide")
     assert "less than 0.5" in cli(*command, "--poisson=0.5", fails=True).err
-    assert "no single line" in cli(*command[:2], "--x=vp", "--poisson=0.3", fails=True).err
+    assert "not a single line" in cli(*command[:2], "--x=vp", "--poisson=0.3", fails=True).err
 
 
 def test_the_published_cut_offs_would_miss_the_real_gas_sand(data):
