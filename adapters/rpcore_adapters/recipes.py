@@ -58,10 +58,41 @@ def make_recipe(
     target_units: bool = False,
     input_set: str | None = None,
 ) -> Recipe:
-    """An attribute with its parameters from `settings`, from a calibration, or from both.
+    """Make a recipe: an attribute with its parameters filled in.
 
-    A wavelet may be named by its file, and a polygon set by its file or its name in the store.
-    With `target_units` the result is the calibration's estimate of its target.
+    The parameters come from `settings`, from a calibration, or from both.
+
+    Parameters
+    ----------
+    attribute : str
+        The attribute's name, such as "fluid-term" or "eei".
+    settings : mapping, optional
+        Parameter values by name. They override the calibration's, with a warning. A wavelet may be
+        given as a file, and a polygon set as a file or as its stored name.
+    store : Store or path-like, optional
+        The project database, which is needed to look up anything by its stored name.
+    calibration : str or Calibration, optional
+        Take the parameters from this calibration, or from the stored one of this name.
+    target_units : bool, default False
+        Make the result an estimate of the calibration's target, in the target's units.
+    input_set : str, optional
+        The name of the input set to use. By default it is chosen from the available inputs.
+
+    Returns
+    -------
+    Recipe
+        The recipe, which can be applied to logs, arrays and volumes.
+
+    Raises
+    ------
+    RpcoreError
+        If the attribute or a setting is invalid, or the calibration does not apply to it.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.recipes import make_recipe
+    >>> make_recipe("fluid-term", {"c": 2.2}).values()["c"]
+    2.2
     """
     declared = get_registry().attribute(attribute)
     given = resolve_settings(declared.settings(), settings or {}, declared.name, store)
@@ -233,7 +264,32 @@ def _load_inversion(store: StoreSource, name: str) -> Inversion:
 def load_polygon_set(
     store: StoreSource, name_or_path: str | os.PathLike[str], *, version: int | None = None
 ) -> PolygonSet:
-    """A stored set, at its latest version unless one is given, or the set in a .json file."""
+    """Load a polygon set from the project database, or from a .json file.
+
+    Parameters
+    ----------
+    store : Store, path-like or None
+        The project database. If it is None, the set is read from a file.
+    name_or_path : str or path-like
+        The name of a stored set, or the path of a .json file.
+    version : int, optional
+        The version of a stored set. The default is the latest.
+
+    Returns
+    -------
+    PolygonSet
+        The set.
+
+    Raises
+    ------
+    RpcoreError
+        If there is no such set, version or file.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.polygons import load_polygon_set
+    >>> load_polygon_set(store, "facies").classes  # doctest: +SKIP
+    """
     from rpcore.classification.polygons import PolygonSet
     from rpcore_adapters.formats.polygon_documents import read_document
 
@@ -250,7 +306,32 @@ def _open(store: StoreSource, wanted: str) -> Store:
 
 
 def resolve_curve(text: str | CurveRef, store: Store | None = None) -> CurveRef:
-    """As `parse_curve`, and a stored calibration's name stands for its attribute at its values."""
+    """Interpret the name of a curve, which may also be the name of a stored calibration.
+
+    Parameters
+    ----------
+    text : str or CurveRef
+        Anything that `parse_curve` accepts, or the name of a calibration. A calibration stands for
+        its attribute with the calibrated parameters.
+    store : Store, optional
+        The project database in which to look up calibrations.
+
+    Returns
+    -------
+    CurveRef
+        The curve.
+
+    Raises
+    ------
+    RpcoreError
+        If the text is not a valid curve.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.recipes import resolve_curve
+    >>> resolve_curve("ip").name
+    'ip'
+    """
     curve = None if isinstance(text, str) and "," in text else parse_curve(text)
     known = curve is not None and (curve.attribute or curve.name in get_registry().roles)
     if store is not None and not known and store.calibrations(name=str(text)):

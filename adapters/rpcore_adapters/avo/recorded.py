@@ -110,7 +110,22 @@ class AvoCubes(Cubes):
         super().__init__(self.terms)
 
     def along(self, well: WellData, md: FloatArray, choice: TraceChoice) -> FloatArray:
-        """The intercept and gradient as two rows, along a well that is at `md` at each sample."""
+        """Read the intercept and gradient along a well path.
+
+        Parameters
+        ----------
+        well : WellData
+            The well, as `Store.well` returns it.
+        md : ndarray
+            The well's measured depth at each seismic sample, in m, or NaN to skip that sample.
+        choice : TraceChoice
+            Which traces represent the well.
+
+        Returns
+        -------
+        ndarray
+            The intercept and the gradient, with shape (2, samples).
+        """
         places = traces_along(self.volume, well, md, choice)
         (samples,) = np.nonzero(places != MISSING)
         needed, rows = np.unique(places[samples], return_inverse=True)

@@ -40,11 +40,29 @@ _ABOUT = (
 
 @dataclass(frozen=True)
 class Demo:
-    """What the demo made. `true_dry_c` is the model's own, for `dry-c` to be compared with.
+    """The results of `run_demo`.
 
-    `inversion` holds the blind scores, and `gas_map` is the picture of the gas sand's thickness.
-    `gas_found` is the precision and the recall of the classified gas, against the model's own.
-    `checks` says what the AVO model, χ on the stacks, the anomaly table and rock physics found.
+    Attributes
+    ----------
+    folder, report : Path
+        The demo's folder and its HTML report.
+    calibrations : tuple of Calibration
+        The calibrations made on the demo's wells.
+    true_dry_c : float
+        The dry-rock c of the model, for comparison with the `dry-c` calibration.
+    inversion : Inversion or None
+        The inversion, with its blind-well scores.
+    gas_map : Path or None
+        The picture of the gas sand's thickness.
+    gas_found : tuple or None
+        The precision and recall of the classified gas, measured against the model.
+    checks : tuple of str
+        What the AVO model, χ on the stacks and the anomaly table found, in words.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.demo import run_demo
+    >>> run_demo("demo").report  # doctest: +SKIP
     """
 
     folder: Path
@@ -58,9 +76,32 @@ class Demo:
 
 
 def run_demo(folder: PathLike, *, progress: Callable[[str], None] = lambda _: None) -> Demo:
-    """Model a field in `folder`, calibrate on its wells, invert its stacks, and map the gas.
+    """Model a synthetic field, calibrate on its wells, invert its stacks and map the gas.
 
-    Run again, it writes its files anew and adds to its project, so what you stored there stays.
+    A second run rewrites the demo's files and adds to its project, so anything that you stored in
+    the project is kept.
+
+    Parameters
+    ----------
+    folder : path-like
+        The folder in which to write the data, the project and the report.
+    progress : callable, optional
+        Called with a description of each step as it starts.
+
+    Returns
+    -------
+    Demo
+        The files that were written, and the main results.
+
+    Raises
+    ------
+    RpcoreError
+        If the folder holds other files and is not an earlier demo.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.demo import run_demo
+    >>> run_demo("demo", progress=print)  # doctest: +SKIP
     """
     home = _claim(Path(folder))
     progress("Modelling five wells and three noisy angle stacks")

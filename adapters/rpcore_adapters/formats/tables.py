@@ -16,7 +16,31 @@ from rpcore_adapters.formats.workbook import read_workbook
 
 
 def read_table(path: PathLike, dialect: Dialect | None = None) -> Table:
-    """The table in a CSV, TSV, spaced text, LAS or xlsx file. The content tells which it is."""
+    """Read the table in a CSV, TSV, space-separated, LAS or xlsx file.
+
+    Parameters
+    ----------
+    path : path-like
+        The file. Its format is detected from its content.
+    dialect : Dialect, optional
+        How the file is written (encoding, decimal mark, null values, sheet and headings), if that
+        cannot be detected.
+
+    Returns
+    -------
+    Table
+        The headings, units and cells.
+
+    Raises
+    ------
+    RpcoreError
+        If the file cannot be read, or holds no table.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.formats import Dialect, read_table
+    >>> read_table("plugs.csv", Dialect(decimal=",")).names  # doctest: +SKIP
+    """
     return read_section(path, dialect, LOGS)
 
 

@@ -100,7 +100,31 @@ def check_size(path: Path, size: int) -> None:
 
 
 def read_text(path: PathLike, *, encoding: str | None = None) -> str:
-    """A file's text, with newlines for its line ends. An unmarked code page is read as Western."""
+    """Read a text file, whatever its encoding and line endings.
+
+    Parameters
+    ----------
+    path : path-like
+        The file.
+    encoding : str, optional
+        The text encoding. By default it is detected, and an unmarked code page is read as Western
+        European.
+
+    Returns
+    -------
+    str
+        The text, with every line ending converted to a newline.
+
+    Raises
+    ------
+    RpcoreError
+        If the file cannot be read as text.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.formats import read_text
+    >>> read_text("A.las").splitlines()[0]  # doctest: +SKIP
+    """
     return read_source(Path(path), encoding)[1]
 
 

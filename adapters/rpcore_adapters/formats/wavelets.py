@@ -22,7 +22,28 @@ _FINEST_STEP = 0.05
 
 
 def read_wavelet(path: PathLike) -> Wavelet:
-    """A wavelet with its amplitudes as they are in the file, and its time zero where that says."""
+    """Read a wavelet from a table or from an OpendTect wavelet file.
+
+    Parameters
+    ----------
+    path : path-like
+        The file. A table needs two columns: time in ms, and amplitude.
+
+    Returns
+    -------
+    Wavelet
+        The wavelet, with the amplitudes and the time zero that the file gives.
+
+    Raises
+    ------
+    RpcoreError
+        If the file is not an evenly sampled wavelet.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.formats import read_wavelet
+    >>> read_wavelet("wavelet.csv").amplitudes  # doctest: +SKIP
+    """
     file = Path(path)
     if b"dTect" in first_bytes(file).replace(b"\0", b""):
         return _native(*read_source(file))

@@ -34,9 +34,33 @@ def read_polygon_set(
     y: str | CurveRef | None = None,
     scale: Pair = _UNSCALED,
 ) -> PolygonSet:
-    """Read any of the formats. `x` and `y` say what the axes are, where the file does not.
+    """Read a polygon set from rpcore's JSON, GeoJSON or an OpendTect crossplot selection.
 
-    The file's numbers are `scale` times rpcore's, as impedance in SI units is 1000 times.
+    Parameters
+    ----------
+    path : path-like
+        The file. Its format is detected from its content.
+    name : str, optional
+        A name for the set, instead of the one in the file.
+    x, y : str or CurveRef, optional
+        The curves on the two axes, if the file does not identify them.
+    scale : (float, float), optional
+        For each axis, the file's values divided by rpcore's. For impedance in SI units it is 1000.
+
+    Returns
+    -------
+    PolygonSet
+        The set. It is not stored until you call `save_polygon_set`.
+
+    Raises
+    ------
+    RpcoreError
+        If the format is not recognised, the axes are unknown, or the file holds no classes.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.polygons import read_polygon_set
+    >>> read_polygon_set("facies.geojson", x="ip", y="vpvs")  # doctest: +SKIP
     """
     file, axes = Path(path), [None if axis is None else parse_curve(axis) for axis in (x, y)]
     _check_factors(scale)
@@ -72,10 +96,36 @@ def write_polygon_set(
     overwrite: bool = False,
     inputs: Iterable[PathLike] = (),
 ) -> None:
-    """Write a set in the format given, or that of the file's suffix.
+    """Write a polygon set as rpcore's JSON, GeoJSON or an OpendTect crossplot selection.
 
-    For OpendTect, `names` are those of its crossplot's axes, `scale` is as in `read_polygon_set`,
-    and `clip` holds two opposite corners of the plot in its own numbers.
+    Parameters
+    ----------
+    polygon_set : PolygonSet
+        The polygon set.
+    path : path-like
+        The file to write.
+    format : str, optional
+        "rpcore", "geojson" or "opendtect". By default the file's suffix decides.
+    names : (str, str), optional
+        For OpendTect only: the names of the axes of its crossplot.
+    scale : (float, float), optional
+        For OpendTect only: for each axis, the file's values divided by rpcore's.
+    clip : pair of (float, float), optional
+        For OpendTect only: two opposite corners of its crossplot, in its own units.
+    overwrite : bool, default False
+        Replace an output file that already exists.
+    inputs : iterable of path-like, optional
+        Files that must not be overwritten, even with `overwrite`.
+
+    Raises
+    ------
+    RpcoreError
+        If the format is unknown, an option does not apply to it, or the file cannot be written.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.polygons import write_polygon_set
+    >>> write_polygon_set(facies, "facies.geojson")  # doctest: +SKIP
     """
     format = format or FORMATS.get(Path(path).suffix.lower())
     if format is None:

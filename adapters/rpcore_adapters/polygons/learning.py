@@ -61,12 +61,47 @@ def propose_polygon_set(
     coverage: float = COVERAGE,
     band: SeismicBand = None,
 ) -> PolygonSet:
-    """A set, not yet saved, with polygons and statistics for each class's rule in `labels`.
+    """Propose polygons and class statistics from labelled log samples.
 
-    Codes follow the order of `labels`. Classes without a prior share what is left in proportion
-    to their samples. `coverage` is how much of a class its polygons may reach out to.
-    For use on cubes, give `band`: their highest frequency in Hz, or the name of their inversion.
-    The axes are then upscaled to it, and carry that inversion's blind error.
+    Parameters
+    ----------
+    store : Store
+        The project database.
+    name : str
+        The name of the new set.
+    x, y : str or CurveRef
+        The curves or calibrations on the two axes.
+    labels : mapping of str to str
+        The rule that selects each class's samples, by class name. The class codes follow this
+        order.
+    wells : sequence of str, optional
+        The names of the wells to use. The default is every well.
+    interval : Interval, optional
+        The zone or depth range to use. The default is the whole well.
+    priors : mapping of str to float, optional
+        Prior probabilities by class name. The other classes share the remainder in proportion to
+        their numbers of samples.
+    coverage : float, optional
+        The largest fraction of a class that its polygons may extend to cover, from 0.5 to 0.9999.
+    band : float or str, optional
+        For use on cubes: their highest frequency in Hz, or the name of their inversion. The logs
+        are then upscaled to that band, and the inversion's blind-well error is added.
+
+    Returns
+    -------
+    PolygonSet
+        The set. It is not stored until you call `save_polygon_set`.
+
+    Raises
+    ------
+    RpcoreError
+        If a rule is invalid, or a class has too few samples.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.polygons import propose_polygon_set
+    >>> labels = {"gas": "sw<0.5", "wet": "sw>0.9"}
+    >>> propose_polygon_set(store, "facies", x="ip", y="vpvs", labels=labels)  # doctest: +SKIP
     """
     if not labels:
         raise RpcoreError(
@@ -106,11 +141,41 @@ def learn_statistics(
     priors: Mapping[str, float] | None = None,
     band: SeismicBand = None,
 ) -> PolygonSet:
-    """The set, not yet saved, with the statistics that `class-probability` needs.
+    """Estimate the class statistics that the `class-probability` attribute needs.
 
-    They come from `labels`, or else the set's own, or else the samples in its polygons. The wells
-    are by default those that it was made from, so that the others stay fit for scoring.
-    `band` is as in `propose_polygon_set`, and is by default that of the set's polygons.
+    Parameters
+    ----------
+    store : Store
+        The project database.
+    polygon_set : PolygonSet
+        The polygon set.
+    labels : mapping of str to str, optional
+        The rule that selects each class's samples, by class name. The default is the set's own
+        rules. If it has none, the samples inside its polygons are used.
+    wells : sequence of str, optional
+        The names of the wells to use. The default is those that the set was made from, so that the
+        others remain blind wells.
+    interval : Interval, optional
+        The zone or depth range to use. The default is the whole well.
+    priors : mapping of str to float, optional
+        Prior probabilities by class name, as in `propose_polygon_set`.
+    band : float or str, optional
+        The seismic band, as in `propose_polygon_set`. The default is that of the set's polygons.
+
+    Returns
+    -------
+    PolygonSet
+        The set with its statistics. It is not stored until you call `save_polygon_set`.
+
+    Raises
+    ------
+    RpcoreError
+        If a rule is invalid, or a class has too few samples.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.polygons import learn_statistics, save_polygon_set
+    >>> save_polygon_set(store, learn_statistics(store, facies))  # doctest: +SKIP
     """
     scale = resolve_scale(store, band) or polygon_set.scale
 
@@ -141,12 +206,47 @@ def score_polygon_set(
     bayes: bool = False,
     band: SeismicBand = None,
 ) -> WellScores:
-    """Score the polygons, or the most likely class, against `labels` or else the set's own.
+    """Score a polygon set against labelled log samples, on blind wells if there are any.
 
-    The wells are by default the blind ones, which helped with neither the classes nor the axes.
-    If there are none, they are those that helped only with the axes. A label that is no class of
-    the set, such as `other=rest`, adds its samples as ones that no class should take.
-    The logs are brought to `band`, as in `propose_polygon_set`, or else to the set's own scale.
+    Parameters
+    ----------
+    store : Store
+        The project database.
+    polygon_set : PolygonSet
+        The polygon set.
+    labels : mapping of str to str, optional
+        The rule that selects each class's samples, by class name. The default is the set's own
+        rules. A label that is not a class of the set, such as `other=rest`, adds samples that no
+        class should take.
+    wells : sequence of str, optional
+        The names of the wells to score on. The default is those that were used for neither the
+        classes nor the axes. If there are none, it is those used only for the axes.
+    interval : Interval, optional
+        The zone or depth range to use. The default is the whole well.
+    bayes : bool, default False
+        Score the most likely class instead of the polygons.
+    band : float or str, optional
+        The seismic band, as in `propose_polygon_set`. The default is the set's own.
+
+    Returns
+    -------
+    WellScores
+        The scores, the wells that were used, and which of those were not blind.
+
+    Raises
+    ------
+    RpcoreError
+        If there are no labels, or no wells to score on.
+
+    Warns
+    -----
+    RpcoreWarning
+        If a well helped to make the set or to calibrate one of its axes.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.polygons import score_polygon_set
+    >>> score_polygon_set(store, facies, wells=["C"])  # doctest: +SKIP
     """
     if not (labels := labels or polygon_set.labels):
         raise RpcoreError(

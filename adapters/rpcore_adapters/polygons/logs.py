@@ -41,7 +41,33 @@ def classes_recipe(polygon_set: PolygonSet) -> Recipe:
 def classify_log(
     well: WellData, polygon_set: PolygonSet, *, scenario: str | None = None
 ) -> LogTable:
-    """The column "class": each sample's code, 0 for no class and NaN where undefined."""
+    """Classify each log sample of a well with a polygon set.
+
+    Parameters
+    ----------
+    well : WellData
+        The well, as `Store.well` returns it.
+    polygon_set : PolygonSet
+        The polygon set.
+    scenario : str, optional
+        Use the logs of this fluid-substitution scenario instead of the in-situ logs.
+
+    Returns
+    -------
+    LogTable
+        A table whose column "class" holds each sample's class code. The code is 0 outside every
+        class, and NaN where an axis is undefined.
+
+    Raises
+    ------
+    MissingDataError
+        If the well lacks the logs for an axis.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.polygons import classify_log
+    >>> classify_log(store.well("A"), facies)["class"]  # doctest: +SKIP
+    """
     return WellLogs(well, scenario).compute(classes_recipe(polygon_set))
 
 
@@ -52,7 +78,35 @@ def net_thickness(
     interval: Interval = WHOLE_WELL,
     scenario: str | None = None,
 ) -> list[NetThickness]:
-    """The thickness of each class, of no class and of undefined samples, within the interval."""
+    """Compute the net thickness of each class in a well.
+
+    Parameters
+    ----------
+    well : WellData
+        The well, as `Store.well` returns it.
+    polygon_set : PolygonSet
+        The polygon set.
+    interval : Interval, optional
+        The zone or depth range to use. The default is the whole well.
+    scenario : str, optional
+        Use the logs of this fluid-substitution scenario instead of the in-situ logs.
+
+    Returns
+    -------
+    list of NetThickness
+        The measured and vertical thickness in m of each class, followed by those of the
+        unclassified and the undefined samples. The vertical thickness is None if it is unknown.
+
+    Raises
+    ------
+    MissingDataError
+        If the well lacks the logs for an axis.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.polygons import net_thickness
+    >>> net_thickness(store.well("A"), facies)  # doctest: +SKIP
+    """
     top, base, codes = class_beds(well, polygon_set, interval, scenario)
     upper, lower = well.tvd(top), well.tvd(base)
 
@@ -75,7 +129,34 @@ def class_striplog(
     interval: Interval = WHOLE_WELL,
     scenario: str | None = None,
 ) -> Zones:
-    """A `striplog.Striplog` with an interval for each unbroken run of a class."""
+    """Classify a well with a polygon set, and return the classes as a striplog.
+
+    Parameters
+    ----------
+    well : WellData
+        The well, as `Store.well` returns it.
+    polygon_set : PolygonSet
+        The polygon set.
+    interval : Interval, optional
+        The zone or depth range to use. The default is the whole well.
+    scenario : str, optional
+        Use the logs of this fluid-substitution scenario instead of the in-situ logs.
+
+    Returns
+    -------
+    striplog.Striplog
+        One interval for each unbroken run of a class, in m of measured depth.
+
+    Raises
+    ------
+    MissingDataError
+        If the well lacks the logs for an axis, or no sample falls in any class.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.polygons import class_striplog
+    >>> class_striplog(store.well("A"), facies)  # doctest: +SKIP
+    """
     from rpcore_adapters.wells.welly.types import Zones
 
     top, base, codes = class_beds(well, polygon_set, interval, scenario)

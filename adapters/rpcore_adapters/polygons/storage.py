@@ -26,7 +26,33 @@ def latest_record(store: Store, name: str) -> PolygonRecord | None:
 def save_polygon_set(
     store: Store, polygon_set: PolygonSet, *, well: str | None = None
 ) -> PolygonRecord:
-    """Store the next version. Without `well`, a set stays its well's, or the field's."""
+    """Store a polygon set as its next version. Earlier versions are kept.
+
+    Parameters
+    ----------
+    store : Store
+        The project database.
+    polygon_set : PolygonSet
+        The polygon set.
+    well : str, optional
+        The well that the set belongs to. By default a set keeps its well, and a new set belongs to
+        the whole field.
+
+    Returns
+    -------
+    PolygonRecord
+        The stored version.
+
+    Raises
+    ------
+    RpcoreError
+        If there is no such well, or the axes cannot be computed together.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.polygons import read_polygon_set, save_polygon_set
+    >>> save_polygon_set(store, read_polygon_set("facies.json")).version  # doctest: +SKIP
+    """
     input_sets(polygon_set.x, polygon_set.y)  # refuses axes that `classify` could not compute
     with store.transaction():
         latest = latest_record(store, polygon_set.name)
@@ -47,7 +73,34 @@ def with_axis_wells(store: Store, polygon_set: PolygonSet) -> PolygonSet:
 def edit_polygon_set(
     store: Store, name: str, edit: Callable[[PolygonSet], PolygonSet]
 ) -> PolygonRecord:
-    """Change the latest version and store the result, with no other writer in between."""
+    """Change the latest version of a polygon set, and store the result as a new version.
+
+    No other process can write to the project between the read and the write.
+
+    Parameters
+    ----------
+    store : Store
+        The project database.
+    name : str
+        The set's name.
+    edit : callable
+        A function that takes the `PolygonSet` and returns the changed set.
+
+    Returns
+    -------
+    PolygonRecord
+        The stored version.
+
+    Raises
+    ------
+    RpcoreError
+        If there is no such set.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.polygons import edit_polygon_set
+    >>> edit_polygon_set(store, "facies", lambda old: old.with_class("oil"))  # doctest: +SKIP
+    """
     with store.transaction():
         return save_polygon_set(store, edit(PolygonSet.from_json(store.polygon_set(name).document)))
 
@@ -77,7 +130,39 @@ def add_polygon(
     colour: str | None = None,
     well: str | None = None,
 ) -> PolygonRecord:
-    """Add a polygon to a class, making the class and the set if they are new."""
+    """Add a polygon to a class, creating the class and the set if they are new.
+
+    Parameters
+    ----------
+    store : Store
+        The project database.
+    name, class_name : str
+        The names of the set and of the class.
+    vertices : sequence
+        The polygon's (x, y) vertices, in rpcore's units.
+    x, y : str or CurveRef, optional
+        The curves on the two axes. They are required for a new set.
+    colour : str, optional
+        The colour of the class.
+    well : str, optional
+        The well that the set belongs to, as in `save_polygon_set`.
+
+    Returns
+    -------
+    PolygonRecord
+        The stored version.
+
+    Raises
+    ------
+    RpcoreError
+        If the polygon is invalid, or the axes are missing or differ from the set's.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.polygons import add_polygon
+    >>> corners = [(4000, 1.4), (6000, 1.4), (5000, 1.8)]
+    >>> add_polygon(store, "facies", "gas", corners, x="ip", y="vpvs")  # doctest: +SKIP
+    """
     with store.transaction():
         if (latest := latest_record(store, name)) is not None:
             polygon_set = PolygonSet.from_json(latest.document)

@@ -32,13 +32,38 @@ _Shown = dict[str, str | CurveRef | PolygonSet]
 
 @dataclass(frozen=True)
 class Seismic:
-    """The volumes of a report, and where to cut them.
+    """The cubes to show in a report, and where to cut them.
 
-    The section is `inline` or `crossline`, or else runs through the wells. There is a slice at `z`,
-    and one along `horizon`, `shift` below it and averaged over `window` on either side; with
-    neither, the middle of the volume. `c` holds other values than the declared ones at which to
-    compare a parameter named c, such as that of the fluid term. `strips` says how the wells' logs
-    are painted on the section, and `flat_spot` holds keyword arguments for `check_flat_spot`.
+    If neither `z` nor `horizon` is given, the slice is through the middle of the volume.
+
+    Parameters
+    ----------
+    cubes : Cubes
+        The input cubes.
+    inline, crossline : int, optional
+        The section to show. The default is a line through the wells.
+    z : float, optional
+        Show a slice at this time in ms or depth in m.
+    horizon : Horizon, optional
+        Show a slice along this horizon.
+    shift : float, default 0.0
+        How far below the horizon to cut, in ms or m.
+    window : float, default 0.0
+        Average over this many ms or m on either side of the horizon slice.
+    c : sequence of float, optional
+        The values at which to compare a parameter named c, such as that of the fluid term, instead
+        of those that the attribute declares.
+    strips : Strips, optional
+        How the wells' logs are drawn on the section.
+    flat_spot : mapping, optional
+        Keyword arguments for `check_flat_spot`.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.report import Seismic, write_report
+    >>> from rpcore_adapters.seismic import Cubes
+    >>> seismic = Seismic(Cubes({"ip": "ip.sgy", "is": "is.sgy"}), z=2400)  # doctest: +SKIP
+    >>> write_report(store, "report.html", seismic=seismic)  # doctest: +SKIP
     """
 
     cubes: Cubes

@@ -46,11 +46,40 @@ def write_report(
     plugs: Sequence[PlugRanking] = (),
     overwrite: bool = False,
 ) -> None:
-    """Write the project's current calibrations, with their evidence, as one HTML file.
+    """Write the project's current calibrations and their evidence as a single HTML file.
 
-    Logs and crossplots are of `wells` (else the first twelve) within `interval` (else that of the
-    first verdict). `model` and its `settings` give the template, and `plugs` come from
-    `rank_plugs`. What the data do not allow is listed at the end of its chapter.
+    Anything that the data do not allow is listed at the end of its chapter.
+
+    Parameters
+    ----------
+    store : Store
+        The project database.
+    path : path-like
+        The .html file to write.
+    wells : sequence of str, optional
+        The wells to show in the logs and crossplots. The default is the first twelve.
+    interval : Interval, optional
+        The zone or depth range to show. The default is that of the first verdict.
+    seismic : Seismic, optional
+        Cubes from which to add sections and slices.
+    model : str, default "soft-sand"
+        The rock-physics model for the crossplot template.
+    settings : mapping, optional
+        The parameters of that model, by name.
+    title, preface : str, optional
+        The report's title, and a paragraph to put below it.
+    overwrite : bool, default False
+        Replace an output file that already exists.
+
+    Raises
+    ------
+    RpcoreError
+        If there is nothing to report, or the file cannot be written.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.report import write_report
+    >>> write_report(store, "report.html", wells=["A", "B"])  # doctest: +SKIP
     """
     inputs = [store.path] if store.path else []
     if check_output(path, overwrite=overwrite, inputs=inputs).suffix.lower() not in (

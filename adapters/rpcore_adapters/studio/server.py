@@ -73,9 +73,35 @@ class _OwnResources(BokehTornado):
 
 
 class Studio:
-    """Takes a port, or any free one for 0. `url` holds the token; `run` serves until interrupted.
+    """A local server for the interactive crossplot, which opens in a web browser.
 
-    Polygons that are still unsaved at the end are written to files in the working folder.
+    Parameters
+    ----------
+    store : Store
+        The project database.
+    cubes : Cubes, optional
+        Cubes to show beside the wells.
+    horizons : sequence of Horizon, optional
+        Horizons along which the cubes can be sliced.
+    strips : Strips, optional
+        How the wells' logs are drawn on sections.
+    port : int, default 0
+        The port to listen on. The default of 0 takes any free port.
+
+    Attributes
+    ----------
+    url : str
+        The address to open, which includes the access token.
+
+    Raises
+    ------
+    RpcoreError
+        If there is nothing to plot, or the port cannot be used.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.studio import Studio
+    >>> Studio(store).run(browser=True)  # doctest: +SKIP
     """
 
     def __init__(
@@ -110,6 +136,15 @@ class Studio:
         self.url = f"http://{_LOOPBACK}:{self._port}/?token={self._token}"
 
     def run(self, *, browser: bool = False) -> None:
+        """Serve the studio until it is interrupted.
+
+        Polygons that are still unsaved at the end are written to files in the working folder.
+
+        Parameters
+        ----------
+        browser : bool, default False
+            Also open the studio in the default web browser.
+        """
         # A browser's command line is open to every user, so it is given a private file instead.
         with TemporaryDirectory(prefix="rpcore-") as folder, suppress(KeyboardInterrupt):
             if browser:

@@ -32,9 +32,40 @@ def plot_crossplot(
     scenarios: Sequence[str] = (),
     ax: Axes | None = None,
 ) -> Axes:
-    """The samples of those wells that have both curves, coloured by a third where they have it.
+    """Crossplot two curves, optionally coloured by a third.
 
-    Beyond 20,000 samples, that many are drawn at random.
+    If there are more than 20,000 samples, that many are chosen at random.
+
+    Parameters
+    ----------
+    wells : sequence of WellData
+        The wells. Any that lack one of the two curves are left out.
+    x, y : str or CurveRef
+        The curves on the two axes: roles, mnemonics or attribute outputs.
+    colour : str or CurveRef, optional
+        The curve to colour by. Samples without it are grey.
+    interval : Interval, optional
+        The zone or depth range to use. The default is the whole well.
+    scenarios : sequence of str, optional
+        The fluid-substitution scenarios to use. Several are pooled. The default is the in-situ
+        logs.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. New axes are created by default.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    MissingDataError
+        If no well has both curves.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.views import plot_crossplot
+    >>> plot_crossplot(list(store.wells()), "ip", "vpvs", colour="sw")  # doctest: +SKIP
     """
     parts, units, reason = [], ["", "", ""], "There is no well."
     for well in wells:
@@ -65,7 +96,27 @@ def plot_crossplot(
 
 
 def plot_polygons(polygon_set: PolygonSet, *, ax: Axes | None = None) -> Axes:
-    """The outlines of a set's classes, each with its name. Draw the crossplot first."""
+    """Draw the outline and name of each class in a polygon set.
+
+    To overlay a crossplot, draw the crossplot first.
+
+    Parameters
+    ----------
+    polygon_set : PolygonSet
+        The polygon set.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. New axes are created by default.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.views import plot_crossplot, plot_polygons
+    >>> plot_polygons(facies, ax=plot_crossplot(wells, facies.x, facies.y))  # doctest: +SKIP
+    """
     from shapely import Polygon as Shape
 
     ax = axes_or_new(ax)
@@ -82,9 +133,28 @@ def plot_polygons(polygon_set: PolygonSet, *, ax: Axes | None = None) -> Axes:
 
 
 def plot_template(template: Template, *, ax: Axes | None = None) -> Axes:
-    """A template, with porosity marked along its lines and Sw down the most porous branch.
+    """Draw a rock-physics template.
 
-    Over a crossplot, draw that first: its scale is kept.
+    Porosity is marked along its lines, and Sw along the most porous branch. To overlay a crossplot,
+    draw the crossplot first, so that its axis limits are kept.
+
+    Parameters
+    ----------
+    template : Template
+        The template, from `make_template`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. New axes are created by default.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> from rpcore.templates import make_template
+    >>> from rpcore_adapters.views import plot_template
+    >>> plot_template(make_template("soft-sand"), ax=ax)  # doctest: +SKIP
     """
     ax, named = axes_or_new(ax), set()
     branches = [line for line in template.lines if line.kind in ("gas", "oil")]

@@ -36,7 +36,38 @@ def plot_log(
     ax: Axes | None = None,
     **line: Any,
 ) -> Axes:
-    """A curve by role, mnemonic or attribute output. Further keywords style the line."""
+    """Draw one curve of a well against measured depth.
+
+    Parameters
+    ----------
+    well : WellData
+        The well, as `Store.well` returns it.
+    curve : str or CurveRef
+        A role such as "ip", a mnemonic, or an attribute's output such as "eei(chi=20)".
+    interval : Interval, optional
+        The zone or depth range to use. The default is the whole well.
+    scenario : str, optional
+        Use the logs of this fluid-substitution scenario instead of the in-situ logs.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. New axes are created by default.
+    **line : object
+        Matplotlib line properties, such as `color`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    MissingDataError
+        If the well lacks the curve.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.views import plot_log
+    >>> plot_log(store.well("A"), "vpvs", color="red")  # doctest: +SKIP
+    """
     ref, log = parse_curve(curve), WellLogs(well, scenario).curve(curve)
     depth, values = _within(well, interval, log.depth, log.values)
     ax = axes_or_new(ax)
@@ -49,7 +80,27 @@ def plot_log(
 
 
 def plot_zones(well: WellData, *, interval: Interval = WHOLE_WELL, ax: Axes | None = None) -> Axes:
-    """The zones as named bands."""
+    """Draw the zones of a well as named bands against measured depth.
+
+    Parameters
+    ----------
+    well : WellData
+        The well, as `Store.well` returns it.
+    interval : Interval, optional
+        The zone or depth range to use. The default is the whole well.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. New axes are created by default.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.views import plot_zones
+    >>> plot_zones(store.well("A"))  # doctest: +SKIP
+    """
     ax, depths = axes_or_new(ax), [log.depth for log in well.logs if log.depth.size]
     ends = [z for zone in well.zones for z in (zone.top, zone.base) if z is not None]
     known = np.concatenate([*depths, ends])
@@ -76,7 +127,38 @@ def plot_classes(
     scenario: str | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Each class in a column of its own, so that position tells them apart as well as colour."""
+    """Draw the classes of a polygon set down a well.
+
+    Each class has its own column, so that the classes can be told apart without colour.
+
+    Parameters
+    ----------
+    well : WellData
+        The well, as `Store.well` returns it.
+    polygon_set : PolygonSet
+        The polygon set.
+    interval : Interval, optional
+        The zone or depth range to use. The default is the whole well.
+    scenario : str, optional
+        Use the logs of this fluid-substitution scenario instead of the in-situ logs.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. New axes are created by default.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    MissingDataError
+        If the well lacks the logs for an axis of the set.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.views import plot_classes
+    >>> plot_classes(store.well("A"), facies)  # doctest: +SKIP
+    """
     top, base, codes = class_beds(well, polygon_set, interval, scenario)
     ax, edges = axes_or_new(ax), np.column_stack([top, base]).ravel()
     for column, item in enumerate(polygon_set.classes):
@@ -96,7 +178,36 @@ def plot_overlay(
     scenario: str | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """A calibrated attribute, in the units of its target, over that target."""
+    """Draw a calibrated attribute over its target log, in the target's units.
+
+    Parameters
+    ----------
+    well : WellData
+        The well, as `Store.well` returns it.
+    calibration : Calibration
+        A calibration that has a target.
+    interval : Interval, optional
+        The zone or depth range to use. The default is the whole well.
+    scenario : str, optional
+        Use the logs of this fluid-substitution scenario instead of the in-situ logs.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. New axes are created by default.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    RpcoreError
+        If the calibration has no target, or the well lacks the logs.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.views import plot_overlay
+    >>> plot_overlay(store.well("A"), store.calibration("fluid"))  # doctest: +SKIP
+    """
     if calibration.target is None or calibration.line is None:
         raise RpcoreError(f"'{calibration.name}' has no target to be drawn over.")
     recipe = _recipe(calibration)
@@ -118,9 +229,38 @@ def plot_spectrum(
     scenario: str | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """The attribute at every value of its constant: for χ, the EEI spectrum.
+    """Draw an attribute down a well at every value of its constant: for χ, the EEI spectrum.
 
-    Each column is scaled to its own mean and standard deviation. The line is the calibrated value.
+    Each column is scaled to its own mean and standard deviation. A dashed line marks the calibrated
+    value.
+
+    Parameters
+    ----------
+    well : WellData
+        The well, as `Store.well` returns it.
+    calibration : Calibration
+        A calibration that has a target.
+    interval : Interval, optional
+        The zone or depth range to use. The default is the whole well.
+    scenario : str, optional
+        Use the logs of this fluid-substitution scenario instead of the in-situ logs.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. New axes are created by default.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    RpcoreError
+        If the calibration has no target, or the well lacks the logs.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.views import plot_spectrum
+    >>> plot_spectrum(store.well("A"), store.calibration("fluid"))  # doctest: +SKIP
     """
     if "curve" not in calibration.evidence:
         raise RpcoreError(f"'{calibration.name}' has no target, and so no range to be drawn over.")

@@ -36,7 +36,32 @@ _AGAINST = {
 
 
 def plot_fluids(fluids: PoreFluids, *, ax: Axes | None = None) -> Axes:
-    """The modulus of brine mixed with gas, by each law, and with oil."""
+    """Draw the bulk modulus of the pore fluid against water saturation.
+
+    There is a curve for brine and gas under each mixing law, and one for brine and oil.
+
+    Parameters
+    ----------
+    fluids : PoreFluids
+        The fluids at a single temperature and pressure, from `fluids_at`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. New axes are created by default.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    RpcoreError
+        If the fluids are at more than one temperature or pressure.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.views import plot_fluids
+    >>> plot_fluids(fluids)  # doctest: +SKIP
+    """
     if fluids.temperature.size > 1 or fluids.pressure.size > 1:
         raise RpcoreError("Fluids are drawn at one temperature and pressure.")
     ax, sw = axes_or_new(ax), np.linspace(0, 1, 201)
@@ -67,7 +92,34 @@ def plot_substitution(
     interval: Interval = WHOLE_WELL,
     ax: Axes | None = None,
 ) -> Axes:
-    """A curve in each of the well's scenarios, under the same curve in situ."""
+    """Draw a curve in each of a well's fluid scenarios, with the in-situ curve on top.
+
+    Parameters
+    ----------
+    well : WellData
+        The well, as `Store.well` returns it.
+    curve : str or CurveRef, default "ip"
+        A role such as "ip", a mnemonic, or an attribute's output such as "eei(chi=20)".
+    interval : Interval, optional
+        The zone or depth range to use. The default is the whole well.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. New axes are created by default.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    MissingDataError
+        If the well has no scenario.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.views import plot_substitution
+    >>> plot_substitution(store.well("A"), "vpvs")  # doctest: +SKIP
+    """
     if not well.scenarios:
         raise MissingDataError(
             f"{well.name} has no scenario. Make one with {command('substitute', 'substitute')}."
@@ -97,9 +149,32 @@ def draw_invasion(wells: Sequence[WellData], scenario: str, figure: Figure) -> N
 def plot_dry_c(
     records: Sequence[Calibration], against: str = "porosity", *, ax: Axes | None = None
 ) -> Axes:
-    """The samples behind dry-rock calibrations, and the last record's c as a line.
+    """Draw the samples behind dry-rock calibrations, with the calibrated c as a line.
 
-    `against` is "porosity", or "depth" for logs, or "clay" or "pressure" for core.
+    Parameters
+    ----------
+    records : sequence of Calibration
+        Dry-rock calibrations from logs or core. The line is the value of the last one.
+    against : str, default "porosity"
+        The horizontal axis: "porosity", "depth" (for logs), or "clay" or "pressure" (for core).
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. New axes are created by default.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    MissingDataError
+        If the calibrations do not hold that quantity.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.views import plot_dry_c
+    >>> from rpcore_adapters.wells import calibrate
+    >>> plot_dry_c(calibrate(store, "dry-c"), "depth")  # doctest: +SKIP
     """
     if against not in _AGAINST:
         raise RpcoreError(unknown("axis", against, _AGAINST))
@@ -129,7 +204,30 @@ def plot_dry_c(
 
 
 def plot_ranking(ranking: Ranking, *, most: int = 14, ax: Axes | None = None) -> Axes:
-    """The best indicators and plain Ip, with their ROC areas. Calibrations are hatched."""
+    """Draw the best fluid indicators and plain Ip as bars, labelled with their ROC areas.
+
+    The bars of calibrations are hatched.
+
+    Parameters
+    ----------
+    ranking : Ranking
+        The ranking, from `rank_indicators`.
+    most : int, default 14
+        How many of the best indicators to show.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. New axes are created by default.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.views import plot_ranking
+    >>> from rpcore_adapters.wells import rank_indicators
+    >>> plot_ranking(rank_indicators(store), most=8)  # doctest: +SKIP
+    """
     ranked = enumerate(ranking.indicators)
     rows = [x for n, x in ranked if n < most or x.curve.rpartition(".")[2] == IP.name]
     ax = axes_or_new(ax)

@@ -42,10 +42,35 @@ def plot_section(
     strips: Strips | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """An inline, a crossline, or with neither a line through the wells that lie in the survey.
+    """Draw an attribute or a polygon set on a seismic section, with the wells posted.
 
-    Each well's own log of what is shown is a strip in the section's colours, filtered and shifted
-    as `strips` says. A well whose path is not known in time or depth has no strip, and is dashed.
+    Each well's own log of the attribute is drawn as a strip in the colours of the section. A well
+    whose path is not known in the section's domain is dashed, and has no strip.
+
+    Parameters
+    ----------
+    cubes : Cubes
+        The input cubes.
+    what : Recipe or str or PolygonSet
+        A recipe, a curve such as "fluid-term(c=2.2)", the name of an input, or a polygon set.
+    inline, crossline : int, optional
+        The line to draw. The default is a line through the wells that lie in the survey.
+    wells : sequence of WellData, optional
+        The wells to post.
+    strips : Strips, optional
+        How the wells' logs are filtered and shifted.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. New axes are created by default.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.views import plot_section
+    >>> plot_section(cubes, "vpvs", wells=list(store.wells()))  # doctest: +SKIP
     """
     heads = _heads(cubes, wells)
     if inline is None and crossline is None and len(heads) > 1 and cubes.is_3d:
@@ -74,7 +99,36 @@ def plot_slice(
     wells: Sequence[WellData] = (),
     ax: Axes | None = None,
 ) -> Axes:
-    """A map at `z`, or along a horizon, as `Cubes.slice` cuts it. Wells are at their heads."""
+    """Draw an attribute or a polygon set on a time, depth or horizon slice.
+
+    Parameters
+    ----------
+    cubes : Cubes
+        The input cubes.
+    what : Recipe or str or PolygonSet
+        A recipe, a curve such as "fluid-term(c=2.2)", the name of an input, or a polygon set.
+    z : float, optional
+        The time in ms or the depth in m. With a horizon, it is the shift below the horizon.
+    horizon : Horizon, optional
+        A horizon to follow instead of a constant Z.
+    window : float, default 0.0
+        Average over this many ms or m above and below the slice, as `Cubes.slice` does.
+    wells : sequence of WellData, optional
+        The wells to post, at their heads.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. New axes are created by default.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.formats import read_horizon
+    >>> from rpcore_adapters.views import plot_slice
+    >>> plot_slice(cubes, "vpvs", horizon=read_horizon("top.csv"), z=12)  # doctest: +SKIP
+    """
     cut = cubes.slice(recipe_for(what), z=z, horizon=horizon, window=window)
     ax = axes_or_new(ax)
     _paint(ax, cut.crossline, cut.inline, cut.values, what, cut.label, cut.unit, below=True)

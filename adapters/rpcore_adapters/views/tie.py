@@ -19,7 +19,26 @@ _WELL, _SEISMIC, _EXTRACTED, _GUIDE = style.VERMILION, style.INK, style.BLUE, st
 
 
 def plot_synthetic(match: Match, *, ax: Axes | None = None) -> Axes:
-    """The shifted synthetic over the trace, at normal polarity and equal RMS."""
+    """Draw the shifted synthetic over the seismic trace, at normal polarity and equal RMS.
+
+    Parameters
+    ----------
+    match : Match
+        The `given` or `extracted` part of a `Tie`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. New axes are created by default.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.seismic import tie_well
+    >>> from rpcore_adapters.views import plot_synthetic
+    >>> plot_synthetic(tie_well(well, volume).given)  # doctest: +SKIP
+    """
     ax, times = axes_or_new(ax), match.times + match.shift
     ax.plot(match.seismic, times, color=_SEISMIC, label="Seismic")
     sized = match.synthetic * match.seismic.std() / match.synthetic.std()
@@ -31,7 +50,28 @@ def plot_synthetic(match: Match, *, ax: Axes | None = None) -> Axes:
 
 
 def plot_shifts(match: Match, *, ax: Axes | None = None) -> Axes:
-    """r against the bulk shift. A trough is a tie at the other polarity."""
+    """Draw the correlation of a well tie against the bulk shift.
+
+    A deep trough indicates a tie at the opposite polarity.
+
+    Parameters
+    ----------
+    match : Match
+        The `given` or `extracted` part of a `Tie`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. New axes are created by default.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.seismic import tie_well
+    >>> from rpcore_adapters.views import plot_shifts
+    >>> plot_shifts(tie_well(well, volume).given)  # doctest: +SKIP
+    """
     ax = axes_or_new(ax)
     ax.axhspan(-match.chance, match.chance, color=_GUIDE, alpha=0.2, label="Within chance")
     ax.plot(match.shifts, match.curve, color=_WELL)
@@ -42,7 +82,26 @@ def plot_shifts(match: Match, *, ax: Axes | None = None) -> Axes:
 
 
 def plot_wavelets(tie: Tie, *, ax: Axes | None = None) -> Axes:
-    """The stated wavelet at the scale of the data, and the extracted one if there is one."""
+    """Draw the stated wavelet, and any extracted wavelet, at the amplitude of the seismic.
+
+    Parameters
+    ----------
+    tie : Tie
+        The well tie, from `tie_well`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. New axes are created by default.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.seismic import tie_well
+    >>> from rpcore_adapters.views import plot_wavelets
+    >>> plot_wavelets(tie_well(well, volume, extract=True))  # doctest: +SKIP
+    """
     ax = axes_or_new(ax)
     for match, colour in ((tie.given, _WELL), (tie.extracted, _EXTRACTED)):
         if match is not None:
@@ -72,7 +131,26 @@ def draw_tie(tie: Tie, path: PathLike, *, overwrite: bool = False) -> None:
 
 
 def plot_along_well(found: AlongWell, *, ax: Axes | None = None) -> Axes:
-    """A volume along a well, over the same curve from the logs."""
+    """Draw a volume along a well, over the same curve from the logs.
+
+    Parameters
+    ----------
+    found : AlongWell
+        The comparison, from `compare_along_well`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. New axes are created by default.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.seismic import compare_along_well
+    >>> from rpcore_adapters.views import plot_along_well
+    >>> plot_along_well(compare_along_well(well, volume, "ip"))  # doctest: +SKIP
+    """
     ax, table = axes_or_new(ax), found.table
     ax.plot(table["log"], table["twt"], color=_WELL, label="Logs")
     ax.plot(table["volume"], table["twt"], color=_SEISMIC, label="Volume")

@@ -40,14 +40,62 @@ def calibrate(
     save: bool = True,
     band: SeismicBand = None,
 ) -> list[Calibration]:
-    """A record for each target and well and, where there are several wells, one for the field.
+    """Find an attribute's constant, such as c or χ, from the wells, and store the result.
 
-    A well that cannot be used is skipped with a warning that says why. Several `scenarios` are
-    taken together. `exclude` leaves out "spikes" or "washouts". `resamples=0` skips the intervals.
-    A record with a target is always tested against chance, with `seed`; see its `figures`.
-    `name` names a lone record, or the field's; the others add their target and well to it.
-    With `band`, the cubes' highest frequency in Hz or the name of their inversion, the line to the
-    target's units is fitted on logs upscaled to it. The constant is the same with it or without.
+    A well that cannot be used is skipped with a warning that says why. A calibration that has a
+    target is always tested against chance; see `Calibration.figures`.
+
+    Parameters
+    ----------
+    store : Store
+        The project database.
+    method : str
+        The calibration method, such as "chi", "poisson-c" or "dry-c".
+    targets : sequence of str, optional
+        The curves that the attribute should follow, such as "sw" or "gr". Each one is calibrated
+        separately. Some methods take no target.
+    wells : sequence of str, optional
+        The names of the wells to use. The default is every well.
+    interval : Interval, optional
+        The zone or depth range to use. The default is the whole well.
+    settings : mapping, optional
+        The options of the method, by name.
+    name : str, optional
+        The name of the result, or of the field calibration if there are several results. The others
+        add their target and well to this name.
+    scenarios : sequence of str, optional
+        The fluid-substitution scenarios to use. Several are pooled. The default is the in-situ
+        logs.
+    exclude : sequence of str, optional
+        The kinds of bad sample to leave out: "spikes", "washouts" or both.
+    field : bool, default True
+        Also make a calibration for the whole field when there are several wells.
+    resamples : int, optional
+        The number of bootstrap resamples for the 90% intervals. Use 0 to skip the intervals.
+    seed : int, default 0
+        Random seed for the bootstrap and for the test against chance.
+    save : bool, default True
+        Store the results. If False, they are only returned.
+    band : float or str, optional
+        The highest frequency of the cubes in Hz, or the name of their inversion. The line that
+        converts to the target's units is then fitted on logs upscaled to that band. The constant
+        itself is not affected.
+
+    Returns
+    -------
+    list of Calibration
+        For each target, one calibration per well, followed by the field's.
+
+    Raises
+    ------
+    RpcoreError
+        If the method or a setting is unknown, or no well can be used.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.wells import calibrate
+    >>> *by_well, field = calibrate(store, "chi", targets=["sw"])  # doctest: +SKIP
+    >>> field.value, field.interval  # doctest: +SKIP
     """
     check_resamples(resamples)
     calibrator = get_registry().calibrator(method)
@@ -82,7 +130,53 @@ def manual_calibration(
     exclude: Sequence[str] = (),
     band: SeismicBand = None,
 ) -> Calibration:
-    """Store a value chosen by eye, with the other constants of `method` and the r it gives."""
+    """Store a constant that you chose yourself, with the correlation that it gives.
+
+    The method's other constants are taken from the wells, as in `calibrate`.
+
+    Parameters
+    ----------
+    store : Store
+        The project database.
+    method : str
+        The calibration method, such as "chi", "poisson-c" or "dry-c".
+    value : float
+        The constant: a value of c, or χ in degrees.
+    target : str, optional
+        The curve with which to compute r, such as "sw".
+    wells : sequence of str, optional
+        The names of the wells to use. The default is every well.
+    interval : Interval, optional
+        The zone or depth range to use. The default is the whole well.
+    settings : mapping, optional
+        The options of the method, by name.
+    name : str, optional
+        The name to store the calibration under. A descriptive name is made by default.
+    scenarios : sequence of str, optional
+        The fluid-substitution scenarios to use. Several are pooled. The default is the in-situ
+        logs.
+    exclude : sequence of str, optional
+        The kinds of bad sample to leave out: "spikes", "washouts" or both.
+    band : float or str, optional
+        The highest frequency of the cubes in Hz, or the name of their inversion. The line that
+        converts to the target's units is then fitted on logs upscaled to that band. The constant
+        itself is not affected.
+
+    Returns
+    -------
+    Calibration
+        The stored calibration.
+
+    Raises
+    ------
+    RpcoreError
+        If the method or a setting is unknown, or no well can be used.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.wells import manual_calibration
+    >>> manual_calibration(store, "chi", 25, target="sw").r  # doctest: +SKIP
+    """
     calibrator = get_registry().calibrator(method)
     request = _request(store, calibrator, target, interval, settings, scenarios, exclude)
     (studies,) = _studies(store, wells, calibrator, [request])

@@ -51,7 +51,23 @@ def _row(record: Calibration) -> list[Any]:
 
 
 def calibration_table(records: Iterable[Calibration]) -> pd.DataFrame:
-    """A row for each record."""
+    """Tabulate calibrations, with one row for each.
+
+    Parameters
+    ----------
+    records : iterable of Calibration
+        The calibrations, from `calibrate` or `Store.calibrations`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The table, with the same columns that `export_calibrations` writes.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.wells import calibration_table
+    >>> calibration_table(store.calibrations(current=True))  # doctest: +SKIP
+    """
     import pandas as pd
 
     return pd.DataFrame([_row(record) for record in records], columns=list(COLUMNS))
@@ -63,7 +79,27 @@ def export_calibrations(
     *,
     overwrite: bool = False,
 ) -> None:
-    """Write the table of `calibration_table` as CSV."""
+    """Write calibrations to a CSV file, with one row for each.
+
+    Parameters
+    ----------
+    records : iterable of Calibration
+        The calibrations, from `calibrate` or `Store.calibrations`.
+    path : path-like
+        The file to write. Its name must end in .csv.
+    overwrite : bool, default False
+        Replace an output file that already exists.
+
+    Raises
+    ------
+    RpcoreError
+        If the name does not end in .csv, or the file cannot be written.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.wells import export_calibrations
+    >>> export_calibrations(store.calibrations(), "calibrations.csv")  # doctest: +SKIP
+    """
     if Path(path).suffix.lower() != ".csv":
         raise RpcoreError(f"Calibrations are exported as CSV: {path} must end in .csv.")
     with (

@@ -25,7 +25,39 @@ def compute_log(
     outputs: Sequence[str] | None = None,
     scenario: str | None = None,
 ) -> LogTable:
-    """Those outputs, or all, from whichever sufficient set of logs the well has."""
+    """Compute an attribute from the logs of a well.
+
+    Any sufficient set of logs will do, such as Vp, Vs and density, or Ip and Is.
+
+    Parameters
+    ----------
+    store : Store
+        The project database.
+    recipe : Recipe
+        The attribute and its parameters, from `make_recipe`.
+    well : str
+        The name of a stored well.
+    outputs : sequence of str, optional
+        The names of the outputs to compute. The default is all of them.
+    scenario : str, optional
+        Use the logs of this fluid-substitution scenario instead of the in-situ logs.
+
+    Returns
+    -------
+    LogTable
+        The outputs against measured depth in m.
+
+    Raises
+    ------
+    MissingDataError
+        If the well lacks the logs that the attribute needs.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.recipes import make_recipe
+    >>> from rpcore_adapters.wells import compute_log
+    >>> compute_log(store, make_recipe("fluid-term", {"c": 2.2}), "A")  # doctest: +SKIP
+    """
     return _compute(WellLogs(store.well(well), scenario), recipe, outputs)[0]
 
 
@@ -39,9 +71,39 @@ def export_log(
     overwrite: bool = False,
     depth_unit: str = "m",
 ) -> LogTable:
-    """Compute, and write each named output to its .csv or .las file. None stands for them all.
+    """Compute an attribute from the logs of a well, and write it to CSV or LAS files.
 
-    The files have their depths in `depth_unit`, "m" or "ft". The table returned is in metres.
+    Parameters
+    ----------
+    store : Store
+        The project database.
+    recipe : Recipe
+        The attribute and its parameters, from `make_recipe`.
+    well : str
+        The name of a stored well.
+    outputs : mapping
+        The .csv or .las file for each output name. The key None writes all of the outputs.
+    scenario : str, optional
+        Use the logs of this fluid-substitution scenario instead of the in-situ logs.
+    overwrite : bool, default False
+        Replace an output file that already exists.
+    depth_unit : str, default "m"
+        The unit in which to write depths, "m" or "ft".
+
+    Returns
+    -------
+    LogTable
+        The computed outputs. Its depths are in m, whatever `depth_unit` is.
+
+    Raises
+    ------
+    RpcoreError
+        If the logs do not give a requested output, or a file cannot be written.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.wells import export_log
+    >>> export_log(store, recipe, "A", {None: "fluid_term.las"})  # doctest: +SKIP
     """
     kept = [store.path] if store.path else []
     files: dict[Path, list[str | None]] = {}

@@ -54,10 +54,42 @@ def calibrate_on_core(
     clay_max: float | None = None,
     name: str | None = None,
 ) -> Calibration:
-    """Store the median (Vp/Vs)² of dry measurements as a calibration of `fluid-term`.
+    """Find the dry-rock c from core, and store it as a calibration of `fluid-term`.
 
-    `columns` and `units` are by quantity: vp, vs, and any of clay, porosity and pressure.
-    Only rows at `pressure` (MPa) and with clay up to `clay_max` count, if those are given.
+    The value is the median (Vp/Vs)² of the measurements, which must have been made on dry rock.
+
+    Parameters
+    ----------
+    store : Store
+        The project database.
+    file : path-like
+        A table with one row for each measurement.
+    columns : mapping of str to str, optional
+        The column heading for each quantity that is not recognised automatically. The quantities
+        are "vp" and "vs", and optionally "clay", "porosity" and "pressure".
+    units : mapping of str to str, optional
+        The unit of each quantity, if the file does not state it.
+    pressure : float, optional
+        Use only the rows measured at this pressure, in MPa.
+    clay_max : float, optional
+        Use only the rows with at most this clay fraction.
+    name : str, optional
+        The name to store the calibration under. A descriptive name is made by default.
+
+    Returns
+    -------
+    Calibration
+        The stored calibration. It has no interval if there are too few plugs.
+
+    Raises
+    ------
+    RpcoreError
+        If a column cannot be found, or no rows remain.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.wells import calibrate_on_core
+    >>> calibrate_on_core(store, "plugs.csv", pressure=40).value  # doctest: +SKIP
     """
     path = Path(file)
     name = None if name is None else checked_name(name)

@@ -30,14 +30,40 @@ def derive(
     curves: Mapping[str, str] | None = None,
     interval: Interval = WHOLE_WELL,
 ) -> dict[str, Log]:
-    """Store a derived log over the whole of each well, and return the logs by well name.
+    """Derive a log, such as shale volume or porosity, over the whole of each well and store it.
 
-    `what` is "shale-volume", "porosity", "sw", "shear" or a plugin's log, and the setting "method"
-    chooses among its methods.
+    The new log replaces an earlier derived log, but never a measured one.
 
-    It takes the place of an earlier derived log, and never of a measured one. `curves` names, by
-    role, other inputs than those that serve the roles. `interval` is where the ends of the
-    gamma-ray scale are taken from, unless they are set.
+    Parameters
+    ----------
+    store : Store
+        The project database.
+    what : str
+        The log to derive: "shale-volume", "porosity", "sw", "shear", or one from a plugin.
+    wells : sequence of str, optional
+        The names of the wells to use. The default is every well.
+    settings : mapping, optional
+        The parameters of the derivation, by name. The setting "method" chooses the method.
+    curves : mapping of str to str, optional
+        Input curves by role, to use instead of those that normally serve the roles.
+    interval : Interval, optional
+        The zone or depth range from which the ends of the gamma-ray scale are taken, unless
+        `settings` gives them.
+
+    Returns
+    -------
+    dict of str to Log
+        The new log of each well, by well name.
+
+    Raises
+    ------
+    RpcoreError
+        If the log or a setting is unknown, or no well has the inputs.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.wells import derive
+    >>> derive(store, "shale-volume", wells=["A"])  # doctest: +SKIP
     """
     derivation, values = _chosen(what, settings or {})
     if derivation.constants is None and interval != WHOLE_WELL:

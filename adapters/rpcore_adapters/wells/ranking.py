@@ -71,11 +71,48 @@ def rank_indicators(
     vsh_max: float | None = None,
     by: str = "coefficient",
 ) -> Ranking:
-    """Every attribute and current calibration, ordered `by` its "coefficient" or its "roc" area.
+    """Rank the attributes and current calibrations by how well they detect hydrocarbon.
 
-    Samples are hydrocarbon up to `sw_max` and wet from `sw_min`, or are labelled by the two zones.
-    With `scenarios` (a lone one is set against the in-situ logs), only rock that is hydrocarbon in
-    one and wet in another counts. The wells' samples are pooled.
+    Samples are labelled as hydrocarbon or wet by their water saturation, or by two zones. The
+    samples of all the wells are pooled.
+
+    Parameters
+    ----------
+    store : Store
+        The project database.
+    wells : sequence of str, optional
+        The names of the wells to use. The default is every well.
+    interval : Interval, optional
+        The zone or depth range to use. The default is the whole well.
+    scenarios : sequence of str, optional
+        Compare these fluid-substitution scenarios. A single scenario is compared with the in-situ
+        logs. Only rock that holds hydrocarbon in one case and is wet in another is used.
+    hydrocarbon_zone, wet_zone : str, optional
+        Label the samples by these two zones instead of by saturation. Give both or neither.
+    sw_max : float, default 0.5
+        The highest water saturation that counts as hydrocarbon.
+    sw_min : float, default 0.9
+        The lowest water saturation that counts as wet.
+    vsh_max : float, optional
+        Leave out samples whose shale volume is above this fraction.
+    by : str, default "coefficient"
+        Sort by the indicator coefficient ("coefficient") or by the area under the ROC curve
+        ("roc").
+
+    Returns
+    -------
+    Ranking
+        The indicators, best first, with any reasons for doubt in `warnings`.
+
+    Raises
+    ------
+    MissingDataError
+        If there are too few hydrocarbon or wet samples, or the logs give no attribute.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.wells import rank_indicators
+    >>> rank_indicators(store, scenarios=["gas"]).indicators[0].name  # doctest: +SKIP
     """
     if by not in _ORDERS:
         raise RpcoreError(unknown("order", by, _ORDERS))

@@ -69,10 +69,39 @@ def substitute(
     settings: Values | None = None,
     interval: Interval = WHOLE_WELL,
 ) -> list[Substituted]:
-    """Store Vp, Vs, density and Sw for another pore fluid, in place of any scenario of that name.
+    """Substitute the pore fluid by Gassmann's relation, and store the logs as a scenario.
 
-    "brine", "oil" and "gas" need no saturations: the last two are at Sw = 0.2. Any other name needs
-    `oil_saturation` or `gas_saturation`. Outside `interval` and the cut-offs nothing changes.
+    The scenario holds Vp, Vs, density and Sw, and replaces any scenario of the same name. Samples
+    outside the interval or the reservoir cut-offs keep their in-situ values.
+
+    Parameters
+    ----------
+    store : Store
+        The project database.
+    scenario : str
+        The scenario's name. "brine", "oil" and "gas" need no saturations, and the last two use Sw =
+        0.2. Any other name needs `oil_saturation` or `gas_saturation` in `settings`.
+    wells : sequence of str, optional
+        The names of the wells to use. The default is every well.
+    settings : mapping, optional
+        The saturations, fluid properties, minerals and cut-offs, by name.
+    interval : Interval, optional
+        The zone or depth range to use. The default is the whole well.
+
+    Returns
+    -------
+    list of Substituted
+        A summary of the substitution in each well.
+
+    Raises
+    ------
+    RpcoreError
+        If the name or a setting is invalid, or no well has the logs that are needed.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.wells import substitute
+    >>> substitute(store, "fizz", settings={"gas_saturation": 0.1})  # doctest: +SKIP
     """
     name = scenario_name(scenario)
     given = parse_settings(PARAMETERS, settings or {}, "substitute")

@@ -96,7 +96,23 @@ class WellReport:
 
 
 def summarise_well(well: WellData) -> WellReport:
-    """Coverage, gaps and bad samples for each log, with the well's zones and surveys."""
+    """Summarise the contents and the log quality of a well.
+
+    Parameters
+    ----------
+    well : WellData
+        The well, as `Store.well` returns it.
+
+    Returns
+    -------
+    WellReport
+        The coverage, gaps and bad samples of each log, and the well's zones and surveys.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.wells import summarise_well
+    >>> summarise_well(store.well("A")).roles  # doctest: +SKIP
+    """
     roles = {role: log for role, log in WellLogs(well).roles.items() if log in well.logs}
     serving = {log: role for role, log in roles.items()}
     for scenario in well.scenarios:

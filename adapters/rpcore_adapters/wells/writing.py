@@ -36,10 +36,34 @@ def write_table(
     provenance: str = "",
     depth_unit: str = "m",
 ) -> None:
-    """Write a .csv or .las file: measured depth, then the columns in order.
+    """Write a table of logs to a CSV or LAS file.
 
-    A CSV file has one header row and nothing else, so only LAS keeps units and `provenance`.
-    `depth_unit` is "m" or "ft". In feet, the first heading of a CSV file is `depth_ft`.
+    The first column is measured depth. A CSV file has a single header row, so only a LAS file keeps
+    the units and the provenance.
+
+    Parameters
+    ----------
+    table : LogTable
+        The logs, such as the result of `compute_log`.
+    path : path-like
+        The .csv or .las file to write.
+    overwrite : bool, default False
+        Replace an output file that already exists.
+    provenance : str, optional
+        Text that says how the logs were made.
+    depth_unit : str, default "m"
+        The unit in which to write depths, "m" or "ft". In feet, the first heading of a CSV file is
+        `depth_ft`.
+
+    Raises
+    ------
+    RpcoreError
+        If the suffix or the unit is not supported, or the file cannot be written.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.wells import compute_log, write_table
+    >>> write_table(compute_log(store, recipe, "A"), "A_fluid.las")  # doctest: +SKIP
     """
     unit = grid_unit(depth_unit)
     if unit is None:

@@ -23,10 +23,30 @@ _Responder: TypeAlias = Callable[[int, int, memoryview], memoryview]
 
 
 def serve(path: str, script: str, form: str) -> None:
-    """Answer the host until it closes stdin. The arguments are a script's path and its two texts.
+    """Answer OpendTect's requests until it closes standard input.
 
-    The host has no error reply. A request that cannot be computed is answered with undefined
-    values, and the reason goes to stderr, which the host copies to its log.
+    The scripts that `install` writes call this function; you do not need to call it yourself. The
+    protocol has no error reply, so a request that cannot be computed is answered with undefined
+    values. The reason goes to standard error, which OpendTect copies to its log.
+
+    Parameters
+    ----------
+    path : str
+        The path of the script.
+    script : str
+        The script's description of its attribute and inputs, as text.
+    form : str
+        The script's parameter form, as text.
+
+    Raises
+    ------
+    SystemExit
+        If the script was not started by OpendTect, or cannot continue.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.opendtect import serve
+    >>> serve(__file__, SCRIPT, FORM)  # doctest: +SKIP
     """
     log = _OnceLogger(Path(path).name)
     if len(sys.argv) != 3 or sys.argv[1] != "-c":

@@ -36,12 +36,49 @@ def compute_arrays(
     start: float | None = None,
     z_dim: str | None = None,
 ) -> Mapping[str, Any]:
-    """Those outputs, or all, as arrays of the inputs' kind: a `Dataset` for xarray.
+    """Compute an attribute on NumPy, Dask or xarray arrays.
 
-    Dask arrays stay lazy. NaN and OpendTect's 1e30 are undefined. `units` are by role, or else in
-    a `DataArray`'s attribute of that name. An attribute that works along traces takes Z as the last
-    axis, with its `sampling` and `start`. xarray's coordinates give those instead, along `z_dim` or
-    a dimension with a usual name such as `twt` or `depth`.
+    Dask arrays stay lazy. Both NaN and OpendTect's 1e30 are treated as undefined.
+
+    Parameters
+    ----------
+    recipe : Recipe
+        The attribute and its parameters, from `make_recipe`.
+    inputs : mapping of str to object
+        An array for each role. For an attribute that works along traces, Z must be the last axis of
+        a NumPy or Dask array.
+    outputs : sequence of str, optional
+        The names of the outputs to compute. The default is all of them.
+    units : mapping of str to str, optional
+        The unit of each role whose values are not in rpcore's units. The `units` attribute of a
+        `DataArray` is also read.
+    sampling : Sampling, optional
+        The sample interval and domain, for an attribute that works along traces. For xarray it is
+        taken from the coordinates.
+    start : float, optional
+        The Z of the first sample, in ms or m. For xarray it is taken from the coordinates.
+    z_dim : str, optional
+        The name of xarray's Z dimension, unless it has a usual name such as `twt` or `depth`.
+
+    Returns
+    -------
+    mapping or xarray.Dataset
+        The outputs by name, as arrays of the same kind as the inputs.
+
+    Raises
+    ------
+    RpcoreError
+        If the inputs are not enough for the attribute, or do not match each other.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from rpcore_adapters.recipes import make_recipe
+    >>> from rpcore_adapters.seismic import compute_arrays
+    >>> recipe = make_recipe("fluid-term", {"c": 2.0})
+    >>> result = compute_arrays(recipe, {"ip": np.array([7000.0]), "is": np.array([4000.0])})
+    >>> result["fluid_term"].round(3).tolist()
+    [17.0]
     """
     names = [str(name) for name in inputs]
     check_roles(inputs, units, None)

@@ -39,7 +39,27 @@ MAX_SPARSE_CELLS, _CELLS_A_TRACE = 10_000_000, 20
 
 @dataclass(frozen=True)
 class Section:
-    """`values` is (traces, samples). `position` is the number, named by `axis`, of each trace."""
+    """An attribute on a vertical section, from `Cubes.section` or `Cubes.traverse`.
+
+    Attributes
+    ----------
+    position : ndarray of int
+        Each trace's position along the section: a line number or a distance.
+    z : ndarray
+        The time in ms or the depth in m of each sample.
+    values : ndarray
+        The attribute, with shape (traces, samples).
+    label, unit : str
+        The attribute's name and unit, for display.
+    traces : ndarray of int
+        The number of each trace in the volume.
+    axis : str
+        What `position` measures, as an axis label.
+
+    Examples
+    --------
+    >>> cubes.section("vpvs", inline=1200).values.shape  # doctest: +SKIP
+    """
 
     position: Integers
     z: FloatArray
@@ -52,7 +72,22 @@ class Section:
 
 @dataclass(frozen=True)
 class Slice:
-    """`values` is (inlines, crosslines), NaN where there is no trace or no horizon."""
+    """An attribute on a time, depth or horizon slice, from `Cubes.slice` or `Cubes.layers`.
+
+    Attributes
+    ----------
+    inline, crossline : ndarray of int
+        The line numbers of the rows and the columns.
+    values : ndarray
+        The attribute, with shape (inlines, crosslines). It is NaN where there is no trace or no
+        pick.
+    label, unit : str
+        The attribute's name and unit, for display.
+
+    Examples
+    --------
+    >>> cubes.slice("vpvs", z=2400).values.shape  # doctest: +SKIP
+    """
 
     inline: Integers
     crossline: Integers
@@ -62,10 +97,37 @@ class Slice:
 
 
 class Cubes:
-    """Stacks by role, checked, matched and converted as `compute_volume` does it.
+    """Input cubes on which to compute sections and slices without writing a volume.
 
-    What to show is a recipe, a curve such as `fluid-term(c=2.2)`, or the name of an input. An
-    input whose name is no role is taken as it is. Traces are numbered as in `volume`, the first.
+    The inputs are checked, matched and converted as in `compute_volume`.
+
+    Parameters
+    ----------
+    inputs : mapping of str to path-like
+        A path or a `VolumeSource` for each role. An input whose name is not a role is used as it
+        is.
+    units : mapping of str to str, optional
+        The unit of each role whose values are not in rpcore's units.
+    layout : Layout or mapping, optional
+        Corrections to the files' headers, for all of the files or by role.
+
+    Attributes
+    ----------
+    volume : VolumeSource
+        The first input. Trace numbers refer to it.
+    roles : tuple of str
+        The names of the inputs.
+
+    Raises
+    ------
+    RpcoreError
+        If the inputs do not fit their roles or each other, or are gathers.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.seismic import Cubes
+    >>> cubes = Cubes({"ip": "ip.sgy", "is": "is.sgy"})  # doctest: +SKIP
+    >>> cubes.section("fluid-term(c=2.2)", inline=1200)  # doctest: +SKIP
     """
 
     def __init__(
@@ -86,7 +148,22 @@ class Cubes:
     def evaluate(
         self, what: What, traces: Traces | None = None, *, output: str | None = None
     ) -> FloatArray:
-        """The values on those traces, or on all, as (traces, samples)."""
+        """Compute an attribute on some traces.
+
+        Parameters
+        ----------
+        what : Recipe or str
+            What to compute: a recipe, a curve such as "fluid-term(c=2.2)", or the name of an input.
+        traces : array_like or slice, optional
+            The trace numbers, counted from 0. The default is every trace.
+        output : str, optional
+            Which output of the recipe to use. The default is the first.
+
+        Returns
+        -------
+        ndarray
+            The values, with shape (traces, samples).
+        """
         chosen = self.volume.indices(slice(None) if traces is None else traces)
         return self._source(what, output)[1](chosen, ALL)
 
@@ -98,11 +175,41 @@ class Cubes:
         crossline: int | None = None,
         output: str | None = None,
     ) -> Section:
-        """One inline or one crossline. With neither: the middle inline, or all of a 2D line."""
+        """Compute an attribute on an inline or a crossline.
+
+        Parameters
+        ----------
+        what : Recipe or str
+            What to compute: a recipe, a curve such as "fluid-term(c=2.2)", or the name of an input.
+        inline, crossline : int, optional
+            The line to use. The default is the middle inline, or the whole of a 2D line.
+        output : str, optional
+            Which output of the recipe to use. The default is the first.
+
+        Returns
+        -------
+        Section
+            The values, with their positions and Z axis.
+        """
         return self._section(what, output, *self._line(inline, crossline))
 
     def traverse(self, what: What, points: ArrayLike, *, output: str | None = None) -> Section:
-        """The traces nearest to a path through these (X, Y) points, where it is in the survey."""
+        """Compute an attribute on the traces nearest to an arbitrary line.
+
+        Parameters
+        ----------
+        what : Recipe or str
+            What to compute: a recipe, a curve such as "fluid-term(c=2.2)", or the name of an input.
+        points : array_like
+            The (X, Y) corners of the line. Any part outside the survey is left out.
+        output : str, optional
+            Which output of the recipe to use. The default is the first.
+
+        Returns
+        -------
+        Section
+            The values, positioned by distance along the line.
+        """
         from scipy.spatial import KDTree
 
         corners, tree = np.asarray(points, float), KDTree(self.coordinates, balanced_tree=False)
@@ -125,10 +232,28 @@ class Cubes:
         window: float = 0.0,
         output: str | None = None,
     ) -> Slice:
-        """A map at `z`, or along a horizon, which `z` then shifts down.
+        """Compute an attribute on a time, depth or horizon slice.
 
-        It shows the nearest sample, or the mean of those within `window` (ms or m) above and below
-        that one. For class codes the commonest takes the place of the mean.
+        The result is the nearest sample, or the mean over the window. For class codes, the most
+        common code is used instead of the mean.
+
+        Parameters
+        ----------
+        what : Recipe or str
+            What to compute: a recipe, a curve such as "fluid-term(c=2.2)", or the name of an input.
+        z : float, optional
+            The time in ms or the depth in m. With a horizon, it is the shift below the horizon.
+        horizon : Horizon, optional
+            A horizon to follow instead of a constant Z.
+        window : float, default 0.0
+            How far the window extends above and below the nearest sample, in ms or m.
+        output : str, optional
+            Which output of the recipe to use. The default is the first.
+
+        Returns
+        -------
+        Slice
+            The values by inline and crossline.
         """
         inline, crossline, centres = self._surface(z, horizon)
         described, evaluate = self._source(what, output)
@@ -146,7 +271,26 @@ class Cubes:
         window: float = 0.0,
         output: str | None = None,
     ) -> Slice:
-        """As `slice`, with every sample of the window kept: (layers, inlines, crosslines)."""
+        """Compute a slice as `slice` does, but keep every sample of the window.
+
+        Parameters
+        ----------
+        what : Recipe or str
+            What to compute: a recipe, a curve such as "fluid-term(c=2.2)", or the name of an input.
+        z : float, optional
+            The time in ms or the depth in m. With a horizon, it is the shift below the horizon.
+        horizon : Horizon, optional
+            A horizon to follow instead of a constant Z.
+        window : float, default 0.0
+            How far the window extends above and below the nearest sample, in ms or m.
+        output : str, optional
+            Which output of the recipe to use. The default is the first.
+
+        Returns
+        -------
+        Slice
+            A slice whose values have the shape (layers, inlines, crosslines).
+        """
         inline, crossline, centres = self._surface(z, horizon)
         described, evaluate = self._source(what, output)
         values = np.full((len(self._steps(window)), centres.size), np.nan, np.float32)
@@ -156,7 +300,13 @@ class Cubes:
         return Slice(inline, crossline, values, described.label, described.unit)
 
     def nearest_trace(self, x: float, y: float) -> int:
-        """The number of the trace nearest to a point, however far that is."""
+        """Find the number of the trace nearest to a point, however far away it is.
+
+        Parameters
+        ----------
+        x, y : float
+            The point, in the coordinates of the seismic.
+        """
         return int(np.argmin(np.hypot(*(self.coordinates - [x, y]).T)))
 
     @cached_property
@@ -166,7 +316,7 @@ class Cubes:
 
     @cached_property
     def domain(self) -> str:
-        """Time or depth. Asking says what is assumed, or refuses to guess."""
+        """Either "time" or "depth". Reading it reports any assumption, or raises if unclear."""
         self._inputs.stating.settle_domain()
         return self._inputs.stating.sampling.domain
 
@@ -226,7 +376,7 @@ class Cubes:
         return np.array(inlines), np.array(crosslines)
 
     def trace_map(self) -> Integers:
-        """The trace in each cell, as (inlines, crosslines)."""
+        """Get the trace number in each cell of the survey, as (inlines, crosslines)."""
         return self._trace_map
 
     @cached_property
@@ -304,7 +454,18 @@ class Cubes:
         return position[present], traces[present], "Inline" if inline is None else "Crossline"
 
     def horizon_on_traces(self, horizon: Horizon) -> FloatArray:
-        """The horizon at each trace, from the nearest pick by line numbers or else by X and Y."""
+        """Get a horizon's Z at each trace from the nearest pick.
+
+        Parameters
+        ----------
+        horizon : Horizon
+            The horizon. Picks are matched by line numbers if it has them, and otherwise by X and Y.
+
+        Returns
+        -------
+        ndarray
+            The Z in ms or m, or NaN where the horizon has no pick.
+        """
         horizon.require(self.domain, self.volume.path)
         places: ArrayLike
         if horizon.inline is not None and horizon.crossline is not None:

@@ -72,7 +72,17 @@ class Strips:
         high_cut: float | None = None,
         shifts: Mapping[str, float] | None = None,
     ) -> Strips:
-        """The band and the shifts of the project's latest inversion, unless they are given."""
+        """Take the high cut and the bulk shifts from the project's latest inversion.
+
+        Parameters
+        ----------
+        store : Store
+            The project database.
+        high_cut : float, optional
+            A frequency in Hz to use instead of the inversion's.
+        shifts : mapping of str to float, optional
+            Bulk shifts in ms, by well name, to use instead of the inversion's.
+        """
         stated = {store.well(name).name: ms for name, ms in (shifts or {}).items()}
         strips = cls()
         for latest in [inversion for inversion in store.inversions() if not inversion.stale][-1:]:
@@ -82,6 +92,13 @@ class Strips:
         return cls(high_cut=cut, shifts={**strips.shifts, **stated})
 
     def shift_of(self, well: str) -> float:
+        """Get a well's bulk shift in ms, or 0 if it has none.
+
+        Parameters
+        ----------
+        well : str
+            The well's name.
+        """
         return next((ms for name, ms in self.shifts.items() if name_key(name) == name_key(well)), 0)
 
 

@@ -30,9 +30,36 @@ _OTHER_SCALE = 2.5
 def logs_in_time(
     well: WellData, curves: Sequence[str | CurveRef], *, step: float = 4.0, shift: float = 0.0
 ) -> LogTable:
-    """Curves every `step` ms, anti-aliased, after the column `twt`. Codes take the nearest sample.
+    """Resample a well's curves to regular two-way time.
 
-    `shift` is the tie's, in ms. Logs beyond the checkshot are left out.
+    Curves are anti-alias filtered, and class codes take the nearest sample. Logs beyond the
+    checkshot are left out.
+
+    Parameters
+    ----------
+    well : WellData
+        The well, as `Store.well` returns it.
+    curves : sequence of str or CurveRef
+        The roles, mnemonics or attribute outputs to resample.
+    step : float, default 4.0
+        The sample interval, in ms.
+    shift : float, default 0.0
+        The bulk shift from the well tie, in ms. It is positive where the seismic is later.
+
+    Returns
+    -------
+    LogTable
+        The column `twt`, in ms, followed by the curves.
+
+    Raises
+    ------
+    RpcoreError
+        If the well lacks a curve, or has no time-depth relation.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.seismic import logs_in_time
+    >>> logs_in_time(store.well("A"), ["ip", "vpvs"], step=2)["twt"]  # doctest: +SKIP
     """
     if not curves:
         raise RpcoreError("Name at least one curve, such as ip.")
@@ -56,10 +83,30 @@ def logs_in_time(
 
 @dataclass(frozen=True, eq=False)
 class AlongWell:
-    """`table` has the columns twt, volume and log. `bias` is the mean of volume minus log.
+    """A comparison of a volume with a log along a well, from `compare_along_well`.
 
-    `wells_used` names the wells that helped to make the volume. `blind` says whether this well is
-    not among them, and is None if the volume does not record them.
+    Attributes
+    ----------
+    table : LogTable
+        The columns `twt`, `volume` and `log`.
+    label, unit : str
+        The name and unit of the quantity compared.
+    samples : int
+        The number of samples at which both are defined.
+    r : float
+        The correlation between the volume and the log.
+    bias, rms_difference : float
+        The mean and the root mean square of the volume minus the log.
+    blind : bool or None
+        Whether this well is a blind well, or None if the volume does not record its wells.
+    wells_used : tuple of str
+        The wells that were used to make the volume.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.seismic import compare_along_well, open_volume
+    >>> found = compare_along_well(well, open_volume("ip.sgy"), "ip")  # doctest: +SKIP
+    >>> found.r, found.blind  # doctest: +SKIP
     """
 
     table: LogTable
@@ -82,10 +129,41 @@ def compare_along_well(
     frequency: float | None = None,
     choice: TraceChoice | None = None,
 ) -> AlongWell:
-    """A volume along the well's path, against `curve` from the logs at the volume's samples.
+    """Compare a volume with a log along the path of a well.
 
-    `frequency` cuts the log, in Hz, to what the seismic can resolve. A zero in the volume counts
-    as undefined if the log is positive throughout.
+    The log is resampled to the volume's samples. If the log is positive throughout, a zero in the
+    volume is treated as undefined.
+
+    Parameters
+    ----------
+    well : WellData
+        The well, as `Store.well` returns it.
+    volume : VolumeSource
+        A volume in time, from `open_volume`.
+    curve : str or CurveRef
+        A role such as "ip", a mnemonic, or an attribute's output such as "eei(chi=20)".
+    shift : float, default 0.0
+        The bulk shift from the well tie, in ms. It is positive where the seismic is later.
+    frequency : float, optional
+        Apply a high-cut filter at this frequency in Hz, so that the log matches the seismic
+        resolution.
+    choice : TraceChoice, optional
+        Which traces represent the well. The default is those along its path.
+
+    Returns
+    -------
+    AlongWell
+        The two curves, with their correlation, bias and RMS difference.
+
+    Raises
+    ------
+    MissingDataError
+        If the log and the volume have too few defined samples in common.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.seismic import compare_along_well, open_volume
+    >>> compare_along_well(well, open_volume("ip.sgy"), "ip", frequency=60).r  # doctest: +SKIP
     """
     require_time(volume)
     relation, step = TimeDepth.of(well, shift=shift), volume.sampling.step

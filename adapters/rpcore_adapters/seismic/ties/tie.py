@@ -47,7 +47,29 @@ _MOST_SHEAR = 0.9
 
 @dataclass(frozen=True, eq=False)
 class Tie:
-    """`given` is the tie with the stated wavelet, and `extracted` with one of constant phase."""
+    """The result of a well tie, from `tie_well`.
+
+    Attributes
+    ----------
+    well : str
+        The well's name.
+    polarity : str
+        The stated polarity of the seismic, "normal" or "reverse".
+    impedance : Series
+        The well's impedance log in two-way time.
+    given : Match
+        The tie with the stated wavelet. It has the bulk `shift` in ms and the correlation `r`.
+    extracted : Match or None
+        The tie with an extracted constant-phase wavelet, if one was requested.
+    warnings : tuple of str
+        Reasons to doubt the tie.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.seismic import open_volume, tie_well
+    >>> tie = tie_well(store.well("A"), open_volume("near.sgy"))  # doctest: +SKIP
+    >>> tie.given.shift, tie.given.r  # doctest: +SKIP
+    """
 
     well: str
     polarity: str
@@ -57,7 +79,7 @@ class Tie:
     warnings: tuple[str, ...]
 
     def to_json(self) -> dict[str, Any]:
-        """The figures as plain data. Times are the well's, in ms, before the shift."""
+        """Get the figures as plain data. Times are in ms of well time, before the bulk shift."""
         given, extracted = self.given, self.extracted
         return {
             "well": self.well,
@@ -85,11 +107,42 @@ def tie_well(
     choice: TraceChoice | None = None,
     extract: bool = False,
 ) -> Tie:
-    """The bulk shift and correlation of a well's synthetic, and with `extract` a wavelet too.
+    """Tie a well to the seismic: find the bulk shift and correlation of its synthetic.
 
-    `settings` may hold `wavelet`, `polarity` (normal or reverse; it is never fitted), `angle` (of
-    the synthetic: by default that of the stacked gathers, or else 0), and in ms `start`, `end`,
-    `max_shift` and `wavelet_length`.
+    Parameters
+    ----------
+    well : WellData
+        The well, as `Store.well` returns it.
+    volume : VolumeSource
+        A stack or angle gathers in time, from `open_volume`.
+    settings : mapping, optional
+        Any of `wavelet`; `polarity`, which is "normal" or "reverse" and is never fitted; `angle`,
+        the synthetic's angle in degrees, which defaults to that of the stacked gathers or else 0;
+        and `start`, `end`, `max_shift` and `wavelet_length`, all in ms.
+    choice : TraceChoice, optional
+        Which traces represent the well. The default is those along its path.
+    extract : bool, default False
+        Also extract a constant-phase wavelet.
+
+    Returns
+    -------
+    Tie
+        The bulk shift, the correlation and the synthetic.
+
+    Raises
+    ------
+    RpcoreError
+        If the well has no time-depth relation, or its logs do not overlap the seismic.
+
+    Warns
+    -----
+    RpcoreWarning
+        If there is reason to doubt the tie, such as a correlation that chance could reach.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.seismic import open_volume, tie_well
+    >>> tie_well(well, open_volume("near.sgy"), {"angle": 12}, extract=True)  # doctest: +SKIP
     """
     options = with_defaults(_OPTIONS, resolve_settings(_OPTIONS, settings or {}, "tie"))
     choice, relation = choice or TraceChoice(), TimeDepth.of(well)
@@ -211,7 +264,29 @@ def _short_shear(well: str, times: FloatArray, logged: BoolArray, angle: float) 
 
 
 def write_wavelet(wavelet: Wavelet, path: PathLike, *, overwrite: bool = False) -> None:
-    """Write a table of time in ms and amplitude, which any wavelet parameter reads."""
+    """Write a wavelet as a table of time in ms and amplitude.
+
+    The file can be given to any parameter that takes a wavelet.
+
+    Parameters
+    ----------
+    wavelet : Wavelet
+        The wavelet.
+    path : path-like
+        The CSV file to write.
+    overwrite : bool, default False
+        Replace an output file that already exists.
+
+    Raises
+    ------
+    RpcoreError
+        If the file cannot be written.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.seismic import write_wavelet
+    >>> write_wavelet(tie.extracted.wavelet, "wavelet.csv")  # doctest: +SKIP
+    """
     rows = zip(wavelet.times, wavelet.amplitudes, strict=True)
     lines = [f"# Warning: {wavelet.doubt}"] if wavelet.doubt else []
     lines += ["time_ms,amplitude", *(f"{time:.10g},{value:.10g}" for time, value in rows)]

@@ -18,10 +18,22 @@ from rpcore_adapters.seismic.source import Integers, VolumeSource
 
 @dataclass(frozen=True, kw_only=True)
 class TraceChoice:
-    """Which seismic stands for a well.
+    """Which seismic traces represent a well. The default is those along its path.
 
-    By default, the traces within `max_distance` of its path, in the unit of the coordinates.
-    `position`, an inline and a crossline, takes one trace. Gathers are stacked over `angles`.
+    Parameters
+    ----------
+    position : (int, int), optional
+        Use the single trace at this inline and crossline instead.
+    max_distance : float, default 100.0
+        How far a trace may lie from the well path, in the unit of the coordinates.
+    angles : (float, float), optional
+        For gathers, the lowest and highest angle to stack, in degrees.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.seismic import TraceChoice
+    >>> TraceChoice(position=(1200, 2450)).position
+    (1200, 2450)
     """
 
     position: tuple[int, int] | None = None

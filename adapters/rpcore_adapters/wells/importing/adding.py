@@ -47,11 +47,43 @@ def add_wells(
     replace: bool = False,
     dialect: Dialect | None = None,
 ) -> list[WellData]:
-    """Import LAS, DLIS, xlsx and text files, and return the wells that they hold.
+    """Import well logs from LAS, DLIS, xlsx and text files.
 
-    Files of one well are merged, and `name` puts them all in that well. `curves` gives mnemonics
-    by role (or for "depth"), and `units` gives units by mnemonic. `replace` lets a curve take
-    the place of a stored one that it disagrees with.
+    Files that belong to the same well are merged.
+
+    Parameters
+    ----------
+    store : Store
+        The project database.
+    files : path-like or iterable of path-like
+        The file or files to import.
+    name : str, optional
+        Put all of the files in the well of this name. By default each file names its own well.
+    curves : mapping of str to str, optional
+        The mnemonic to use for each role, or for "depth", as in `{"vp": "DTCO"}`.
+    units : mapping of str to str, optional
+        Units by mnemonic, where a file's are missing or wrong, as in `{"DT": "us/ft"}`.
+    replace : bool, default False
+        Let an imported curve replace a stored curve that it disagrees with.
+    dialect : Dialect, optional
+        How the file is written (encoding, decimal mark, null values, sheet and headings), if that
+        cannot be detected.
+
+    Returns
+    -------
+    list of WellData
+        The wells in the files, as they are now stored.
+
+    Raises
+    ------
+    RpcoreError
+        If a file cannot be read, a curve's values contradict its unit, or a curve disagrees with a
+        stored one.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.wells import add_wells
+    >>> add_wells(store, ["A.las", "B.las"], units={"DT": "us/ft"})  # doctest: +SKIP
     """
     paths = [files] if isinstance(files, str | os.PathLike) else files
     choices = CurveChoices(curves, units)
@@ -198,9 +230,36 @@ def set_location(
     datum: float | None = None,
     xy_unit: str | None = None,
 ) -> WellData:
-    """Set the well head, in the seismic's coordinates, or the datum in metres above sea level.
+    """Set the location of a well head, its depth datum, or both.
 
-    `xy_unit` is "m" or "ft". It is needed only if the seismic does not state its unit rightly.
+    Parameters
+    ----------
+    store : Store
+        The project database.
+    well : str
+        The name of a stored well.
+    x, y : float, optional
+        The well head, in the same coordinates as the seismic.
+    datum : float, optional
+        The elevation of the depth datum, in m above sea level.
+    xy_unit : str, optional
+        The unit of X and Y, "m" or "ft". It is needed only if the seismic does not state its unit
+        correctly.
+
+    Returns
+    -------
+    WellData
+        The well as it is now stored.
+
+    Raises
+    ------
+    RpcoreError
+        If there is no such well, or a value is invalid.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.wells import set_location
+    >>> set_location(store, "A", x=431250, y=6477800, datum=25)  # doctest: +SKIP
     """
     if not all(math.isfinite(value) for value in (x, y, datum) if value is not None):
         raise RpcoreError("A location or datum must be a number.")
@@ -215,7 +274,34 @@ def set_location(
 def set_roles(
     store: Store, well: str, curves: Mapping[str, str], *, units: Mapping[str, str] | None = None
 ) -> WellData:
-    """Choose the stored curve that serves each of these roles; "" leaves a role without one."""
+    """Choose which stored curve serves each role in a well.
+
+    Parameters
+    ----------
+    store : Store
+        The project database.
+    well : str
+        The name of a stored well.
+    curves : mapping of str to str
+        The mnemonic for each role. An empty string leaves the role without a curve.
+    units : mapping of str to str, optional
+        Units by mnemonic, for the curves named in `curves`.
+
+    Returns
+    -------
+    WellData
+        The well as it is now stored.
+
+    Raises
+    ------
+    RpcoreError
+        If the well has no such curve, or the curve's values do not suit the role.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.wells import set_roles
+    >>> set_roles(store, "A", {"vs": "DTSM"})  # doctest: +SKIP
+    """
     choices = CurveChoices(curves, units)
     if choices.has_loose_units:
         raise RpcoreError(
@@ -245,12 +331,65 @@ def set_roles(
 
 
 def add_zone(store: Store, well: str, zone: str, top: float, base: float | None) -> WellData:
-    """Add a zone, or replace the one of that name. Depths are measured, in metres."""
+    """Add a zone to a well, or replace the zone of that name.
+
+    Parameters
+    ----------
+    store : Store
+        The project database.
+    well : str
+        The name of a stored well.
+    zone : str
+        The zone's name.
+    top, base : float
+        The zone's limits, in m of measured depth. If `base` is None, the zone has no lower limit.
+
+    Returns
+    -------
+    WellData
+        The well as it is now stored.
+
+    Raises
+    ------
+    RpcoreError
+        If there is no such well, or the base is not below the top.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.wells import add_zone
+    >>> add_zone(store, "A", "Reservoir", 2153, 2210)  # doctest: +SKIP
+    """
     with store.transaction():
         return _save_zones(store, well, [Zone(printable(zone.strip()), top, base)])
 
 
 def remove_zone(store: Store, well: str, zone: str) -> WellData:
+    """Remove a zone from a well.
+
+    Parameters
+    ----------
+    store : Store
+        The project database.
+    well : str
+        The name of a stored well.
+    zone : str
+        The zone's name.
+
+    Returns
+    -------
+    WellData
+        The well as it is now stored.
+
+    Raises
+    ------
+    RpcoreError
+        If there is no such well or zone.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.wells import remove_zone
+    >>> remove_zone(store, "A", "Reservoir")  # doctest: +SKIP
+    """
     with store.transaction():
         stored = store.well(well)
         gone = stored.zone(zone)
@@ -268,9 +407,38 @@ def import_zones(
     depth_unit: str | None = None,
     dialect: Dialect | None = None,
 ) -> dict[str, list[Zone]]:
-    """Import tops or zones, and return them by well. Zones of the same names are replaced.
+    """Import formation tops or zones from a file, replacing zones of the same names.
 
-    `well` takes just that well's, or says whose they are. `from_well` is its name in the file.
+    Parameters
+    ----------
+    store : Store
+        The project database.
+    file : path-like
+        A table of tops, or of zones with a top and a base.
+    well : str, optional
+        Import only this well's rows. It is required if the file does not name its wells.
+    from_well : str, optional
+        The well's name in the file, if it differs from the stored name.
+    depth_unit : str, optional
+        The unit of depth in the file, such as "m" or "ft", if the file does not state it.
+    dialect : Dialect, optional
+        How the file is written (encoding, decimal mark, null values, sheet and headings), if that
+        cannot be detected.
+
+    Returns
+    -------
+    dict of str to list of Zone
+        The imported zones, by well name.
+
+    Raises
+    ------
+    RpcoreError
+        If the file cannot be read, or matches no stored well.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.wells import import_zones
+    >>> import_zones(store, "tops.csv")  # doctest: +SKIP
     """
     table = read_section(file, dialect, TOPS)
     with store.transaction():
@@ -309,7 +477,43 @@ def import_deviation(
     angle_unit: str | None = None,
     dialect: Dialect | None = None,
 ) -> WellData:
-    """Give a well its survey, in place of any other, and the well head and datum in the file."""
+    """Import a well's deviation survey, replacing any that it has.
+
+    The well head and datum are also imported if the file gives them.
+
+    Parameters
+    ----------
+    store : Store
+        The project database.
+    well : str
+        The name of a stored well.
+    file : path-like
+        The survey file.
+    from_well : str, optional
+        The well's name in the file, if it differs from the stored name.
+    depth_unit : str, optional
+        The unit of depth in the file, such as "m" or "ft", if the file does not state it.
+    angle_unit : str, optional
+        The unit of inclination and azimuth, if the file does not state it.
+    dialect : Dialect, optional
+        How the file is written (encoding, decimal mark, null values, sheet and headings), if that
+        cannot be detected.
+
+    Returns
+    -------
+    WellData
+        The well as it is now stored.
+
+    Raises
+    ------
+    RpcoreError
+        If the file cannot be read as a survey of this well.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.wells import import_deviation
+    >>> import_deviation(store, "A", "A_survey.csv")  # doctest: +SKIP
+    """
     table = read_section(file, dialect, SURVEY)
     with store.transaction():
         stored = store.well(well)
@@ -337,9 +541,44 @@ def import_checkshot(
     time_unit: str | None = None,
     dialect: Dialect | None = None,
 ) -> WellData:
-    """Give a well its checkshot, in place of any other.
+    """Import a well's checkshot, replacing any that it has.
 
-    `time` is "one-way" or "two-way", and `reference` is "md", "tvd" or "tvdss".
+    Parameters
+    ----------
+    store : Store
+        The project database.
+    well : str
+        The name of a stored well.
+    file : path-like
+        A table of depths and times.
+    from_well : str, optional
+        The well's name in the file, if it differs from the stored name.
+    time : str, optional
+        Whether the times are "one-way" or "two-way", if the file does not say.
+    reference : str, optional
+        Whether the depths are "md", "tvd" or "tvdss", if the file does not say.
+    depth_unit : str, optional
+        The unit of depth in the file, such as "m" or "ft", if the file does not state it.
+    time_unit : str, optional
+        The unit of time, such as "ms" or "s", if the file does not state it.
+    dialect : Dialect, optional
+        How the file is written (encoding, decimal mark, null values, sheet and headings), if that
+        cannot be detected.
+
+    Returns
+    -------
+    WellData
+        The well as it is now stored.
+
+    Raises
+    ------
+    RpcoreError
+        If the file cannot be read as a checkshot of this well.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.wells import import_checkshot
+    >>> import_checkshot(store, "A", "A_checkshot.csv", time="one-way")  # doctest: +SKIP
     """
     table = read_table(file, dialect)
     with store.transaction():

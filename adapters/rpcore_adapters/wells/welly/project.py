@@ -26,11 +26,31 @@ from rpcore_db import Store
 
 
 class Project(welly.Project):  # type: ignore[misc]
-    """The wells of a store, which is created if need be. A well's curves are loaded on first use.
+    """The wells of a project database, as a `welly.Project`.
 
-    The methods here change the store. welly's own change only what is in memory, and those that
-    choose wells, as a slice does, return a plain `welly.Project`. welly tells wells apart by UWI,
-    so a well whose UWI is blank or shared has its name in that place.
+    A well's curves are loaded when they are first used. The methods listed here change the
+    database. The methods inherited from welly change only what is in memory, and those that select
+    wells, as a slice does, return a plain `welly.Project`. welly identifies wells by UWI, so a well
+    whose UWI is blank or shared uses its name instead.
+
+    Parameters
+    ----------
+    location : path-like, default "rpcore.db"
+        The database file or URL.
+    create : bool, default True
+        Create the database if it does not exist.
+
+    Attributes
+    ----------
+    store : Store
+        The underlying database, for use with the other functions of rpcore.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.wells import Project
+    >>> project = Project("field.db")  # doctest: +SKIP
+    >>> project.add_wells(["A.las", "B.las"])  # doctest: +SKIP
+    >>> project.calibrate("chi", targets=["sw"], zone="Reservoir")  # doctest: +SKIP
     """
 
     def __init__(self, location: PathLike = "rpcore.db", *, create: bool = True) -> None:
@@ -40,6 +60,7 @@ class Project(welly.Project):  # type: ignore[misc]
         self.refresh()
 
     def close(self) -> None:
+        """Close the database."""
         self.store.close()
 
     def __enter__(self) -> Self:
@@ -60,7 +81,20 @@ class Project(welly.Project):  # type: ignore[misc]
         return str(pd.DataFrame(rows, columns=columns).to_html(max_rows=40))
 
     def curve_table_html(self, uwis: Any = None, keys: Any = None, *more: Any, **named: Any) -> str:
-        """welly's table, which would take the zones for a curve."""
+        """Make welly's HTML table of curves, without listing the zones as a curve.
+
+        Parameters
+        ----------
+        uwis, keys : object, optional
+            The wells and the curves to list. The default is all of them.
+        *more, **named : object
+            Passed on to `welly.Project.curve_table_html`.
+
+        Returns
+        -------
+        str
+            The table as HTML.
+        """
         curves = (
             key for w in self for key, item in w.data.items() if isinstance(item, welly.Curve)
         )
@@ -69,10 +103,33 @@ class Project(welly.Project):  # type: ignore[misc]
 
     @classmethod
     def from_las(cls, *_: Any, **__: Any) -> NoReturn:
+        """Raise `RpcoreError`, because wells must be stored. Use `add_wells` instead.
+
+        Parameters
+        ----------
+        *_, **__ : object
+            Ignored.
+        """
         raise RpcoreError("A project lives in a store. Use `Project(location).add_wells(files)`.")
 
     def well(self, name: str) -> Well:
-        """The well of that name, whatever its case, spaces and underscores."""
+        """Get a well by name.
+
+        Parameters
+        ----------
+        name : str
+            The well's name. Letter case, spaces and underscores are ignored.
+
+        Returns
+        -------
+        welly.Well
+            The well.
+
+        Raises
+        ------
+        RpcoreError
+            If there is no such well.
+        """
         if name_key(name) not in self._wells:
             self._update()
         if name_key(name) not in self._wells:
@@ -80,11 +137,24 @@ class Project(welly.Project):  # type: ignore[misc]
         return self._wells[name_key(name)]
 
     def refresh(self) -> None:
-        """Read the wells afresh, after a change through `store` or by another process."""
+        """Reload the wells after a change made through `store` or by another process."""
         self._update(changed=self._wells.keys())
 
     def add_wells(self, files: PathLike | Sequence[PathLike], **options: Any) -> list[Well]:
-        """Import log files, with the options of `rpcore_adapters.wells.add_wells`."""
+        """Import well logs from files.
+
+        Parameters
+        ----------
+        files : path-like or sequence of path-like
+            The file or files to import.
+        **options : object
+            The keyword arguments of `rpcore_adapters.wells.add_wells`.
+
+        Returns
+        -------
+        list of welly.Well
+            The wells in the files.
+        """
         from rpcore_adapters.wells.importing.adding import add_wells
 
         paths = [files] if isinstance(files, str | os.PathLike) else files
@@ -93,14 +163,30 @@ class Project(welly.Project):  # type: ignore[misc]
         return [self.well(well.name) for well in added]
 
     def add_zone(self, well: str, zone: str, top: float, base: float) -> None:
-        """Add or replace a zone, in metres of measured depth."""
+        """Add a zone to a well, or replace the zone of that name.
+
+        Parameters
+        ----------
+        well, zone : str
+            The names of the well and the zone.
+        top, base : float
+            The zone's limits, in m of measured depth.
+        """
         from rpcore_adapters.wells.importing.adding import add_zone
 
         add_zone(self.store, well, zone, top, base)
         self._update()
 
     def import_zones(self, file: PathLike, **options: Any) -> None:
-        """Import a file of tops, with the options of `rpcore_adapters.wells.import_zones`."""
+        """Import formation tops or zones from a file.
+
+        Parameters
+        ----------
+        file : path-like
+            A table of tops, or of zones with a top and a base.
+        **options : object
+            The keyword arguments of `rpcore_adapters.wells.import_zones`.
+        """
         from rpcore_adapters.wells.importing.adding import import_zones
 
         import_zones(self.store, file, **options)
@@ -115,7 +201,24 @@ class Project(welly.Project):  # type: ignore[misc]
         base: float | None = None,
         **options: Any,
     ) -> list[Calibration]:
-        """Calibrate a zone or depths, with the options of `rpcore_adapters.wells.calibrate`."""
+        """Find an attribute's constant from the wells, and store the result.
+
+        Parameters
+        ----------
+        method : str
+            The calibration method, such as "chi", "poisson-c" or "dry-c".
+        zone : str, optional
+            The zone to use.
+        top, base : float, optional
+            The depth range to use, in m of measured depth.
+        **options : object
+            The keyword arguments of `rpcore_adapters.wells.calibrate`, such as `targets`.
+
+        Returns
+        -------
+        list of Calibration
+            For each target, one calibration per well, followed by the field's.
+        """
         if not isinstance(wells := options.get("wells") or "", str):
             listed = [wells] if isinstance(wells, welly.Well) else wells
             options["wells"] = [well if isinstance(well, str) else well.name for well in listed]
@@ -126,7 +229,20 @@ class Project(welly.Project):  # type: ignore[misc]
     def calibrations(
         self, *, name: str | None = None, well: str | None = None, history: bool = False
     ) -> pd.DataFrame:
-        """A row for each stored calibration; with `history`, for the superseded ones too."""
+        """Tabulate the stored calibrations.
+
+        Parameters
+        ----------
+        name, well : str, optional
+            List only the calibrations of this name, or of this well.
+        history : bool, default False
+            Include calibrations that have been superseded.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each calibration.
+        """
         return calibration_table(self.store.calibrations(name=name, well=well, current=not history))
 
     def compute(
@@ -140,7 +256,30 @@ class Project(welly.Project):  # type: ignore[misc]
         outputs: Sequence[str] | None = None,
         scenario: str | None = None,
     ) -> pd.DataFrame:
-        """An attribute's outputs by measured depth, with their units in `attrs["units"]`."""
+        """Compute an attribute from the logs of a well.
+
+        Parameters
+        ----------
+        attribute : str
+            The attribute's name, such as "fluid-term".
+        well : str or Well
+            The well, or its name.
+        settings : mapping, optional
+            The attribute's parameters, by name.
+        calibration : str or Calibration, optional
+            Take the parameters from this calibration, or from the stored one of this name.
+        target_units : bool, default False
+            Convert the result to the units of the calibration's target.
+        outputs : sequence of str, optional
+            The names of the outputs to compute. The default is all of them.
+        scenario : str, optional
+            Use the logs of this fluid-substitution scenario instead of the in-situ logs.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The outputs, indexed by measured depth in m. Their units are in `attrs["units"]`.
+        """
         recipe = make_recipe(
             attribute,
             settings,
