@@ -25,7 +25,9 @@ def documented_names(root):
     """The public names by module, as the manual in the source folder `root` lists them."""
     api, report = ((root / "docs" / name).read_text("utf-8") for name in ("api.md", "report.md"))
     rows = re.findall(r"^\| `(rpcore[\w.]*)` \| (.*)", api, re.MULTILINE)
-    names = {module: re.findall(r"`(\w+)`", listed) for module, listed in rows}
+    names = {}
+    for module, listed in rows:  # a module may have several rows
+        names.setdefault(module, []).extend(re.findall(r"`(\w+)`", listed))
     return names | {"rpcore_adapters.views": sorted(set(re.findall(r"`(plot_\w+)`", report)))}
 
 
