@@ -8,13 +8,15 @@ import argparse
 
 import numpy as np
 from harness import report
-from real_logs import ELASTIC, TUNING, K, ln_eei, made_well, real_wells, unrelated
+from known_constants import CASES, CHI, study_by
+from real_logs import ELASTIC, TUNING, K, ln_eei, real_wells, unrelated
 from scipy.stats import t as student
 
-from rpcore import Interval, get_registry
+from rpcore import Interval
 from rpcore.fitting.intervals import field_interval, well_interval
 from rpcore.fitting.records import Request, calibrations
 from rpcore.fitting.study import Study
+from rpcore.fitting.uncertainty import Departures
 from rpcore.ranking import FluidSamples, score_indicators
 
 FORMS = ("eei", "ln", "reflectivity")
@@ -24,12 +26,11 @@ TRUE_TARGETS = (
     ("15_9-19", "sw", 3750, 4050),
     ("15_9-19", "phi", 3750, 4050),
 )
-CHI, SPREAD = 30.0, 12.0
+SPREAD = 12.0
 
 
 def study_of(depth, logs, target, name="A", **settings):
-    well = made_well(name, depth, {**logs, "gr": target})
-    return Study.of([well], get_registry().calibrator("chi"), target="gr", settings=settings)
+    return study_by("chi", depth, {**logs, "gr": target}, name, **settings)
 
 
 def calibrated(studies, random):
@@ -75,9 +76,11 @@ def known_well(wells, random, chi, noise, form):
     return study_of(depth, logs, signal / signal.std() + noise * residual, form=form, k=K)
 
 
-def report_coverage(case, spans, yardstick, name):
-    share, width = np.mean([CHI in x for x in spans]), np.median([x.width for x in spans])
-    figure = f"{share:.1%} of {len(spans)}, {width:.0f}° wide against {yardstick:.0f}° for {name}"
+def report_coverage(case, spans, yardstick, name, truths=CHI):
+    """Widths are in degrees for an angle or a ratio, whose arctangent is taken."""
+    pairs = zip(np.broadcast_to(truths, len(spans)), spans, strict=True)
+    share, width = np.mean([x in span for x, span in pairs]), np.median([x.width for x in spans])
+    figure = f"{share:.1%} of {len(spans)}, {width:.3g} wide against {yardstick:.3g} for {name}"
     met = 0.85 <= share <= 0.95 and width <= 1.5 * yardstick
     report(f"Intervals that hold the truth, {case}", figure, "85-95%, 1.5 times as wide", met=met)
 
@@ -95,6 +98,15 @@ def well_intervals(wells, trials, random):
             values.append(study.fit().value)
         spread = np.ptp(np.quantile(about_truth(values), [0.05, 0.95]))
         report_coverage(f"one well, {form}", spans, spread, "the true spread")
+
+
+def resampled_intervals(wells, trials, random):
+    for case in CASES:
+        studies, truths = zip(*(case(wells, random) for _ in range(trials)), strict=True)
+        spans = [well_interval(study, resamples=100) for study in studies]
+        errors = [Departures.of_study(s).of(x) for s, x in zip(studies, truths, strict=True)]
+        spread = np.ptp(np.quantile(errors, [0.05, 0.95]))
+        report_coverage(case.__name__, spans, spread, "the true spread", truths)
 
 
 def field_intervals(wells, trials, random):
@@ -137,6 +149,7 @@ PARTS = {
         unrelated_targets,
         true_targets,
         well_intervals,
+        resampled_intervals,
         field_intervals,
         meaningless_fields,
         meaningless_rankings,

@@ -95,6 +95,19 @@ def unrelated(random, wells):
         return depth, logs, (target - target.mean()) / target.std()
 
 
+def sandy_window(random, wells):
+    """150 to 300 m of elastic logs with shale volume, and density porosity where none is logged."""
+    rows = None
+    while rows is None:
+        well = wells[random.integers(len(wells))]
+        rows = well.window(random, random.uniform(150, 300), [*ELASTIC, "gr"])
+    clean, shale = np.nanquantile(well.curves["gr"], [0.05, 0.95])
+    logs = {role: well.curves[role] for role in ELASTIC}
+    logs["vsh"] = np.clip((well.curves["gr"] - clean) / (shale - clean), 0, 1)
+    logs["phi"] = well.curves.get("phi", np.clip((2.65 - logs["rho"]) / 1.65, 0, 1))
+    return well.depth[rows], {role: log[rows] for role, log in logs.items()}
+
+
 def ln_eei(logs, chi):
     cos, sin = np.cos(np.radians(chi)), np.sin(np.radians(chi))
     powers = cos + sin, -8 * K * sin, cos - 4 * K * sin

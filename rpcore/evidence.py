@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from rpcore.arrays import FloatArray
 
@@ -34,6 +34,10 @@ def surrogates(
     There are three kinds, because each alone lets too much through on real logs. Circular shifts
     keep the beds and spikes, random Fourier phases keep the spectrum, and random signs on the
     cosine transform keep the size of a trend. All keep the mean and the variance.
+
+    The cosine terms are also shuffled within each third of an octave, which leaves the longest
+    waves in place. The exact sizes of the terms record where a bed lies, so with signs alone the
+    surrogates of one pay zone would stay partly in step with it, and overstate chance.
 
     Parameters
     ----------
@@ -62,7 +66,9 @@ def surrogates(
 
     # A small shift would leave the series in step with itself.
     margin = max(size // 10, 1)
-    for row, shift in enumerate(random.integers(margin, size - margin + 1, count)):
+    # Evenly spread shifts give a steadier level than independent ones.
+    shares = (random.permutation(count) + random.random()) / count
+    for row, shift in enumerate(margin + (shares * (size - 2 * margin + 1)).astype(int)):
         made[0, row] = np.roll(values, shift, axis=-1)
 
     turns = np.exp(2j * np.pi * random.random((count, size // 2 + 1)))
@@ -73,8 +79,18 @@ def surrogates(
 
     signs = random.choice([-1.0, 1.0], (count, size))
     signs[:, 0] = 1
-    made[2] = fft.idct(fft.dct(values) * signs.reshape(each))
+    terms = np.moveaxis(fft.dct(values)[..., _shuffled_terms(size, count, random)], -2, 0)
+    made[2] = fft.idct(terms * signs.reshape(each))
     return made
+
+
+def _shuffled_terms(size: int, count: int, random: np.random.Generator) -> NDArray[np.intp]:
+    """An order of the cosine terms in each row. Every term stays in its third of an octave."""
+    orders = np.tile(np.arange(size), (count, 1))
+    starts = np.unique(np.ceil(2 ** (np.arange(3 * math.log2(size)) / 3)).astype(int))
+    for band in np.split(orders, starts, axis=1):
+        random.permuted(band, axis=1, out=band)
+    return orders
 
 
 def chance_level(scores: ArrayLike) -> float:

@@ -1,9 +1,10 @@
-"""How far a constant could move: ranges of it, the block bootstrap, and the plateau of r."""
+"""How far a constant could move: ranges of it, resampling, and the plateau of r."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -19,6 +20,8 @@ from rpcore.plugin.calibrator import Domain, Samples
 
 CONFIDENCE = 0.90
 _FEWEST_BLOCKS = 5
+# The jackknife leaves out each of this many parts of the window in turn.
+_PARTS = 4
 # Of the target's variance in the well, for a resample to count.
 _LEAST_SPREAD = 0.1
 _CIRCLE = Domain(-90, 90, "periodic")
@@ -99,6 +102,14 @@ class Departures:
             low, high = self.domain.low, self.domain.high
         return Span(low, high, ratio and (whole or low > high), above - below)
 
+    def covering(self, below: float, above: float) -> Span:
+        """The span that holds these two departures and the best value, within the domain."""
+        below, above, (lowest, highest) = min(below, 0.0), max(above, 0.0), self.limits
+        if self.domain.kind not in ("periodic", "projective"):
+            return self.span(max(below, lowest), min(above, highest))
+        is_whole = above - below >= highest - lowest
+        return self.span(lowest, highest) if is_whole else self.span(below, above)
+
     @property
     def _angle(self) -> float:
         return math.degrees(math.atan(self.best))
@@ -145,33 +156,43 @@ def _spread(samples: Samples) -> float:
     return float(samples["target"].var()) if "target" in samples.curves else 0.0
 
 
-def bootstrap_interval(study: Study, *, resamples: int, seed: int = 0) -> Span | None:
+def resampled_interval(study: Study, *, resamples: int, seed: int = 0) -> Span | None:
     """The 90% interval of one well's constant, or None if too few resamples give an answer.
 
-    The rows are drawn in blocks. The percentiles are widened for the small number of blocks, as
-    Student's t widens a normal interval (Hesterberg 2015).
+    It needs nothing of a calibrator but its fit. A block bootstrap sees the scatter from bed to
+    bed, and its percentiles are widened for the small number of blocks, as Student's t widens a
+    normal interval (Hesterberg 2015). Real logs also wander over lengths that no block spans, so
+    the interval reaches at least as far as that of a jackknife on quarters of the window.
     """
     from scipy.special import ndtr, stdtrit
 
     random, (samples,) = np.random.default_rng(seed), study.samples
-    length, least = block_length(samples), _LEAST_SPREAD * _spread(samples)
-    values = []
-    for _ in range(resamples):
-        drawn = samples.take(_draw(len(samples), length, random))
-        try:
-            # A draw that all but misses the only pay says nothing about the constant.
-            values.append(study.refit([drawn]).value if _spread(drawn) >= least else math.nan)
-        except MissingDataError:
-            values.append(math.nan)
-    offsets = Departures(study.domain, study.fit().value)
-    found = offsets.of(np.array(values))
-    found = found[np.isfinite(found)]
+    count, length, tail = len(samples), block_length(samples), (1 - CONFIDENCE) / 2
+    found = _departures(study, (_draw(count, length, random) for _ in range(resamples)))
     if found.size < max(20, resamples / 4):
         return None
-    blocks = len(samples) / length
-    tail = ndtr(math.sqrt(blocks / (blocks - 1)) * stdtrit(blocks - 1, (1 - CONFIDENCE) / 2))
-    below, above = np.quantile(found, [tail, 1 - tail])
-    return offsets.span(min(below, 0.0), max(above, 0.0))
+    blocks = count / length
+    widened = ndtr(math.sqrt(blocks / (blocks - 1)) * stdtrit(blocks - 1, tail))
+    below, above = np.quantile(found, [widened, 1 - widened])
+
+    part = np.arange(count) * _PARTS // count
+    found = _departures(study, (part != left_out for left_out in range(_PARTS)))
+    freedom = found.size - 1
+    half = stdtrit(freedom, 1 - tail) * found.std() * math.sqrt(freedom) if freedom > 0 else 0.0
+    return Departures.of_study(study).covering(float(min(below, -half)), float(max(above, half)))
+
+
+def _departures(study: Study, draws: Iterable[NDArray[Any]]) -> FloatArray:
+    """How far the constant moves on each draw of the well's rows that gives an answer."""
+    (samples,), values = study.samples, []
+    least = _LEAST_SPREAD * _spread(samples)
+    for drawn in map(samples.take, draws):
+        # A draw that all but misses the only pay says nothing about the constant.
+        if _spread(drawn) >= least:
+            with suppress(MissingDataError):
+                values.append(study.refit([drawn]).value)
+    found = Departures.of_study(study).of(np.array(values))
+    return found[np.isfinite(found)]
 
 
 def plateau(study: Study, fraction: float = 0.01) -> Span:

@@ -92,6 +92,18 @@ def test_a_fit_that_is_no_search_for_the_best_r_is_resampled_and_refitted():
     assert 0.2 < record.evidence["r_chance"] < 0.9
 
 
+def test_the_interval_of_a_fit_without_a_target_covers_where_the_residual_wanders():
+    wet_trend, covered = get_registry().calibrator("wet-trend-c"), []
+    for random in map(np.random.default_rng, range(150)):
+        trend, residual = (standard(random.normal(size=400).cumsum()) for _ in range(2))
+        ip = 7000 + 500 * trend
+        logs = {"depth": np.arange(400.0), "ip": ip, "is": (ip + 200 * residual) / 1.8}
+        one = Study.of([well_of("A", logs)], wet_trend, settings={"sw_min": 0})
+        covered.append(1.8 in well_interval(one, resamples=40))
+    # Two random walks are the hardest case, in which the bootstrap alone covers half the time.
+    assert np.mean(covered) >= 0.75
+
+
 def test_a_fit_that_never_sees_the_surrogates_is_shown_as_untested():
     def prepare(samples, options):
         curves = POISSON_C.prepare(samples, options).curves

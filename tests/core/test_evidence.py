@@ -30,6 +30,17 @@ def test_unrelated_smooth_series_seldom_beat_chance_even_if_both_have_a_trend(sl
     assert np.mean(passed) <= 0.07
 
 
+@pytest.mark.parametrize("top", [15, 20, 25])
+def test_surrogates_of_one_bed_do_not_remember_where_it_lies(top):
+    # With random phases, r² against the bed's own trace averages Σa⁴ / (2·(Σa²)²) over its
+    # spectrum a. Signs on cosine terms that stay in place give one and a half times that.
+    time = (np.arange(400) - 4 * top) / 6
+    trace = time * np.exp(-(time**2))
+    power = np.abs(np.fft.rfft(trace)) ** 2
+    r = surrogates(trace, 2000)[2] @ trace / (trace @ trace)
+    assert np.mean(r**2) == pytest.approx((power**2).sum() / power.sum() ** 2 / 2, rel=0.2)
+
+
 def test_chance_for_white_noise_is_that_of_the_normal_distribution():
     x, y = np.random.default_rng(2).normal(size=(2, 1000))
     r = np.abs(surrogates(y, 1000) @ (x - x.mean())) / x.std() / y.std() / 1000

@@ -9,7 +9,7 @@ from rpcore.fitting.filters import band_limited_reflectivity, detrend
 from rpcore.fitting.intervals import well_interval
 from rpcore.fitting.records import Request, calibrations
 from rpcore.fitting.study import Study
-from rpcore.fitting.uncertainty import block_length, bootstrap_interval, plateau
+from rpcore.fitting.uncertainty import block_length, plateau, resampled_interval
 from rpcore.physics.backus import backus_average
 from rpcore.physics.wavelets import named_wavelet
 from support.made_up import elastic_logs, red_noise, standard, textbook_eei, well_of
@@ -180,7 +180,7 @@ def test_blocks_follow_the_autocorrelation():
     assert length(0.9) == pytest.approx((1.5 * (1.8 / 0.19) ** 2 * 20_000) ** (1 / 3), rel=0.2)
 
 
-@pytest.mark.parametrize("interval", [bootstrap_interval, well_interval])
+@pytest.mark.parametrize("interval", [resampled_interval, well_interval])
 def test_ninety_percent_intervals_cover_the_truth_about_that_often(interval):
     wells = (poisson_well("A", seed, 1.6, 0.7) for seed in range(200))
     covered = [1.6 in interval(study("poisson-c", well), resamples=100) for well in wells]
@@ -188,8 +188,8 @@ def test_ninety_percent_intervals_cover_the_truth_about_that_often(interval):
 
 
 def test_intervals_are_seeded():
-    one = study("poisson-c", poisson_well("A", 9, 1.6))
-    spans = [bootstrap_interval(one, resamples=60, seed=seed) for seed in (1, 1, 2)]
+    wells = [study("poisson-c", poisson_well("A", seed, 1.6)) for seed in range(5)]
+    spans = [[resampled_interval(x, resamples=60, seed=seed) for x in wells] for seed in (1, 1, 2)]
     assert spans[0] == spans[1] != spans[2]
 
 
