@@ -16,9 +16,14 @@ FEW_SAMPLES = 30
 
 
 def digits_for(value: float, ends: Sequence[float | None] | None, unit: str) -> int:
-    """The decimals that a constant's interval justifies: at most one for an angle, or else four."""
+    """The decimals that a constant's interval justifies: at most one for an angle, or else four.
+
+    >>> digits_for(15.1007, (None, None), ""), digits_for(15.1007, None, "")
+    (1, 4)
+    """
     low, high = ends or (None, None)
-    return decimals(value, low, high, most=1 if unit == "°" else 4)
+    is_unbounded = ends is not None and low is None and high is None
+    return decimals(value, low, high, most=1 if unit == "°" or is_unbounded else 4)
 
 
 def format_value(value: float, unit: str, digits: int) -> str:

@@ -131,6 +131,14 @@ def test_the_report_opens_with_a_table_and_shows_an_old_record_as_untested(cli, 
     assert f">{figures.verdict}</b>" in first_table
 
 
+def test_the_verdict_says_which_form_its_r_is_of():
+    def label(**options):
+        return findings([record(r=0.6, options=options)])[0].cells[0]
+
+    assert label(form="eei", detrend="no") == "EEI"
+    assert label(form="reflectivity", detrend="no") == "EEI (form=reflectivity)"
+
+
 def test_an_interval_that_wraps_is_drawn_in_two_pieces(ax):
     curve = {"curve": {"values": [-90, 0, 90], "r": [0.9, 0, -0.9]}}
     views.plot_comparison([record(value=85.0, interval=(70.0, -80.0), evidence=curve)], ax=ax)

@@ -10,6 +10,7 @@ from rpcore.curves import CurveRef, output_curve
 from rpcore.evidence import LEAST_GAIN, WEAK_R, Evidence
 from rpcore.fitting.verdict import beside_plain
 from rpcore.logs import Interval
+from rpcore.plugin.parameters import Choice, describe
 from rpcore.plugin.registry import get_registry
 from rpcore.roles import GR, SW, VSH
 from rpcore_adapters.wells.calibration_tables import judged, quoted
@@ -39,8 +40,20 @@ class Answer:
     def constant(self) -> str:
         return f"{self.record.parameter.replace('chi', 'χ')} = {quoted(self.record)[0]}"
 
+    @property
+    def label(self) -> str:
+        """The attribute, with any choice that changes what its r is of, such as the form of EEI."""
+        options = self.record.options
+        method = get_registry().calibrators.get(options.get("based_on", self.record.method))
+        chosen = {
+            option.name: options.get(option.name)
+            for option in (method.options if method and method.target else ())
+            if isinstance(option, Choice) and options.get(option.name) != option.default
+        }
+        return f"{self.curve.label} ({words})" if (words := describe(chosen)) else self.curve.label
+
     def __str__(self) -> str:
-        return f"{self.curve.label} at {self.constant}"
+        return f"{self.label} at {self.constant}"
 
 
 @dataclass(frozen=True)
@@ -80,7 +93,7 @@ class Finding:
             blind = f"no blind well\n({found.score:.2f} in the fit)"
         if plain and (label := best.record.evidence.get("plain", "Ip")) != "Ip":
             plain += f" ({label})"
-        return [best.curve.label, best.constant, quoted(best.record)[1], blind, chance, plain]
+        return [best.label, best.constant, quoted(best.record)[1], blind, chance, plain]
 
     @property
     def reasons(self) -> str:

@@ -78,6 +78,11 @@ def plot_comparison(records: Sequence[Calibration], *, ax: Axes | None = None) -
         plain(f"{record.well or 'Field'}{f', {zone}' if zone and several else ''}")
         for record, zone in zip(records, zones, strict=True)
     ]
+    if len(set(names)) < len(names):
+        # The ids tell a well's records apart, as they do in the table.
+        names = [
+            f"{name} ({x.id})" if x.id else name for name, x in zip(names, records, strict=True)
+        ]
     ax.set_yticks(range(len(records)), names)
     ax.set(xlim=(low, high), ylim=(len(records) - 0.4, -0.6), xlabel=constant_label(records[0]))
     ax.set_title(
