@@ -178,6 +178,16 @@ class Evidence:
 
         Chance reaches further with each try. The tail of a regression's r is close to
         (1 − r²)^m for some m, which gives the level at a risk that is `tried` times smaller.
+
+        Parameters
+        ----------
+        tried : float
+            The number of independent searches, which is at least 1.
+
+        Returns
+        -------
+        Evidence
+            A copy with higher levels of chance.
         """
         power = math.log(RISK / tried) / math.log(RISK)
 

@@ -42,6 +42,7 @@ CORRECTIONS: tuple[Correction, ...] = (
     Correction(("0.1.0",), "host/Crossplot angle (default settings)/*", 0.5, _STEPS),
     Correction(("0.1.0",), "commands/calibrate chi */interval/*", None, _COVERAGE),
     Correction(("0.1.0",), "commands/calibrate poisson-c */interval/*", 0.1, _COVERAGE),
+    Correction(("0.1.0",), "commands/calibrate fluid-angle */interval/*", 3, _COVERAGE),
     Correction(("0.1.0",), "plugin/calibrate */interval/*", 0.2, _COVERAGE),
     Correction(("0.1.0",), "commands/calibrate chi */#7/evidence/plateau/#1", None, _ENDS),
     Correction(("0.1.0",), "commands/calibrate chi */evidence/plateau/#0", 0.01, _ENDS),
