@@ -143,6 +143,7 @@ def _time_column(table: Table, time: str | None) -> tuple[str, Column]:
         raise columns.missing(table, "time", f"{table.notes.reference or 'md'},{kind}", _NAMES)
     headed, column = best
     columns.require_single(table, column, u.TIME)
+    _warn_of_corrected(table, column, [other for kind, other in found if kind == headed])
     used = time or headed or table.notes.time
     if not used:
         raise table.source.error(
@@ -155,6 +156,17 @@ def _time_column(table: Table, time: str | None) -> tuple[str, Column]:
     if said := next((kind for kind in (headed, noted) if kind not in ("", used)), ""):
         columns.overruled(table, "time", used, said)
     return used, column
+
+
+def _warn_of_corrected(table: Table, used: Column, others: Sequence[Column]) -> None:
+    """A plain heading beside a corrected one may hold the times as they were observed."""
+    corrected = [c.index for c in others if columns.CORRECTED.search(table.names[c.index])]
+    if corrected and used.index not in corrected and not table.is_empty(corrected[0]):
+        warn(
+            f"{table.source.path.name}: {table.heading(used.index)} is used, though "
+            f"{table.heading(corrected[0])} may be corrected to the seismic datum. To use that, "
+            f"name every column with {argument('Dialect.columns')}, and only it as twt or owt."
+        )
 
 
 def _downwards(values: FloatArray) -> FloatArray:

@@ -17,11 +17,11 @@ MD = ("md", "measureddepth", "depthmd", "mddepth", "mdepth", "dept", "depth", "t
 TVD = ("tvd", "depthtvd", "trueverticaldepth", "verticaldepth")
 TVDSS = (
     *("tvdss", "depthtvdss", "ztvdss", "tvdmsl", "sstvd", "depthss", "depthmsl", "depthbelowmsl"),
-    *("subsea", "z"),
+    *("tvdlat", "subsea", "z"),
 )
 WELL = ("well", "wellname", "wellidentifier", "wellid")
 WELLBORE = ("wellbore", "wellborename", "wlbname", "wlbwellborename", "borehole", "boreholename")
-UWI = ("uwi", "uniquewellid")
+UWI = ("uwi", "uniquewellid", "apinumber", "apiwellnumber", "apino", "api10", "api12", "api14")
 X = ("x", "easting", "xcoord", "xcoordinate", "utmx", "cdpx", "xutm", "utme", "utmew", "mapeasting")
 Y = (
     "y",
@@ -38,7 +38,7 @@ Y = (
 
 # No well is this long in metres, but for a handful.
 _DEEPEST = 12_000
-_QUALIFIER = re.compile(r"md\w*|b?rt|r?kb|df|ah|tvd\w*|ss|msl|nap|[ot]wt")
+_QUALIFIER = re.compile(r"md\w*|b?rt|r?kb|df|ah|tvd\w*|ss|msl|nap|lat|[ot]wt")
 _GLUED = re.compile(r"\b(m|ft)(?=(md\w*|b?rt|r?kb|tvd\w*|ss|ah)\b)")
 _NO_UNIT = ("", "_", "-", "--", "?", "none", "unitless", "unknown", "n/a", "na", "nan", "null")
 # What a description can show a heading to be, where the heading itself leaves that open.
@@ -48,7 +48,9 @@ _OPEN = {
     **dict.fromkeys(TVD, ("tvdss", "other depth")),
     **dict.fromkeys(("time", "t", "tt", "traveltime"), ("twt", "owt")),
 }
-_CORRECTED = re.compile(r"corr|vert|srd|msl|datum|calib", re.IGNORECASE)
+CORRECTED = re.compile(r"(?<!un)corr|vert|srd|msl|datum|(?<!un)calib", re.IGNORECASE)
+# A length in feet, or a dogleg per hundred feet. A slowness is per foot beside metres too.
+_FEET = re.compile(r"^(us)?f(ee)?t\b|100 ?ft", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -77,7 +79,7 @@ def meaning(
     if not stated(unit) and len(words) > 1 and _GLUED.match(words[-1]):  # Depth mRT
         unit = words.pop()
     extra = _GLUED.sub(r"\1 ", stated(unit).lower())
-    parts = re.split(r"[\s,()]+" if re.search(r"\) *\(|,", extra) else r"\s+", extra)
+    parts = re.split(r"[\s,()]+" if re.search(r"\) *\(|,| \(\w+\)$", extra) else r"\s+", extra)
     qualifiers = [word for word in parts if _QUALIFIER.fullmatch(word)]
     first, *rest = [word for word in parts if word and word not in qualifiers] or [""]
     # In "ft below sea level" and "deg grid", only the first word is the unit.
@@ -134,7 +136,7 @@ def find_columns(
     found = headed(zip(table.names, table.units, padded, strict=True), meanings, units)
 
     def rank(column: Column) -> tuple[bool, bool, bool]:
-        raw = not _CORRECTED.search(f"{table.names[column.index]} {padded[column.index]}")
+        raw = not CORRECTED.search(f"{table.names[column.index]} {padded[column.index]}")
         return table.is_empty(column.index), column.described, column.described and raw
 
     return sorted(found, key=rank)
@@ -219,7 +221,7 @@ def require_single(table: Table, column: Column, units: Sequence[u.Unit] = u.LEN
     """Refuse a second column that is as good and has other values, as under a merged heading."""
 
     def corrected(other: Column) -> bool:
-        return other.described and bool(_CORRECTED.search(table.names[other.index]))
+        return other.described and bool(CORRECTED.search(table.names[other.index]))
 
     for other in find_columns(table, [column.meaning], units):
         alike = (other.unit, other.described) == (column.unit, column.described)
@@ -247,7 +249,7 @@ def assume_metres(name: str, depth: FloatArray, in_feet: str, *, doubtful: bool 
             f"{name}: the depths have no unit, and {deepest:g} is too deep for metres. "
             f"State it, as in {in_feet}."
         )
-    though = ", though its notes speak of feet" if doubtful else ""
+    though = ", though the file speaks of feet" if doubtful else ""
     (warn if doubtful else note)(
         f"{name}: the depths have no unit, and are taken as metres{though} ({in_feet} if they are "
         "not)."
@@ -260,14 +262,29 @@ def length_unit(table: Table, column: Column, chosen: str | None) -> u.Unit:
     Every reader of tops, surveys and checkshots comes through here, so a rival column is refused.
     """
     require_single(table, column)
+    _warn_of_other_zero(table, column)
     others = (find_column(table, names, u.LENGTH) for names in (MD, TVD, TVDSS))
     shared = next((other.unit for other in others if other and other.unit), "")
     said = column.unit or shared or (not chosen and _unit_in_rows(table)) or table.notes.length_unit
     if not (chosen or said):
         depth, in_feet = table.numbers(column.index), argument("depth_unit", value="ft")
-        assume_metres(table.source.path.name, depth, in_feet, doubtful=table.notes.mentions_feet)
+        doubtful = table.notes.mentions_feet or any(map(_FEET.search, table.units))
+        assume_metres(table.source.path.name, depth, in_feet, doubtful=doubtful)
         said = "m"
     return settled_unit(table, "depth", chosen, said, u.LENGTH, argument("depth_unit"))
+
+
+def _warn_of_other_zero(table: Table, column: Column) -> None:
+    """The ground may be the well's depth reference, so such depths are not refused."""
+    unit = table.units[column.index]
+    own = unit if re.search(r"b(sf|ml|gl)$", unit.lower()) else Notes(f"depth {unit}").other_zero
+    is_plain = not re.search("md|measured|ah|ss|msl", column.meaning)
+    if zero := own or (is_plain and table.notes.other_zero):
+        warn(
+            f"{table.source.path.name}: {table.heading(column.index)} is said to count from "
+            f"'{zero}', and is not corrected for that. Unless the well's logs count from there "
+            "too, export it again with measured depths."
+        )
 
 
 def _unit_in_rows(table: Table) -> str:

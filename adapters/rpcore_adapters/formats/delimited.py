@@ -7,8 +7,17 @@ from dataclasses import replace
 from functools import partial
 from itertools import groupby, islice
 
+from rpcore.well import name_key
+from rpcore_adapters.formats import cell_units, columns
 from rpcore_adapters.formats.cells import is_number, is_text
-from rpcore_adapters.formats.headings import ROWS_EXAMINED, Head, find_head, make_table
+from rpcore_adapters.formats.headings import (
+    ROWS_EXAMINED,
+    Head,
+    find_head,
+    make_table,
+    stacked_head,
+)
+from rpcore_adapters.formats.notes import Notes
 from rpcore_adapters.formats.table import Dialect, Row, Table, check_width
 from rpcore_adapters.formats.text import NumberedLine, Source, numbered_lines
 
@@ -23,6 +32,7 @@ _WORD = re.compile(r""""([^"]*)"|'([^']*)'(?!\S)|(\S+)""")
 _OPEN_QUOTE = re.compile(r'(?:^|[,;\t|])"[^"]*+(?:""[^"]*+)*+$')
 _LISTED = re.compile(r"(?:[#%!/ \t]*col(?:umn)?\.? *(\d+) *[-:=.)]?|#\s*(\d+) *[:=)])(.*)", re.I)
 _LONGEST_QUOTE = 20  # lines
+_MOST_HEADING_ROWS = 5
 
 
 def parse_table(source: Source, text: str, dialect: Dialect) -> Table:
@@ -37,6 +47,10 @@ def parse_table(source: Source, text: str, dialect: Dialect) -> Table:
     above = [(n, line) for n, line in lines[: 10 * ROWS_EXAMINED] if n <= last]
     comments = [(n, _uncommented(line)) for n, line in above if _COMMENT.match(line)]
 
+    if in_cells := cell_units.has_cell_units([line for _, line in sample]):
+        sample = [(n, cell_units.without_units(line)) for n, line in sample]
+        body = [(n, cell_units.with_units_joined(line)) for n, line in body]
+
     separator = _separator(source, [line for _, line in sample])
     layouts = list(_layouts(separator, sample, [] if listed else comments))
     if not layouts:
@@ -44,17 +58,66 @@ def parse_table(source: Source, text: str, dialect: Dialect) -> Table:
     head, split, separator = min(layouts, key=lambda layout: _misfit(layout, sample))
     if listed:
         head = _with_names(head, listed)
+    else:
+        head = _restacked((head, split, separator), sample) or head
     rows = ((n, split(line)) for n, line in body if n >= head.start)
-    preamble = "\n".join(line for n, line in above if n < head.line)
-    return make_table(
+    later = [(n, line) for n, line in lines if n > head.start and _COMMENT.match(line)]
+    notes = [line for n, line in above if n < head.line]
+    notes += [line for n, line in later if n > body[-1][0]]
+    units: dict[int, set[str]] = {}
+    table = make_table(
         source,
         head,
-        rows,
+        cell_units.bare_rows(rows, units) if in_cells else rows,
         dialect,
-        preamble=preamble,
+        preamble="\n".join(notes),
         ragged=bool(separator),
         continental=separator == ";",
     )
+    _require_one_well(table, [(n, line) for n, line in later if n < body[-1][0]])
+    return cell_units.with_cell_units(table, units)
+
+
+def _require_one_well(table: Table, comments: Sequence[NumberedLine]) -> None:
+    """Refuse the tables of several wells that only comments set apart."""
+    if not comments or columns.find_column(table, (*columns.WELL, *columns.WELLBORE, *columns.UWI)):
+        return
+    for number, line in comments:
+        if name_key(well := Notes(line).well) not in ("", name_key(table.notes.well)):
+            raise table.source.error(
+                f"the rows of another well, {well}, start here. Give each well a file of its own, "
+                "or add a column of well names.",
+                number,
+            )
+
+
+def _restacked(layout: TextLayout, sample: Sequence[NumberedLine]) -> Head | None:
+    """Headings that make no sense on one row, read down the rows above the data instead."""
+    head, split, separator = layout
+    # Headings that all come again belong to a table that is folded across the page.
+    some_repeat = len(head.names) / 2 < len(set(head.names)) < len(head.names)
+    if not (head.fault or (some_repeat and not separator and not head.descriptions)):
+        return None
+    data = [(n, line) for n, line in sample if n >= head.start and any(map(is_number, split(line)))]
+    if not data:
+        return None
+    start, model = data[0]
+    cut = split if separator else partial(_over, [m.span() for m in _WORD.finditer(model)])
+    above = [(n, [cell.strip() for cell in cut(line)]) for n, line in sample if n < start]
+    fits = separator or len(_words(model)) == head.width
+    return stacked_head(above[-_MOST_HEADING_ROWS:], start, head.width) if fits else None
+
+
+def _over(spans: Sequence[tuple[int, int]], line: str) -> list[str]:
+    """The phrase that stands over each of these spans, or nothing if they do not line up."""
+    cells = [""] * len(spans)
+    for phrase in re.finditer(r"\S+(?: \S+)*", line):
+        overlaps = [min(end, phrase.end()) - max(start, phrase.start()) for start, end in spans]
+        nearest = overlaps.index(max(overlaps))
+        if cells[nearest] or sum(overlap > 0 for overlap in overlaps) > 1:
+            return []
+        cells[nearest] = phrase[0]
+    return cells
 
 
 def _lines(source: Source, text: str) -> Iterator[NumberedLine]:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rpcore import units as u
 from rpcore.arrays import FloatArray
@@ -94,6 +95,7 @@ def parse_survey(
         path = Deviation.from_angles(md, *_angles(table, md, dip, bearing, angle_unit, positions))
         _compare_depths(table, path, positions)
         positions = replace(positions, xy_unit=positions.xy_unit or _unit_of_map(path, positions))
+        _compare_places(table, path, positions)
     else:
         path, positions = _track(table, md if along else None, positions, unit)
     return _hung(table, path, positions, place_of(table, unit, plain_datum=True), known)
@@ -104,6 +106,7 @@ def _stations(table: Table, depth: FloatArray, *, measured: bool) -> tuple[Table
     rows = np.flatnonzero(np.isfinite(depth))
     if measured:
         depth = np.where(np.abs(depth) < _ROUNDING, 0.0, depth)
+        _require_one_run(table, rows, depth[rows])
         rows = rows[np.argsort(depth[rows], kind="stable")]
     differs = (table.cells[rows] != table.cells[np.roll(rows, 1)]).any(axis=1)
     repeats = (np.diff(depth[rows], prepend=-np.inf) == 0) & (measured | ~differs)
@@ -116,6 +119,22 @@ def _stations(table: Table, depth: FloatArray, *, measured: bool) -> tuple[Table
     return table.take(rows), depth[rows]
 
 
+def _require_one_run(table: Table, rows: NDArray[np.intp], depth: FloatArray) -> None:
+    """Refuse a second run down the same depths, which sorting would weave into the first."""
+    backs = np.flatnonzero(np.diff(depth) < 0) + 1
+    if not 0 < len(backs) <= (len(depth) - 1) / 4:  # it is in order, upwards or shuffled
+        return
+    for start, run in zip(backs, np.split(depth, backs)[1:], strict=True):
+        earlier = depth[:start]
+        woven = np.setdiff1d(run[(run > earlier.min()) & (run < earlier.max())], earlier)
+        if len(woven) > 1:
+            raise table.source.error(
+                "the depths start again here, as for a sidetrack or another well. Give each "
+                "survey a file of its own or, if they are one, sort the rows by depth.",
+                table.lines[rows[start]],
+            )
+
+
 def _positions(table: Table, unit: u.Unit) -> _Stations:
     tvd, subsea = (columns.lengths(table, names, unit) for names in (columns.TVD, columns.TVDSS))
     # Either may be written as an elevation.
@@ -124,12 +143,22 @@ def _positions(table: Table, unit: u.Unit) -> _Stations:
         x, y = (columns.find_column(table, names, u.LENGTH) for names in pair)
         if x and y and not table.is_empty(x.index) and not table.is_text(x.index):
             xy = np.array([table.numbers(x.index), table.numbers(y.index)])
+            if pair[0] == columns.X and _are_degrees(xy):
+                note(f"{table.source.path.name}: X and Y seem to be in degrees, and are not used.")
+                continue
             # A well head is not at the origin of a map, and no hole reaches this far from its own.
             reach = np.abs(xy[:, 0]).max()
             absolute = bool(reach > 50_000 or (pair[0] == columns.X and reach > _ROUNDING))
             said = grid_unit(x.unit or y.unit or table.notes.xy_unit)
             return _Stations(tvd, subsea, xy, absolute, said or (None if absolute else unit.name))
     return _Stations(tvd, subsea, None, False, None)
+
+
+def _are_degrees(xy: FloatArray) -> bool:
+    """Whether positions are a longitude and a latitude, which hardly change along a well."""
+    return bool(
+        np.abs(xy).max() <= 180 and np.abs(xy).min() > 0.5 and 0 < np.ptp(xy, 1).max() < 0.2
+    )
 
 
 def _angles(
@@ -196,6 +225,19 @@ def _compare_depths(table: Table, path: Deviation, given: _Stations) -> None:
         )
 
 
+def _compare_places(table: Table, path: Deviation, given: _Stations) -> None:
+    """Grid and true north are a few degrees apart, and a larger miss is a fault of the file."""
+    if given.xy is None or (unit := u.find_unit(given.xy_unit or "", u.LENGTH)) is None:
+        return
+    own = np.array([path.east[-1], path.north[-1]])
+    miss = np.hypot(*((given.xy[:, -1] - given.xy[:, 0]) * unit.factor - own))
+    if miss > max(5.0, 0.1 * float(np.hypot(*own))):
+        warn(
+            f"{table.source.path.name}: its last position is {miss:.0f} m from where its angles "
+            "lead, which are used. Check the units, and which north the azimuths count from."
+        )
+
+
 def _unit_of_map(path: Deviation, given: _Stations) -> str | None:
     """The unit in which the file's positions go as far as its angles do, if they go far."""
     reach = float(np.hypot(path.east[-1], path.north[-1]))
@@ -237,6 +279,12 @@ def _track(
     valid = lengths > 0 if md is None else lengths <= 1.01 * np.diff(md) + 0.1
     if not valid.all():
         raise _misplaced(table, table.lines[1:][~valid][0], measured=md is not None)
+    # Even across a right-angled bend, the chord is nine tenths of the hole.
+    if md is not None and (short := lengths < 0.85 * np.diff(md) - _TVD_TOLERANCE).any():
+        warn(
+            f"{table.source.path.name}: the position on line {table.lines[1:][short][0]} is much "
+            "closer to the last than the measured depths say. Check the units of X, Y and depth."
+        )
     if md is None:
         md = _first_depth(table, given) + np.append(0.0, np.cumsum(lengths))
     east, north = (xy - xy[:, :1]) * columns.known_unit(table, name or "m", u.LENGTH, "").factor

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 
 from rpcore import units as u
 from rpcore.errors import argument, note, warn
@@ -91,6 +92,20 @@ def find_head(rows: Sequence[Row], comments: Sequence[Row] = (), *, spaced: bool
     return Head(names, units, line, end + 1, width, fault, described)
 
 
+def stacked_head(above: Sequence[Row], start: int, width: int) -> Head | None:
+    """Headings that run down several rows with gaps, from the rows above the data, cut to fit."""
+    rows = list(takewhile(lambda row: _is_part_of_headings(row[1], width), reversed(above)))[::-1]
+    cells = [(own + [""] * width)[:width] for _, own in rows]
+    units = cells.pop() if cells and _is_units(cells[-1]) else []
+    names = [" ".join(filter(None, column)) for column in zip(*cells, strict=True)]
+    return Head(names, units, rows[0][0], start, width) if cells[1:] and all(names) else None
+
+
+def _is_part_of_headings(cells: list[str], width: int) -> bool:
+    fits = _filled(cells) > 1 and len(trimmed(cells)) <= width
+    return fits and not any(map(is_number, cells)) and not _is_statement(cells)
+
+
 def _first_data(rows: Sequence[Row], numeric: list[int]) -> int:
     """The first line of data. What precedes a heading is not, unless it is wholly numbers."""
     first, headed = 0, False
@@ -173,6 +188,10 @@ def make_table(
 
     named = [split_heading(heading) for heading in padded(headings)]
     own = padded([] if head.fault else head.names)
+    remarks: list[Row] = []
+    cells, lines = gather(source, _data(source, head, rows, ragged, remarks), width)
+    footnotes = (" ".join(row) for _, row in remarks if not TOTAL.fullmatch(row[0].strip()))
+    preamble = "\n".join([preamble, *footnotes])
     notes = Notes(preamble)
     described = [
         more or notes.description_of(name)
@@ -181,7 +200,6 @@ def make_table(
     if dialect.columns:  # what the file calls a column still gives its unit, and is a check
         described = [more or heading for more, heading in zip(described, own, strict=True)]
     in_file = [meaning("", split_heading(heading)[1])[1] for heading in own]
-    cells, lines = gather(source, _data(source, head, rows, ragged), width)
     return Table(
         source,
         tuple(name for name, _ in named),
@@ -214,10 +232,11 @@ def _bare(unit: str) -> str:
     return inner.strip() if bracketed else unit
 
 
-def _data(source: Source, head: Head, rows: Iterable[Row], ragged: bool) -> Iterator[Row]:
-    """The rows at full width, without repeated headings or the remarks and totals under it."""
+def _data(
+    source: Source, head: Head, rows: Iterable[Row], ragged: bool, remarks: list[Row]
+) -> Iterator[Row]:
+    """The rows at full width, without repeated headings. What is under them goes to `remarks`."""
     repeated = [cells[:2] for cells in (head.names, head.units) if any(map(is_text, cells[:2]))]
-    remarks: list[Row] = []
     short: list[int] = []
 
     def fitted(line: int, cells: list[str]) -> Row:
@@ -254,8 +273,11 @@ def _data(source: Source, head: Head, rows: Iterable[Row], ragged: bool) -> Iter
 
 def _report(source: Source, remarks: Sequence[Row], short: Sequence[int]) -> None:
     if remarks:
-        what = "row of totals" if TOTAL.fullmatch(remarks[0][1][0].strip()) else "text"
-        note(f"{source.path.name}: the {what} from line {remarks[0][0]} on is left out.")
+        line, cells = remarks[0]
+        if TOTAL.fullmatch(cells[0].strip()):
+            note(f"{source.path.name}: the row of totals from line {line} on is left out.")
+        else:
+            note(f"{source.path.name}: the text from line {line} on is taken as notes, not data.")
     if short:
         warn(
             f"{source.path.name}: {len(short)} of the rows stop short, the first on line "

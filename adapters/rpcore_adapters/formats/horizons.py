@@ -12,6 +12,7 @@ from rpcore.arrays import FloatArray
 from rpcore.errors import RpcoreError, argument, note, unknown, warn
 from rpcore_adapters.files import PathLike
 from rpcore_adapters.formats import columns
+from rpcore_adapters.formats.cells import COMMON_NULLS
 from rpcore_adapters.formats.dtect.surface import read_surface
 from rpcore_adapters.formats.extent import check_extent
 from rpcore_adapters.formats.grids import parse_surfaces
@@ -31,6 +32,7 @@ _HIGHEST_LINE = 100_000
 _ROWS_JUDGED = 2000
 # A horizon that nowhere reaches this is in seconds or kilometres.
 _SHALLOWEST = 15
+_BEYOND_ANY_HORIZON = 99_999  # in ms, metres or feet
 
 
 @dataclass(frozen=True, eq=False)
@@ -236,6 +238,7 @@ def _levels(
     column: columns.Column | None = None,
 ) -> tuple[FloatArray, str | None]:
     """Z downwards in ms or metres, and its domain if that is known."""
+    z = _without_nulls(source, z)
     if not np.isfinite(z).any():
         raise source.error("every pick is undefined.")
     file, heading = source.path.name, column.meaning if column else "z"
@@ -268,6 +271,18 @@ def _levels(
         note(f"{file}: Z is one-way time, and is doubled.")
         z = 2 * z
     return z, domain or None
+
+
+def _without_nulls(source: Source, z: FloatArray) -> FloatArray:
+    """Z without the values that stand for a missing pick, though the file does not declare them."""
+    nulls = np.isin(z, COMMON_NULLS) | (np.abs(z) >= _BEYOND_ANY_HORIZON)
+    sizes = np.abs(z[np.isfinite(z) & ~nulls & (z != 0)])
+    if sizes.size and sizes.min() > np.median(sizes) / 4:  # the surface comes nowhere near zero
+        nulls |= z == 0
+    if nulls.any():
+        listed = ", ".join(f"{value:g}" for value in np.unique(z[nulls])[:5])
+        note(f"{source.path.name}: picks of {listed} are taken as undefined ({nulls.sum()}).")
+    return np.where(nulls, np.nan, z)
 
 
 def _noted_unit(source: Source, notes: Notes, domain: str, chosen: str | None) -> str:

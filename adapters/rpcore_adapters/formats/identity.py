@@ -33,6 +33,7 @@ _IDENTITY = {
 _KELLY = ("EKB", "KB", "RKB", "KBE", "KBELEV", "ELEVKB", "ELKB")
 _FLOOR = ("EDF", "DF", "DFE", "ERT", "RTE", "RT")
 _GROUND = ("EGL", "GL", "GLE")
+_SEA_LEVEL = r"msl|(mean )?sea ?level|sl|lat"
 _LEVELS = {r"kb|kelly": _KELLY, r"df|floor|rt|rotary": _FLOOR, r"gl|ground": _GROUND}
 
 
@@ -58,6 +59,11 @@ def place_of(table: Table, depth_unit: u.Unit, *, plain_datum: bool = False) -> 
     if isinstance(table, LasTable):
         x, y = (table.header.length(*_IDENTITY[axis]) for axis in "xy")
         parts = _header_datum(table.header)
+        if parts and re.fullmatch(_SEA_LEVEL, table.header.text("LMF").lower().replace(".", "")):
+            warn(
+                f"{table.source.path.name} says that its logs are measured from sea level (LMF), "
+                "but they are taken from the height that it gives. Check the well's datum."
+            )
     else:
         x, y = table.notes.well_head() or (None, None)
         parts = []

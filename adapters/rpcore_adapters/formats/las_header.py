@@ -70,6 +70,8 @@ def parse_item(line: str, *, curve: bool = False) -> HeaderItem:
     value, description = _at_colon(found["rest"])
     if curve and re.fullmatch(r"[\d.]+", unit) and is_unit(value.partition(" ")[0]):  # 0.1 in
         unit += " " + value.partition(" ")[0]
+    elif curve and value.startswith("/") and is_unit(unit + value.replace(" ", "")):  # g / cm3
+        unit += value.replace(" ", "")
     elif curve and not unit and is_unit(value):  # a space after the dot
         unit = value
     elif not curve and c.is_number(unit) and not c.is_number(value):  # no space after the dot

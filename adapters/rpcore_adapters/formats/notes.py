@@ -17,18 +17,25 @@ _LONGEST_LINE, _MOST_LINES = 500, 2000
 
 _TIMES = {
     "two-way": re.compile(r"\b(twtt?|2wt|(two|2) ?way)"),
-    "one-way": re.compile(r"\b(owtt?|1wt|(one|1) ?way)"),
+    "one-way": re.compile(r"\b(owtt?|1wt|(one|1|single) ?way)"),
 }
+# After these words, the kind of time that a line names is not that of its numbers.
+_ALTERED_TIME = re.compile(r"\b(not (in )?([ot]wt|one|two)|doubled|halved|multiplied|divided)")
 _MEASURED = re.compile(r"\b(m?md|ahd?\b|meas(ured)? ?depth|measured|along ?hole)")
 _VERTICAL = re.compile(r"tvd|\btv depth|vertical depth")
 _SEA = r"((mean )?sea ?level|a?msl|sl|nap)"
 _SUBSEA = re.compile(
     rf"tvd ?(ss|msl)|ss ?tvd|\bsub ?sea|\b(depths?|tvd)\b[a-z ]{{0,30}}?(?<!above) ({_SEA}|ss)\b"
+    r"|\btvd ?lat\b|\bdepths?\b[a-z ]{0,30} (to|below|from) lat\b"
     r"|\b(depths|tops|values) (are |as |in |given )+elevations?"
 )
 _OTHER_ZERO = re.compile(r"(\b|tvd)(srd|sd|gl|ml|bml|ground|seismic|sea ?(bed|floor)|mud ?line)\b")
+_COUNTED_FROM = re.compile(
+    r"(?<!water )\b(?:depths?|tops?)\b(?:(?!time|kb|\brt\b)\D){0,30}? (?:from|below|to) (?:the )?"
+    r"(srd|seismic (?:reference )?datum|gl|ground|sea ?(?:bed|floor)|mud ?line)\b(?!.*\d)"
+)
 _ADJECTIVES = (
-    r"(\d+|the|true|meas|measured|vertical(ly)?|corrected|corr|picked|calibrated|observed|raw"
+    r"(\d+|the|true|meas|measured|vertical(ly)?|(un)?corrected|corr|picked|calibrated|observed|raw"
     r"|receiver|geophone|tool|level|station|survey|hole|borehole|well|log|checkshot|seismic"
     r"|along|ah|tv|sub ?sea|ss|m|ft|md|tvd\w*|[ot]wt|(one|two|1|2) ?way|travel|total)"
 )
@@ -53,19 +60,23 @@ _UNIT_WORD = re.compile(
     r"|ms|msecs?|milli ?seconds?|s|secs?|seconds|degrees|radians)\b(?! ?/|\.? \d| per\b)"
 )
 _EXPLANATION = re.compile(r"(\w[\w ]{0,30}?) *(?:[:=]| - | is | are )\D+")
+# Names for feet that mean other things where they do not stand beside the word "unit".
+_CUSTOMARY = re.compile(
+    r"(?<=unit)(s| system)?\W+(english|(oil ?)?field|us|f)\W*$|\b(english|(oil ?)?field)(?= units)"
+)
 _SYSTEMS = {"metric": "m", "imperial": "ft"}
 
 _NUMBER = r"[-+]?\d+(?:,\d{3})*(?:[.,]\d+)?"
 _LENGTH_WORD = r"(?:m|met(?:er|re)s?|(?:us)?ft|feet)\b"
 _RIG_FLOOR = r"e?r?kbe?|kelly bushing|rte?|rotary table|e?r?dfe?|(?:drill|derrick|rig) floor|eref"
-_DATUM = rf"{_RIG_FLOOR}|well datum|(?:depth|well) reference elevation"
+_DATUM = rf"{_RIG_FLOOR}|well datum|(?:depth|well) reference elevation|well(?= @)"
 _FILLERS = (
     rf"{_RIG_FLOOR}|elev\w*|height|above|from|to|at|of|is|in|mean|sea|level|a?msl|ss|datum"
     rf"|coord\w*|utm|{_LENGTH_WORD}"
 )
 _NOT_A_LABEL = re.compile(
-    rf"(\b(from|below|to|md|tvd|seismic|reference|geodetic|permanent|srd|bottom|bh|td|target)"
-    rf"|\d ?{_LENGTH_WORD})[ (]*$"
+    rf"(\b(from|below|to|md|tvd|seismic|reference|geodetic|permanent|srd|bottom|bh|td|target"
+    rf"|depth|sea ?(bed|floor)|shoe)|\d ?{_LENGTH_WORD})[ (]*$"
 )
 
 
@@ -125,7 +136,12 @@ class Notes:
     def time(self) -> str:
         """Whether the times are "one-way" or "two-way"."""
         said = "\n".join(map(words, self._lines))
-        return _only(kind for kind, pattern in _TIMES.items() if pattern.search(said))
+        kinds = (kind for kind, pattern in _TIMES.items() if pattern.search(said))
+        altered = any(
+            _ALTERED_TIME.search(line) and re.search("time|[ot]wt|way", line)
+            for line in said.split("\n")
+        )
+        return "" if altered else _only(kinds)
 
     @cached_property
     def reference(self) -> str:
@@ -136,6 +152,13 @@ class Notes:
                 if any(map(pattern.search, said)):
                     return name
         return ""
+
+    @property
+    def other_zero(self) -> str:
+        """The level that depths count from, if it is the ground, the sea bed or a seismic datum."""
+        return _only(
+            found[1] for line in self._lines if (found := _COUNTED_FROM.search(words(line)))
+        )
 
     @cached_property
     def domain(self) -> str:
@@ -203,7 +226,10 @@ class Notes:
 
         A `plain` "Datum" counts only if asked for, since beside times it may be the seismic's.
         """
-        return list(self._stated(_DATUM)) or list(self._stated("datum") if plain else ())
+        labels = _DATUM
+        if any(self._stated("ground|gl")):  # then a "KB height" is that of the rig alone
+            labels = rf"(?:{_DATUM})(?! height(?!.*(?:sea|msl)))"
+        return list(self._stated(labels)) or list(self._stated("datum") if plain else ())
 
     def well_head(self) -> tuple[Stated, Stated] | None:
         """X and Y of the well head, if each is given once."""
@@ -220,7 +246,9 @@ class Notes:
 
     @cached_property
     def _plain_lines(self) -> list[str]:
-        return [" ".join(line.lower().replace("_", " ").split()) for line in self._lines]
+        lines = (" ".join(line.lower().replace("_", " ").split()) for line in self._lines)
+        undotted = (re.sub(r"\b([a-z])\.([a-z])\.(?![a-z])", r"\1\2", line) for line in lines)
+        return [_CUSTOMARY.sub(" feet", line) for line in undotted]
 
     @cached_property
     def _units(self) -> list[tuple[str, str]]:

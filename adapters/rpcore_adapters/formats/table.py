@@ -63,7 +63,7 @@ class Dialect:
 class Table:
     """Columns by name or position. `units` has "" for a column that states none.
 
-    A file without headings has blank `names`. `preamble` is the text above the headings, and
+    A file without headings has blank `names`. `preamble` is the text around the table, and
     `descriptions`, if there are any, hold what else the file says of each column.
     """
 

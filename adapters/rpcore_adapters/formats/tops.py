@@ -16,6 +16,7 @@ from rpcore.well import Zone, name_key
 from rpcore_adapters.formats import columns
 from rpcore_adapters.formats.headings import TOTAL
 from rpcore_adapters.formats.identity import place_of
+from rpcore_adapters.formats.notes import quantity
 from rpcore_adapters.formats.table import Table
 
 _NAME = (
@@ -63,7 +64,7 @@ def parse_zones(
         table = _with_headings(table)
     names, top, base = _columns(table)
     unit = columns.length_unit(table, top, depth_unit)
-    if reference := columns.titled_reference(table, top.meaning):
+    if reference := _other_measure(table, top):
         raise table.source.error(
             f"its title speaks of {reference.upper()}, and tops need measured depth. Only if "
             f"{table.heading(top.index)} is that, name the columns, as in "
@@ -82,6 +83,19 @@ def parse_zones(
         zones[well] = _zones(_picks(rows, rows.text(names), tops, bases, label), label)
     single = [len(rows) for rows in rows_by_well.values()] == [len(table)]
     return zones, place_of(table, unit).datum if single else None
+
+
+def _other_measure(table: Table, top: columns.Column) -> str | None:
+    """What the file says the tops are, if that is vertical depth or time."""
+    if not table.dialect.columns and not re.search("md|measured|ah", top.meaning):
+        if (own := quantity(f"depth {table.units[top.index]}")) in ("tvd", "tvdss"):
+            return own
+        notes = table.notes
+        if notes.time and not (
+            top.unit or notes.length_unit or notes.reference or "dep" in top.meaning
+        ):
+            return f"{notes.time} time"
+    return columns.titled_reference(table, top.meaning)
 
 
 def zones_from_markers(names: Sequence[str], depths: Iterable[float], label: str) -> list[Zone]:

@@ -41,6 +41,18 @@ _OTHER_THINGS = re.compile(
     r"(\d+ )?(vert(ical)? ?sect|v ?sec|(delta|differential) temp|temperature$|date|time$"
     r"|time stamp|rotary table|bit (depth|position|run)|induced polar)"
 )
+# What shows, in its description, that a curve with a role's mnemonic measures something else.
+_NOT_THE_ROLE = {
+    "vp": r"^(?!.*compression).*(shear|stoneley)",
+    "vs": r"^(?!.*shear).*(compression|volume)",
+    "rho": r"^(\d+ )?((mud|fluid|grain|matrix) (density|weight)|resistivity)",
+    "ip": r"cement",
+    "is": r"silic",
+    "phi": r"^(?!.*(dens|total|effective)).*neutron",
+}
+# A dipole tool is run for shear, so its curves pass for Vp only if they say so.
+_NOT_P_WAVES = re.compile(r"^(?!.*(compression|\bp ?wave|monopole))(dts|.*(dipole|flexural|tube))")
+_PREDICTED = re.compile(r"synth|predict|pseudo|gardner|faust|castagna")
 _OTHER_UNITS = (*u.LENGTH, *u.TIME, *u.ANGLE)
 _LIKE = {"vp": r"DT|SON|SLOW|VP|VEL", "vs": r"DTS|SHEAR|VS(?!H)", "rho": r"RHO|DEN"}
 
@@ -79,6 +91,11 @@ def known(logs: Sequence[Log], role: Role, kinds: Mapping[str, str], label: str)
             kept.append(log)
         elif not kept:
             note(f"{label}: {log.mnemonic} does not serve as {role.name}, since {reason}.")
+    if kept and role in (VP, VS, RHO) and _PREDICTED.search(words(kept[0].description)):
+        note(
+            f"{label}: {kept[0].mnemonic} serves as {role.name}, though it is described as "
+            f"'{kept[0].description}'. To leave it out, give {entry('curves', role.name, '')}."
+        )
     return kept
 
 
@@ -94,6 +111,7 @@ def likely(logs: Sequence[Log], role: Role, present: Log | None, label: str) -> 
         if _is_possible(log, role)
         and not _something_else(log, role, logs)
         and not _NOT_MEASURED.search(words(f"{log.mnemonic} {log.description}"))
+        and not (role is VP and _NOT_P_WAVES.match(words(f"{log.mnemonic} {log.description}")))
         and (present is None or present.derivation is not None or _is_source(log, present))
     ]
     found = [log for log in usable if aliases & _stems(log.mnemonic, role)]
@@ -145,9 +163,12 @@ def _might_serve(log: Log, role: Role, vp: Log | None) -> bool:
         return False
     if role is RHO or not units:
         return bool(units)
+    said = words(f"{log.mnemonic} {log.description}")
+    if re.search(r"^dt ?st\b|stoneley|tube wave", said):
+        return False
     if vp is None:
-        shear = bool(re.search(_LIKE["vs"], key(log.mnemonic))) or _describes(log, "vs")
-        return shear == (role is VS)
+        shear = re.search(_LIKE["vs"], key(log.mnemonic)) or _NOT_P_WAVES.match(said)
+        return bool(shear or _describes(log, "vs")) == (role is VS)
     # A second P log is no shear log.
     speeds = (np.nanmedian(role.convert(log.values, unit)) for unit in units)
     return all(speed < 0.8 * np.nanmedian(vp.values) for speed in speeds)
@@ -207,9 +228,8 @@ def _something_else(log: Log, role: Role, logs: Sequence[Log]) -> str:
         meaning = columns.meaning(log.mnemonic, log.unit, u.LENGTH, log.description)[0]
         wrong = meaning in (*columns.TVDSS, "other depth")
         return "it does not count from the well's depth reference" if wrong else ""
-    other = {"vp": r"^(?!.*compression).*(shear|stoneley)", "vs": r"^(?!.*shear).*compression"}
-    other["phi"] = r"^(?!.*(dens|total|effective)).*neutron"
-    if _OTHER_THINGS.match(said) or (role.name in other and re.search(other[role.name], said)):
+    other = _NOT_THE_ROLE.get(role.name)
+    if _OTHER_THINGS.match(said) or (other and re.search(other, said)):
         return f"it is described as '{log.description}'"
     if role.unit and not spells(log.unit, role) and u.find_unit(log.unit, _OTHER_UNITS):
         # Resistivity is sometimes given the unit "m", when the ohm sign is lost.
