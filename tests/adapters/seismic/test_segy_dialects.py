@@ -286,3 +286,45 @@ def test_a_job_with_stated_headers_and_a_crop_writes_a_file_that_needs_no_flags(
     with segyio.open(tmp_path / "out.sgy") as file:
         assert_allclose(file.trace.raw[:], cube[1, 1:, 2:5] ** 2 / 2e6, rtol=1e-6)
         assert file.samples.tolist() == [1008, 1012, 1016]
+
+
+@pytest.mark.parametrize(
+    ("code", "stored", "reason"),
+    [
+        (1, lambda a: (3000 * a).astype("i4").view("u4"), "look like integers"),
+        (5, lambda a: (3000 * a).astype("i4").view("f4"), "look like integers"),
+        (2, lambda a: a.view("i4"), "look like floats"),
+        (5, lambda a: a.byteswap(), "byte order"),
+    ],
+)
+def test_samples_of_another_kind_than_their_mark_are_refused(tmp_path, code, stored, reason):
+    with pytest.raises(RpcoreError, match=reason):
+        open_volume(make_segy(tmp_path / "a.sgy", stored(noise(6, 50)), LINES, code=code))
+
+
+def test_integers_that_fill_their_range_are_not_taken_for_floats(tmp_path):
+    values = (np.tanh(noise(6, 50)) * 2e9).astype("i4")
+    assert_allclose(
+        open_volume(make_segy(tmp_path / "a.sgy", values, LINES, code=2)).read(), values, rtol=1e-6
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "headers", "doubt"),
+    [
+        ("TIME OF FIRST SAMPLE: 1000 MS", {}, "text header says 1000"),
+        ("INLINE: BYTES 193-196  CROSSLINE: BYTES 189-192", {}, "other way round"),
+        ("", {181: 50_000_000, 185: 600_000_000, 71: 100}, "on no map"),
+    ],
+)
+def test_headers_that_the_rest_of_the_file_belies_are_questioned(tmp_path, text, headers, doubt):
+    with pytest.warns(RpcoreWarning, match=doubt):
+        open_volume(make_segy(tmp_path / "a.sgy", RAMP, LINES | headers, text=text))
+
+
+@pytest.mark.parametrize(
+    ("text", "step"), [("SAMPLE RATE 10 FEET", 3.048), ("SAMPLE INTERVAL (M): 10", 10)]
+)
+def test_a_sample_rate_in_a_unit_of_length_means_depth(tmp_path, text, step):
+    volume = open_volume(make_segy(tmp_path / "a.sgy", RAMP, LINES, text=text, step=10_000))
+    assert (volume.domain, volume.z[1]) == ("depth", pytest.approx(step))

@@ -1,12 +1,14 @@
 """Holding what a SEG-Y file's headers say against its own numbers, where exporters often err."""
 
+from functools import partial
+
 import numpy as np
 from numpy.typing import NDArray
 
 from rpcore.arrays import FloatArray
 from rpcore.errors import RpcoreError, argument, note, warn
 from rpcore_adapters.seismic.segy import text_header
-from rpcore_adapters.seismic.segy.sample_formats import IBM, IEEE, decode
+from rpcore_adapters.seismic.segy.sample_formats import FORMATS, IBM, IEEE, INT32, decode
 from rpcore_adapters.seismic.segy.trace_headers import NumberFormat
 from rpcore_adapters.seismic.source import Bytes, TimeOrDepth
 
@@ -19,7 +21,7 @@ _LARGEST_WHOLE = 100
 
 
 def float_format(raw: Bytes, code: int, order: str, name: str) -> int:
-    """IBM or IEEE, for these traces' samples in a file that is marked `code`.
+    """The format of these traces' samples, in a file that is marked as IBM, IEEE or INT32.
 
     The fraction of an IBM float starts with a hexadecimal digit that should not be zero. In an
     IEEE float those four bits are zero from 2 to 2.25, from 8 to 9 and so on, which holds for
@@ -30,6 +32,9 @@ def float_format(raw: Bytes, code: int, order: str, name: str) -> int:
     if is_live.sum() < 20:
         return code
     live = words[is_live]
+    _require_right_kind(live, code, name)
+    if code == INT32:
+        return code
     digit = live >> 20 & 0xF
     unnormalised, is_signed = np.mean(digit == 0), 0.2 < np.mean(live >> 31) < 0.8
     if code == IEEE:
@@ -51,6 +56,31 @@ def float_format(raw: Bytes, code: int, order: str, name: str) -> int:
         raise RpcoreError(_in_doubt(raw, order, name, "IBM", "IEEE"))
     warn(_in_doubt(raw, order, name, "IBM", "IEEE") + " Until then they are read as IBM floats.")
     return IBM
+
+
+def _require_right_kind(words: NDArray[np.uint32], code: int, name: str) -> None:
+    """Refuse integers that are marked as floats, the reverse, and the wrong byte order."""
+    distinct = np.unique(words)  # a null counts once
+    exponent, is_signed = distinct >> 23 & 0xFF, 0.2 < np.mean(distinct >> 31) < 0.8
+    flag = partial(argument, "Layout.sample_format")
+    if len(distinct) < 20:
+        return
+    if code == INT32:
+        if not is_signed or np.mean((exponent > 90) & (exponent < 160)) < 0.99:
+            return
+        fault = f"look like floats. State {flag(value='ieee')} or {flag(value='ibm')}"
+    elif np.isin(distinct >> 23, (0, 0x1FF)).mean() > 0.99:
+        fault = f"look like integers. State {flag(value='int32')}"
+    elif np.mean(exponent > 190) > 0.15 and np.mean(exponent < 64) > 0.15:
+        fault = (
+            "are of every size, as when their byte order is not that of the headers. Export it "
+            f"again, or state their format with {flag()}"
+        )
+    else:
+        return
+    raise RpcoreError(
+        f"{name} is marked as {FORMATS[code].name}s (byte 3225), but its samples {fault}."
+    )
 
 
 def _skips_a_band(words: NDArray[np.uint32]) -> bool:
@@ -79,6 +109,11 @@ def coordinate_format(readings: dict[NumberFormat, FloatArray], name: str) -> Nu
         return "integer"
     floats = [kind for kind in readings if kind != "integer" and _on_a_map(readings[kind], 1e-3)]
     if not floats:
+        if (largest := np.abs(readings["integer"]).max()) > _FARTHEST:
+            warn(
+                f"{name} has coordinates of up to {largest:.10g}, which are on no map. Their "
+                f"scalar (byte 71) is wrong, or they lie elsewhere ({argument('Layout.x_byte')})."
+            )
         return "integer"
     options = " or ".join(
         f"{argument('Layout.xy_format', value=kind)} for an X of {readings[kind][0].max():.10g}"

@@ -6,7 +6,7 @@ from typing import get_args
 import numpy as np
 
 from rpcore.arrays import FloatArray
-from rpcore.errors import RpcoreError, argument
+from rpcore.errors import RpcoreError, argument, warn
 from rpcore.plugin.volume import from_keys, position_keys
 from rpcore_adapters.seismic.segy import evidence, text_header
 from rpcore_adapters.seismic.segy import trace_headers as th
@@ -34,6 +34,13 @@ class Places:
         self.line_bytes = (layout.inline_byte or usual[0], layout.crossline_byte or usual[1])
         if abs(self.line_bytes[0] - self.line_bytes[1]) < 4:
             raise RpcoreError("The bytes of the inline and crossline must be four or more apart.")
+        is_stated = layout.inline_byte or layout.crossline_byte
+        if not is_stated and text_header.described_line_bytes(text) == usual[::-1]:
+            warn(
+                f"{name} is read with inlines at byte {usual[0]} and crosslines at {usual[1]}, "
+                f"but its text header has them the other way round. If the text is right, give "
+                f"{argument('Layout.inline_byte')} and {argument('Layout.crossline_byte')}."
+            )
         lines = HeaderField(self.line_bytes[0]), HeaderField(self.line_bytes[1])
         has_cdp_xy = not {th.CDP_X, th.CDP_Y} & {*lines} and probe[th.CDP_X].any()
         self._usual_xy = (th.CDP_X, th.CDP_Y) if has_cdp_xy else (th.SOURCE_X, th.SOURCE_Y)

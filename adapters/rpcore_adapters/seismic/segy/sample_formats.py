@@ -17,11 +17,11 @@ class SampleFormat:
     size: int
 
 
-IBM, IEEE = 1, 5
+IBM, INT32, IEEE = 1, 2, 5
 # By the code in the binary header. Code 4, fixed point with gain, is obsolete and not read.
 FORMATS = {
     IBM: SampleFormat("IBM float", "u", 4),
-    2: SampleFormat("32-bit integer", "i", 4),
+    INT32: SampleFormat("32-bit integer", "i", 4),
     3: SampleFormat("16-bit integer", "i", 2),
     IEEE: SampleFormat("IEEE float", "f", 4),
     6: SampleFormat("IEEE double", "f", 8),

@@ -19,10 +19,12 @@ _SPELT = str.maketrans(
     # EBCDIC's code pages disagree on these.
     | {"[": "(", "]": ")", "|": "/", "!": ".", "^": "**"}
 )
+_SAMPLING = r"sampl(?:e|ing) (?:interval|rate|step|increment)"
+_LENGTH = r"(?:m|ft|metres|meters|feet)\b"
 _STATES: dict[TimeOrDepth, str] = {
     "time": r"domain\W{1,4}(time|twt)\b|(?<!/)\b(time|twt)[ -]domain|interval\W+[\d.]+ *ms(ec)?\b",
     "depth": r"domain\W{1,4}(depth|tvd)|(?<!/)\bdepth[ -]domain|\bdepth min:"
-    r"|sample interval\W+[\d.]+ *(m|ft|metres|meters|feet)\b",
+    rf"|{_SAMPLING}\W+([\d.]+ *{_LENGTH}|{_LENGTH}\W+\d)",
 }
 
 
@@ -105,7 +107,10 @@ def stated_line_bytes(text: str) -> tuple[int, int] | None:
 
 def states_feet(text: str) -> bool:
     """Whether a line on the depth axis names feet. What we inherit describes another file."""
-    axis = r"(domain\W{1,4}depth|depth[ -]domain|sample interval|(depth|z|vertical) units?)"
+    axis = (
+        rf"(domain\W{{1,4}}depth|depth[ -](domain|step|interval|increment)|{_SAMPLING}"
+        r"|(depth|z|vertical) units?)"
+    )
     own = text.partition(_INHERITED)[0]
     return re.search(rf"{axis}(\W|\d|in\b){{1,12}}(ft|feet)\b", own, re.IGNORECASE) is not None
 
@@ -117,6 +122,23 @@ def stated_step(text: str) -> float | None:
     pattern = rf"{subject}[^\w\n]*(?:{number} *{unit}|(?:in )?{unit}[^\w\n]*{number})"
     found = re.search(pattern, text.partition(_INHERITED)[0], re.IGNORECASE)
     return float(found[1] or found[2]) if found else None
+
+
+def stated_start(text: str) -> float | None:
+    """The time or depth of the first sample, if the text gives it in ms, m or ft."""
+    subject = r"\b(?:(?:first|1st) sample(?: time| depth| at)?|start(?:ing)? (?:time|depth))"
+    pattern = rf"{subject}[^\w\n-]*(-?\d+(?:\.\d+)?) *(?:ms(?:ec)?\b|{_LENGTH})"
+    found = re.search(pattern, text.partition(_INHERITED)[0], re.IGNORECASE)
+    return float(found[1]) if found else None
+
+
+def described_line_bytes(text: str) -> tuple[int, int] | None:
+    """The bytes that an exporter's text gives after the words inline and crossline."""
+    first, second = (
+        re.search(rf"\b{name}[ -]?line[^\d\n]{{0,30}}bytes?\W+(\d+)", text, re.IGNORECASE)
+        for name in ("in?", "(?:cross|x)")
+    )
+    return (int(first[1]), int(second[1])) if first and second and not is_ours(text) else None
 
 
 def stated_xy_unit(text: str) -> Literal["m", "ft"] | None:

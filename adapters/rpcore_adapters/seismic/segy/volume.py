@@ -17,7 +17,14 @@ from rpcore_adapters.seismic.segy import evidence, file_headers, text_header
 from rpcore_adapters.seismic.segy import trace_headers as th
 from rpcore_adapters.seismic.segy.layout import Layout
 from rpcore_adapters.seismic.segy.places import Places
-from rpcore_adapters.seismic.segy.sample_formats import FORMAT_CODES, FORMATS, IBM, IEEE, decode
+from rpcore_adapters.seismic.segy.sample_formats import (
+    FORMAT_CODES,
+    FORMATS,
+    IBM,
+    IEEE,
+    INT32,
+    decode,
+)
 from rpcore_adapters.seismic.segy.trace_headers import HeaderField, Headers
 from rpcore_adapters.seismic.source import (
     ALL,
@@ -73,6 +80,15 @@ class Volume(VolumeSource):
             warn(
                 f"The traces of {path} differ in their delay (byte 109), but are all taken to "
                 f"start at {layout.first_sample:g}."
+            )
+        if (
+            layout.first_sample is None
+            and not self.delay
+            and (start := text_header.stated_start(text))
+        ):
+            warn(
+                f"{path} is taken to start at 0, as byte 109 says, though its text header says "
+                f"{start:g}. If the text is right, give {argument('Layout.first_sample')}."
             )
 
         if code is None and not text_header.is_ours(text):
@@ -184,7 +200,7 @@ class Volume(VolumeSource):
     def _true_format(self) -> int:
         """The format of the samples. Exporters often confuse the two kinds of float."""
         structure, traces = self.structure, self.probe_traces[~self.probe.dead]
-        if structure.format not in (IBM, IEEE) or not traces.size:
+        if structure.format not in (IBM, IEEE, INT32) or not traces.size:
             return structure.format
         traces = traces[:: len(traces) * structure.sample_count // _SAMPLES_CHECKED + 1]
         raw = self._bytes(traces, slice(structure.header_size, structure.trace_size))[:, th.SIZE :]
