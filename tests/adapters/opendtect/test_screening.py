@@ -97,3 +97,9 @@ def test_a_muted_trace_is_undefined_where_it_is_muted_however_many_came_before()
 def test_the_mark_of_an_integer_cube_is_undefined(role, unit, stored_as, value, is_undefined):
     found = screened(role, [value], unit, stored_as=stored_as and np.dtype(stored_as))
     assert np.isnan(found[0]) == is_undefined
+
+
+def test_without_its_cube_a_velocity_in_feet_is_undefined_wherever_it_is_impossible():
+    with pytest.warns(RpcoreWarning, match="look like ft/s"):
+        found = screened(VP, [[9500, 12000, 20000, 8000]])
+    assert_array_equal(found, [np.nan, np.nan, np.nan, 8000])

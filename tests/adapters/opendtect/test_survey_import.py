@@ -171,6 +171,11 @@ def _cut(path, count):
     [
         ("B", lambda path: _cut(path.with_name("B^1.wll"), 3), r"B\^1\.wll: .*cut short"),
         ("B", lambda path: _cut(path.with_name("B^1.wll"), 80), "end above its last depth"),
+        (
+            "B",
+            lambda path: path.with_name("B^1.wll").rename(path.with_name("B^9.wll")),
+            r"B\^1\.wll is missing",
+        ),
         ("B", lambda path: _cut(path, 12), r"B\.well: .*cut short"),
         ("B", lambda path: path.write_bytes(b"\x89HDF\r\n"), "HDF5"),
         ("B", lambda path: path.unlink(), "no file"),

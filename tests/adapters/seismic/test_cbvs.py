@@ -95,6 +95,21 @@ def in_slabs(survey):
     return path
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_cube_that_one_more_part_would_complete_is_questioned(tmp_path):
+    survey = MadeSurvey(tmp_path / "survey", z=(1.0, 1.02, 0.002, "T"))
+    slabs = in_slabs(survey)
+    lines = survey.cube("B", IP[:5], inlines=INLINES[:1])
+    for n in (1, 2, 3):
+        traces = {"Component 1": IP[5 * n : 5 * n + 5]}
+        write_cbvs(lines.with_name(f"B^0{n}.cbvs"), traces, inlines=INLINES[n : n + 1])
+    for path, last in ((slabs, "A^02.cbvs"), (lines, "B^03.cbvs")):
+        assert_array_equal(open_volume(path).read(), IP)
+        path.with_name(last).unlink()
+        with pytest.warns(RpcoreWarning, match="may lack its last part"):
+            open_volume(path)
+
+
 @pytest.mark.parametrize("write", [in_parts, in_slabs])
 def test_a_cube_in_several_files_is_one_volume(survey, write):
     volume = open_volume(path := write(survey))

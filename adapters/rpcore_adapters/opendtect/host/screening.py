@@ -2,8 +2,8 @@
 
 The host cuts each trace by the number of cores and by the Z range on display, so no sample's result
 may depend on the rest of its request. Where the cube can be read from the survey, its unit is
-judged once, as a volume job does. Otherwise each sample is judged alone, which shows only a unit
-that is far out, and the requests serve only to warn in the log.
+judged once, as a volume job does. Otherwise each sample is judged alone, which shows a wrong
+unit only where it makes the sample impossible, and the requests serve only to warn in the log.
 """
 
 from __future__ import annotations
@@ -20,7 +20,8 @@ from rpcore.units import DENSITY, IMPEDANCE, VELOCITY, Unit
 from rpcore_adapters.opendtect.survey.cubes import NULLS
 
 _ENOUGH = 24  # samples, to judge by
-# Even one sample shows a wrong unit if it is this many times beyond the possible.
+# One sample shows a wrong unit if it is above the possible. Below, it must be this many times
+# too small, since water has next to no S velocity.
 _GROSS = 10.0
 
 
@@ -85,11 +86,11 @@ class Screen:
         return values[(np.abs(values) > 0) & ~np.isin(values, (*NULLS, *self._marks))]
 
     def _far_ranges(self) -> list[tuple[float, float]]:
-        """The stored values that are far from possible in this unit, and typical in another."""
+        """The stored values that are impossible in this unit, and typical in another."""
         ranges = []
         for unit in self._role.units if self._role.typical else ():
             low, high = _stored_range(self._role.typical or (0, 0), unit)
-            ranges += [(low, min(high, self._low / _GROSS)), (max(low, self._high * _GROSS), high)]
+            ranges += [(low, min(high, self._low / _GROSS)), (max(low, self._high), high)]
         return [(low, high) for low, high in np.array(ranges, np.float32).tolist() if low < high]
 
     def _weigh(self, evidence: list[float], live: FloatArray) -> None:

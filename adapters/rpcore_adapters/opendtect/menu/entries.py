@@ -20,7 +20,7 @@ from rpcore.well import name_key
 from rpcore_adapters.opendtect.host.script import Script
 from rpcore_adapters.opendtect.host.text import claim, plain_text, slug
 from rpcore_adapters.opendtect.menu.forms import script_for
-from rpcore_adapters.recipes import make_recipe
+from rpcore_adapters.recipes import make_recipe, shared_parameters
 
 if TYPE_CHECKING:
     from rpcore.seismic.inversion import Inversion
@@ -114,7 +114,10 @@ class Menu:
             with warnings.catch_warnings():
                 # What was said when it was calibrated need not be said for every entry.
                 warnings.simplefilter("ignore", RpcoreWarning)
-                recipe = make_recipe(attribute.name, calibration=record)
+                if attribute is own:
+                    recipe = make_recipe(own.name, calibration=record)
+                else:  # its other settings, which decide its gain, are chosen on the form
+                    recipe = Recipe(attribute, shared_parameters(attribute, record))
             settings = {k: v for k, v in record.parameters.items() if k in recipe.settings}
             item = ReadyMade(record.name, self._sufficient(recipe), settings)
             if attribute is not own:

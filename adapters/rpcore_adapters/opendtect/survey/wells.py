@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import glob
 import itertools
 import re
 from collections.abc import Mapping
@@ -151,9 +152,20 @@ def _time_depth(survey: SurveyFolder, entry: SurveyObject) -> Checkshot | None:
 
 
 def _log_files(entry: SurveyObject) -> list[Path]:
-    """A well's log files. As in the host, they end at the first number that is missing."""
-    paths = (entry.path.parent / f"{entry.path.stem}^{n}.wll" for n in itertools.count(1))
-    return list(itertools.takewhile(Path.is_file, paths))
+    """A well's log files, which are numbered from 1.
+
+    The host stops at a gap. To do so here would pass a lost file off as the deletion of every
+    later log, and an import would remove those from the project.
+    """
+    names = (entry.path.parent / f"{entry.path.stem}^{n}.wll" for n in itertools.count(1))
+    paths = list(itertools.takewhile(Path.is_file, names))
+    numbered = entry.path.parent.glob(f"{glob.escape(entry.path.stem)}^[1-9]*.wll")
+    if later := sorted(path.name for path in set(numbered) - set(paths) if path.stem[-1].isdigit()):
+        raise RpcoreError(
+            f"Its log file {entry.path.stem}^{len(paths) + 1}.wll is missing, so OpendTect does "
+            f"not see {', '.join(later)} either. Restore it from a copy, or renumber those files."
+        )
+    return paths
 
 
 def _logs(survey: SurveyFolder, entry: SurveyObject) -> tuple[list[Log], dict[str, str]]:

@@ -75,6 +75,27 @@ class CbvsVolume(VolumeSource):
         self.files = tuple(part.path for part in parts)
         for file in self.files:
             record_input(file)
+        if survey is not None and len(parts) > 1:
+            self._warn_if_unfinished(survey, in_slabs=in_slabs)
+
+    def _warn_if_unfinished(self, survey: SurveyFolder, *, in_slabs: bool) -> None:
+        """No file says how many parts there are. Warn if just one more would fill the survey."""
+        *_, before, last = self._parts
+        if in_slabs:
+            top, base, _ = (z * survey.z_unit.factor for z in survey.z_range)
+            own, whole, step = self.z[[0, -1]], (top, base), self.z[1] - self.z[0]
+            full, held = (part.components[self._index].samples for part in (before, last))
+        else:
+            own, whole = self._segments[[0, -1], 0], (survey.inlines[0], survey.inlines[-1])
+            full, held = (len(np.unique(part.segments[:, 0])) for part in (before, last))
+            step = survey.inlines.step
+        lacking = round((whole[1] - own[1]) / step)
+        if abs(own[0] - whole[0]) < step and 0 < lacking <= held and full <= held:
+            warn(
+                f"{self.path} may lack its last part: {last.path.name} is full, and ends at "
+                f"{'Z' if in_slabs else 'inline'} {own[1]:g}, where the survey goes on to "
+                f"{whole[1]:g}. If the cube should be larger, restore it from a copy."
+            )
 
     def positions(self, traces: Integers) -> Positions:
         rows = np.searchsorted(self._segment_starts, traces, side="right") - 1
