@@ -243,8 +243,7 @@ class Store:
         Raises
         ------
         RpcoreError
-            If its name cannot be stored, or a log lacks one value for each of its strictly
-            increasing depths.
+            If its name cannot be stored, or a log's depths do not increase or match its values.
 
         Examples
         --------

@@ -1,4 +1,4 @@
-"""What a calibration reaches by chance: unrelated targets, put through the same search."""
+"""The chance level of a calibration, from unrelated targets put through the same search."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""From studies to calibration records, with their evidence."""
+"""Conversion of studies to calibration records, with their evidence."""
 
 from __future__ import annotations
 

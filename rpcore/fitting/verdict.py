@@ -1,4 +1,4 @@
-"""What a calibration's numbers mean, in words: its warnings and its verdict."""
+"""The warnings and the verdict that explain a calibration's numbers in words."""
 
 from __future__ import annotations
 
@@ -84,13 +84,17 @@ def doubts(study: Study, value: float, quoted: str) -> Iterator[str]:
             f"{domain.high:g}. Look at the crossplot before you use it."
         )
     if thin := [f"{len(s)} in {s.well}" for s in study.samples if len(s) < FEW_SAMPLES]:
-        yield f"Too few samples ({', '.join(thin)}): at least {FEW_SAMPLES} are wanted."
+        yield (
+            f"Too few samples ({', '.join(thin)}): at least {FEW_SAMPLES} are needed for a "
+            "reliable result."
+        )
     yield from dict.fromkeys(text for selection in study.selections for text in selection.outdated)
     if predicted := [selection.well for selection in study.selections if selection.predicted]:
         target = study.selections[0].target
         fluid = calibrator.fluid or (target is not None and target.name in ("sw", "rt"))
         yield (
-            f"This rests on predicted shear in {', '.join(predicted)}. That holds only the wet "
+            f"This rests on predicted shear in {', '.join(predicted)}. A predicted log contains "
+            "only the wet "
             + ("trend, so it cannot reveal fluid." if fluid else "trend that it was made from.")
         )
 
@@ -108,7 +112,7 @@ def interval_doubts(name: str, span: Span | None, domain: Domain) -> Iterator[st
     elif (
         domain.kind in ("bounded", "periodic") and np.mean([x in span for x in domain.grid()]) > 0.9
     ):
-        yield f"These logs do not settle {name}: its 90% interval is almost its whole range."
+        yield f"These logs do not constrain {name}: its 90% interval is almost its whole range."
 
 
 def beside_chance(found: Evidence) -> str:
