@@ -1,1 +1,1 @@
-"""Where rpcore meets files, wells, OpendTect, figures and the command line."""
+"""The adapters that connect rpcore to files, wells, OpendTect, figures and the command line."""

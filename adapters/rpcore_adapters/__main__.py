@@ -1,4 +1,4 @@
-"""`python -m rpcore_adapters`, for where the `rpcore` script is not on the path."""
+"""Run the command line as `python -m rpcore_adapters`, if `rpcore` is not on the path."""
 
 from rpcore_adapters.cli import main
 

@@ -1,4 +1,4 @@
-"""The one way to write an output: whole or not at all, and never over a project or an input.
+"""Write outputs completely or not at all, and never over a project or an input.
 
 Most writers need only `atomic_output`. A job that keeps its partial files for a later run takes
 the same steps itself: `check_output`, `sole_writer`, `start_partial` and `publish`.

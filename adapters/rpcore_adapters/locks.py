@@ -1,4 +1,4 @@
-"""One writer at a time for each output, also on a network share that has no file locks.
+"""Allow one writer at a time for each output, even on a network share without file locks.
 
 The lock is a hidden file beside the output. The operating system's lock on it ends with the
 process, however that dies. A share may refuse such locks, or keep them to each machine, so the

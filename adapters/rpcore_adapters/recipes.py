@@ -1,4 +1,4 @@
-"""From what a user names (an attribute, a calibration, a file) to a `Recipe` of plain values."""
+"""Build a `Recipe` from the attribute, calibration or file that the user names."""
 
 from __future__ import annotations
 
@@ -115,7 +115,10 @@ def make_recipe(
     if target_units:
         _check_line(declared, calibration, changed)
     if changed:
-        warn(f"With {changed} set, this is no longer the calibration '{calibration.name}'.")
+        warn(
+            f"You have set {changed}, so the result no longer matches the calibration "
+            f"'{calibration.name}'."
+        )
     repeat_doubts(calibration)
     recipe = Recipe(
         declared,
@@ -152,7 +155,7 @@ def _check_gain(recipe: Recipe, record: Calibration, store: StoreSource) -> None
     if abs(gain - 1) <= _GAIN_TOLERANCE:
         note(found)
     elif gain < _GAIN_TOLERANCE:
-        warn(f"{found} It does not stand for that reflectivity, so do not invert it.")
+        warn(f"{found} It does not represent that reflectivity, so do not invert it.")
     else:
         correction = setting(f"gain={gain * recipe.values()['gain']:.2f}")
         warn(
@@ -199,8 +202,8 @@ def shared_parameters(attribute: Attribute, calibration: Calibration) -> dict[st
     if calibration.attribute not in attribute.accepts:
         raise RpcoreError(
             f"'{calibration.name}' calibrates {calibration.attribute}, and its "
-            f"{calibration.parameter} means nothing to {attribute.name}. "
-            f"Compute {calibration.attribute}, or choose another calibration."
+            f"{calibration.parameter} does not apply to {attribute.name}. Compute "
+            f"{calibration.attribute}, or choose another calibration."
         )
     shared = {parameter.name for parameter in attribute.parameters}
     return {key: value for key, value in calibration.parameters.items() if key in shared}
@@ -301,7 +304,7 @@ def load_polygon_set(
 
 def _open(store: StoreSource, wanted: str) -> Store:
     if store is None:
-        raise RpcoreError(f"A store is needed to find {wanted}.")
+        raise RpcoreError(f"A project database is needed to find {wanted}.")
     return store() if callable(store) else store
 
 

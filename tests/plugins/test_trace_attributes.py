@@ -263,7 +263,7 @@ def test_a_default_porosity_in_place_of_a_log_is_warned_of(cli):
     with Store("rpcore.db") as store:
         store.save_well(well_of("A", logs, phi=np.full(50, 0.25)))
     command = ["compute", "pore-fluid", "--well", "A", "--output", "a.csv", "--overwrite"]
-    assert "--input-set vp-rho-phi takes the well's PHI" in cli(*command).err
+    assert "--input-set vp-rho-phi to use the well's PHI" in cli(*command).err
     assert "Warning" not in cli(*command, "--set", "porosity=0.2").err
 
 
@@ -278,6 +278,6 @@ def test_samples_without_a_result_are_counted_on_logs_and_volumes(cli, tmp_path)
     command += [
         f"--set={setting}" for setting in ("phi=0.2", "vsh=0", "sw=1", "gas_saturation=0.5")
     ]
-    assert "4 samples have every input" in cli(*command, "--well=A", "--output=a.csv").err
+    assert "4 samples have all of their inputs" in cli(*command, "--well=A", "--output=a.csv").err
     inputs = (f"--input={role}={path}" for role, path in files.items())
     assert "4 of 16 samples are undefined" in cli(*command, *inputs, "--output=a.sgy").err

@@ -1,4 +1,4 @@
-"""Screening anomalies: bodies against their background, and flat spots against the structure."""
+"""Screen anomalies: compare bodies with their background, and flat spots with the structure."""
 
 import lazy_loader
 

@@ -1,4 +1,4 @@
-"""Which attributes an anomaly table shows, and the table as text."""
+"""Choose the attributes of an anomaly table, and format the table as text."""
 
 from __future__ import annotations
 
@@ -12,7 +12,9 @@ from rpcore.seismic.anomalies import MARKED, USUAL_CURVES, AnomalyTable
 from rpcore_adapters.recipes import resolve_curve
 from rpcore_db import Store
 
-ANOMALY_CAPTION = "Body less background, in standard deviations of the background (* from 2)"
+ANOMALY_CAPTION = (
+    "Body minus background, in standard deviations of the background (* marks 2 or more)"
+)
 _MOST_CALIBRATIONS = 6
 
 

@@ -112,7 +112,10 @@ def screen_cubes(
     if shared := drawn.keys() & found.keys():
         raise RpcoreError(f"A connected body is named '{min(shared)}' too. Rename that box.")
     if horizon is None and background is None:
-        note("With no horizon, each background is taken at the body's own Z, as if beds were flat.")
+        note(
+            "No horizon was given, so each background is taken at the body's own Z, as if beds "
+            "were flat."
+        )
 
     bodies, everything = [], Runs.joined(taken)
     for name, runs in (drawn | found).items():

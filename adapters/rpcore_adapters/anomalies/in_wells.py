@@ -38,6 +38,7 @@ def screen_well(
     Parameters
     ----------
     store : Store
+        The project database.
     well : str
         The name of a stored well.
     bodies : mapping or sequence
@@ -117,7 +118,7 @@ def well_bodies(
         )
     doubts = [sentence for each in logs.values() for sentence in each.outdated()]
     if any(each.used_prediction for each in logs.values()):
-        doubts.append("This rests on predicted shear, so the overall distance means little.")
+        doubts.append("The table uses predicted shear, so the overall distance is not reliable.")
     return found, list(dict.fromkeys(doubts))
 
 

@@ -1,4 +1,4 @@
-"""The flat-spot test on two picked horizons, and a well's contact in the seismic's own Z."""
+"""Run the flat-spot test on two picked horizons, and convert a well's contact to seismic Z."""
 
 from __future__ import annotations
 
@@ -34,6 +34,7 @@ def check_picked_flat_spot(
     Returns
     -------
     FlatSpot
+        The slope of the event against the top, and the verdict.
 
     Raises
     ------

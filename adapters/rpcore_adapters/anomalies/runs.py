@@ -1,4 +1,4 @@
-"""Bodies in a cube as vertical runs, which cost memory by the trace, not the sample."""
+"""Store bodies in a cube as vertical runs, so that memory grows with traces, not samples."""
 
 from __future__ import annotations
 

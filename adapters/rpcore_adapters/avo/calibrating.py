@@ -1,4 +1,4 @@
-"""Finding χ on the recorded seismic, along the stored wells."""
+"""Find χ on the recorded seismic along the stored wells."""
 
 from __future__ import annotations
 
@@ -47,11 +47,12 @@ def calibrate_seismic_chi(
     """Find the χ at which the recorded stacks best follow a target, and store it.
 
     The result belongs to this seismic. It calibrates the projection of the stacks, and is refused
-    for EEI on logs or on inverted cubes. No shift is searched for, since that would flatter r.
+    for EEI on logs or on inverted cubes. No shift is searched for, since that would inflate r.
 
     Parameters
     ----------
     store : Store
+        The project database.
     cubes : AvoCubes
         The stacks or gathers, with their polarity.
     targets : sequence of str
@@ -93,7 +94,10 @@ def calibrate_seismic_chi(
     require_time(cubes.volume)
     given = resolve_settings(SEISMIC_CHI.options, settings or {}, SEISMIC_CHI.name, store)
     if "wavelet" not in given:
-        note(f"Taking a Ricker wavelet of 25 Hz. Give the tie's with {setting('wavelet=...')}.")
+        note(
+            "Assuming a Ricker wavelet of 25 Hz. Give the wavelet from the well tie with "
+            f"{setting('wavelet=...')}."
+        )
     shifted = {store.well(well).name: float(ms) for well, ms in (shifts or {}).items()}
     # These are part of a record's name, so that only a true repeat supersedes it.
     scope = {"seismic": cubes.name, "start": start, "end": end}

@@ -47,6 +47,7 @@ def seismic_crossplot(
     Returns
     -------
     AvoCrossplot
+        The samples with their background trend, for `plot_avo_crossplot`.
 
     Raises
     ------
@@ -62,7 +63,7 @@ def seismic_crossplot(
     inside = (z >= first - 1e-6) & (z <= last + 1e-6)
     if not inside.any():
         raise RpcoreError(
-            f"{argument('start')} and {argument('end')} select nothing of {volume.path}, which "
+            f"{argument('start')} and {argument('end')} select no samples of {volume.path}, which "
             f"runs from {z[0]:g} to {z[-1]:g}."
         )
     traces, line = np.arange(volume.trace_count), ""

@@ -1,4 +1,4 @@
-"""Intercept and gradient as cubes that no file holds, fitted on request to stacks or gathers."""
+"""Intercept and gradient cubes that are fitted to stacks or gathers as they are read."""
 
 from __future__ import annotations
 
@@ -86,7 +86,9 @@ class AvoCubes(Cubes):
         if polarity not in _SIGNS:
             raise RpcoreError(unknown("polarity", polarity, _SIGNS))
         if not 0 < scale < math.inf:
-            raise RpcoreError(f"{argument('scale')} must be above 0. The polarity gives the sign.")
+            raise RpcoreError(
+                f"{argument('scale')} must be above 0. To change the sign, reverse the polarity."
+            )
         recorded: _FittedStacks | _FittedGathers
         if stacks and gathers is None:
             recorded = _FittedStacks(stacks, layout)

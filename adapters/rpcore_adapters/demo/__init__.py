@@ -1,4 +1,4 @@
-"""A synthetic field, and the whole path from its files to a report."""
+"""A synthetic field, and the whole workflow from its files to a report."""
 
 import lazy_loader
 

@@ -1,4 +1,4 @@
-"""The synthetic field as files: its logs, checkshots and angle stacks, and the truth."""
+"""Write the synthetic field as files: logs, checkshots, angle stacks and the true model."""
 
 from __future__ import annotations
 

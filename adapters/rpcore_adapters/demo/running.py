@@ -32,9 +32,8 @@ _GAS_WELLS, _WET_WELL = ["A", "B", "C", "D"], "E"
 _RESAMPLES = 200
 _ABOUT = (
     "This field is synthetic: its logs and angle stacks were modelled from a cemented sand and a "
-    "shale, with noise added, and the cubes below were inverted from those stacks. "
-    "The gas sand has almost the P impedance of the shale. "
-    "Real data are less kind."
+    "shale, with noise added, and the cubes below were inverted from those stacks. The gas sand "
+    "has almost the P impedance of the shale. Expect poorer results on real data."
 )
 
 

@@ -1,4 +1,4 @@
-"""DLIS, through dlisio: the channels with one value a sample, in frames indexed by depth."""
+"""Read DLIS through dlisio: channels with one value per sample, in frames indexed by depth."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -41,8 +41,8 @@ def dlis_runs(path: Path, dialect: Dialect) -> Iterator[Run]:
                 raise source.error(f"there is no frame '{dialect.sheet}'. It has {listed}.")
             if len(chosen) > 1:
                 note(
-                    f"{path.name}: the frames {listed} are merged. "
-                    f"{argument('Dialect.sheet', '--frame')} takes just one."
+                    f"{path.name}: the frames {listed} are merged. Use "
+                    f"{argument('Dialect.sheet', '--frame')} to read only one."
                 )
             for file, frame in chosen:
                 yield _run(source, file, frame, dialect)

@@ -1,4 +1,4 @@
-"""Refusing a large text file that is beyond the limits of a table, before any of it is kept."""
+"""Refuse a text file that is beyond the limits of a table, before it is loaded into memory."""
 
 from pathlib import Path
 

@@ -114,7 +114,9 @@ def _zmap(source: Source, text: str, start: re.Match[str]) -> SurfacePoints:
     ny, nx, west, east, south, north = _header(source, extent, 6)
     data = data.partition("\n")[2]
     if "." not in data and cells.number(decimals) > 0:
-        raise source.error("its values have implied decimal points. Export it with real ones.")
+        raise source.error(
+            "its values have implied decimal points. Export it with explicit decimal points."
+        )
     if cells.is_text(null_text):
         data = data.replace(null_text, " nan ")
     if len(data.split()) < nx * ny and width.isdecimal() and 0 < (size := int(width[:3])) < 100:

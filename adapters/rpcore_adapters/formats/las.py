@@ -1,7 +1,7 @@
-"""LAS 1.2, 2.0 and 3.0.
+"""Read LAS 1.2, 2.0 and 3.0.
 
 The data are read here and not by lasio, which reflows rows of the wrong length, and so would move
-values from one curve to another without a word.
+values from one curve to another without any warning.
 """
 
 import csv
@@ -185,7 +185,7 @@ def _in_order(
             f"{' '.join(titled[:30])}). Give the right one with {argument('Dialect.columns')}."
         )
     note(
-        f"{source.path.name}: ~Curve and ~A give its curves in different orders. That of "
+        f"{source.path.name}: ~Curve and ~A give its curves in different orders. The order of "
         f"{'~A' if fitting[0] == titled else '~Curve'} is used, since it agrees with STRT."
     )
     return [by_name[name] for name in fitting[0]]
@@ -252,7 +252,11 @@ def _unwrapped(source: Source, rows: Iterable[Row], width: int) -> Iterator[Row]
         if not record:
             start, opening = line, opening or len(cells)
             if opening == 1 != len(cells):
-                raise source.error("a depth should stand alone here. A value is missing.", line)
+                raise source.error(
+                    "this line should hold only a depth, so a value is missing from the wrapped "
+                    "data.",
+                    line,
+                )
         record += cells
         if len(record) >= width:
             yield start, record

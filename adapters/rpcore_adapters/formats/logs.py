@@ -1,4 +1,4 @@
-"""Reading logs from whichever kind of file holds them."""
+"""Read logs from any of the supported file formats."""
 
 from collections.abc import Iterator
 from pathlib import Path

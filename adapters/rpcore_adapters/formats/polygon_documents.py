@@ -26,7 +26,9 @@ def reading(path: Path) -> Iterator[None]:
     record_input(path)
     try:
         if path.stat().st_size > MAX_FILE_BYTES:
-            raise RpcoreError(f"It is over {MAX_FILE_BYTES >> 20} MB, which no polygon set is.")
+            raise RpcoreError(
+                f"It is over {MAX_FILE_BYTES >> 20} MB, which is too large for a polygon set."
+            )
         yield
     except OSError as error:
         raise RpcoreError(f"{path}: {error.strerror}.") from None

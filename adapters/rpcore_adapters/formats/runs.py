@@ -1,4 +1,4 @@
-"""Logs as a file has them, before they are given roles or put in order."""
+"""Logging runs as they appear in a file, before roles are assigned or depths are sorted."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -76,7 +76,7 @@ def table_runs(table: Table) -> Iterator[Run]:
     if depth := columns.find_column(table, columns.MD, u.LENGTH):
         columns.require_single(table, depth)
         if reference := columns.titled_reference(table, depth.meaning):
-            doubt = f"its title speaks of {reference.upper()}"
+            doubt = f"its title mentions {reference.upper()}"
         elif table.dialect.columns:
             columns.warn_of_reference(table, "md")
     said = table.descriptions if table.descriptions and not table.dialect.columns else None
@@ -148,7 +148,10 @@ def without_nulls(run: Run, curves: Sequence[RunCurve]) -> list[RunCurve]:
         cleaned.append(replace(curve, values=np.where(null, np.nan, values)))
     if undeclared:
         listed = ", ".join(f"{value:g}" for value in sorted(undeclared))
-        note(f"{run.source.path.name}: taken as undefined, though not declared so: {listed}.")
+        note(
+            f"{run.source.path.name}: these values are treated as null values, although the file "
+            f"does not declare them: {listed}."
+        )
     return cleaned
 
 

@@ -1,4 +1,4 @@
-"""Reading a table from whichever kind of file holds it."""
+"""Read a table from any of the supported file formats."""
 
 from collections.abc import Sequence
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""From a file to its text: the one place that opens an input and decides its encoding."""
+"""Read a file as text. This is the only place that opens an input and decides its encoding."""
 
 import codecs
 import re
@@ -48,9 +48,9 @@ class Source:
             raise self.error(f"the name '{text}' has a damaged character. Retype it.")
         if self.guessed and not text.isascii():
             raise self.error(
-                f"it is not UTF-8, and the name '{text}' depends on its code page. State that, "
-                f"as in {argument('Dialect.encoding', value='cp1252')} (Western), cp1250 (Central "
-                "European) or cp1251 (Cyrillic)."
+                f"it is not UTF-8, and the name '{text}' depends on its code page. State the code "
+                f"page, as in {argument('Dialect.encoding', value='cp1252')} (Western), cp1250 "
+                "(Central European) or cp1251 (Cyrillic)."
             )
         return text
 

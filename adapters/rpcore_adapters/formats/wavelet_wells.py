@@ -1,4 +1,4 @@
-"""The wells that a wavelet was extracted at, kept in a small file beside its table.
+"""Record the wells at which a wavelet was extracted, in a small file beside its table.
 
 The table itself stays two plain columns, which other programs read.
 """

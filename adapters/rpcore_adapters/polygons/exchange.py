@@ -1,4 +1,4 @@
-"""Polygon sets to and from files: rpcore's JSON, GeoJSON and OpendTect's selections."""
+"""Read and write polygon sets as rpcore's JSON, GeoJSON and OpendTect's selections."""
 
 from __future__ import annotations
 
@@ -71,7 +71,10 @@ def read_polygon_set(
             empty = _on_axes(None, file, axes, f"names its axes {names}, without units")
             found = opendtect_selections.parse_selections(text, empty)
         elif not text.startswith("{"):
-            raise RpcoreError("It starts neither with '{' as JSON nor with 'dTect' as OpendTect's.")
+            raise RpcoreError(
+                "It is neither JSON, which starts with "
+                "'{', nor an OpendTect file, which starts with 'dTect'."
+            )
         elif "type" in (data := parse_json(text)):
             empty = _on_axes(geojson.geojson_axes(data), file, axes, "does not name its axes")
             found = geojson.parse_geojson(data, empty)
@@ -130,7 +133,8 @@ def write_polygon_set(
     format = format or FORMATS.get(Path(path).suffix.lower())
     if format is None:
         raise RpcoreError(
-            f"End the name {path} with {', '.join(FORMATS)}, or give {argument('format')}."
+            f"Cannot tell which format to write. End the name {path} with {', '.join(FORMATS)}, "
+            f"or give {argument('format')}."
         )
     if format not in FORMATS.values():
         raise RpcoreError(unknown("format", format, FORMATS.values()))
@@ -193,8 +197,8 @@ def _for_opendtect(
     scaled = _reshaped(polygon_set, lambda p: [tuple((x * scale[0], y * scale[1]) for x, y in p)])
     if clip is None:
         note(
-            f"OpendTect drops an area that reaches outside its plot. {argument('clip')} trims them "
-            "to it."
+            f"OpendTect drops an area that reaches outside its plot. Use {argument('clip')} to "
+            "trim the polygons to the plot."
         )
         return scaled
     plot = shapely.box(*clip[0], *clip[1])

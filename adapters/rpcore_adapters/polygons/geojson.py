@@ -61,7 +61,9 @@ def parse_geojson(data: Mapping[str, Any], empty: PolygonSet) -> PolygonSet:
     # Classes that have a code take it first, so that none is given away.
     for name, fields in sorted(classes.items(), key=lambda item: "code" not in item[1]):
         if (same := result.find(name)) is not None:
-            raise RpcoreError(f"'{name}' and '{same.name}' are one name. Spell them alike.")
+            raise RpcoreError(
+                f"'{name}' and '{same.name}' count as the same name. Use one spelling for both."
+            )
         result = result.with_class(name, **fields)
     return result.ordered(list(classes))
 

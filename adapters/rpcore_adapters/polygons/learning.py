@@ -1,4 +1,4 @@
-"""Learning a polygon set from labelled samples of the stored wells, and scoring one on others."""
+"""Learn a polygon set from labelled samples of the stored wells, and score it on other wells."""
 
 from __future__ import annotations
 
@@ -125,8 +125,8 @@ def propose_polygon_set(
     for item in classes:
         if not item.polygons:
             warn(
-                f"'{item.name}' is nowhere the likeliest class, so it has no polygon. Try other "
-                f"axes, or raise its {argument('priors', '--prior')}."
+                f"'{item.name}' is not the most likely class anywhere, so it has no polygon. Try "
+                f"other axes, or raise its {argument('priors', '--prior')}."
             )
     return replace(result, classes=classes, labels=dict(labels)).seen_on(found)
 
@@ -259,11 +259,15 @@ def score_polygon_set(
     wells = wells or [name for name in others if name_key(name) not in helped] or others
     if not wells:
         raise RpcoreError(
-            f"There is no well that '{polygon_set.name}' was not made from, so none can test it. "
-            f"Add one, or propose the set from fewer with {argument('wells', '--well')}."
+            f"'{polygon_set.name}' was made from every well, so there is no blind well to test it "
+            "on. Add a well, or propose the set from fewer wells with "
+            f"{argument('wells', '--well')}."
         )
     if not helped:
-        note(f"'{polygon_set.name}' names no well that it was made from; all are taken as new.")
+        note(
+            f"'{polygon_set.name}' does not record which wells it was made from, so all are "
+            "treated as blind wells."
+        )
     named = polygon_set
     for class_name in labels:
         named = named.with_class(class_name)
@@ -272,7 +276,7 @@ def score_polygon_set(
     found = each_well(store, wells, _labeller(named, labels, interval, scale))
     familiar = tuple(name for name in found if name_key(name) in helped)
     if drawn := [name for name in familiar if name_key(name) in seen]:
-        warn(f"The set was made from {', '.join(drawn)}, so these scores flatter it.")
+        warn(f"The set was made from {', '.join(drawn)}, so these scores are too optimistic.")
     if calibrated := [name for name in familiar if name not in drawn]:
         warn(
             f"An axis of the set was calibrated on {', '.join(calibrated)}, so this is not a blind "
@@ -321,7 +325,8 @@ def _with_statistics(
     adds_up = left > 0 if others else math.isclose(left, 0, abs_tol=0.02)
     if not (adds_up and all(prior > 0 for prior in given.values())):
         raise RpcoreError(
-            "Priors are fractions above 0. They add up to 1, or to less if some class has none."
+            "Priors must be fractions above 0. They must add up to 1, or to less if some class "
+            "has no prior."
         )
     each = left / max(int(np.isin(samples.codes, others).sum()), 1)
     for item in polygon_set.classes:

@@ -1,4 +1,4 @@
-"""Classes along a well: as a log, as intervals and as net thickness."""
+"""Classify a well, and give the classes as a log, as intervals or as net thickness."""
 
 from __future__ import annotations
 

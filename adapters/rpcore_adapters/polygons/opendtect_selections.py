@@ -61,7 +61,10 @@ def _keys(text: str) -> dict[str, str]:
     if len(ends) < 2:
         raise RpcoreError("It does not end with '!', so it is cut short. Export it again.")
     if ends[1] != len(lines) - 1:
-        raise RpcoreError(f"Line {lines[ends[1] + 1][0]} follows its end. Keep one set in a file.")
+        raise RpcoreError(
+            f"Line {lines[ends[1] + 1][0]} comes after the end of the selections. Keep only one "
+            "set in each file."
+        )
     keys: dict[str, str] = {}
     for number, line in lines[ends[0] + 1 : ends[1]]:
         key, colon, value = (part.strip() for part in line.partition(":"))

@@ -1,4 +1,4 @@
-"""Polygon sets in the store. Every change is a new version."""
+"""Store polygon sets. Every change is stored as a new version."""
 
 from __future__ import annotations
 
@@ -196,7 +196,10 @@ def resolve_axis(store: Store, text: str | CurveRef) -> CurveRef:
     message = unknown("curve", axis.name, dict.fromkeys(known))
     if summaries:
         raise RpcoreError(message)
-    warn(f"'{axis.name}' is no role or attribute output, and is taken for a log's mnemonic.")
+    warn(
+        f"'{axis.name}' is not a role or an attribute output, so it is assumed to be a log's "
+        "mnemonic."
+    )
     return axis
 
 
@@ -207,7 +210,7 @@ def _check_axes(
         if text is not None and not same_axis(own, given := resolve_curve(text, store)):
             raise RpcoreError(
                 f"'{polygon_set.name}' has {own} on its {axis} axis, and not {given}. A polygon "
-                f"holds only on the axes that it was drawn on: leave out {argument('x')} and "
+                f"is valid only on the axes that it was drawn on: leave out {argument('x')} and "
                 f"{argument('y')}, or start another set."
             )
 

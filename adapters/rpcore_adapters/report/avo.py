@@ -1,4 +1,4 @@
-"""The chapters on AVO and on anomalies: why an anomaly should be there, and whether it is."""
+"""The chapters on AVO and anomalies: whether an anomaly is expected, and whether it is seen."""
 
 from __future__ import annotations
 
@@ -81,8 +81,8 @@ def _top(chapter: Chapter, well: WellData, zone: str) -> ReservoirTop:
     top = model_top(well, zone=zone)
     around = crossplot_around(well, top)
     caption = (
-        f"{top.title}: the exact curves with their two-term fits dotted, and the well's own "
-        "reflectivity around the top."
+        f"{top.title}: the exact reflection coefficients with their two-term fits (dotted), and "
+        "the well's own reflectivity around the top."
     )
     with chapter.figure(" ".join([caption, *top.window_effects, *top.warnings]), 4.4) as figure:
         left, right = figure.subplots(1, 2)

@@ -1,4 +1,4 @@
-"""The chapter on the constants: by well, their r curves, and how they stand up."""
+"""The chapter on the constants: their values by well, their r curves and their stability."""
 
 from __future__ import annotations
 
@@ -22,12 +22,16 @@ _MOST_CURVES = 12
 def calibrations_chapter(records: Sequence[Calibration], findings: Sequence[Finding]) -> Chapter:
     chapter = Chapter("Constants")
     chapter.table(
-        "By well and zone, with 90% intervals. An exclamation mark stands for a warning.",
+        "The constants by well and zone, with 90% intervals. An exclamation mark shows that there "
+        "is a warning.",
         *comparison(records),
     )
     if 1 < len(records) <= _MOST_DRAWN:
         width, height = comparison_size(records)
-        caption = "The same, drawn. An open mark has a warning, or is stale."
+        caption = (
+            "The constants by well and zone, with 90% intervals. An open marker shows a "
+            "calibration that has a warning or is stale."
+        )
         with chapter.figure(caption, height, width) as figure:
             draw_comparison(records, figure)
 
@@ -43,7 +47,7 @@ def calibrations_chapter(records: Sequence[Calibration], findings: Sequence[Find
         chapter.table(f"{record.name}: each well left out in turn.", *left_out_table(record))
         chapter.table(f"{record.name}: sensitivity.", *sensitivity_table(record))
     chapter.table(
-        "Warnings, and what has changed since.",
+        "Warnings, and changes to the data since each calibration was made.",
         ["Calibration", "Warning"],
         [
             (x.name, text)

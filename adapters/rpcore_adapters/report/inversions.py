@@ -16,7 +16,7 @@ def inversion_chapter(inversion: Inversion) -> Chapter:
     chapter.table(f"{headline(inversion)} {results.title}.", *results[1:])
     stale = [f"Stale: {change}. Invert again." for change in inversion.stale]
     chapter.table("Reasons for doubt.", ["Warning"], ([x] for x in (*stale, *inversion.warnings)))
-    chapter.table(f"{stacks.title}. A positive shift is later.", *stacks[1:])
+    chapter.table(f"{stacks.title}. A positive shift means that the stack is later.", *stacks[1:])
     with chapter.figure(
         "The stacks' spectra, and the wavelets from the wells that tie.", 3
     ) as figure:
@@ -27,8 +27,8 @@ def inversion_chapter(inversion: Inversion) -> Chapter:
     with chapter.attempt("Ties"), chapter.figure(caption, 5, width) as figure:
         views.draw_ties(inversion, figure)
     caption = (
-        f"{inversion.results[0].curve.label} at each well, from an inversion that knew nothing of "
-        f"that well, over its log cut at {inversion.band[1]:g} Hz."
+        f"{inversion.results[0].curve.label} at each well, from an inversion that left that well "
+        f"out, drawn over its log with a high cut at {inversion.band[1]:g} Hz."
     )
     with chapter.attempt("Blind wells"), chapter.figure(caption, 5.5, width) as figure:
         views.draw_blind_wells(inversion, figure)

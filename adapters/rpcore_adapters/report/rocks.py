@@ -39,8 +39,8 @@ def rocks_chapter(store: Store, subject: Subject, plugs: Sequence[PlugRanking] =
         _substitution(chapter, well, subject)
     for well in substituted[:1]:
         chapter.panels(
-            f"The pore fluids of the scenario {well.scenarios[0]}, in {well.name}. "
-            "Mixed uniformly, a little gas has almost the effect of much.",
+            f"The pore fluids of the scenario {well.scenarios[0]}, in {well.name}. With uniform "
+            "mixing, a low gas saturation has almost the same effect as a high one.",
             {"Fluids": partial(_fluids, well)},
             columns=2,
             height=3.4,
@@ -50,14 +50,14 @@ def rocks_chapter(store: Store, subject: Subject, plugs: Sequence[PlugRanking] =
         parts = {x.name for f in subject.findings for answer in f.answers for x in answer.wells}
         leading = tuple(row for row in ranking.indicators if row.calibration not in parts)
         caption = (
-            f"How well each attribute tells {ranking.hydrocarbon} hydrocarbon samples from "
+            f"How well each attribute separates {ranking.hydrocarbon} hydrocarbon samples from "
             f"{ranking.wet} wet ones ({ranking.labels}). Hatched bars are calibrations."
         )
         with chapter.figure(" ".join([caption, *ranking.warnings]), 4.4) as figure:
             views.plot_ranking(replace(ranking, indicators=leading), ax=figure.subplots())
     if plugs:
         doubts = dict.fromkeys(text for each in plugs for text in each.ranking.warnings)
-        caption = "How well each attribute tells dry laboratory plugs from saturated ones."
+        caption = "How well each attribute separates dry laboratory plugs from saturated ones."
         with chapter.figure(" ".join([caption, *doubts]), 4.4) as figure:
             draw_plugs(plugs, figure)
     return chapter

@@ -97,11 +97,14 @@ def seismic_chapter(seismic: Seismic, subject: Subject) -> Chapter:
     named = [f"{kind.capitalize()} {n}" for kind, n in lines.items() if n is not None]
     caption = (
         f"{named[0] if named else 'A section'}, with the wells that lie on it. A strip is the "
-        f"well's own log in the section's colours, cut at {seismic.strips.high_cut:.0f} Hz."
+        "well's own log in the section's colours, with a high cut at "
+        f"{seismic.strips.high_cut:.0f} Hz."
     )
     draw(views.plot_section, caption, shown, 1, 2.6, strips=seismic.strips, **lines)
     if not cubes.is_3d:
-        chapter.omitted.append("Slices, horizons and comparisons of constants: these need 3D.")
+        chapter.omitted.append(
+            "Slices, horizons and comparisons of constants: these need 3D cubes."
+        )
         return chapter
     cuts = _cuts(seismic)
     for place, cut in cuts.items():
@@ -177,7 +180,7 @@ def _check(cubes: Cubes, what: str | CurveRef | PolygonSet) -> None:
     try:
         cubes.evaluate(recipe_for(what), [0])
     except MissingDataError as error:
-        raise MissingDataError(f"the cubes do not give it. {error}") from None
+        raise MissingDataError(f"it cannot be computed from these cubes. {error}") from None
 
 
 def _cuts(seismic: Seismic) -> dict[str, dict[str, Any]]:

@@ -146,7 +146,12 @@ def _tracks(well: WellData, subject: Subject) -> tuple[dict[str, Panel], dict[st
 
 def _logs_caption(well: WellData, subject: Subject) -> str:
     shown = [str(answer) for answer in subject.overlaid(well)]
-    overlays = f" Over their targets, in the targets' units: {'; '.join(shown)}." if shown else ""
+    overlays = (
+        " These calibrations are drawn over their targets, in the targets' units: "
+        f"{'; '.join(shown)}."
+        if shown
+        else ""
+    )
     return f"{', '.join(filter(None, [well.name, str(subject.interval)]))}.{overlays}"
 
 

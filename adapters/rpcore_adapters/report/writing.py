@@ -1,4 +1,4 @@
-"""Putting the report together."""
+"""Assemble the chapters, and write the report."""
 
 from __future__ import annotations
 

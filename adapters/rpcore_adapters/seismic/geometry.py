@@ -1,4 +1,4 @@
-"""Finding traces by position, from one pass over a volume's positions."""
+"""Find traces by position, after one pass over a volume's positions."""
 
 from __future__ import annotations
 
@@ -257,7 +257,7 @@ class Crop:
         for name, span in vars(self).items():
             if span is not None and not (len(span) == 2 and span[0] <= span[1]):
                 flag = argument(name, "--z-range" if name == "z" else None)
-                raise RpcoreError(f"{flag} takes two numbers, the lower first, and not {span}.")
+                raise RpcoreError(f"{flag} takes two numbers, the lower first, not {span}.")
 
 
 def cropped_samples(volume: VolumeSource, crop: Crop) -> slice:

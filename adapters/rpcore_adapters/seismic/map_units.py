@@ -1,4 +1,4 @@
-"""The unit of the map on which a well meets a volume."""
+"""Decide the unit of the map coordinates that a well and a volume share."""
 
 import numpy as np
 
@@ -24,8 +24,8 @@ def map_unit(well: WellData, volume: VolumeSource) -> str | None:
         return theirs
     if well.deviation is not None:
         warn(
-            f"{volume.path} says that its coordinates are in {theirs}, and well {well.name} that "
-            f"the same numbers are in {own}. The well's path is laid out in {own}; "
-            f"{command('set_location', 'wells set --xy-unit')} changes that."
+            f"{volume.path} says that its coordinates are in {theirs}, but well {well.name} says "
+            f"that the same coordinates are in {own}. The well's path is computed in {own}. Use "
+            f"{command('set_location', 'wells set --xy-unit')} to change that."
         )
     return own

@@ -1,4 +1,4 @@
-"""Mutes in amplitudes: a run of zeros at either end of a trace. Any other zero is data."""
+"""Find mutes, which are runs of zeros at either end of a trace. Any other zero is data."""
 
 import numpy as np
 

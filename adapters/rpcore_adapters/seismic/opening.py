@@ -1,4 +1,4 @@
-"""Choosing the format of a volume, to read it or to write it."""
+"""Choose the format in which to read or write a volume."""
 
 from __future__ import annotations
 
@@ -117,7 +117,10 @@ def check_volume_name(path: PathLike) -> None:
     if path.suffix.lower() in (".csv", ".las", ".cbvs", LINK_SUFFIX, *_OTHER_VOLUMES) or _format_of(
         path
     ):
-        raise RpcoreError(f"Volumes are written as SEG-Y, not as {path}. Name a .sgy file.")
+        raise RpcoreError(
+            f"Cannot write {path}, because volumes are written as SEG-Y. Use a name that ends in "
+            ".sgy."
+        )
 
 
 def create_sink(

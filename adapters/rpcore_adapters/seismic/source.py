@@ -1,4 +1,4 @@
-"""The seam between formats and all else: volumes come from a source and go to a sink.
+"""The interface between file formats and the rest of rpcore: volume sources and sinks.
 
 `VolumeSource` is declared in the core, so that a plugin can add a format.
 """
@@ -64,13 +64,28 @@ class ComputedVolume(VolumeSource):
         self.template, self.files = template, template.files
 
     def positions(self, traces: Integers) -> Positions:
+        """Get the positions of some traces, which are those of the template.
+
+        Parameters
+        ----------
+        traces : ndarray of int
+            The trace numbers, counted from 0.
+        """
         return self.template.positions(traces)
 
     @property
     def numbered(self) -> bool:
+        """Whether the traces have inline and crossline numbers."""
         return self.template.numbered
 
     def place_name(self, key: int) -> str:
+        """Describe a trace position in words, for messages.
+
+        Parameters
+        ----------
+        key : int
+            The position's key.
+        """
         return self.template.place_name(key)
 
 

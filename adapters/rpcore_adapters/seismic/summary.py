@@ -1,4 +1,4 @@
-"""What a volume holds, as rpcore reads it."""
+"""Describe the contents of a volume, as rpcore reads it."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""Fetching the bytes of chosen traces with few reads, and keeping only those that are wanted."""
+"""Fetch the bytes of chosen traces with few reads, keeping only the bytes that are needed."""
 
 from io import BufferedReader, FileIO
 from itertools import pairwise
@@ -30,7 +30,7 @@ def read_rows(
         if (got := file.readinto(target.data)) < target.size:
             raise RpcoreError(
                 f"{path} ends in trace {trace + got // size + 1}: it was truncated while being "
-                "read. Run again when it is whole."
+                "read. Run again when the file is complete."
             )
 
     starts = np.flatnonzero(np.diff(traces, prepend=-2) != 1).tolist()

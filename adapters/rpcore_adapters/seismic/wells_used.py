@@ -1,4 +1,4 @@
-"""The wells that helped to make a cube, as an entry in its record. None of them is blind to it."""
+"""Record which wells were used to make a cube, so that none is mistaken for a blind well."""
 
 from collections.abc import Iterable, Mapping
 from urllib.parse import quote, unquote

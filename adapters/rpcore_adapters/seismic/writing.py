@@ -1,4 +1,4 @@
-"""Writing a new volume, from an array or on the traces of another."""
+"""Write a new volume, from an array or with the geometry of another volume."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -80,7 +80,7 @@ def write_volume(
         raise RpcoreError(f"{path}: data must be (traces, samples), with a z for each sample.")
     step = float(axis[-1] - axis[0]) / (len(axis) - 1) if len(axis) > 1 else 1.0
     if not step > 0 or not np.allclose(np.diff(axis), step, 1e-3):
-        raise RpcoreError(f"{path}: z must rise evenly.")
+        raise RpcoreError(f"{path}: z must increase in equal steps.")
     columns = {}
     given = {"inline": inline, "crossline": crossline, "x": x, "y": y, "offset": offset}
     for name, numbers in given.items():

@@ -29,9 +29,9 @@ if TYPE_CHECKING:
 # Dark for high values, such as shale and brine, and without the yellow that is lost on white.
 _PALETTE = Viridis256[235::-1]
 _HINTS = (
-    "Click corners and close on the first, or drag a lasso. Drag a handle to reshape; "
-    "double-click a corner to remove it.",
-    "Drag to move the view. The wheel zooms.",
+    "Click each corner and then the first again, or drag a lasso. Drag a handle to reshape a "
+    "polygon, and double-click a corner to remove it.",
+    "Drag to move the view. Use the mouse wheel to zoom.",
 )
 
 

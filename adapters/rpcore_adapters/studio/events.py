@@ -1,4 +1,4 @@
-"""From the browser's events to actions, and from what those have to say to the status line."""
+"""Turn the browser's events into actions, and show their messages on the status line."""
 
 from __future__ import annotations
 

@@ -97,8 +97,8 @@ class Page:
         draft, (x, y) = self.draft, self._choices.axes
         if not draft.fits(x, y):
             raise RpcoreError(
-                "A polygon holds only on the axes that it was drawn on. "
-                "Show the set's own axes, or open a new set."
+                "A polygon is valid only on the axes that it was drawn on. Show the set's own "
+                "axes, or open a new set."
             )
         name = draft.current.name if draft.current else "class 1"
         edited = replace(draft.polygons, x=x, y=y).with_class(name, polygons=tuple(polygons))
@@ -160,7 +160,7 @@ class Page:
             try:
                 depth, points = samples.points(view)
             except MissingDataError:
-                warn(f"Left out {samples.well.name}, which lacks an axis.")
+                warn(f"Left out {samples.well.name}, which lacks the logs for an axis.")
                 continue
             chosen = samples.in_zones(choices.zones.value, depth)
             found[samples.well.name] = samples.well, depth, points, chosen

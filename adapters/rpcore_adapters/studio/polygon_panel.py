@@ -92,7 +92,8 @@ class PolygonPanel:
             widget.disabled = current is None
         self._elsewhere.visible = self._back.visible = not on_axes
         self._elsewhere.text = escape(
-            f"Its polygons lie on {polygons.x} and {polygons.y}. Their classes still show here."
+            f"The set's polygons are drawn on {polygons.x} and {polygons.y}. Their classes still "
+            "show here."
         )
         self._discard.disabled = not draft.unsaved
         self._save.update(

@@ -1,4 +1,4 @@
-"""Pictures made on the server, so that the browser's work does not grow with the samples."""
+"""Render pictures on the server, so that the browser's work does not grow with the samples."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The samples on show: those of a well, or of a cut through the cubes."""
+"""The samples that are plotted: those of a well, or of a section or slice of the cubes."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""A section, slice or horizon of the cubes, with the classes lit up on it."""
+"""A section, slice or horizon of the cubes, with the classes highlighted."""
 
 from __future__ import annotations
 
@@ -167,8 +167,8 @@ class SectionView:
 def _check_size(samples: int) -> None:
     if samples > MAX_CUT_SAMPLES:
         raise RpcoreError(
-            f"This cut has {samples:,} samples, and the studio shows at most {MAX_CUT_SAMPLES:,}. "
-            "Narrow the window, or take a section."
+            f"This section or slice has {samples:,} samples, and the studio shows at most "
+            f"{MAX_CUT_SAMPLES:,}. Narrow the window, or take a section."
         )
 
 

@@ -1,4 +1,4 @@
-"""The log tracks of one well, with the classes lit up behind them."""
+"""The log tracks of one well, with the classes highlighted behind them."""
 
 from __future__ import annotations
 

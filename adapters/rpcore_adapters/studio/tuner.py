@@ -1,4 +1,4 @@
-"""The slider that moves a calibration's constant, with the r curve that it rides on."""
+"""The slider that adjusts a calibration's constant, with its curve of r."""
 
 from __future__ import annotations
 
@@ -132,7 +132,7 @@ class Tuner:
     def _interval(self) -> Interval:
         if len(zones := self._choices.zones.value) > 1:
             raise RpcoreError(
-                "A calibration holds for one zone or for all depths. Choose one zone."
+                "A calibration applies to one zone or to all depths. Choose one zone."
             )
         return Interval(zones[0] if zones else None)
 

@@ -32,6 +32,7 @@ def plot_anomaly_table(table: AnomalyTable, *, ax: Axes | None = None) -> Axes:
     Returns
     -------
     Axes
+        The axes that were drawn on.
 
     Examples
     --------
@@ -47,7 +48,7 @@ def plot_anomaly_table(table: AnomalyTable, *, ax: Axes | None = None) -> Axes:
     ax.set_xticks(range(z.shape[1]), [plain(row.name, 10) for row in table.rows])
     ax.set_yticks(range(z.shape[0]), [plain(column, 30) for column in table.columns])
     ax.tick_params(length=0)
-    ax.set_title("Body less background, in standard deviations")
+    ax.set_title("Body minus background, in standard deviations")
     return ax
 
 
@@ -64,6 +65,7 @@ def plot_anomaly_chi(table: AnomalyTable, *, ax: Axes | None = None) -> Axes:
     Returns
     -------
     Axes
+        The axes that were drawn on.
 
     Raises
     ------
@@ -124,6 +126,7 @@ def plot_flat_spot(found: FlatSpot, *, ax: Axes | None = None) -> Axes:
     Returns
     -------
     Axes
+        The axes that were drawn on.
 
     Examples
     --------

@@ -48,6 +48,7 @@ def plot_avo_curves(top: ReservoirTop, *, ax: Axes | None = None) -> Axes:
     Returns
     -------
     Axes
+        The axes that were drawn on.
 
     Examples
     --------
@@ -89,6 +90,7 @@ def plot_avo_crossplot(crossplot: AvoCrossplot, *, ax: Axes | None = None) -> Ax
     Returns
     -------
     Axes
+        The axes that were drawn on.
 
     Examples
     --------
@@ -134,6 +136,7 @@ def plot_seismic_chi(record: Calibration, *, ax: Axes | None = None) -> Axes:
     Returns
     -------
     Axes
+        The axes that were drawn on.
 
     Raises
     ------

@@ -67,7 +67,7 @@ def plot_crossplot(
     >>> from rpcore_adapters.views import plot_crossplot
     >>> plot_crossplot(list(store.wells()), "ip", "vpvs", colour="sw")  # doctest: +SKIP
     """
-    parts, units, reason = [], ["", "", ""], "There is no well."
+    parts, units, reason = [], ["", "", ""], "There are no wells to plot."
     for well in wells:
         for scenario in scenarios or [IN_SITU]:
             try:
@@ -199,6 +199,7 @@ def plot_poisson_lines(
     Returns
     -------
     matplotlib.axes.Axes
+        The axes that were drawn on.
 
     Raises
     ------

@@ -32,15 +32,18 @@ def plot_blind_well(
     Parameters
     ----------
     inversion : Inversion
+        The inversion, from `invert` or `Store.inversion`.
     well : str
         The name of one of its wells.
     result : str, optional
         The name of one of its results, such as "is". By default, the first.
     ax : matplotlib.axes.Axes, optional
+        The axes to draw on. New axes are created by default.
 
     Returns
     -------
     matplotlib.axes.Axes
+        The axes that were drawn on.
 
     Raises
     ------

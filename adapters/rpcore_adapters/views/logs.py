@@ -209,7 +209,9 @@ def plot_overlay(
     >>> plot_overlay(store.well("A"), store.calibration("fluid"))  # doctest: +SKIP
     """
     if calibration.target is None or calibration.line is None:
-        raise RpcoreError(f"'{calibration.name}' has no target to be drawn over.")
+        raise RpcoreError(
+            f"'{calibration.name}' has no target, so there is no log to draw it over."
+        )
     recipe = _recipe(calibration)
     table = WellLogs(well, scenario).compute(replace(recipe, line=calibration.line))
     estimate = _within(well, interval, table.depth, table[calibration.line.output])
@@ -263,7 +265,9 @@ def plot_spectrum(
     >>> plot_spectrum(store.well("A"), store.calibration("fluid"))  # doctest: +SKIP
     """
     if "curve" not in calibration.evidence:
-        raise RpcoreError(f"'{calibration.name}' has no target, and so no range to be drawn over.")
+        raise RpcoreError(
+            f"'{calibration.name}' has no target, so it has no range of values to draw."
+        )
     usual, logs = calibration.evidence["curve"]["values"], WellLogs(well, scenario)
     trials = np.linspace(usual[0], usual[-1], _SPECTRUM_COLUMNS)
     columns = []
@@ -296,7 +300,9 @@ def _within(
 ) -> tuple[FloatArray, FloatArray]:
     rows = interval.contains(well, depth)
     if np.isfinite(values[rows]).sum() < 2:
-        raise MissingDataError(f"{well.name} has no such samples in {str(interval) or 'any zone'}.")
+        raise MissingDataError(
+            f"{well.name} has no samples of that curve in {str(interval) or 'any zone'}."
+        )
     return depth[rows], values[rows]
 
 

@@ -31,10 +31,12 @@ def plot_map(found: HorizonMap, *, wells: Sequence[WellData] = (), ax: Axes | No
     wells : sequence of WellData
         Those whose heads lie on the map are posted.
     ax : matplotlib.axes.Axes, optional
+        The axes to draw on. New axes are created by default.
 
     Returns
     -------
     matplotlib.axes.Axes
+        The axes that were drawn on.
 
     Examples
     --------

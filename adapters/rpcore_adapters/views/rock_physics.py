@@ -63,7 +63,7 @@ def plot_fluids(fluids: PoreFluids, *, ax: Axes | None = None) -> Axes:
     >>> plot_fluids(fluids)  # doctest: +SKIP
     """
     if fluids.temperature.size > 1 or fluids.pressure.size > 1:
-        raise RpcoreError("Fluids are drawn at one temperature and pressure.")
+        raise RpcoreError("Fluids can be drawn at only one temperature and pressure.")
     ax, sw = axes_or_new(ax), np.linspace(0, 1, 201)
     for law, dash in zip(FLUID_LAWS, cycle(style.DASHES)):
         mixed = replace(fluids, values={**fluids.values, "mixing": law}).mixed(gas=1 - sw)
@@ -256,6 +256,7 @@ def plot_plug_scores(rankings: Sequence[PlugRanking], *, ax: Axes | None = None)
     Returns
     -------
     matplotlib.axes.Axes
+        The axes that were drawn on.
 
     Examples
     --------

@@ -156,7 +156,7 @@ def _paint(
     below: bool = False,
 ) -> QuadMesh:
     if not np.isfinite(values).any():
-        raise MissingDataError(f"{label} is undefined everywhere on this cut.")
+        raise MissingDataError(f"{label} is undefined everywhere on this section or slice.")
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
     place = {"location": "bottom", "pad": 0.03, "aspect": 24} if below else {"aspect": 14}

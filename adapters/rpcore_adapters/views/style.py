@@ -1,4 +1,4 @@
-"""What the figures share: colours that colour-blind readers can tell apart, labels, and saving."""
+"""Shared figure style: colours that colour-blind readers can tell apart, labels and saving."""
 
 from __future__ import annotations
 
@@ -119,7 +119,9 @@ def house_figure(width: float, height: float) -> Iterator[Figure]:
 def figure_format(path: PathLike) -> str:
     kind = Path(path).suffix.lower().removeprefix(".")
     if kind not in ("png", "svg", "pdf"):
-        raise RpcoreError(f"A figure is written as .png, .svg or .pdf, and {path} is none of them.")
+        raise RpcoreError(
+            f"Cannot write a figure to {path}. The file name must end in .png, .svg or .pdf."
+        )
     return kind
 
 

@@ -31,6 +31,7 @@ def plot_fitted_template(record: Calibration, *, ax: Axes | None = None) -> Axes
     Returns
     -------
     matplotlib.axes.Axes
+        The axes that were drawn on.
 
     Raises
     ------
@@ -64,6 +65,7 @@ def plot_template_porosity(record: Calibration, *, ax: Axes | None = None) -> Ax
     Returns
     -------
     matplotlib.axes.Axes
+        The axes that were drawn on.
 
     Raises
     ------

@@ -1,4 +1,4 @@
-"""Calibrating on the stored wells, and keeping the results."""
+"""Calibrate attributes on the stored wells, and store the results."""
 
 from __future__ import annotations
 
@@ -188,8 +188,8 @@ def manual_calibration(
 def _scale(store: Store, calibrator: Calibrator, band: SeismicBand) -> SeismicScale | None:
     if band is not None and not calibrator.target:
         raise RpcoreError(
-            f"{calibrator.name} gives a bare constant, which holds at any scale. Leave out "
-            f"{argument('band')}."
+            f"{calibrator.name} gives only a constant, which does not depend on the seismic band. "
+            f"Leave out {argument('band')}."
         )
     return resolve_scale(store, band)
 
@@ -279,7 +279,10 @@ def _study(well: WellData, calibrator: Calibrator, request: Request) -> Study:
 
 def checked_name(name: str) -> str:
     if not name.strip() or name.strip().isdigit():
-        raise RpcoreError(f"'{name}' cannot name a calibration: numbers are their ids. Use a word.")
+        raise RpcoreError(
+            f"'{name}' cannot name a calibration, because numbers are used as their ids. Use a "
+            "word."
+        )
     return name.strip()
 
 

@@ -1,4 +1,4 @@
-"""Stored calibrations as tables."""
+"""Tabulate and export stored calibrations."""
 
 from __future__ import annotations
 

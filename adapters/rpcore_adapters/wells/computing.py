@@ -1,4 +1,4 @@
-"""An attribute on the logs of a stored well."""
+"""Compute an attribute on the logs of a stored well."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -110,7 +110,9 @@ def export_log(
     for name, path in outputs.items():
         target = check_output(path, overwrite=overwrite, inputs=kept)
         if target.suffix.lower() not in (".csv", ".las"):
-            raise RpcoreError(f"Logs are written as .csv or .las, and {target} is neither.")
+            raise RpcoreError(
+                f"Cannot write logs to {target}. The file name must end in .csv or .las."
+            )
         output = name and recipe.attribute.output(name).name
         same = (other for other in files if other.resolve() == target.resolve())
         files.setdefault(next(same, target), []).append(output)
@@ -145,7 +147,10 @@ def _compute(logs: WellLogs, recipe: Recipe, outputs: Sequence[str] | None) -> t
     _warn_of_unused_logs(logs, recipe, inputs)
     for what, scale in recipe.fitted_scales().items():
         if scale is not None:
-            note(f"{what} was made for a band {scale}, so it suits only logs that are as smooth.")
+            note(
+                f"{what} was made for a band {scale}, so it is valid only on logs that are "
+                "filtered to that band."
+            )
     if recipe.line:
         note(recipe.line.accuracy)
     undefined = np.isnan([*table.values.values()])
@@ -156,11 +161,17 @@ def _compute(logs: WellLogs, recipe: Recipe, outputs: Sequence[str] | None) -> t
             f"logs of {table.well}."
         )
     elif count := (undefined[0] & complete.all(axis=0)).sum():
-        note(f"{count} samples have every input, but no possible {table.columns[0].name}.")
+        note(
+            f"{count} samples have all of their inputs, but give no physically possible "
+            f"{table.columns[0].name}."
+        )
     for sentence in logs.outdated():
         warn(sentence)
     if logs.used_prediction:
-        warn("This rests on predicted shear, which holds only the wet trend and shows no fluid.")
+        warn(
+            "This result uses predicted shear, which follows only the wet trend and shows no "
+            "fluid effect."
+        )
     return table, f"rpcore {rpcore.__version__}: {provenance}"
 
 
@@ -176,7 +187,7 @@ def _warn_of_unused_logs(logs: WellLogs, recipe: Recipe, used: InputSet) -> None
             extra = [logs.roles[r.name].mnemonic for r in other.roles if r not in used.roles]
             warn(
                 f"The default {describe({key: values[key] for key in sorted(replaced)})} is used. "
-                f"{argument('input_set', value=other.name)} takes the well's {', '.join(extra)} in "
-                "its place."
+                f"Add {argument('input_set', value=other.name)} to use the well's "
+                f"{', '.join(extra)} instead."
             )
             return

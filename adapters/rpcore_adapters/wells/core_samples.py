@@ -1,4 +1,4 @@
-"""Tables of measurements on core plugs, and the dry-rock c from them."""
+"""Read tables of core-plug measurements, and find the dry-rock c from them."""
 
 from __future__ import annotations
 
@@ -94,7 +94,7 @@ def calibrate_on_core(
     path = Path(file)
     name = None if name is None else checked_name(name)
     data, headings = read_plugs(path, _DRY, columns or {}, units or {})
-    note("The velocities are taken as those of dry rock.")
+    note("The velocities are assumed to be those of dry rock.")
     limits = {"pressure": pressure, "clay_max": clay_max}
     data, impossible = _selected(path, data, pressure, clay_max)
 
@@ -114,7 +114,9 @@ def calibrate_on_core(
         value=value,
         samples=c.size,
         interval=interval,
-        warnings=(f"Fewer than {FEWEST_PLUGS} plugs: there is no interval.",) if few else (),
+        warnings=(f"There are fewer than {FEWEST_PLUGS} plugs, so no interval can be given.",)
+        if few
+        else (),
         options={"file": path.name, "checksum": checksum, **headings, **limits},
         evidence={
             "unit": "",
@@ -163,7 +165,8 @@ def _headings(
         elif quantity not in PROPERTIES:
             raise RpcoreError(
                 f"{path} has no column for {quantity}. Name it with "
-                f"{entry('columns', quantity, 'HEADING')}; there are {', '.join(table.names)}."
+                f"{entry('columns', quantity, 'HEADING')}. Its columns are "
+                f"{', '.join(table.names)}."
             )
     return found
 
@@ -212,7 +215,9 @@ def at_limits(
         keep &= column <= limit if quantity == "clay" else np.isclose(column, limit, rtol=0.02)
         if not keep.any():
             there = ", ".join(f"{x:g}" for x in np.unique(column[np.isfinite(column)])[:12])
-            raise RpcoreError(f"{path} has no such row. Its {quantity} runs: {there}.")
+            raise RpcoreError(
+                f"{path} has no row that matches. Its {quantity} values are: {there}."
+            )
     return keep
 
 

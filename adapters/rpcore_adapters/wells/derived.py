@@ -1,4 +1,4 @@
-"""Deriving a log that a well lacks, and keeping it beside the measured ones."""
+"""Derive a log that a well lacks, and store it beside the measured logs."""
 
 from __future__ import annotations
 
@@ -68,7 +68,7 @@ def derive(
     derivation, values = _chosen(what, settings or {})
     if derivation.constants is None and interval != WHOLE_WELL:
         raise RpcoreError(
-            f"{derivation.log} takes nothing from an interval. Leave out the zone and depths."
+            f"{derivation.log} does not use an interval. Leave out the zone and depths."
         )
 
     def work(well: WellData) -> Log:
@@ -145,7 +145,9 @@ def _with_derived(
         )
     result = np.where(np.isfinite(result), result, np.nan)
     if unread := [name for name in curves if name not in read.used]:
-        raise RpcoreError(f"This reads {', '.join(read.used)}, and not {', '.join(unread)}.")
+        raise RpcoreError(
+            f"This method reads {', '.join(read.used)}, and does not use {', '.join(unread)}."
+        )
     if not np.isfinite(result).any():
         raise MissingDataError(f"No sample of {', '.join(read.used)} gives a {role.name}.")
     if objection := role.contradiction(result):
@@ -168,8 +170,8 @@ def _with_derived(
     )
     if (measured := well.roles().get(role.name)) is not None:
         warn(
-            f"{well.name}: the measured {measured.mnemonic} still serves as {role.name}. "
-            f"The new log is there under the name {log.mnemonic}."
+            f"{well.name}: the measured {measured.mnemonic} still serves as {role.name}. The new "
+            f"log is stored under the name {log.mnemonic}."
         )
     well = well.with_logs([log])
     warn_of_outdated(well)

@@ -1,4 +1,4 @@
-"""One piece of work on each of the stored wells."""
+"""Run a task on each stored well, skipping those that cannot be used."""
 
 from collections.abc import Callable, Sequence
 from typing import TypeVar

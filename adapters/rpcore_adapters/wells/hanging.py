@@ -1,4 +1,4 @@
-"""Putting a well that has no checkshot in time, by its sonic log."""
+"""Convert a well that has no checkshot to time, by integrating its sonic log."""
 
 from dataclasses import replace
 
@@ -24,6 +24,7 @@ def hang_sonic(
     Parameters
     ----------
     store : Store
+        The project database.
     well : str
         The well's name.
     depth : float
@@ -56,8 +57,8 @@ def hang_sonic(
         below = depth if vertical is None or np.isnan(vertical[0]) else vertical[0]
         if not _SLOWEST * time < 2000 * below < _FASTEST * time:
             raise RpcoreError(
-                f"No rock gives {time:g} ms at {depth:g} m. Give two-way time in ms, and measured "
-                "depth in metres."
+                f"A time of {time:g} ms at {depth:g} m implies an impossible velocity. Give "
+                "two-way time in ms, and measured depth in metres."
             )
         changed = replace(stored, checkshot=Checkshot(np.array([depth]), np.array([time])))
         TimeDepth.of(changed)  # which refuses a depth outside the log

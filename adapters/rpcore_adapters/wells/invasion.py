@@ -1,4 +1,4 @@
-"""Correcting the stored wells for invasion, as a scenario."""
+"""Correct the stored wells for mud invasion, and store the result as a scenario."""
 
 from __future__ import annotations
 
@@ -92,7 +92,9 @@ def correct_invasion(
     name = substitution.scenario_name(scenario)
     values = with_defaults(_PARAMETERS, parse_settings(_PARAMETERS, settings or {}, "invasion"))
     if values["hydrocarbon"] == "unknown":
-        raise RpcoreError(f"Say what was flushed out, with {setting('hydrocarbon=oil')} or gas.")
+        raise RpcoreError(
+            f"State which hydrocarbon was flushed out, with {setting('hydrocarbon=oil')} or gas."
+        )
 
     def work(well: WellData) -> Uninvaded:
         logs = WellLogs(well)

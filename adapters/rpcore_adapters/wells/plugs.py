@@ -1,4 +1,4 @@
-"""Ranking the attributes on laboratory plugs, with the dry plugs standing in for hydrocarbon."""
+"""Rank the attributes on laboratory plugs, with the dry plugs standing in for hydrocarbon."""
 
 from __future__ import annotations
 
@@ -29,7 +29,7 @@ _TRIED_C = np.linspace(1, 3.5, 2501)
 _KEPT_C = slice(None, None, 25)
 # Pressures within this share of each other are one step of the experiment.
 _SAME_PRESSURE = 0.02
-_CAVEAT = "Dry plugs at ultrasonic frequency overstate what oil does in the field."
+_CAVEAT = "Dry plugs at ultrasonic frequency overstate the effect of oil in the field."
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,4 +1,4 @@
-"""Ranking the attributes and the stored calibrations on the labelled samples of wells."""
+"""Rank the attributes and the stored calibrations on the labelled samples of wells."""
 
 from __future__ import annotations
 
@@ -118,13 +118,13 @@ def rank_indicators(
         raise RpcoreError(unknown("order", by, _ORDERS))
     if not 0 <= sw_max < sw_min <= 1:
         raise RpcoreError(
-            f"{argument('sw_max')} (of hydrocarbon) must be below {argument('sw_min')} (of wet), "
-            "and both must lie from 0 to 1."
+            f"{argument('sw_max')} (the limit for hydrocarbon) must be below {argument('sw_min')} "
+            "(the limit for wet rock), and both must lie from 0 to 1."
         )
     Number(argument("vsh_max"), "a fraction", None, minimum=0, maximum=1).parse(vsh_max)
     zones = (hydrocarbon_zone, wet_zone) if hydrocarbon_zone and wet_zone else None
     if (hydrocarbon_zone or wet_zone) and (zones is None or scenarios):
-        raise RpcoreError(f"Labels by zone take {_both_zones()}, and no scenario.")
+        raise RpcoreError(f"To label samples by zone, give {_both_zones()}, and no scenario.")
     cases = tuple(dict.fromkeys(scenarios if len(set(scenarios)) > 1 else (IN_SITU, *scenarios)))
     rule = _FluidRule(interval, cases, zones, sw_max, sw_min, vsh_max)
 
@@ -146,21 +146,29 @@ def rank_indicators(
     scored, chance = score_indicators(samples, records)
     rows = [replace(row, fitted_here=row.calibration in fitted) for row in scored]
     if not rows:
-        raise MissingDataError("These logs give no attribute. Vp, Vs and density are needed.")
+        raise MissingDataError(
+            "No attribute can be computed from these logs. Vp, Vs and density are needed."
+        )
     rows.sort(key=lambda row: math.inf if math.isnan(x := getattr(row, _ORDERS[by])) else -x)
 
     warnings = list(dict.fromkeys(text for each in labelled for text in each.outdated))
     if stale := [record.name for record in current if record.stale]:
-        warnings.append(f"Left out as stale: {'; '.join(stale)}.")
+        warnings.append(f"These calibrations are stale, and were left out: {'; '.join(stale)}.")
     if absent := [x.name for x in records if x.attribute not in get_registry().attributes]:
-        warnings.append(f"Left out, as their plugins are not installed: {'; '.join(absent)}.")
+        warnings.append(
+            "These calibrations were left out, because their plugins are not installed: "
+            f"{'; '.join(absent)}."
+        )
     if predicted := [each.well.name for each in labelled if each.predicted]:
         warnings.append(
-            f"This rests on predicted shear in {', '.join(predicted)}. That holds only the wet "
-            "trend, so attributes that use it are not fairly ranked."
+            f"The ranking uses predicted shear in {', '.join(predicted)}. Predicted shear follows "
+            "only the wet trend, so attributes that use it are not fairly ranked."
         )
     if min(wet, hydrocarbon) < FEW_SAMPLES:
-        warnings.append(f"Too few samples: at least {FEW_SAMPLES} of each kind are wanted.")
+        warnings.append(
+            f"Too few samples: at least {FEW_SAMPLES} of each kind are needed for a reliable "
+            "ranking."
+        )
     if chance is not None and (best := max(row.r or 0.0 for row in rows)) <= chance:
         warnings.append(
             f"No indicator is better than chance: the best r is {best:.2f}, and the best of "

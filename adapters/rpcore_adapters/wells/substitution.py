@@ -1,4 +1,4 @@
-"""Fluid substitution in the stored wells, kept as scenarios."""
+"""Substitute the pore fluid in the stored wells, and store the results as scenarios."""
 
 from __future__ import annotations
 
@@ -167,8 +167,8 @@ def _substituted(
     sand = interval.contains(well, depth) & core.is_reservoir(curves, values)
     if count := int((sand & core.has_unnamed_hydrocarbon(curves, values)).sum()):
         raise MissingDataError(
-            f"{count} reservoir samples have Sw below {core.WET}. Say what they hold now with "
-            f"{setting('hydrocarbon=oil')} or gas."
+            f"{count} reservoir samples have Sw below {core.WET}. State their in-situ hydrocarbon "
+            f"with {setting('hydrocarbon=oil')} or gas."
         )
     new = core.substitute_curves(curves, values, PoreFluids.of(values, curves.get("tvd")))
     return with_scenario(logs, scenario, new, values, interval)
@@ -249,9 +249,13 @@ def _doubts(logs: WellLogs, fluids: PoreFluids, outcome: Substituted) -> list[st
     found = assumed_conditions(fluids.values, phases, has_tvd="tvd" in logs.roles)
     found += [*fluids.doubts(phases), *logs.outdated()]
     if "vsh" not in logs.roles:
-        found.append("With no shale volume, shale is substituted as if it were clean sand.")
+        found.append(
+            "There is no shale volume log, so shale is substituted as if it were clean sand."
+        )
     if logs.used_prediction:
-        found.append("This rests on predicted shear, which holds only where the rock is wet.")
+        found.append(
+            "The substitution uses predicted shear, which is valid only where the rock is wet."
+        )
     if outcome.impossible:
         found.append(
             f"{outcome.impossible} samples imply an impossible dry rock, and are left undefined."

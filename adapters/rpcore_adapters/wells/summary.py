@@ -1,4 +1,4 @@
-"""What a well holds, and what is wrong with it. Depths are measured depth in metres."""
+"""Summarise a well's contents and log quality. Depths are measured depths in metres."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Fitting a rock-physics template to the stored wells, and keeping it as a calibration."""
+"""Fit a rock-physics template to the stored wells, and store it as a calibration."""
 
 from __future__ import annotations
 
@@ -112,7 +112,7 @@ def fit_template(
     for logs, _ in found.values():
         doubts += logs.outdated()
         if logs.used_prediction:
-            doubts.append(f"{logs.well.name} has predicted shear, which is no test of a model.")
+            doubts.append(f"{logs.well.name} has predicted shear, which cannot test a rock model.")
         if "vsh" not in logs.roles:
             doubts.append(f"{logs.well.name} has no shale volume, so its shale is fitted as sand.")
     fitted = [parameter.name for parameter in free]
@@ -138,7 +138,7 @@ def _free(model: RockModel, names: Sequence[str]) -> tuple[Number, ...]:
     }
     if not 1 <= len(names) <= 2:
         raise RpcoreError(
-            f"Two velocities can fix one or two parameters. Name them in {argument('fit')}."
+            f"Vp and Vs can determine only one or two parameters. Name them in {argument('fit')}."
         )
     for name in names:
         if name not in numbers:

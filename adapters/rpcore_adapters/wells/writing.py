@@ -1,4 +1,4 @@
-"""Writing logs as CSV or LAS 2.0, with every digit that is needed to read the same numbers back."""
+"""Write logs as CSV or LAS 2.0, with enough digits to read the same numbers back."""
 
 from __future__ import annotations
 
@@ -67,7 +67,7 @@ def write_table(
     """
     unit = grid_unit(depth_unit)
     if unit is None:
-        raise RpcoreError(f"{argument('depth_unit')} takes m or ft, and not '{depth_unit}'.")
+        raise RpcoreError(f"{argument('depth_unit')} must be m or ft, not '{depth_unit}'.")
     if unit == "ft":  # rounded, so that 4900.5 ft is written as it was read
         table = replace(table, depth=np.round(table.depth / FOOT, 7))
     suffix = Path(path).suffix.lower()
@@ -76,7 +76,7 @@ def write_table(
     elif suffix == ".csv":
         _write_csv(table, path, "depth" if unit == "m" else "depth_ft", overwrite=overwrite)
     else:
-        raise RpcoreError(f"Logs are written as .csv or .las, and {path} is neither.")
+        raise RpcoreError(f"Cannot write logs to {path}. The file name must end in .csv or .las.")
 
 
 def _write_csv(table: LogTable, path: PathLike, depth: str, *, overwrite: bool) -> None:

@@ -158,7 +158,7 @@ def test_a_crossplot_of_seismic_takes_a_window_and_a_wells_top(cli, tmp_path, tw
         ("--stack 8=8.sgy --stack 30=8.sgy", "two angles"),
         ("--stack 8.sgy", "12=near.sgy"),
         ("--gathers 8.sgy", "is a stack"),
-        ("--stack 8=8.sgy --stack 30=30.sgy --start 900", "select nothing"),
+        ("--stack 8=8.sgy --stack 30=30.sgy --start 900", "select no samples"),
         ("--stack 8=8.sgy --stack 30=30.sgy --zone Sand", "or else give --well"),
         ("--stack 8=8.sgy --stack 30=30.sgy --scale -1", "--scale must be above 0"),
         ("--input ip=8.sgy --polarity reverse", "only to --stack"),

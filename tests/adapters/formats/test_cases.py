@@ -86,9 +86,7 @@ def test_wellbores_are_kept_apart(run):
 def test_density_settles_the_unit_of_a_slowness(run):
     assert "DTC in us/ft" in run("wells", "add", "slowness_doubt.csv").err
     assert np.median(wells()[0].log("VP").values) == pytest.approx(2032)
-    assert (
-        "6667 m/s beside a density of 2.00" in run("wells", "add", "slowness_mislabelled.las").err
-    )
+    assert "6667 m/s with a density of 2.00" in run("wells", "add", "slowness_mislabelled.las").err
     fixed = run("wells", "add", "slowness_mislabelled.las", "--unit", "vp=us/ft", "--replace")
     assert "Warning" not in fixed.err
 

@@ -67,7 +67,7 @@ def test_a_slowness_stays_and_gives_a_velocity(add):
     ("headings", "values", "message", "fix", "vp"),
     [
         ("VP (km/s)", "127", "look like us/ft.*units=..VP", {"units": {"vp": "us/ft"}}, 2400),
-        ("DT", "200", "fits us/ft and us/m alike", {"units": {"DT": "us/m"}}, 5000),
+        ("DT", "200", "fit us/ft and us/m equally well", {"units": {"DT": "us/m"}}, 5000),
         ("VP (knots)", "3000", "not a unit", {"units": {"VP": "m/s"}}, 3000),
         ("VP,VS", "1600,3000", "swapped", {"curves": {"vp": "VS", "vs": "VP"}}, 3000),
         ("DT (us/ft),DTS (us/ft)", "100,600", "Vp/Vs of 6", {"units": {"DTS": "us/m"}}, 3048),
@@ -122,7 +122,7 @@ def test_feet_become_metres(add, content):
         (las("TIME.S GR.API"), "curves=..depth"),
         ("Depth,GR\n-1000,50\n-1001,60", "elevation"),
         (las(rows="1000 50\n1001\n1002 60 70"), "line 14: there are 1 values for 2"),
-        (las("DEPT.M A. B.", "1\n5\n2\n5 6\n3\n5 6", wrap="YES"), "A value is missing"),
+        (las("DEPT.M A. B.", "1\n5\n2\n5 6\n3\n5 6", wrap="YES"), "a value is missing"),
         ("MD,GR\n" + "".join(f"{n % 20},{n}\n" for n in range(40)), "give it a WELL column"),
     ],
     ids=range(10),
@@ -157,7 +157,7 @@ def test_a_depth_or_velocity_of_999_25_is_not_a_null(add):
     ],
 )
 def test_where_depths_repeat_the_first_pass_is_kept(add, depths, kept):
-    with pytest.warns(RpcoreWarning, match="first are kept"):
+    with pytest.warns(RpcoreWarning, match="first row at each depth is kept"):
         log = add("MD,GR\n" + "".join(f"{d},{10 + n}\n" for n, d in enumerate(depths))).log("GR")
     assert dict(zip(log.depth, log.values, strict=True)) == kept
 

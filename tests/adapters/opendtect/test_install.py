@@ -275,7 +275,7 @@ def test_the_command_offers_the_projects_calibrations(cli, store):
     ("arguments", "reason"),
     [
         (["host", "--header-bytes", "42"], "--header-bytes is 44"),
-        (["host", "--interpreter", "nowhere"], "is no program"),
+        (["host", "--interpreter", "nowhere"], "is not an executable program"),
         (["host", "--unit", "ip=feet"], "not a unit"),
         (["host", "--unit", "pi=si"], "no role 'pi'"),
         (['a"b'], "double quotes"),

@@ -115,7 +115,7 @@ class TestWithWells:
             assert min(min(c["precision"], c["recall"]) for c in blind["classes"]) > 0.95
         flagged = cli("polygons", "score", "pay", "--well", "A")
         assert "A (not a blind test)" in flagged.out
-        assert "flatter" in flagged.err
+        assert "too optimistic" in flagged.err
         priors = {
             item["name"]: item["statistics"]["prior"]
             for item in cli("polygons", "show", "pay", "--json").json["classes"]
@@ -141,7 +141,7 @@ class TestWithWells:
 
     def test_a_set_made_from_every_well_cannot_be_scored_or_silently_replaced(self, cli):
         cli("polygons", "propose", "pay", *AXES, *LABELS)
-        assert "none can test it" in cli("polygons", "score", "pay", fails=True).err
+        assert "no blind well to test it on" in cli("polygons", "score", "pay", fails=True).err
         assert "--replace" in cli("polygons", "propose", "pay", *AXES, *LABELS, fails=True).err
 
     def test_a_drawn_set_learns_from_the_samples_in_its_polygons(self, cli):

@@ -61,7 +61,7 @@ def test_a_class_thickness_counts_parts_of_samples_and_never_part_of_a_window(cu
 @pytest.mark.parametrize(
     ("text", "options", "cause"),
     [
-        ("Unit: class codes", {"window": (0, 20)}, "class codes means nothing"),
+        ("Unit: class codes", {"window": (0, 20)}, "class codes has no meaning"),
         ("", {"window": (0, 20), "code": 1}, "needs a volume of class codes"),
         ("", {"statistic": "rms"}, "needs `window`"),
         ("", {"window": (20, 0)}, "the top first"),

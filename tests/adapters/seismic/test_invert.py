@@ -222,7 +222,10 @@ def test_a_time_curve_or_a_hung_sonic_log_serves_for_a_checkshot(cli, run):
             timed.with_logs([Log("VP", depth[~gap], timed.logs[0].values[~gap], role="vp")])
         )
     assert "has a gap from" in cli("wells", "hang", "A", "--depth", 1600, "--time", 1300).err
-    assert "No rock" in cli("wells", "hang", "B", "--depth", 1500, "--time", 1.5, fails=True).err
+    assert (
+        "impossible velocity"
+        in cli("wells", "hang", "B", "--depth", 1500, "--time", 1.5, fails=True).err
+    )
     assert (
         "within the log" in cli("wells", "hang", "B", "--depth", 9e2, "--time", 9e2, fails=True).err
     )
@@ -309,7 +312,7 @@ def test_the_report_and_the_figure_show_it(cli, run, tmp_path):
     assert (tmp_path / "blind.svg").stat().st_size > 10_000
     cli("report", "--output", "report.html")
     page = (tmp_path / "report.html").read_text("utf-8")
-    assert all(words in page for words in ("Inversion: A $name$", "Tie r", "knew nothing"))
+    assert all(words in page for words in ("Inversion: A $name$", "Tie r", "left that well out"))
 
 
 @pytest.mark.parametrize(

@@ -36,7 +36,11 @@ def line(path, code):
 def test_a_well_is_laid_out_in_the_unit_of_the_volume(tmp_path, code, own, scale, offset):
     well = WellData("A", deviation=EAST, x=2e6 * scale, y=6e5 * scale, xy_unit=own)
     volume = open_volume(line(tmp_path / "a.sgy", code))
-    with pytest.warns(RpcoreWarning, match="the same numbers") if code == METRES else nullcontext():
+    with (
+        pytest.warns(RpcoreWarning, match="the same coordinates")
+        if code == METRES
+        else nullcontext()
+    ):
         place = well.position(np.array([1000.0]), map_unit(well, volume))
     assert_allclose(place, [[2e6 + offset, 6e5]])
 

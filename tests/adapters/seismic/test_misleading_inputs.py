@@ -64,7 +64,7 @@ def test_feet_in_the_text_header_are_honoured_and_passed_on(cli, tmp_path):
         (
             "fluid-term",
             {"ip": np.where(np.arange(50) < 1, 77777, IP), "is": IS},
-            "beyond any rock",
+            "too large for any rock",
             False,
         ),
         ("fluid-term", {"ip": IP * 2.8, "is": IS * 2.8}, "ft/s", False),

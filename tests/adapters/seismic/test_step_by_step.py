@@ -47,7 +47,7 @@ def test_a_wavelet_from_no_tie_and_the_default_damping_are_warned_of(cli, field)
     assert "Warning" not in cli(*invert, "--set", "wavelet=good.csv", "--set", "damping=0.1").err
     assert "was not chosen for these data" in cli(*invert, "--set", "wavelet=good.csv").err
     said = cli(*invert, "--set", "wavelet=bad.csv", "--set", "damping=1", "--set", "scale=9").err
-    assert "extracted from what is no tie at A" in said
+    assert "extracted from a poor tie at A" in said
 
 
 def test_the_angles_of_the_stacks_do_not_change_a_calibration(cli, field):
@@ -56,7 +56,7 @@ def test_the_angles_of_the_stacks_do_not_change_a_calibration(cli, field):
     settings = "--set", "angle1=8", "--set", "angle2=32", "--calibration", "mine"
     project = "compute", "projection", *inputs, *settings, "--output", "chi.sgy", "--overwrite"
     assert "no longer" not in cli(*project).err
-    assert "With chi set, this is no longer" in cli(*project, "--set", "chi=10").err
+    assert "set chi, so the result no longer matches" in cli(*project, "--set", "chi=10").err
 
 
 def test_a_model_is_stretched_between_two_horizons_in_either_order(cli, field, tmp_path):
@@ -80,5 +80,6 @@ def test_a_model_is_stretched_between_two_horizons_in_either_order(cli, field, t
     assert_allclose(model[4, (Z > 1500) & (Z < 1600)], model[0, (Z > 1700) & (Z < 1800)])
     twice = "--horizon", "top.csv", "--horizon", "top.csv", "--output", "n.sgy"
     assert (
-        "one horizon" in cli("low-frequency", "ip", "--like", "stack8.sgy", *twice, fails=True).err
+        "the same horizon"
+        in cli("low-frequency", "ip", "--like", "stack8.sgy", *twice, fails=True).err
     )

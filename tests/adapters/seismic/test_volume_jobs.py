@@ -203,11 +203,11 @@ def test_a_difference_that_the_sample_of_headers_misses_is_found_while_streaming
         (ROCK["vs"][:4], {}, "35 traces .* lacks is at inline 104, crossline 300"),
         (ROCK["vs"], {"steps": (1, 2)}, "no trace at inline 100, crossline 301"),
         (ROCK["vs"], {"more": {181: 900}}, "at X 500, Y 0, and in .* at X 900"),
-        (ROCK["vs"], {"lines": (9, 21)}, "vs.sgy none.*inline_byte=9"),
+        (ROCK["vs"], {"lines": (9, 21)}, "vs.sgy has none.*inline_byte=9"),
         (ROCK["vs"], {"text": "Depth domain"}, "vp.sgy is in time and .*vs.sgy in depth"),
         (ROCK["vs"] / 1000, {}, r'vs.sgy \(as vs\).*units={"vs": "km/s"}'),
         (ROCK["vs"] - 1500, {}, "band-limited"),
-        (ROCK["vp"] * 1.1, {}, "no rock.*swapped"),
+        (ROCK["vp"] * 1.1, {}, "impossible for rock.*swapped"),
     ],
     ids=lambda value: value[:12] if isinstance(value, str) else "",
 )
@@ -316,7 +316,7 @@ def test_gathers_and_stacks_are_not_mistaken_for_each_other(tmp_path, run):
         run("intercept-gradient", {"stack1": gathers, "stack2": gathers})
     with pytest.raises(RpcoreError, match="holds no gathers"):
         run("intercept-gradient", {"gather": stack})
-    with pytest.raises(RpcoreError, match=r"one offset.*inline_byte=9, crossline_byte=21"):
+    with pytest.raises(RpcoreError, match=r"the same offset.*inline_byte=9, crossline_byte=21"):
         run("intercept-gradient", {"gather": make_gathers(gathers, lines=(9, 21))[0]})
 
 
@@ -332,7 +332,7 @@ def test_the_volve_gather_gives_the_published_intercept_and_gradient(cli, data):
 
 def test_an_input_that_goes_unused_is_named(tmp_path, run):
     files = rock_files(tmp_path, ROCK)
-    with pytest.warns(RpcoreWarning, match="ip goes unused"):
+    with pytest.warns(RpcoreWarning, match="ip is not used"):
         run("fluid-term", files | {"ip": files["vp"]})
 
 

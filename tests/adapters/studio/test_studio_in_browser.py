@@ -122,7 +122,7 @@ def test_a_drawn_polygon_lights_up_the_gas_and_can_be_reshaped_and_undone(open_t
     tab.choose("Samples", "Cubes")
     tab.choose("Template", "Soft sand")
     tab.choose("X", "Lambda-rho")
-    expect(tab.page.get_by_text("Its polygons lie on ip and vpvs")).to_be_visible()
+    expect(tab.page.get_by_text("polygons are drawn on ip and vpvs")).to_be_visible()
     expect(tab.counts("class 1")).to_have_text(["160", str(9 * 10 * 5)])
 
 

@@ -91,6 +91,6 @@ def test_a_well_keeps_its_name(tmp_path):
 @pytest.mark.parametrize("name", ["out.csv", "out.las", "out.txt"])
 def test_nothing_is_replaced_unasked(name, tmp_path):
     (tmp_path / name).write_text("precious", encoding="utf-8")
-    with pytest.raises(RpcoreError, match=r"overwrite=True|is neither"):
+    with pytest.raises(RpcoreError, match=r"overwrite=True|must end in \.csv or \.las"):
         write_table(table(), tmp_path / name)
     assert [path.read_text(encoding="utf-8") for path in tmp_path.iterdir()] == ["precious"]

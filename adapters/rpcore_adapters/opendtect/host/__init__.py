@@ -1,1 +1,1 @@
-"""The host's protocol. Every script loads this package, so it stays light."""
+"""The protocol of OpendTect, the host. Every script loads this package, so it must stay light."""

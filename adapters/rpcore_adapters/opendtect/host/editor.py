@@ -1,4 +1,4 @@
-"""What the host's attribute editor does to a number.
+"""Predict how OpendTect's attribute editor rounds a number.
 
 It fills each field with the number as text, tidied so that 0.1 does not show as 0.1000000015, and
 saves that text. Opening an entry and saving it is therefore enough to turn 0.999 into 1.

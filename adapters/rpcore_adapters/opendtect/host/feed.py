@@ -1,4 +1,4 @@
-"""What the survey says of the cubes that feed a script, and the host leaves out.
+"""Look up in the survey what OpendTect does not tell a script about its input cubes.
 
 The stream gives the survey's sample step and not that of the cubes, and no unit of depth. From its
 release 7.0.5 the plugin names the survey's folder and the inputs, so both can be looked up.
@@ -53,8 +53,9 @@ class Feed:
             step = as_shown(as_typed(header.z_step), unit) if stated is None else stated
         if not 0 < step < 1e4 or header.z_factor not in (1, 1000):
             raise RpcoreError(
-                f"The Z step is {step:g} with a factor of {header.z_factor:g}, which is no time or "
-                f"depth sampling. Check '{STEP}', and take the inputs from stored cubes."
+                f"The Z step is {step:g} with a factor of {header.z_factor:g}, which is not a "
+                f"plausible time or depth sampling. Check '{STEP}', and take the inputs from "
+                "stored cubes."
             )
         return Sampling(step if unit.domain == "time" else step * unit.factor, unit.domain)
 

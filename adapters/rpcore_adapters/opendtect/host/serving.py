@@ -1,4 +1,4 @@
-"""The life of a script that the host has started with -c."""
+"""Run a script that OpendTect has started with -c."""
 
 from __future__ import annotations
 
@@ -50,7 +50,10 @@ def serve(path: str, script: str, form: str) -> None:
     """
     log = _OnceLogger(Path(path).name)
     if len(sys.argv) != 3 or sys.argv[1] != "-c":
-        log("This is for OpendTect: choose it as the file of an External Attribute.")
+        log(
+            "This script is meant to be run by OpendTect. Choose it as the file of an External "
+            "Attribute."
+        )
         sys.exit(2)
     stream = Stream.from_standard_streams()
     _settle_process(log)

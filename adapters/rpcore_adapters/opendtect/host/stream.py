@@ -107,9 +107,9 @@ class Stream:
             size = request_bytes(samples)
             if size is None:
                 raise RpcoreError(
-                    f"A request for {samples} samples of {header.inputs * header.traces} traces is "
-                    "impossible or beyond the limits. If it is no such thing, the header was "
-                    "misread: install the scripts again with the other header size (40 or 44 "
+                    f"A request for {samples} samples of {header.inputs * header.traces} traces "
+                    "is impossible or beyond the limits. If you did not ask for that, the header "
+                    "was misread: install the scripts again with the other header size (40 or 44 "
                     "bytes)."
                 )
             if not self._fill(size):

@@ -1,1 +1,1 @@
-"""Installing scripts and attribute sets in OpendTect's menu."""
+"""Install scripts and attribute sets in OpendTect's menu."""

@@ -1,4 +1,4 @@
-"""Choosing the cube of a survey that feeds each role, and its unit."""
+"""Choose which cube of a survey feeds each role, and in which unit."""
 
 from __future__ import annotations
 
@@ -40,6 +40,10 @@ class ChosenCube:
         The unit that is chosen for it on every form.
     reason : str
         Why this cube was chosen.
+
+    Examples
+    --------
+    >>> install("scripts", survey="F3").inputs[0].cube  # doctest: +SKIP
     """
 
     role: str
@@ -110,8 +114,9 @@ def check_together(feeders: Mapping[str, Feeder]) -> None:
             f"'{f.cube.name}' {f.cube.step:g}" for f in feeders.values() if f.cube.step
         )
         warn(
-            f"The cubes have different sample steps ({steps}). Where an attribute takes unlike "
-            "ones, OpendTect repeats the samples of the coarser. Resample them to one step."
+            f"The cubes have different sample steps ({steps}). Where an attribute uses cubes with "
+            "different steps, OpendTect repeats the samples of the coarser one. Resample them to "
+            "one step."
         )
 
 

@@ -1,4 +1,4 @@
-"""From an attribute's declaration to the form that the host shows for it."""
+"""Build the OpendTect parameter form of an attribute from its declaration."""
 
 from collections.abc import Mapping
 from typing import Any

@@ -1,4 +1,4 @@
-"""Writing the scripts and the attribute sets into a folder."""
+"""Write the scripts and the attribute sets into a folder."""
 
 from __future__ import annotations
 
@@ -53,6 +53,10 @@ class Installation:
         The name of the set that was put in the survey, if one was given.
     inputs : tuple of ChosenCube
         The cubes that feed that set.
+
+    Examples
+    --------
+    >>> install("scripts", store=store).steps  # doctest: +SKIP
     """
 
     folder: Path
@@ -78,9 +82,9 @@ class Installation:
             )
         return (
             f"{opening} attribute set editor.",
-            f"Choose File > Import > From File, and in {self.folder / SETS_FOLDER} the set that is "
-            f"named after your cubes. (OpendTect 8 also lists them under Open Default set, if it "
-            f"starts with DTECT_APPL_SETUP={self.folder}.)",
+            f"Choose File > Import > From File, and select in {self.folder / SETS_FOLDER} the set "
+            "that is named after your cubes. (OpendTect 8 also lists them under Open Default "
+            f"set, if it starts with DTECT_APPL_SETUP={self.folder}.)",
             "Choose a cube for each input, check the units and any stack angles, and save the set.",
         )
 
@@ -142,12 +146,14 @@ def install(
         )
     if header_bytes not in (None, *HEADER_SIZES):
         raise RpcoreError(
-            f"{argument('header_bytes')} is 44 for the plugin's release 7.0.9 or later, else 40."
+            f"{argument('header_bytes')} must be 44 for the plugin's release 7.0.9 or later, or "
+            "40 for earlier releases."
         )
     python = _launchable(interpreter or sys.executable, f"name it with {argument('interpreter')}")
     if not (python.is_file() and os.access(python, os.X_OK)):
         raise RpcoreError(
-            f"{python} is no program. Give {argument('interpreter')} the path of a Python."
+            f"{python} is not an executable program. Give {argument('interpreter')} the path of a "
+            "Python interpreter."
         )
     if interpreter:
         _check_interpreter(python)

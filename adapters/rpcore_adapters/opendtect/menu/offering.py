@@ -1,4 +1,4 @@
-"""What can be offered in one survey: the entries that its cubes can feed."""
+"""Find the menu entries that can be computed from the cubes of one survey."""
 
 from __future__ import annotations
 
@@ -42,13 +42,16 @@ class SurveyOffer:
             found = ", ".join(f"{role} ('{f.cube.name}')" for role, f in feeders.items())
             listed = ", ".join(f"'{cube.name}'" for cube in cubes[:_MOST_LISTED]) or "none"
             raise RpcoreError(
-                f"No attribute can be fed from the cubes of {survey.name}, in which rpcore "
+                f"No attribute can be computed from the cubes of {survey.name}, in which rpcore "
                 f"recognises {f'only {found}' if found else 'no input'}. Say which cube serves "
                 f"each role, such as ip and is, with {_inputs()}. The cubes are: {listed}."
             )
         used = {role for _, route in entries for role in route.inputs.role_names}
         for role in sorted(given.keys() & feeders.keys() - used):
-            warn(f"No entry uses the cube '{feeders[role].cube.name}' as {role}: it needs others.")
+            warn(
+                f"No entry uses the cube '{feeders[role].cube.name}' as {role}, because other "
+                "inputs are missing."
+            )
         fed = {item.name for item, _ in entries}
         _warn_of_unfed([item for item in menu.stored if item.name not in fed], feeders)
         feeders = {role: feeder for role, feeder in feeders.items() if role in used}

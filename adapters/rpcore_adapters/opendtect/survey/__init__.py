@@ -1,1 +1,1 @@
-"""Working straight from a survey's folder: its wells, its cubes and its list of attribute sets."""
+"""Work directly from a survey's folder: its wells, its cubes and its list of attribute sets."""

@@ -1,4 +1,4 @@
-"""Bringing a survey's wells into the project, and later only what has changed in the survey.
+"""Import a survey's wells into the project, and later only what has changed in the survey.
 
 Each well keeps a checksum of every part as it was last imported. A part that is still the same in
 the survey is left alone, so that what the user has since done to it in the project stays.
@@ -56,6 +56,10 @@ class ImportedWell:
         The parts that an update changed or removed, such as "log Vp" or "track".
     reason : str
         Why it was skipped.
+
+    Examples
+    --------
+    >>> import_survey(store, "F3_Demo")[0].outcome  # doctest: +SKIP
     """
 
     name: str

@@ -1,4 +1,4 @@
-"""What a survey holds, as plain data."""
+"""List the contents of a survey as plain data."""
 
 from __future__ import annotations
 

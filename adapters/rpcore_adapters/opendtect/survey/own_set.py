@@ -42,7 +42,10 @@ def add_set(survey: SurveyFolder, text: str) -> str:
             return own.name
         name, path = _free_name(listed.path.parent, entries)
         if name != NAME:
-            note(f"The survey has a set '{NAME}' that is your own work, so ours is '{name}'.")
+            note(
+                f"The survey has a set '{NAME}' that is your own work, so rpcore's set is named "
+                f"'{name}'."
+            )
         changed = _with_entry(listed, name, path)
         _write(path, _stamped(text.encode(), path))
         _replace_list(listed, changed)

@@ -1,4 +1,4 @@
-"""A `.sgydef` file, by which a survey uses a SEG-Y file without copying it."""
+"""Read a `.sgydef` file, which lets a survey use a SEG-Y file without copying it."""
 
 from __future__ import annotations
 

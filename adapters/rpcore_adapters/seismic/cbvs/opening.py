@@ -1,4 +1,4 @@
-"""Opening the cubes of an OpendTect survey by their files."""
+"""Open the cubes of an OpendTect survey from their files."""
 
 from __future__ import annotations
 
@@ -69,8 +69,8 @@ def open_link(path: Path, layout: Layout) -> Volume:
     volume = Volume(file, replace(layout, domain=layout.domain or unit.domain))
     if len(volume.z) != link.samples:
         raise RpcoreError(
-            f"{path} expects {link.samples} samples a trace, and {file.name} has {len(volume.z)}. "
-            "Copy the cube to CBVS in OpendTect, or link the file again."
+            f"{path} expects {link.samples} samples per trace, and {file.name} has "
+            f"{len(volume.z)}. Copy the cube to CBVS in OpendTect, or link the file again."
         )
     z = np.round(start + step * np.arange(link.samples), 6)
     if np.abs(z - volume.z).max() > step / 100:

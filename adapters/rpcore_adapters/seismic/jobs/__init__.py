@@ -1,1 +1,1 @@
-"""Computing an attribute on volumes, block by block, on threads or on Dask."""
+"""Compute an attribute on volumes, block by block, on threads or on Dask."""

@@ -1,4 +1,4 @@
-"""An attribute on NumPy, Dask or xarray arrays, for seismic that is not in SEG-Y."""
+"""Compute an attribute on NumPy, Dask or xarray arrays."""
 
 from __future__ import annotations
 
@@ -166,11 +166,15 @@ def _axis(
     if text := str(array[dim].attrs.get("units", "")):
         time, length = u.find_unit(text, u.TIME), u.find_unit(text, u.LENGTH)
         if (unit := time or length) is None:
-            raise RpcoreError(f"The coordinate {dim} is in '{text}', which is no time or length.")
+            raise RpcoreError(
+                f"The coordinate {dim} is in '{text}', which is not a unit of time or length."
+            )
         z, domain = unit.convert(z), "time" if time else "depth"
     step = float(z[-1] - z[0]) / (len(z) - 1)
     if step <= 0 or not np.allclose(np.diff(z), step, rtol=1e-3):
-        raise RpcoreError(f"The coordinate {dim} must rise evenly. Sort or resample along it.")
+        raise RpcoreError(
+            f"The coordinate {dim} must increase in equal steps. Sort or resample along it."
+        )
     if domain is None and isinstance(input_set.context, Trace):
         raise RpcoreError(
             f"The coordinate {dim} does not say whether it is time or depth. Set its `units` "
@@ -211,7 +215,7 @@ def _lazily(
 
     inputs, names = computation.setup.inputs, computation.setup.outputs
     if len({np.shape(array) for array in arrays}) > 1:
-        raise RpcoreError(f"{' and '.join(inputs.role_names)} must have one shape.")
+        raise RpcoreError(f"{' and '.join(inputs.role_names)} must have the same shape.")
     first = next(array for array in arrays if isinstance(array, da.Array))
     reach = computation.half_widths[1]
     if isinstance(inputs.context, Window) and not 1 <= first.ndim <= 3:

@@ -1,4 +1,4 @@
-"""An attribute from volumes to SEG-Y, streamed in blocks."""
+"""Compute an attribute on volumes and write it as SEG-Y, streaming the traces in blocks."""
 
 from __future__ import annotations
 
@@ -209,7 +209,10 @@ def _run(
         record(on_cluster(job, blocks, address), len(blocks))
         # A network filesystem can lose a write where two machines share a page of the file.
         if blocks := unwritten(job, journal):
-            warn(f"{len(blocks)} blocks did not reach the disk whole, and are computed again here.")
+            warn(
+                f"{len(blocks)} blocks were not written completely, and are being computed again "
+                "on this machine."
+            )
     record(on_threads(job, blocks, threads), len(blocks))
 
 
@@ -221,5 +224,6 @@ def _note_undefined(job: Job, journal: Journal) -> None:
     if count:
         note(
             f"{first.path.name}: {count:,} of {total:,} samples are undefined, and written as "
-            f"{first.null:g}. There an input is undefined, or the inputs give no possible result."
+            f"{first.null:g}. At those samples an input is undefined, or the inputs give no "
+            "physically possible result."
         )

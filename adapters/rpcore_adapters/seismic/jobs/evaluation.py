@@ -1,4 +1,4 @@
-"""An attribute on chosen traces of its inputs, in each of the four contexts."""
+"""Evaluate an attribute on chosen traces, whether it takes samples, windows, traces or gathers."""
 
 from __future__ import annotations
 
@@ -234,7 +234,7 @@ class Evaluation:
             volume = self.inputs.volume
             raise RpcoreError(
                 f"{volume.path}: the gather of trace {members[repeats][0, 0] + 1} has several "
-                f"traces of one offset (byte 37). {volume.hint} If they are azimuths, "
+                f"traces with the same offset (byte 37). {volume.hint} If they are azimuths, "
                 "stack them first."
             )
 
@@ -267,7 +267,7 @@ class Evaluation:
             return False
         if self.inputs.misnumbered:
             raise RpcoreError(f"Cannot find neighbours in {volume.path}. {volume.hint}")
-        note(f"Taking {volume.path} as a 2D line, with its traces in order along it.")
+        note(f"Treating {volume.path} as a 2D line, with its traces in order along it.")
         return True
 
     def _warn_if_isolated(self) -> None:

@@ -1,4 +1,4 @@
-"""The input volumes of a job, read as one: checked, matched trace by trace, and converted."""
+"""Read the input volumes of a job together: check, match and convert them trace by trace."""
 
 from __future__ import annotations
 
@@ -37,7 +37,7 @@ Layouts: TypeAlias = Layout | Mapping[str, Layout] | None
 # Coordinates that were cut to whole metres or feet differ by less than this.
 _SAME_PLACE = 1.5
 _SAMPLES_READ = 500_000
-_ONE_SURVEY = "The inputs must cover the same traces and samples: export them alike."
+_ONE_SURVEY = "The inputs must cover the same traces and samples. Export them with the same ranges."
 _scanning = threading.Lock()
 
 
@@ -110,7 +110,10 @@ class InputVolumes:
             warn(f"{self.volume.path} is read without 3D geometry. {self.volume.hint}")
         for name in sorted(self._reordered):
             path = self.by_role[name].volume.path
-            note(f"{path} is sorted unlike {self.volume.path}: traces are matched by position.")
+            note(
+                f"{path} is sorted differently from {self.volume.path}, so traces are matched by "
+                "position."
+            )
 
     def grid(self, role: str | None = None) -> Grid:
         """The index of an input, or of the first. It is made once, on first use."""
@@ -213,7 +216,9 @@ class InputVolumes:
                 )
         if first.numbered != other.numbered:
             has, lacks = (first, other) if first.numbered else (other, first)
-            raise RpcoreError(f"{has.path} has line numbers and {lacks.path} none. {lacks.hint}")
+            raise RpcoreError(
+                f"{has.path} has line numbers but {lacks.path} has none. {lacks.hint}"
+            )
         if first.trace_count != other.trace_count:
             raise RpcoreError(
                 f"{first.path} has {first.trace_count} traces and {other.path} has "
@@ -252,7 +257,7 @@ class InputVolumes:
         ]
         if assumed:
             flag = argument("units", "--unit ROLE=UNIT")
-            note(f"Taking {', '.join(assumed)}. State other units with {flag}.")
+            note(f"Assuming {', '.join(assumed)}. State other units with {flag}.")
 
 
 def check_roles(
@@ -268,5 +273,5 @@ def warn_of_unused(recipe: Recipe, input_set: InputSet, given: Iterable[str]) ->
     if unused := [name for name in given if name not in input_set.role_names]:
         warn(
             f"{recipe.attribute.name} is computed from {' + '.join(input_set.role_names)}, so the "
-            f"input {' and '.join(unused)} goes unused."
+            f"input {' and '.join(unused)} is not used."
         )

@@ -1,4 +1,4 @@
-"""The record of a job's finished blocks, from which an interrupted job goes on."""
+"""The record of a job's finished blocks, from which an interrupted job resumes."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Volumes state no units, so a sample of their values is held against what rock can be."""
+"""Check a sample of a volume's values against the range of rock, since volumes state no units."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -59,8 +59,8 @@ def _without_nulls(specimen: Specimen) -> FloatArray:
     for null, chance in () if specimen.null_stated else suspects.items():
         if (share := np.count_nonzero(values == null) / max(values.size, 1)) > chance:
             raise RpcoreError(
-                f"{specimen}: {share:.1%} of its samples are {null:g}, which looks like a null. "
-                f"Add {_null(name, f'{null:g}')}, or {_null(name, 'nan')} if they are data."
+                f"{specimen}: {share:.1%} of its samples are {null:g}, which looks like a null "
+                f"value. Add {_null(name, f'{null:g}')}, or {_null(name, 'nan')} if they are data."
             )
     return values
 
@@ -84,8 +84,8 @@ def _check_unit(specimen: Specimen, values: FloatArray) -> None:
     converted, others = role.convert(live, unit), [other for other in likely if other != unit]
     if role.positive and role.possible and (share := np.mean(converted > role.possible[1])) > 0.001:
         warn(
-            f"{specimen}: {share:.1%} of its values are beyond any rock's, up to {live.max():g}. "
-            f"If they mean undefined, add {_null(role.name, 'VALUE')}."
+            f"{specimen}: {share:.1%} of its values are too large for any rock, up to "
+            f"{live.max():g}. If they mean undefined, add {_null(role.name, 'VALUE')}."
         )
     if others and role.typical and np.nanmedian(converted) > FASTEST_SHARE * role.typical[1]:
         likely = others
@@ -119,9 +119,9 @@ def _check_ratio(*specimens: Specimen) -> None:
     no_rock = (ratio <= LOWEST_VPVS) | (ratio > VPVS.possible[1])
     if ratio.size and (share := float(no_rock.mean())) > 0.5:
         message = (
-            f"From {' and '.join(map(str, specimens))}, Vp/Vs is about {np.median(ratio):.3g}, and "
-            f"{share:.0%} of it is no rock. Check that the inputs are not swapped, and state "
-            f"their units with {argument('units', '--unit')}."
+            f"From {' and '.join(map(str, specimens))}, Vp/Vs is about {np.median(ratio):.3g}, "
+            f"and {share:.0%} of its values are impossible for rock. Check that the inputs are "
+            f"not swapped, and state their units with {argument('units', '--unit')}."
         )
         if share > _NEARLY_ALL:
             raise RpcoreError(message)

@@ -1,4 +1,4 @@
-"""How an output was made: in words for its text header, and as a fingerprint for resuming."""
+"""Record how an output was made: in words for its text header, and as a fingerprint to resume."""
 
 import hashlib
 import inspect

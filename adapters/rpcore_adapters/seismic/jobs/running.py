@@ -1,4 +1,4 @@
-"""Running a job's blocks: on threads, or on the workers of a Dask scheduler."""
+"""Run a job's blocks on threads, or on the workers of a Dask scheduler."""
 
 from __future__ import annotations
 

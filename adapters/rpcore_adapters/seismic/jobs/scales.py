@@ -1,4 +1,4 @@
-"""The inversion behind a cube, as an entry in its record, and what does not suit that cube."""
+"""Record which inversion made a cube, and warn of recipes that do not suit its bandwidth."""
 
 import re
 from urllib.parse import quote, unquote

@@ -1,6 +1,6 @@
-"""A job's partial files and journal: starting them, resuming from them, and publishing them.
+"""Start, resume and publish a job's partial files and journal.
 
-The caller holds the outputs' locks, so whatever an earlier job left behind is nobody's.
+The caller holds the outputs' locks, so no running job owns what an earlier one left behind.
 """
 
 import secrets
@@ -27,14 +27,16 @@ def open_job(
     job = Job(evaluation, targets, secrets.token_hex(4))
     earlier = Journal.find(path)
     if earlier is None and path.exists() and path.stat().st_size:
-        raise RpcoreError(f"{path} is in the way of this job's own record. Rename it.")
+        raise RpcoreError(
+            f"{path} has the name that this job needs for its progress record. Rename it."
+        )
     left = job if earlier is None else replace(job, token=earlier.token)
     if earlier is not None and resume:
         if earlier.fingerprint != mark:
             raise RpcoreError(
                 f"{first} cannot be resumed: its inputs, parameters or outputs, or the code that "
-                f"computes it, have changed since it was begun. Leave out "
-                f"{argument('resume=True')} to start afresh."
+                "computes it, have changed since it was begun. Leave out "
+                f"{argument('resume=True')} to start from the beginning."
             )
         # An output without a partial file is this job's own only if every block of it is right.
         if len(left.unpublished()) == len(targets) or not unwritten(left, earlier):
@@ -44,7 +46,10 @@ def open_job(
     if earlier is not None:
         _discard(left, earlier)
     if resume:
-        note(f"There is nothing of {first.name} to resume, so it starts from the beginning.")
+        note(
+            f"There is no unfinished job for {first.name} to resume, so it starts from the "
+            "beginning."
+        )
     return job, Journal(path, mark, job.token)
 
 
@@ -57,7 +62,7 @@ def working(job: Job, journal: Journal) -> Iterator[Sequence[int]]:
     except BaseException as error:
         refused = isinstance(error, RpcoreError) and not isinstance(error, PassingError)
         keep = not refused and journal.path.is_file() and any(journal.receipts())
-        again = f"Run it again with {argument('resume=True')} to go on."
+        again = f"Run it again with {argument('resume=True')} to continue."
         advice = f"The job is unfinished, and its blocks so far are kept. {again}"
         if isinstance(error, OSError):
             failure = cannot_write(error, *(target.path for target in job.targets.values()))

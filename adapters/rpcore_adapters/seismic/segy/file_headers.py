@@ -117,7 +117,10 @@ class _Measuring:
         for other, other_trailers, byte in self._alternatives(stated, trailers):
             if (fit := self._fitted(other, other_trailers, count)) and self._is_confirmed(fit):
                 if byte:
-                    note(f"The count at byte {byte} of {self.name} is taken from its traces.")
+                    note(
+                        f"The count at byte {byte} of {self.name} does not fit the file, so it is "
+                        "taken from its traces."
+                    )
                 return self._within_limit(fit)
         if found:  # the trace headers' own counts are missing or stale
             return self._within_limit(found)
@@ -195,7 +198,7 @@ class _Measuring:
     def _within_limit(self, structure: Structure) -> Structure:
         if not 0 < structure.sample_count <= MAX_SAMPLES:
             raise RpcoreError(
-                f"{self.name} states {structure.sample_count} samples a trace, and 1 to "
+                f"{self.name} states {structure.sample_count} samples per trace, but only 1 to "
                 f"{MAX_SAMPLES} can be read. Correct bytes 3221-3222, or export it again."
             )
         return structure

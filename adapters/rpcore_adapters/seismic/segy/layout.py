@@ -1,4 +1,4 @@
-"""What a user can state about a volume, where its own headers fall short."""
+"""What a user can state about a volume when its headers are missing or wrong."""
 
 import math
 from dataclasses import dataclass
@@ -59,7 +59,7 @@ class Layout:
         last = trace_headers.SIZE - 3
         for name in ("inline_byte", "crossline_byte", "x_byte", "y_byte"):
             if (byte := getattr(self, name)) is not None and not 1 <= byte <= last:
-                raise RpcoreError(f"{_named(name)} runs from 1 to {last}, and {byte} is outside.")
+                raise RpcoreError(f"{_named(name)} must be from 1 to {last}, not {byte}.")
         for name, choices in {
             "domain": get_args(TimeOrDepth),
             "xy_format": get_args(NumberFormat),
@@ -69,7 +69,7 @@ class Layout:
             if (given := getattr(self, name)) is not None:
                 if (word := str(given).strip().lower()) not in choices:
                     listed = f"{', '.join(choices[:-1])} or {choices[-1]}"
-                    raise RpcoreError(f"{_named(name)} is {listed}, and not '{given}'.")
+                    raise RpcoreError(f"{_named(name)} must be {listed}, not '{given}'.")
                 object.__setattr__(self, name, word)
         if self.sample_interval is not None and not 0 < self.sample_interval < math.inf:
             raise RpcoreError(f"{_named('sample_interval')} must be a positive number of ms or m.")

@@ -1,4 +1,4 @@
-"""Writing SEG-Y: big-endian IEEE floats, revision 1 unless the sample interval needs revision 2."""
+"""Write SEG-Y as big-endian IEEE floats, in revision 1 unless the sampling needs revision 2."""
 
 from __future__ import annotations
 
@@ -69,8 +69,8 @@ class SegySink(VolumeSink):
         z = source.z[samples]
         if len(z) > fh.MAX_SAMPLES:
             raise RpcoreError(
-                f"{path} would have {len(z)} samples a trace, and SEG-Y holds {fh.MAX_SAMPLES}. "
-                "Write a shorter Z range."
+                f"{path} would have {len(z)} samples per trace, but SEG-Y holds at most "
+                f"{fh.MAX_SAMPLES}. Write a shorter Z range."
             )
         # One field gives the unit of both depths and coordinates.
         in_feet = template.in_feet if template else (domain, source.xy_unit) == ("depth", "ft")

@@ -1,1 +1,1 @@
-"""Looking at a survey: sections, slices and horizon maps."""
+"""Sections, slices and horizon maps of a survey."""

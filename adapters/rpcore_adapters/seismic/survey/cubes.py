@@ -1,4 +1,4 @@
-"""Looking at volumes: an attribute on some traces, a section or a slice, with nothing written."""
+"""Compute an attribute on a section or slice without writing a volume."""
 
 from __future__ import annotations
 

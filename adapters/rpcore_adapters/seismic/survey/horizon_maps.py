@@ -1,4 +1,4 @@
-"""Horizon maps: one number for each trace, from a volume at a horizon or in a window about it."""
+"""Horizon maps: one value per trace, taken at a horizon or over a window around it."""
 
 from __future__ import annotations
 
@@ -41,8 +41,13 @@ class HorizonMap:
     place : str
         The horizon and the window, in words.
     statistic : str
+        The statistic that was computed, such as "mean".
     is_coded : bool
         Whether the values are class codes.
+
+    Examples
+    --------
+    >>> horizon_map(open_volume("ip.sgy"), read_horizon("top.csv")).values  # doctest: +SKIP
     """
 
     inline: Integers
@@ -89,6 +94,7 @@ def horizon_map(
     Returns
     -------
     HorizonMap
+        The value at each trace that has a pick.
 
     Raises
     ------
@@ -161,10 +167,13 @@ def _chosen(
         )
         raise RpcoreError(f"The {statistic} {needs}.")
     if (code is None) == (statistic == "thickness"):
-        raise RpcoreError(f"A thickness, and nothing else, is that of the class in {of_class}.")
+        raise RpcoreError(
+            f"The statistic thickness needs {of_class}, and no other statistic takes it."
+        )
     if is_coded and statistic not in ("value", "thickness"):
         raise RpcoreError(
-            f"The {statistic} of class codes means nothing. Name a class: {of_class}."
+            f"The {statistic} of class codes has no meaning. To map the thickness of a class, "
+            f"give {of_class}."
         )
     return statistic
 
@@ -241,6 +250,7 @@ def write_map(found: HorizonMap, path: PathLike, *, overwrite: bool = False) -> 
     Parameters
     ----------
     found : HorizonMap
+        The map, from `horizon_map`.
     path : path-like
         A .csv file. Its columns are inline, crossline, x, y, z and the statistic, which is empty
         where it is undefined.
@@ -257,7 +267,9 @@ def write_map(found: HorizonMap, path: PathLike, *, overwrite: bool = False) -> 
     >>> write_map(horizon_map(volume, top), "top.csv")  # doctest: +SKIP
     """
     if Path(path).suffix.lower() != ".csv":
-        raise RpcoreError(f"A map's table is written as .csv, and {path} does not end so.")
+        raise RpcoreError(
+            f"Cannot write the map's table to {path}. The file name must end in .csv."
+        )
     cells = ("" if math.isnan(value) else f"{value:.7g}" for value in found.values.tolist())
     columns = found.inline, found.crossline, found.x, found.y, found.z
     with (

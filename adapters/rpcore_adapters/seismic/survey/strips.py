@@ -1,4 +1,4 @@
-"""Wells on sections: where each one runs, and its own logs as the seismic would see them."""
+"""Post wells on sections: their paths, and their logs filtered to the seismic band."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Logs in two-way time, and a volume along a well beside the same curve from its logs."""
+"""Convert logs to two-way time, and compare a volume with the logs along a well."""
 
 from __future__ import annotations
 
@@ -69,7 +69,8 @@ def logs_in_time(
     times = even_times(spans.min(), spans.max(), step)
     md = relation.md_at(times)
     note(
-        f"{well.name} is in time from {md[0]:.0f} to {md[-1]:.0f} m, where logs and checkshot meet."
+        f"{well.name} is converted to time from {md[0]:.0f} to {md[-1]:.0f} m, where the logs and "
+        "the checkshot overlap."
     )
     values = {
         name: log.at(md, nearest=True)
@@ -172,8 +173,9 @@ def compare_along_well(
     first, last = relation.span(log)
     inside = (volume.z >= first) & (volume.z <= last)
     too_few = MissingDataError(
-        f"{log.mnemonic} lies at {first:.0f} to {last:.0f} ms in {well.name}, and shares under "
-        f"{_FEWEST_SAMPLES} defined samples with {volume.path}. Check the checkshot and the shift."
+        f"{log.mnemonic} lies at {first:.0f} to {last:.0f} ms in {well.name}, and shares fewer "
+        f"than {_FEWEST_SAMPLES} defined samples with {volume.path}. Check the checkshot and the "
+        "shift."
     )
     if inside.sum() < _FEWEST_SAMPLES:
         raise too_few
@@ -250,5 +252,5 @@ def _check_scale(
     if max(sizes) > _OTHER_SCALE * min(sizes):
         warn(
             f"{volume.path} is about {sizes[0]:.4g} here, and {curve.title} about {sizes[1]:.4g}. "
-            "They are in different units or are different things, so only r means anything."
+            "They are in different units or are different quantities, so only r is meaningful."
         )

@@ -1,4 +1,4 @@
-"""Angle stacks read as one, along wells and across the survey."""
+"""Read a set of angle stacks together, along wells and across the survey."""
 
 from __future__ import annotations
 

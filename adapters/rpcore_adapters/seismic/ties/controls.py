@@ -1,4 +1,4 @@
-"""Bringing stored wells and angle stacks together, as the core's inversion takes them."""
+"""Pair the stored wells with their traces in the angle stacks, as input to the inversion."""
 
 from __future__ import annotations
 
@@ -56,9 +56,12 @@ def gather_controls(
             )
     for first, second in combinations(controls, 2):
         if first.is_beside(second):
-            note(f"{first.name} and {second.name} lie so close that they are left out together.")
+            note(
+                f"{first.name} and {second.name} lie so close that they are left out together in "
+                "the blind test."
+            )
     if "vpvs" not in known and len(stacks.angles) > 1:
-        warn("No well has a shear log, so only Ip is inverted for, and AVO counts as noise.")
+        warn("No well has a shear log, so only Ip is inverted for, and AVO is treated as noise.")
     return [replace(well, logs={name: well.logs[name] for name in known}) for well in controls]
 
 
@@ -96,7 +99,8 @@ def _control(
     if site.distance > choice.max_distance:
         note(
             f"{well.name} is {site.distance:.0f} from the nearest trace, which is beyond "
-            f"{argument('max_distance')}. It shapes the model, but cannot be tied."
+            f"{argument('max_distance')}. It is used in the low-frequency model, but cannot be "
+            "tied."
         )
     else:
         md = np.full(volume.z.size, np.nan)
@@ -120,8 +124,8 @@ def _logarithms(well: WellData) -> dict[str, Log | None]:
             found[name] = replace(log, values=np.log(undefined_unless(log.values > 0, log.values)))
     if source.used_prediction:
         warn(
-            f"The shear log of {well.name} is predicted, and holds no fluid effect. Neither do the "
-            "model and the blind scores that rest on it."
+            f"The shear log of {well.name} is predicted, and holds no fluid effect. The same is "
+            "true of the low-frequency model and the blind scores that use it."
         )
     for message in source.outdated():
         warn(message)

@@ -48,7 +48,9 @@ class Layering:
         for upper, lower in zip(self._surfaces, self._surfaces[1:], strict=False):
             thickness = lower.on(probe) - upper.on(probe)
             if not thickness.any():
-                raise RpcoreError(f"{upper.name} and {lower.name} are one horizon. Give it once.")
+                raise RpcoreError(
+                    f"{upper.name} and {lower.name} are the same horizon. Give it once."
+                )
             if share := float(np.mean(thickness < -volume.sampling.step)):
                 warn(
                     f"{lower.name} lies above {upper.name} at {share:.0%} of the traces, where the "
@@ -79,7 +81,10 @@ class _HorizonGrid:
         )
         self._by_lines = lines is not None and volume.numbered
         if (picks := lines if self._by_lines else xy) is None:
-            raise RpcoreError(f"{volume.path} has no line numbers to place {horizon.name} by.")
+            raise RpcoreError(
+                f"{volume.path} has no line numbers, which are needed to locate the picks of "
+                f"{horizon.name}."
+            )
         self._z, self._xy, self._probe = horizon.z[picked], xy, probe
         self.mark = checksum(picks, self._z)
         wanted = self._places(probe)
@@ -92,7 +97,10 @@ class _HorizonGrid:
             )
         self._tree = KDTree(picks, balanced_tree=False)
         if unpicked := float(np.mean(self._tree.query(wanted)[0] > 0.5)):
-            note(f"{unpicked:.0%} of the traces have no pick of {self.name}, and take the nearest.")
+            note(
+                f"{unpicked:.0%} of the traces have no pick of {self.name}, so the nearest pick "
+                "is used."
+            )
 
     def on(self, positions: Positions) -> FloatArray:
         count = min(_NEAREST_PICKS, self._z.size)

@@ -1,4 +1,4 @@
-"""Applying an inversion to volumes, with its model computed as the traces go by."""
+"""Apply an inversion to volumes, computing its low-frequency model block by block."""
 
 from __future__ import annotations
 
@@ -205,7 +205,11 @@ def describe_inputs(
 
 def _still_there(path: str | None, what: str, means: str) -> Path:
     if path is None or not Path(path).exists():
-        was = "were not read from files" if path is None else f"included {path}, which is gone"
+        was = (
+            "were not read from files"
+            if path is None
+            else f"included {path}, which no longer exists"
+        )
         raise RpcoreError(f"The inversion's {what} {was}. Give them with {means}.")
     return Path(path)
 
@@ -214,12 +218,12 @@ def _check_alike(inversion: Inversion, stacks: AngleStacks, layering: Layering) 
     made, angles = f"'{inversion.name}' was made", [stack.angle for stack in inversion.stacks]
     if stacks.angles != angles:
         listed = ", ".join(f"{angle:g}°" for angle in angles)
-        raise RpcoreError(f"{made} from stacks at {listed}. Give those, or invert afresh.")
+        raise RpcoreError(f"{made} from stacks at {listed}. Give those, or run a new inversion.")
     marks = inversion.settings["horizon_marks"]
     if len(layering.marks) != len(marks):
         raise RpcoreError(f"{made} with {len(marks)} horizons, not {len(layering.marks)}.")
     if layering.marks != list(marks):
-        warn(f"{made} with other picks. If they differ at its wells, invert afresh.")
+        warn(f"{made} with other picks. If they differ at its wells, run a new inversion.")
     _check_samples(inversion, stacks)
 
 
@@ -247,7 +251,8 @@ def _check_samples(inversion: Inversion, stacks: AngleStacks) -> None:
             if then.any() and r < _SAME_STACK:
                 warn(
                     f"{volume.path} is not the stack that '{inversion.name}' was tied to at that "
-                    f"angle (r = {r:.2f}). Check the order and the polarity, or invert afresh."
+                    f"angle (r = {r:.2f}). Check the order and the polarity, or run a new "
+                    "inversion."
                 )
     traces = _sample(stacks, window)
     for check, volume, stack in zip(inversion.stacks, stacks.volumes, traces, strict=True):
@@ -256,7 +261,7 @@ def _check_samples(inversion: Inversion, stacks: AngleStacks) -> None:
         ratio = float(np.sqrt(np.mean(np.square(live, dtype=float)))) / check.rms
         found = (
             f"The amplitudes of {volume.path} are {ratio:.3g} times those that '{inversion.name}' "
-            "was tied to. If the stack was scaled, invert afresh."
+            "was tied to. If the stack was scaled, run a new inversion."
         )
         if max(ratio, 1 / ratio) > _OTHER_SCALE:
             raise RpcoreError(found)
@@ -273,13 +278,19 @@ def _note_extent(inversion: Inversion, volume: VolumeSource, layering: Layering)
             f"The model of '{inversion.name}' lies outside the times of {volume.path}."
         )
     if model.extended:
-        warn("Beyond the logs the model only holds its end values, so the results are guesses.")
+        warn(
+            "Beyond the logs the model only holds its end values, so the results there are not "
+            "reliable."
+        )
     elif defined.size < z.size:
         note(
             f"The results run from about {defined[0]:.0f} to {defined[-1]:.0f} ms. More than "
-            f"{MARGIN:g} ms beyond the logs, nothing gives the low frequencies."
+            f"{MARGIN:g} ms beyond the logs, there are no data for the low frequencies."
         )
     for name, part in zip(inversion.components, model.parts, strict=True):
         if part is not None and not model.extended:
             for top, base in stretch(part.gaps, part.levels, tops[0]).reshape(-1, 2):
-                note(f"No well has {name} from about {top:.0f} to {base:.0f} ms: it is undefined.")
+                note(
+                    f"No well has {name} from about {top:.0f} to {base:.0f} ms, so it is "
+                    "undefined there."
+                )

@@ -1,4 +1,4 @@
-"""From stored wells and angle stacks to a stored, blind-tested inversion, and to its volumes."""
+"""Fit an inversion to the wells and angle stacks, test it blind, store it and write its volumes."""
 
 from __future__ import annotations
 
@@ -81,6 +81,7 @@ def invert(
     start, end : float, optional
         The window in which wells are tied and scored, in ms. By default, all of their logs.
     method : {"bayesian", "coloured", "model-based"}
+        The inversion method.
     name : str, optional
         The name to store it under. By default, the curve and the method, as in "ip-bayesian".
     also : sequence of str

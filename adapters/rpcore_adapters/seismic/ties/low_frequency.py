@@ -1,4 +1,4 @@
-"""Writing a low-frequency model as a volume, from the logs of wells."""
+"""Build a low-frequency model from well logs, and write it as a volume."""
 
 from __future__ import annotations
 
@@ -99,7 +99,7 @@ def write_low_frequency_model(
         top = site.tops[0]
         times = top + even_times(span[0] - top - step, span[1] - top + step, step)
         if np.isfinite(values := relation.resample(log, times, step)).sum() < 2:
-            raise RpcoreError(f"{curve} spans under two samples in {well.name}. Leave it out.")
+            raise RpcoreError(f"{curve} spans fewer than two samples in {well.name}. Leave it out.")
         return well.name, site, Series(float(times[0]), step, values)
 
     names, sites, logs = zip(*usable(given, in_time, str(curve)), strict=True)

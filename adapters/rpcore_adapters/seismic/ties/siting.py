@@ -1,4 +1,4 @@
-"""Where a well stands in a survey: its place on the map, and the times of the horizons there."""
+"""Locate a well in a survey: its map position, and the times of the horizons there."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Tying a well to a volume, and writing the wavelet that comes of it."""
+"""Tie a well to a volume, and write the extracted wavelet."""
 
 from __future__ import annotations
 
@@ -205,8 +205,8 @@ def _with_origin(extracted: Match, given: Match, well: str) -> Match:
     worst, doubt = min(extracted, given, key=lambda match: match.r - match.chance), ""
     if worst.r <= worst.chance:
         doubt = (
-            f"It was extracted from what is no tie at {well}: r is {worst.r:.2f}, and chance "
-            f"reaches {worst.chance:.2f}. Its phase and its scale may be wrong."
+            f"It was extracted from a poor tie at {well}: r is {worst.r:.2f}, and chance alone "
+            f"can reach {worst.chance:.2f}. Its phase and its scale may be wrong."
         )
     return replace(extracted, wavelet=replace(extracted.wavelet, fitted_on=(well,), doubt=doubt))
 

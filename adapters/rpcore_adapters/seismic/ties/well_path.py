@@ -1,4 +1,4 @@
-"""The seismic that a well passes through: at each sample, the trace nearest to its path."""
+"""Read the seismic along a well, taking the trace nearest to its path at each sample."""
 
 from __future__ import annotations
 
@@ -44,7 +44,9 @@ class TraceChoice:
 def require_time(volume: VolumeSource) -> None:
     volume.settle_domain()
     if volume.sampling.domain != "time":
-        raise RpcoreError(f"{volume.path} is in depth, and this needs two-way time.")
+        raise RpcoreError(
+            f"{volume.path} is in depth, but this operation needs a volume in two-way time."
+        )
 
 
 def require_stack_in_time(volume: VolumeSource) -> None:

@@ -1,1 +1,1 @@
-"""Turning the logging runs, tops and surveys in files into stored wells."""
+"""Import logging runs, tops and surveys from files into stored wells."""

@@ -1,4 +1,4 @@
-"""Bringing logs, zones, surveys and locations into the store. Each call is one transaction."""
+"""Import logs, zones, surveys and locations into the store. Each call is one transaction."""
 
 import dataclasses
 import math
@@ -110,7 +110,7 @@ def import_logs(
                 own = name_key(real_name(run.well))
                 if name is not None and seen - {own}:
                     raise run.source.error(
-                        f"it holds several wells, so {argument('name')} cannot apply."
+                        f"it holds several wells, so {argument('name')} cannot be used."
                     )
                 if name is None and not own:
                     other = unnamed.setdefault(path.name, path)
@@ -182,15 +182,16 @@ def _check_unnamed(run: Run, well: WellData, logs: Sequence[Log], replace: bool)
     file = run.source.path.name
     if run.indexed:
         note(
-            f"{file} does not name its well, which is called {well.name} ({argument('name')} "
-            "changes that)."
+            f"{file} does not name its well, so the well is called {well.name}. Use "
+            f"{argument('name')} to choose another name."
         )
     origins = (part for log in well.logs for part in log.origin.split("; "))
     namesake = any(origin == file or origin.startswith(f"{file}, ") for origin in origins)
     if namesake and not replace and not shares_samples(well, logs):
         raise run.source.error(
-            f"it does not name its well, and another file called {file} made {well.name}. Name it "
-            f"with {argument('name')}: '{well.name}' if they are one well, or else its own."
+            f"it does not name its well, and {well.name} was imported from another file called "
+            f"{file}. Name the well with {argument('name')}: use '{well.name}' if they are the "
+            "same well, or else a new name."
         )
 
 
@@ -206,8 +207,8 @@ def _located(well: WellData, path: Path, found: Place) -> WellData:
         elif value is not None and abs(value - known) > SAME_PLACE:
             warn(
                 f"{path.name} gives {value:.10g} as the {field} of {well.name}. The stored "
-                f"{known:.10g} is kept; {command('set_location', 'wells set --' + field)} changes "
-                "it."
+                f"{known:.10g} is kept. Use {command('set_location', 'wells set --' + field)} to "
+                "change it."
             )
     # The file's unit is that of the well head only if they are at one place.
     agrees = found.x is not None and (well.x is None or abs(found.x - well.x) <= SAME_PLACE)
@@ -264,7 +265,7 @@ def set_location(
     if not all(math.isfinite(value) for value in (x, y, datum) if value is not None):
         raise RpcoreError("A location or datum must be a number.")
     if xy_unit is not None and grid_unit(xy_unit) is None:
-        raise RpcoreError(f"{argument('xy_unit')} takes m or ft, and not '{xy_unit}'.")
+        raise RpcoreError(f"{argument('xy_unit')} must be m or ft, not '{xy_unit}'.")
     with store.transaction():
         changed = _placed(store.well(well), Place(x, y, datum, grid_unit(xy_unit or "")))
         store.save_well(changed)

@@ -1,4 +1,4 @@
-"""What the user says about the curves in their files: their roles and units."""
+"""The roles and units that the user states for the curves in their files."""
 
 from collections.abc import Iterable, Mapping
 

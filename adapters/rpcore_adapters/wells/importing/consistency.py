@@ -1,4 +1,4 @@
-"""Holding a well's logs against each other, where each is possible alone."""
+"""Check a well's logs against each other, to find errors that no single log shows."""
 
 import numpy as np
 
@@ -59,12 +59,12 @@ def check_ratios(well: WellData, label: str) -> None:
         if not possible:
             raise RpcoreError(
                 f"{label}: {upper} ({over.origin}) and {lower} ({under.origin}) give a median "
-                f"{what} of {median:.3g}, which no such rock has. {fix}If a unit is wrong, state "
-                f"it with {entry('units', 'MNEMONIC', 'UNIT')}."
+                f"{what} of {median:.3g}, which is not plausible for rock. {fix}If a unit is "
+                f"wrong, state it with {entry('units', 'MNEMONIC', 'UNIT')}."
             )
     if (vp := roles.get("vp")) and (rho := roles.get("rho")) and not fits_density(vp, rho):
         warn(
-            f"{label}: vp ({vp.origin}) has a median of {np.nanmedian(vp.values):.0f} m/s beside a "
+            f"{label}: vp ({vp.origin}) has a median of {np.nanmedian(vp.values):.0f} m/s with a "
             f"density of {np.nanmedian(rho.values):.2f} g/cm³, which no common rock has. If feet "
             f"and metres are confused, add the file again with {entry('units', 'vp', 'UNIT')} and "
             f"{argument('replace=True')}."

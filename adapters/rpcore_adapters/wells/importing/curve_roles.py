@@ -1,4 +1,4 @@
-"""Giving logs their roles, in rpcore's units, and refusing values that contradict their unit."""
+"""Assign roles to logs, convert their units, and refuse values that contradict their unit."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -62,7 +62,7 @@ def with_roles(
         result[log.mnemonic] = _converted(log, role, unit, taken, label)
         density = result[log.mnemonic][0] if name == "rho" else density
     if listed := ", ".join(assumed[name] for name in roles if name in assumed):
-        note(f"{label}: units that are not stated are taken from the values: {listed}.")
+        note(f"{label}: some units are not stated, and were inferred from the values: {listed}.")
     return [log for found in result.values() for log in found]
 
 
@@ -87,7 +87,8 @@ def _unit(
     """The unit of a log. `partner` is that of the P log, for an S log."""
     fix = (
         f"State its unit with {entry('units', log.mnemonic, 'UNIT')}, name another curve with "
-        f"{entry('curves', role.name, 'MNEMONIC')}, or none ({entry('curves', role.name, '')})."
+        f"{entry('curves', role.name, 'MNEMONIC')}, or leave the role empty with "
+        f"{entry('curves', role.name, '')}."
     )
     try:
         if not role.units:
@@ -119,7 +120,10 @@ def _likely_unit(log: Log, role: Role, partner: u.Unit | None, density: Log | No
         read = ((unit, replace(log, values=role.convert(log.values, unit))) for unit in likely)
         likely = [unit for unit, vp in read if fits_density(vp, density)] or likely
     if len(likely) > 1:
-        raise RpcoreError(f"it has no unit, and fits {' and '.join(x.name for x in likely)} alike.")
+        raise RpcoreError(
+            f"it has no unit, and its values fit {' and '.join(x.name for x in likely)} equally "
+            "well."
+        )
     if not likely and slowness:
         raise RpcoreError(f"it has no unit, and {np.median(values):g} fits no unit of slowness.")
     return likely[0] if likely else own
@@ -143,7 +147,10 @@ def _scale_fault(log: Log, role: Role, unit: u.Unit) -> str | None:
 def _converted(log: Log, role: Role, unit: u.Unit, taken: Sequence[str], label: str) -> list[Log]:
     values = role.convert(log.values, unit)
     if dropped := int((np.isnan(values) & np.isfinite(log.values)).sum()):
-        note(f"{label}: {log.mnemonic} is zero or less in {dropped} samples, taken as undefined.")
+        note(
+            f"{label}: {log.mnemonic} is zero or less in {dropped} samples, which are treated as "
+            "undefined."
+        )
     read_as = unit.name if role.units else log.unit
     origin = log.origin
     if f", {log.mnemonic}" not in origin:  # or else it has had a role before

@@ -1,4 +1,4 @@
-"""From a run's rows to logs on increasing measured depth in metres."""
+"""Convert the rows of a logging run to logs on increasing measured depth in metres."""
 
 import re
 from collections.abc import Sequence
@@ -74,12 +74,12 @@ def _index(run: Run, choices: CurveChoices) -> RunCurve:
     if not found:
         raise run.source.error(
             f"none of its curves ({', '.join(names[:30])}) is known as measured depth. If one is, "
-            f"name it with {entry('curves', 'depth', 'MNEMONIC')}. Vertical depth will not do."
+            f"name it with {entry('curves', 'depth', 'MNEMONIC')}. Vertical depth cannot be used."
         )
     if run.doubt:
         raise run.source.error(
-            f"{run.doubt}, and logs need measured depth. If {found[0].mnemonic} is that, say so "
-            f"with {entry('curves', 'depth', found[0].mnemonic)}."
+            f"{run.doubt}, and logs need measured depth. If {found[0].mnemonic} is measured "
+            f"depth, say so with {entry('curves', 'depth', found[0].mnemonic)}."
         )
     _check_ends(run, found[0])
     return found[0]
@@ -113,9 +113,9 @@ def _check_ends(run: Run, index: RunCurve) -> None:
     # A file may well be indexed by time, vertical depth or a count, and hold measured depth too.
     elif other and other.unit and not u.find_unit(other.unit, (*u.LENGTH, *u.TIME)):
         raise run.source.error(
-            f"{span} {index.mnemonic} runs from {first:g} to {last:g}, and those depths stand "
-            f"under {other.mnemonic}. Its curves are listed out of order: give all their mnemonics "
-            f"in the right order with {argument('Dialect.columns')}."
+            f"{span} {index.mnemonic} runs from {first:g} to {last:g}, and those depths are in "
+            f"the column of {other.mnemonic}. Its curves are listed out of order: give all their "
+            f"mnemonics in the right order with {argument('Dialect.columns')}."
         )
 
 
@@ -143,7 +143,7 @@ def _metres(run: Run, index: RunCurve, choices: CurveChoices) -> tuple[FloatArra
         given = " and as ".join(dict.fromkeys(map(str.lower, texts)))
         raise run.source.error(
             f"it gives the unit of depth as {given}. State the right one with "
-            f"{entry('units', index.mnemonic, 'UNIT')}, from: {choose}."
+            f"{entry('units', index.mnemonic, 'UNIT')}, choosing from {choose}."
         )
     if (known := {u.find_unit(text, u.LENGTH) for text in said} - {None}) and unit not in known:
         warn(
@@ -170,7 +170,7 @@ def _check_strays(run: Run, depth: FloatArray) -> None:
         if steps[end] > _STRAY * max(1, float(np.median(steps))):
             warn(
                 f"{run.source.path.name}: the depth {depth[end]:g} m is {steps[end]:.0f} m from "
-                "any other. If it is a slip, remove that row and import the well afresh."
+                "any other. If it is a mistake, remove that row and import the well again."
             )
 
 
@@ -196,10 +196,10 @@ def _in_order(run: Run, depth: FloatArray, values: FloatArray) -> tuple[FloatArr
         )
         if lost.sum() > max(10, depth.size / 4):
             raise run.source.error(
-                f"{fault}. If it holds several wells, give it a WELL column; if several passes, "
-                "split it."
+                f"{fault}. If it holds several wells, give it a WELL column. If it holds several "
+                "passes, split it."
             )
-        warn(f"{run.source.path.name}: {fault}. The first are kept.")
+        warn(f"{run.source.path.name}: {fault}. The first row at each depth is kept.")
     return order, kept
 
 
@@ -227,6 +227,8 @@ def _mnemonics(run: Run, curves: Sequence[RunCurve]) -> list[str]:
             number += 1
             name = f"{stem}_{number}"
         if number > 1:
-            warn(f"{run.source.path.name}: {stem} is there again, and is stored as {name}.")
+            warn(
+                f"{run.source.path.name}: {stem} appears again, and the repeat is stored as {name}."
+            )
         names[name.casefold()] = name
     return list(names.values())

@@ -1,4 +1,4 @@
-"""Adding logs to a well that has some already."""
+"""Merge new logs into a well that already has some."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
@@ -57,9 +57,9 @@ def _joined(old: Log, new: Log, label: str, overwrite: bool) -> Log:
     conflict = "was derived" if old.derivation is not None else _conflict(old, same)
     if conflict and not overwrite:
         raise RpcoreError(
-            f"{label}: the stored {old.mnemonic} {conflict}. Add {argument('replace=True')} to put "
-            f"this file's in its place, or {argument('name')} if this is another well. Nothing was "
-            "changed."
+            f"{label}: the stored {old.mnemonic} {conflict}. Add {argument('replace=True')} to "
+            f"replace it with the curve in this file, or {argument('name')} if this is another "
+            "well. Nothing was changed."
         )
     if conflict:
         note(f"{label}: {old.mnemonic} is replaced.")

@@ -1,4 +1,4 @@
-"""Which well a name in a file means."""
+"""Match the well names in a file to the stored wells."""
 
 import re
 from collections.abc import Callable, Mapping, Sequence
@@ -92,7 +92,10 @@ def rows_by_well(table: Table, stored: Sequence[WellSummary]) -> dict[str, Table
             raise table.source.error(
                 f"it does not name its well. Say which with {argument('well')}."
             )
-        note(f"{file} names no well, and is taken to be of {stored[0].name}, the only one.")
+        note(
+            f"{file} names no well, so it is assumed to belong to {stored[0].name}, the only well "
+            "in the project."
+        )
         return {stored[0].name: table}
     matches = {name: _match(name, stored) for name in parts}
     unmatched = ", ".join(name for name, well in matches.items() if well is None)
@@ -123,7 +126,7 @@ def rows_of(table: Table, well: WellData, from_well: str | None) -> Table:
             f"{fault} Give the name that the file uses with {argument('from_well')}."
         )
     if named := real_name(next(iter(parts))):
-        warn(f"{table.source.path.name} is of the well {named}, and is used for {well.name}.")
+        warn(f"{table.source.path.name} belongs to the well {named}, but is used for {well.name}.")
     return table
 
 

@@ -1,4 +1,4 @@
-"""welly's `Curve` and striplog's `Striplog`, mended where they fail or mislead.
+"""Subclasses of welly's `Curve` and striplog's `Striplog` that fix failures and wrong results.
 
 welly 0.5.2 and striplog 0.9.2 predate pandas 3 and NumPy 2, and take all depths to be evenly
 spaced. The overrides keep their signatures, and resample and look up zones as rpcore does.
@@ -81,7 +81,7 @@ class Curve(welly.Curve):  # type: ignore[misc]
     ) -> Curve:
         """The curve at exactly these depths, or at even ones. Codes take the nearest sample."""
         if interp_kind not in ("linear", "nearest"):
-            raise RpcoreError(f"interp_kind is 'linear' or 'nearest', and not '{interp_kind}'.")
+            raise RpcoreError(f"interp_kind must be 'linear' or 'nearest', not '{interp_kind}'.")
         depth = even_basis(self.basis if basis is None else basis, start, stop, step)
         log = as_log(self)
         whole = np.array_equal(log.values, log.values.round(), equal_nan=True)

@@ -115,7 +115,7 @@ class Well(welly.Well):  # type: ignore[misc]
             item = self.get_curve(key, alias)
             label = key if rename_aliased else self.get_mnemonic(key, alias) or key
             if item is None:
-                warn(f"Well {self.name} has no {key}: its column is undefined.")
+                warn(f"Well {self.name} has no {key}, so its column is undefined.")
                 columns[label] = np.nan
             else:
                 columns[label] = (
@@ -155,7 +155,7 @@ class Well(welly.Well):  # type: ignore[misc]
         """These curves, or all, as a `lasio.LASFile`."""
         curves = {key: self._require(key, alias) for key in self._keys(keys, alias)}
         if ZONES in curves and isinstance(curves[ZONES], Zones):
-            raise RpcoreError("LAS 2.0 holds no zones. Leave them out of the keys.")
+            raise RpcoreError("LAS 2.0 cannot hold zones. Leave them out of the keys.")
         depth = self._depths(list(curves), basis, alias)
         columns = (Output(key, c.description or "", c.units or "") for key, c in curves.items())
         values = {key: _at(curve, depth) for key, curve in curves.items()}
@@ -177,7 +177,7 @@ class Well(welly.Well):  # type: ignore[misc]
 
     def make_synthetic(self, *_: Any, **__: Any) -> NoReturn:
         raise RpcoreError(
-            "welly's synthetic assumes a unit for DT, and takes no checkshot. Use "
+            "welly's synthetic assumes a unit for DT, and cannot use a checkshot. Use "
             f"{command('tie_well', 'tie')}."
         )
 
@@ -233,7 +233,10 @@ class Location(welly.Location):  # type: ignore[misc]
         md = np.union1d(path.md, path.fine_md)
         depth = path.at(md).tvd
         if (np.diff(path.tvd) <= 0).any() or (np.diff(depth) < -DEPTH_TOLERANCE).any():
-            raise RpcoreError("The well runs level or climbs, so a TVD is at several depths in it.")
+            raise RpcoreError(
+                "The well runs horizontally or climbs, so one TVD corresponds to several measured "
+                "depths."
+            )
         return lambda tvd: np.interp(np.asarray(tvd), depth, md, left=np.nan, right=np.nan)
 
 
