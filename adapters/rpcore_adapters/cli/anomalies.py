@@ -22,14 +22,18 @@ if TYPE_CHECKING:
 app = typer.Typer()
 
 _BOX = "IL:IL,XL:XL,Z:Z"
-Frequency = Annotated[float, option("HZ", "The dominant frequency of the seismic.")]
-PayVelocity = Annotated[float | None, option("M/S", "The P velocity of the pay.")]
+Frequency = Annotated[float, option("HZ", "The dominant frequency of the seismic, in Hz.")]
+PayVelocity = Annotated[float | None, option("M/S", "The P velocity of the pay, in m/s.")]
 OverburdenVelocity = Annotated[
-    float | None, option("M/S", "The P velocity of the rock that thins over the crest.")
+    float | None, option("M/S", "The P velocity of the rock that thins over the crest, in m/s.")
 ]
 KnownContact = Annotated[
     str | None,
-    option("Z|WELL=M", "A known contact: its time or depth, or a well and a measured depth."),
+    option(
+        "Z|WELL=M",
+        "A known fluid contact, given as its time in ms or depth in m, or as a well and a "
+        "measured depth.",
+    ),
 ]
 
 
@@ -39,10 +43,19 @@ def anomalies(
     context: typer.Context,
     well: Annotated[str | None, option("WELL", "Score bodies in this well.", "--well")] = None,
     zone: Annotated[
-        list[str] | None, option("ZONE", "A zone to score; the default is all.", "--zone")
+        list[str] | None,
+        option(
+            "ZONE",
+            "A zone to score as a body. Repeatable. By default every zone is scored.",
+            "--zone",
+        ),
     ] = None,
     body: Annotated[
-        list[str] | None, option("NAME=RULE", "Rock to score, such as 'oil=sw<0.5'. Repeatable.")
+        list[str] | None,
+        option(
+            "NAME=RULE",
+            "A body to score, named and selected by a rule such as 'oil=sw<0.5'. Repeatable.",
+        ),
     ] = None,
     top: common.Top = None,
     base: common.Base = None,
@@ -52,23 +65,45 @@ def anomalies(
     polarity: Polarity = "normal",
     scale: recorded.AmplitudeScale = 1.0,
     box: Annotated[
-        list[str] | None, option(f"NAME={_BOX}", "A box in the cubes to score. Repeatable.")
+        list[str] | None,
+        option(
+            f"NAME={_BOX}",
+            "A box in the cubes to score, given by its inline, crossline and Z ranges. Repeatable.",
+        ),
     ] = None,
     polygons: Annotated[
         str | None, option("SET", "Score the connected bodies of a class of this polygon set.")
     ] = None,
     class_name: Annotated[
-        str | None, option("CLASS", "That class; the default is the set's first.", "--class")
+        str | None,
+        option(
+            "CLASS",
+            "The class of --polygons to score. The default is the set's first class.",
+            "--class",
+        ),
     ] = None,
-    within: Annotated[str | None, option(_BOX, "Where to look for connected bodies.")] = None,
-    largest: Annotated[int, option("N", "How many connected bodies to keep.")] = 6,
+    within: Annotated[
+        str | None, option(_BOX, "Look for connected bodies only inside this box.")
+    ] = None,
+    largest: Annotated[int, option("N", "How many of the largest connected bodies to score.")] = 6,
     background: Annotated[
         str | None,
-        option("RULE|BOX", "The background; the default is what surrounds each body."),
+        option(
+            "RULE|BOX",
+            "The background to compare with: a rule in a well, or a box in cubes. The default is "
+            "the rock around each body.",
+        ),
     ] = None,
-    margin: Annotated[int, option("N", "The width of that surround in cubes, in traces.")] = 10,
+    margin: Annotated[
+        int, option("N", "The width of the default background around a body in cubes, in traces.")
+    ] = 10,
     horizon: Annotated[
-        Path | None, option("FILE", "The reservoir's top, for levels and the flat-spot test.")
+        Path | None,
+        option(
+            "FILE",
+            "The horizon at the top of the reservoir. Backgrounds then follow it, and the base of "
+            "each connected body gets the flat-spot test.",
+        ),
     ] = None,
     curve: Annotated[
         list[str] | None,
@@ -78,7 +113,10 @@ def anomalies(
         list[float] | None, option("DEGREES", "Also score the projection at this χ. Repeatable.")
     ] = None,
     k: Annotated[
-        float | None, option("K", "The (Vs/Vp)² of EEI; the default is the background's.", "--k")
+        float | None,
+        option(
+            "K", "The constant K = (Vs/Vp)² for EEI. The default is that of the background.", "--k"
+        ),
     ] = None,
     frequency: Frequency = 25.0,
     pay_velocity: PayVelocity = None,
@@ -154,19 +192,29 @@ def anomalies(
 @app.command("flat-spot")
 def flat_spot(
     context: typer.Context,
-    top: Annotated[Path, typer.Argument(metavar="TOP", help="The horizon of the reservoir's top.")],
-    event: Annotated[Path, typer.Argument(metavar="EVENT", help="The picks of the event.")],
+    top: Annotated[
+        Path, typer.Argument(metavar="TOP", help="The horizon file for the top of the reservoir.")
+    ],
+    event: Annotated[
+        Path,
+        typer.Argument(
+            metavar="EVENT", help="The horizon file for the event that may be a flat spot."
+        ),
+    ],
     frequency: Frequency = 25.0,
     pay_velocity: PayVelocity = None,
     overburden_velocity: OverburdenVelocity = None,
     contact: KnownContact = None,
-    top_name: Annotated[str | None, option("NAME", "Which horizon, if TOP has several.")] = None,
+    top_name: Annotated[
+        str | None, option("NAME", "The horizon to read, if TOP holds several.")
+    ] = None,
     event_name: Annotated[
-        str | None, option("NAME", "Which horizon, if EVENT has several.")
+        str | None, option("NAME", "The horizon to read, if EVENT holds several.")
     ] = None,
     horizon_unit: volumes.HorizonUnit = None,
     domain: Annotated[
-        str | None, option("time|depth", "What Z is, if the files do not say.")
+        str | None,
+        option("time|depth", "Whether the picks are in time or depth, if the files do not say."),
     ] = None,
     figure: common.Figure = None,
     overwrite: common.Overwrite = False,

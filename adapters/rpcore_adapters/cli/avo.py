@@ -27,23 +27,41 @@ if TYPE_CHECKING:
 
 app = typer.Typer()
 
-TopWindow = Annotated[float, option("M", "The length of hole to average on each side of a top.")]
-ClassThreshold = Annotated[
-    float, option("R", "The size of intercept up to which a top is class 2.")
+TopWindow = Annotated[
+    float, option("M", "Average the logs over this many metres above and below a top.")
 ]
-WellWavelet = Annotated[str, option("ricker:HZ|FILE", "The wavelet for the well's reflectivity.")]
+ClassThreshold = Annotated[
+    float, option("R", "The largest absolute intercept at which a top counts as AVO class 2.")
+]
+WellWavelet = Annotated[
+    str, option("ricker:HZ|FILE", "The wavelet with which to filter the well's reflectivity.")
+]
 TypedLayer = tuple[float, float, float] | None
 
 
 @app.command()
 def avo(
     context: typer.Context,
-    well: Annotated[str | None, option("WELL", "A well with Vp, Vs and density.", "--well")] = None,
-    depth: Annotated[float | None, option("M", "The measured depth of the top.")] = None,
+    well: Annotated[
+        str | None, option("WELL", "The well to model. It needs Vp, Vs and density logs.", "--well")
+    ] = None,
+    depth: Annotated[
+        float | None, option("M", "Model the top at this measured depth, in m.")
+    ] = None,
     zone: Annotated[str | None, option("ZONE", "Model the top of this zone.", "--zone")] = None,
     window: TopWindow = 30.0,
-    upper: Annotated[TypedLayer, option("VP VS RHO", "With no well: the layer above.")] = None,
-    lower: Annotated[TypedLayer, option("VP VS RHO", "With no well: the layer below.")] = None,
+    upper: Annotated[
+        TypedLayer,
+        option(
+            "VP VS RHO", "The properties of the upper layer, to model an interface without a well."
+        ),
+    ] = None,
+    lower: Annotated[
+        TypedLayer,
+        option(
+            "VP VS RHO", "The properties of the lower layer, to model an interface without a well."
+        ),
+    ] = None,
     threshold: ClassThreshold = 0.02,
     wavelet: WellWavelet = "ricker:25",
     figure: Figure = None,
@@ -95,7 +113,13 @@ def avo_crossplot(
     inline: Annotated[int | None, option("N", "Use only this inline.")] = None,
     crossline: Annotated[int | None, option("N", "Use only this crossline.")] = None,
     well: Annotated[
-        str | None, option("WELL", "The well of --interface; with no seismic, plot it.", "--well")
+        str | None,
+        option(
+            "WELL",
+            "The well in which to model --interface. If no seismic is given, the well's own "
+            "reflectivity is plotted.",
+            "--well",
+        ),
     ] = None,
     zone: common.ZoneName = None,
     top: common.Top = None,

@@ -29,43 +29,80 @@ from rpcore_adapters.cli.tie import At, MaxDistance
 from rpcore_adapters.files import check_outputs
 
 app = typer.Typer()
-group = typer.Typer(help="Look at the stored calibrations.", no_args_is_help=True)
+group = typer.Typer(
+    help="List, show, compare and export the stored calibrations.", no_args_is_help=True
+)
 app.add_typer(group, name="calibrations")
 
 Name = Annotated[str, typer.Argument(metavar="NAME", help="A calibration's name, or its id.")]
-OwningWell = Annotated[str | None, typer.Option("--well", metavar="WELL", help="Only this well's.")]
-Current = Annotated[bool, typer.Option("--current", help="Only the latest of each name.")]
+OwningWell = Annotated[
+    str | None,
+    typer.Option("--well", metavar="WELL", help="Include only the calibrations of this well."),
+]
+Current = Annotated[
+    bool, typer.Option("--current", help="Include only the latest calibration of each name.")
+]
 
 
 @app.command()
 @with_layout_options
 def calibrate(
     context: typer.Context,
-    method: Annotated[str, typer.Argument(metavar="METHOD", help="See `rpcore methods`.")],
+    method: Annotated[
+        str,
+        typer.Argument(
+            metavar="METHOD", help="The calibration method. `rpcore methods` lists them."
+        ),
+    ],
     target: Annotated[
         list[str] | None,
-        typer.Option(metavar="CURVE", help="A role, mnemonic or attribute output. Repeatable."),
+        typer.Option(
+            metavar="CURVE",
+            help=(
+                "The curve that the attribute should follow, such as sw: a role, a mnemonic or an "
+                "attribute output. Repeatable."
+            ),
+        ),
     ] = None,
     well: Wells = None,
     zone: ZoneName = None,
     top: Top = None,
     base: Base = None,
     settings: Settings = None,
-    name: Annotated[str | None, typer.Option(help="A name for the result.")] = None,
+    name: Annotated[
+        str | None, typer.Option(help="The name to store the calibration under.")
+    ] = None,
     scenario: Scenarios = None,
     exclude: Annotated[
         list[str] | None,
-        typer.Option(metavar="KIND", help="Leave out spikes or washouts. Repeatable."),
+        typer.Option(
+            metavar="KIND",
+            help="Leave out bad samples of this kind: spikes or washouts. Repeatable.",
+        ),
     ] = None,
-    field: Annotated[bool, typer.Option(help="Also fit one value for all the wells.")] = True,
+    field: Annotated[
+        bool, typer.Option(help="Also fit a single value for all of the wells together.")
+    ] = True,
     resamples: Annotated[
-        int, typer.Option(help="Resamples, where an interval needs a bootstrap. 0 skips intervals.")
+        int,
+        typer.Option(
+            help=(
+                "The number of bootstrap resamples for the 90% intervals. Use 0 to skip the "
+                "intervals."
+            )
+        ),
     ] = 400,
     seed: Annotated[
         int, typer.Option(min=0, help="Random seed for the test against chance and the bootstrap.")
     ] = 0,
     value: Annotated[
-        float | None, typer.Option(help="Store this value, with its r, instead of the best one.")
+        float | None,
+        typer.Option(
+            help=(
+                "Store this value of the constant, with the r that it gives, instead of the best "
+                "value."
+            )
+        ),
     ] = None,
     band: CubeBand = None,
     stack: stacks.Stacks = None,
@@ -83,7 +120,7 @@ def calibrate(
     *,
     stated: LayoutFlags,
 ) -> None:
-    """Find a constant in each well and for the field, and store it.
+    """Find an attribute's constant, such as c or χ, for each well and the field, and store it.
 
     The method seismic-chi reads the seismic along the wells, and it alone takes --stack and the
     options after that.
@@ -176,7 +213,7 @@ def show(context: typer.Context, name: Name, as_json: Json = False) -> None:
 
 @group.command()
 def history(context: typer.Context, name: Name, as_json: Json = False) -> None:
-    """List every record of one name, oldest first."""
+    """List every calibration stored under one name, oldest first."""
     from rpcore_adapters.cli.calibration_text import print_list
 
     store = open_store(context)
@@ -204,7 +241,7 @@ def compare(
 @group.command()
 def export(
     context: typer.Context,
-    output: Annotated[Path, typer.Option(metavar="FILE.csv", help="The file to write.")],
+    output: Annotated[Path, typer.Option(metavar="FILE.csv", help="The CSV file to write.")],
     well: OwningWell = None,
     current: Current = False,
     overwrite: Overwrite = False,

@@ -1,4 +1,4 @@
-"""How calibrations are printed."""
+"""Format calibrations for the terminal."""
 
 from collections.abc import Sequence
 from typing import Any

@@ -1,4 +1,4 @@
-"""What the commands share. Nothing heavy is imported here, or at the top of a command's module."""
+"""Code that the commands share. Import nothing heavy here, or at the top of a command's module."""
 
 from __future__ import annotations
 
@@ -25,23 +25,45 @@ def option(metavar: str, text: str, *flags: str, **more: Any) -> Any:
 CurveArgument = Annotated[
     str, typer.Argument(metavar="CURVE", help="A curve, such as ip, or a calibration's name.")
 ]
-Json = Annotated[bool, typer.Option("--json", help="Print only JSON on stdout.")]
-Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace an existing output.")]
+Json = Annotated[
+    bool,
+    typer.Option("--json", help="Print the result as JSON, and nothing else on standard output."),
+]
+Overwrite = Annotated[
+    bool, typer.Option("--overwrite", help="Replace an output file that already exists.")
+]
 Figure = Annotated[
-    Path | None, typer.Option("--figure", metavar="FILE", help="Also draw it: .png, .pdf or .svg.")
+    Path | None,
+    typer.Option(
+        "--figure", metavar="FILE", help="Also draw a figure in this .png, .pdf or .svg file."
+    ),
 ]
 Settings = Annotated[
-    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Set a parameter.")
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Set the value of a parameter. Repeatable."),
 ]
 Wells = Annotated[
-    list[str] | None, typer.Option("--well", metavar="WELL", help="Only this well. Repeatable.")
+    list[str] | None, typer.Option("--well", metavar="WELL", help="Use only this well. Repeatable.")
 ]
-ZoneName = Annotated[str | None, typer.Option("--zone", metavar="ZONE", help="Only this zone.")]
-Top = Annotated[float | None, typer.Option("--top", metavar="M", help="From this measured depth.")]
-Base = Annotated[float | None, typer.Option("--base", metavar="M", help="To this measured depth.")]
+ZoneName = Annotated[str | None, typer.Option("--zone", metavar="ZONE", help="Use only this zone.")]
+Top = Annotated[
+    float | None,
+    typer.Option("--top", metavar="M", help="Use the logs from this measured depth, in m."),
+]
+Base = Annotated[
+    float | None,
+    typer.Option("--base", metavar="M", help="Use the logs down to this measured depth, in m."),
+]
 Scenarios = Annotated[
     list[str] | None,
-    typer.Option("--scenario", metavar="NAME", help="A scenario, or in-situ. Repeatable."),
+    typer.Option(
+        "--scenario",
+        metavar="NAME",
+        help=(
+            "Use the logs of this fluid-substitution scenario, or in-situ for the measured logs. "
+            "Repeatable."
+        ),
+    ),
 ]
 CubeBand = Annotated[
     str | None,
@@ -53,10 +75,20 @@ CubeBand = Annotated[
     ),
 ]
 Inputs = Annotated[
-    list[str] | None, typer.Option("--input", metavar="ROLE=FILE.sgy", help="An input volume.")
+    list[str] | None,
+    typer.Option(
+        "--input",
+        metavar="ROLE=FILE.sgy",
+        help="An input volume and its role, as in ip=ip.sgy. Repeatable.",
+    ),
 ]
 Units = Annotated[
-    list[str] | None, typer.Option("--unit", metavar="ROLE=UNIT", help="The unit of an input.")
+    list[str] | None,
+    typer.Option(
+        "--unit",
+        metavar="ROLE=UNIT",
+        help="The unit of an input volume, as in vp=km/s. Repeatable.",
+    ),
 ]
 
 

@@ -19,7 +19,10 @@ if TYPE_CHECKING:
     from rpcore.plugin.attribute import Attribute
 
 DepthUnit = Annotated[
-    str | None, option("m|ft", "The unit of depth in a log file: m by default.", "--depth-unit")
+    str | None,
+    option(
+        "m|ft", "The unit in which to write depths in a log file. The default is m.", "--depth-unit"
+    ),
 ]
 
 app = typer.Typer()
@@ -29,7 +32,7 @@ app.add_typer(volumes.app)
 @app.command()
 def attributes(
     name: Annotated[
-        str | None, typer.Argument(metavar="[ATTRIBUTE]", help="Show this one in full.")
+        str | None, typer.Argument(metavar="[ATTRIBUTE]", help="An attribute to describe in full.")
     ] = None,
     json: common.Json = False,
 ) -> None:
@@ -70,9 +73,20 @@ def _show(attribute: Attribute) -> None:
 @with_layout_options
 def compute(
     context: typer.Context,
-    attribute: Annotated[str, typer.Argument(metavar="ATTRIBUTE", help="See `rpcore attributes`.")],
+    attribute: Annotated[
+        str,
+        typer.Argument(
+            metavar="ATTRIBUTE", help="The attribute to compute. `rpcore attributes` lists them."
+        ),
+    ],
     output: Annotated[
-        list[str], option("[OUTPUT=]PATH", "A .sgy, .csv or .las file. Repeatable.", "--output")
+        list[str],
+        option(
+            "[OUTPUT=]PATH",
+            "The .sgy, .csv or .las file to write. Put OUTPUT= first to choose one of the "
+            "attribute's outputs. Repeatable.",
+            "--output",
+        ),
     ],
     well: Annotated[str | None, option("WELL", "Compute on this well's logs.", "--well")] = None,
     inputs: common.Inputs = None,
@@ -81,17 +95,23 @@ def compute(
     scale: recorded.AmplitudeScale = 1.0,
     unit: common.Units = None,
     calibration: Annotated[
-        str | None, option("NAME", "Take the parameters from a calibration.", "--calibration")
+        str | None,
+        option("NAME", "Take the parameters from this stored calibration.", "--calibration"),
     ] = None,
     settings: common.Settings = None,
     target_units: Annotated[
-        bool, typer.Option("--target-units", help="Give the calibration's estimate of its target.")
+        bool,
+        typer.Option(
+            "--target-units",
+            help="Convert the result to an estimate of the calibration's target, such as Sw.",
+        ),
     ] = False,
     input_set: Annotated[
         str | None, option("NAME", "Use this set of inputs, such as ip-is.", "--input-set")
     ] = None,
     scenario: Annotated[
-        str | None, option("NAME", "Use the well's logs of this scenario.", "--scenario")
+        str | None,
+        option("NAME", "Use the well's logs from this fluid-substitution scenario.", "--scenario"),
     ] = None,
     depth_unit: DepthUnit = None,
     overwrite: common.Overwrite = False,
@@ -190,7 +210,9 @@ def _outputs(items: Sequence[str], attribute: Attribute) -> dict[str | None, Pat
             try:
                 name = attribute.output(head).name
             except RpcoreError as error:
-                raise RpcoreError(f"{error} If that is all a file's name, write ./{item}") from None
+                raise RpcoreError(
+                    f"{error} If all of that is a file name, write ./{item}"
+                ) from None
         if name in outputs:
             raise RpcoreError(
                 f"--output gives {name or 'a path with no name'} twice. "

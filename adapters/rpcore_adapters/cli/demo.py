@@ -15,7 +15,11 @@ app = typer.Typer()
 @app.command()
 def demo(
     folder: Annotated[
-        Path, typer.Argument(metavar="[DIR]", help="For its files, and a project of its own.")
+        Path,
+        typer.Argument(
+            metavar="[DIR]",
+            help="The folder in which to write the demo's files and its own project.",
+        ),
     ] = Path("rpcore-demo"),
 ) -> None:
     """Model a synthetic field, and go from its wells and angle stacks to a map of its gas."""

@@ -47,26 +47,47 @@ def invert(
     wells: common.Wells = None,
     horizon: volumes.HorizonFiles = None,
     polarity: Polarity = "normal",
-    start: Annotated[float | None, option("MS", "Tie and score the wells from this time.")] = None,
-    end: Annotated[float | None, option("MS", "Tie and score the wells up to this time.")] = None,
+    start: Annotated[
+        float | None, option("MS", "Tie and score the wells from this time, in ms.")
+    ] = None,
+    end: Annotated[
+        float | None, option("MS", "Tie and score the wells up to this time, in ms.")
+    ] = None,
     method: Annotated[
-        str, option("METHOD", "One of bayesian, coloured and model-based.", "--method")
+        str,
+        option("METHOD", "The inversion method: bayesian, coloured or model-based.", "--method"),
     ] = "bayesian",
     name: Annotated[
-        str | None, option("NAME", "Store it under this name, and not CURVE-METHOD.", "--name")
+        str | None,
+        option(
+            "NAME", "The name to store the inversion under. The default is CURVE-METHOD.", "--name"
+        ),
     ] = None,
     also: Annotated[
-        list[str] | None, option("CURVE", "Test and store this curve too. Repeatable.", "--also")
+        list[str] | None,
+        option(
+            "CURVE",
+            "Also test and store this curve, so that it can be written later. Repeatable.",
+            "--also",
+        ),
     ] = None,
     high_cut: Annotated[
-        float, option("HZ", "The frequency at which the model is cut.", "--high-cut")
+        float,
+        option("HZ", "The high-cut frequency of the low-frequency model, in Hz.", "--high-cut"),
     ] = 8.0,
     max_shift: Annotated[
-        float, option("MS", "The largest bulk shift to try for a well.", "--max-shift")
+        float, option("MS", "The largest bulk shift to try for a well, in ms.", "--max-shift")
     ] = 24.0,
     max_distance: MaxDistance = 100.0,
     extend: Annotated[
-        bool, typer.Option("--extend", help="Hold the model's end values far beyond the logs.")
+        bool,
+        typer.Option(
+            "--extend",
+            help=(
+                "Extend the model's end values to the ends of the traces. Otherwise the results "
+                "are undefined far beyond the logs."
+            ),
+        ),
     ] = False,
     figure: common.Figure = None,
     horizon_name: volumes.HorizonNames = None,
@@ -127,7 +148,7 @@ def invert(
 def list_inversions(
     context: typer.Context,
     history: Annotated[
-        bool, typer.Option("--all", help="Also list those that a later one has superseded.")
+        bool, typer.Option("--all", help="Also list inversions that have been superseded.")
     ] = False,
     json: common.Json = False,
 ) -> None:

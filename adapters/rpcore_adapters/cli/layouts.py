@@ -26,25 +26,47 @@ class _LayoutOption(NamedTuple):
 
 
 _OPTIONS = {
-    "inline_byte": _LayoutOption("inline_byte", int, "BYTE", "Where inline numbers start (189)."),
-    "crossline_byte": _LayoutOption(
-        "crossline_byte", int, "BYTE", "Where crossline numbers start (193)."
+    "inline_byte": _LayoutOption(
+        "inline_byte",
+        int,
+        "BYTE",
+        "The trace-header byte of the inline number. The default is 189.",
     ),
-    "x_byte": _LayoutOption("x_byte", int, "BYTE", "Where X starts (181, or else 73)."),
-    "y_byte": _LayoutOption("y_byte", int, "BYTE", "Where Y starts (four bytes after X)."),
-    "xy_format": _LayoutOption("xy_format", str, "FORMAT", "X and Y as integer, ieee or ibm."),
+    "crossline_byte": _LayoutOption(
+        "crossline_byte",
+        int,
+        "BYTE",
+        "The trace-header byte of the crossline number. The default is 193.",
+    ),
+    "x_byte": _LayoutOption(
+        "x_byte", int, "BYTE", "The trace-header byte of X. The default is 181, or else 73."
+    ),
+    "y_byte": _LayoutOption(
+        "y_byte", int, "BYTE", "The trace-header byte of Y. The default is four bytes after X."
+    ),
+    "xy_format": _LayoutOption(
+        "xy_format", str, "FORMAT", "How X and Y are stored: integer, ieee or ibm."
+    ),
     "xy_unit": _LayoutOption("xy_unit", str, "m|ft", "The unit of the volume's X and Y."),
     "sample_format": _LayoutOption(
-        "sample_format", str, "FORMAT", "Samples as ibm, ieee, int16 and so on, if marked wrongly."
+        "sample_format",
+        str,
+        "FORMAT",
+        "The sample format, such as ibm, ieee or int16, if the header is wrong.",
     ),
-    "domain": _LayoutOption("domain", str, "time|depth", "What the volume's Z axis is."),
+    "domain": _LayoutOption("domain", str, "time|depth", "Whether the volume is in time or depth."),
     "first_sample": _LayoutOption(
         "first_sample", float, "Z", "The start time in ms, or depth in m, if the headers are wrong."
     ),
     "sample_interval": _LayoutOption(
-        "sample_interval", float, "STEP", "The step in ms or m, if the headers are wrong."
+        "sample_interval",
+        float,
+        "STEP",
+        "The sample interval in ms or m, if the headers are wrong.",
     ),
-    "input_null": _LayoutOption("null", float, "VALUE", "The input value that means undefined."),
+    "input_null": _LayoutOption(
+        "null", float, "VALUE", "The null value that marks undefined samples in the input."
+    ),
 }
 
 

@@ -20,19 +20,42 @@ app = typer.Typer()
 def low_frequency(
     context: typer.Context,
     curve: CurveArgument,
-    like: Annotated[Path, typer.Option(metavar="FILE.sgy", help="The stack to be inverted.")],
-    output: Annotated[Path, typer.Option(metavar="FILE.sgy", help="The model to write.")],
+    like: Annotated[
+        Path,
+        typer.Option(
+            metavar="FILE.sgy",
+            help="The stack to be inverted. The model gets its traces and samples.",
+        ),
+    ],
+    output: Annotated[Path, typer.Option(metavar="FILE.sgy", help="The SEG-Y file to write.")],
     wells: Wells = None,
     horizon: volumes.HorizonFiles = None,
     horizon_name: volumes.HorizonNames = None,
     horizon_unit: volumes.HorizonUnit = None,
-    high_cut: Annotated[float, typer.Option(metavar="HZ", help="Halve the amplitude here.")] = 8.0,
+    high_cut: Annotated[
+        float,
+        typer.Option(
+            metavar="HZ",
+            help="The high-cut frequency in Hz, at which the amplitude of the logs is halved.",
+        ),
+    ] = 8.0,
     shifts: Annotated[
         list[str] | None,
-        typer.Option("--shift", metavar="WELL=MS", help="A well's bulk shift. Repeatable."),
+        typer.Option(
+            "--shift",
+            metavar="WELL=MS",
+            help="A well's bulk shift from `rpcore tie`, in ms. Repeatable.",
+        ),
     ] = None,
     extend: Annotated[
-        bool, typer.Option("--extend", help="Hold the end values above and below the logs.")
+        bool,
+        typer.Option(
+            "--extend",
+            help=(
+                "Extend the model's end values above and below the logs, where it is otherwise "
+                "undefined."
+            ),
+        ),
     ] = False,
     overwrite: Overwrite = False,
     *,

@@ -52,7 +52,9 @@ def _options(
     db: Annotated[
         str,
         typer.Option(
-            envvar="RPCORE_DB", metavar="PATH|URL", help="A SQLite file or a PostgreSQL URL."
+            envvar="RPCORE_DB",
+            metavar="PATH|URL",
+            help="The project database: a SQLite file or a PostgreSQL URL.",
         ),
     ] = "rpcore.db",
     version: Annotated[
@@ -73,7 +75,7 @@ class _Command(CommandWithExample):
             if given.count(option) > 1 and not (
                 option.multiple or getattr(option, "is_flag", False)
             ):
-                raise RpcoreError(f"{option.opts[0]} is given twice, and takes one value.")
+                raise RpcoreError(f"{option.opts[0]} is given twice, but takes only one value.")
         return super().parse_args(ctx, args)
 
 

@@ -20,24 +20,43 @@ app = typer.Typer()
 @with_layout_options
 def map_volume(
     context: typer.Context,
-    volume: Annotated[Path, typer.Argument(metavar="FILE", help="A stack, or any result.")],
+    volume: Annotated[
+        Path,
+        typer.Argument(
+            metavar="FILE", help="The volume to map: a stack, or any computed attribute."
+        ),
+    ],
     horizon: Annotated[
         list[Path],
-        option("FILE", "The horizon. Give a second for the window to end at it.", "--horizon"),
+        option(
+            "FILE",
+            "The horizon to map along. Give a second horizon to end the window there.",
+            "--horizon",
+        ),
     ],
     window: Annotated[
         tuple[float, float],
-        option("TOP BOTTOM", "In ms or m below the horizon; negative is above.", "--window"),
+        option(
+            "TOP BOTTOM",
+            "The top and bottom of the window, in ms or m below the horizon. Negative values are "
+            "above it.",
+            "--window",
+        ),
     ] = (0.0, 0.0),
     statistic: Annotated[
         str | None,
-        option("NAME", "One of value, mean, rms, min, max, extreme and thickness.", "--statistic"),
+        option(
+            "NAME", "What to map: value, mean, rms, min, max, extreme or thickness.", "--statistic"
+        ),
     ] = None,
     code: Annotated[
         int | None, option("CODE", "Map the thickness of the class with this code.", "--class")
     ] = None,
     output: Annotated[
-        Path | None, option("FILE.csv", "Write a row for each trace.", "--output")
+        Path | None,
+        option(
+            "FILE.csv", "Write the map to this CSV file, with one row for each trace.", "--output"
+        ),
     ] = None,
     figure: common.Figure = None,
     horizon_name: volumes.HorizonNames = None,
@@ -47,7 +66,7 @@ def map_volume(
     *,
     stated: LayoutFlags,
 ) -> None:
-    """Map a volume at a horizon, or in a window about it, as a table and a figure."""
+    """Map a volume at a horizon, or in a window around it, as a table and a figure."""
     import numpy as np
 
     from rpcore_adapters.seismic import horizon_map, write_map

@@ -85,13 +85,21 @@ def import_(
     survey: SurveyArgument,
     well: Wells = None,
     curve: Annotated[
-        list[str] | None, option("ROLE=LOG", "The log that serves a role, or ROLE= for none.")
+        list[str] | None,
+        option(
+            "ROLE=LOG",
+            "Choose the log for a role. Write ROLE= to leave the role empty. Repeatable.",
+        ),
     ] = None,
     unit: Annotated[
         list[str] | None, option("LOG=UNIT", "A log's unit, if the survey's is missing or wrong.")
     ] = None,
     replace: Annotated[
-        bool, typer.Option("--replace", help="Let the survey overrule what came from elsewhere.")
+        bool,
+        typer.Option(
+            "--replace",
+            help="Let the survey's data replace data that were imported from other sources.",
+        ),
     ] = False,
     json: Json = False,
 ) -> None:
@@ -126,10 +134,20 @@ def import_(
 @group.command()
 def install(
     context: typer.Context,
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where the scripts are to stay.")],
+    folder: Annotated[
+        Path,
+        typer.Argument(
+            metavar="DIR",
+            help="The folder in which to keep the scripts. OpendTect runs them from there.",
+        ),
+    ],
     survey: Annotated[
         Path | None,
-        option("SURVEY", "Add a set to this survey, with its cubes chosen.", "--survey"),
+        option(
+            "SURVEY",
+            "Also add an attribute set to this survey, with its input cubes already chosen.",
+            "--survey",
+        ),
     ] = None,
     inputs: Annotated[
         list[str] | None,
@@ -137,22 +155,41 @@ def install(
     ] = None,
     unit: Units = None,
     remove: Annotated[
-        bool, typer.Option("--remove", help="Only remove the set that was added to the survey.")
+        bool,
+        typer.Option(
+            "--remove", help="Remove rpcore's attribute set from --survey, and install nothing."
+        ),
     ] = False,
     interpreter: Annotated[
         Path | None,
-        typer.Option(metavar="PYTHON", help="A Python that has rpcore, if not this one."),
+        typer.Option(
+            metavar="PYTHON",
+            help=(
+                "The Python that runs the scripts. It must have rpcore installed. The default is "
+                "the current one."
+            ),
+        ),
     ] = None,
     header_bytes: Annotated[
         int | None,
-        typer.Option(metavar="40|44", help="The size of the host's header, if it is misread."),
+        typer.Option(
+            metavar="40|44",
+            help=(
+                "The size in bytes of the header that OpendTect sends, if the scripts misread it: "
+                "44 from the plugin's release 7.0.9, and 40 before."
+            ),
+        ),
     ] = None,
     overwrite: Annotated[
-        bool, typer.Option("--overwrite", help="Replace files that are not as rpcore wrote them.")
+        bool,
+        typer.Option(
+            "--overwrite",
+            help="Replace files in DIR that rpcore did not write, or that have been edited.",
+        ),
     ] = False,
     json: Json = False,
 ) -> None:
-    """Write a script for every attribute, and sets with every calibration and polygon set."""
+    """Install the attributes, calibrations and polygon sets in OpendTect as scripts and sets."""
     from rpcore_adapters import opendtect
     from rpcore_db.location import parse_location
 

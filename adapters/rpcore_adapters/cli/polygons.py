@@ -29,35 +29,63 @@ app = typer.Typer()
 group = typer.Typer(help="Draw, learn, score and exchange polygon sets.", no_args_is_help=True)
 app.add_typer(group, name="polygons")
 
-_AXIS = "A role, mnemonic or calibration, or an output such as 'fluid-term(c=2.2)'."
+_AXIS = (
+    "The curve on the X axis: a role, mnemonic or calibration, or an output such as "
+    "'fluid-term(c=2.2)'."
+)
 SetName = Annotated[str, typer.Argument(metavar="SET", help="A polygon set's name.")]
 ClassName = Annotated[str, typer.Argument(metavar="CLASS", help="A class's name.")]
 X = Annotated[str | None, typer.Option("--x", metavar="CURVE", help=_AXIS)]
-Y = Annotated[str | None, typer.Option("--y", metavar="CURVE", help="As --x.")]
+Y = Annotated[
+    str | None,
+    typer.Option(
+        "--y", metavar="CURVE", help="The curve on the Y axis, given in the same way as --x."
+    ),
+]
 Owner = Annotated[
     str | None,
-    typer.Option("--well", metavar="WELL", help="The set is this well's, not the field's."),
+    typer.Option(
+        "--well", metavar="WELL", help="Store the set for this well instead of the whole field."
+    ),
 ]
-Version = Annotated[int | None, typer.Option(metavar="N", help="An earlier version.")]
-Replace = Annotated[bool, typer.Option("--replace", help="Follow a stored set of this name.")]
+Version = Annotated[
+    int | None, typer.Option(metavar="N", help="Use this version of the set instead of the latest.")
+]
+Replace = Annotated[
+    bool,
+    typer.Option("--replace", help="If a set of this name exists, store this as its next version."),
+]
 LabelRules = Annotated[
     list[str] | None,
     typer.Option(
         "--label",
         metavar="CLASS=RULE",
-        help="Such as 'gas=sw<0.5 and vsh<0.3', 'sand=LITH=30000', 'pay=zone:Hugin', "
-        "'oil=scenario:oil and sw<1' or 'shale=rest'. The first that holds has a sample.",
+        help=(
+            "A class and the rule that selects its samples, such as 'gas=sw<0.5 and vsh<0.3', "
+            "'sand=LITH=30000', 'pay=zone:Hugin', 'oil=scenario:oil and sw<1' or 'shale=rest'. A "
+            "sample belongs to the first rule that it meets. Repeatable."
+        ),
     ),
 ]
 Priors = Annotated[
     list[str] | None,
     typer.Option(
-        "--prior", metavar="CLASS=P", help="In place of the class's share of the samples."
+        "--prior",
+        metavar="CLASS=P",
+        help=(
+            "The prior probability of a class. The default is its share of the samples. Repeatable."
+        ),
     ),
 ]
 Scale = Annotated[
     str,
-    typer.Option(metavar="X,Y", help="The file's numbers over rpcore's: 1000 for SI impedance."),
+    typer.Option(
+        metavar="X,Y",
+        help=(
+            "For each axis, the file's values divided by rpcore's. Use 1000 for impedance in SI "
+            "units."
+        ),
+    ),
 ]
 
 
@@ -88,13 +116,20 @@ def add(
     context: typer.Context,
     name: SetName,
     class_name: ClassName,
-    vertices: Annotated[str, typer.Option(metavar='"X,Y X,Y X,Y ..."', help="Round the outline.")],
+    vertices: Annotated[
+        str,
+        typer.Option(
+            metavar='"X,Y X,Y X,Y ..."', help="The polygon's vertices, in order around its outline."
+        ),
+    ],
     x: X = None,
     y: Y = None,
-    colour: Annotated[str | None, typer.Option(metavar="#RRGGBB", help="Of the class.")] = None,
+    colour: Annotated[
+        str | None, typer.Option(metavar="#RRGGBB", help="The colour of the class.")
+    ] = None,
     well: Owner = None,
 ) -> None:
-    """Add a polygon to a class. A new set needs its axes; a new class comes last."""
+    """Add a polygon to a class. A new set needs --x and --y, and a new class is put last."""
     from rpcore.classification.geometry import checked_polygon
     from rpcore_adapters.polygons import add_polygon
 
@@ -137,7 +172,7 @@ def history(context: typer.Context, name: SetName, as_json: Json = False) -> Non
 
 @group.command()
 def remove(context: typer.Context, name: SetName, class_name: ClassName) -> None:
-    """Remove a class, as a new version. The others keep their codes."""
+    """Remove a class and store the result as a new version. The other classes keep their codes."""
     from rpcore_adapters.polygons import edit_polygon_set
 
     text.print_set(edit_polygon_set(open_store(context), name, lambda s: s.without(class_name)))
@@ -157,9 +192,12 @@ def retire(context: typer.Context, name: SetName) -> None:
 def order(
     context: typer.Context,
     name: SetName,
-    classes: Annotated[list[str], typer.Argument(metavar="CLASS...", help="These come first.")],
+    classes: Annotated[
+        list[str],
+        typer.Argument(metavar="CLASS...", help="The classes to put first, in order of priority."),
+    ],
 ) -> None:
-    """Set which class has a sample where polygons overlap. Codes do not change."""
+    """Set which class takes priority where polygons overlap. The class codes do not change."""
     from rpcore_adapters.polygons import edit_polygon_set
 
     text.print_set(edit_polygon_set(open_store(context), name, lambda s: s.ordered(classes)))
@@ -169,7 +207,12 @@ def order(
 def restore(
     context: typer.Context,
     name: SetName,
-    version: Annotated[int, typer.Argument(metavar="VERSION", help="See `polygons history`.")],
+    version: Annotated[
+        int,
+        typer.Argument(
+            metavar="VERSION", help="The version to restore. `rpcore polygons history` lists them."
+        ),
+    ],
 ) -> None:
     """Store an earlier version again, as the latest."""
     from rpcore_adapters.polygons import load_polygon_set, save_polygon_set
@@ -181,15 +224,24 @@ def restore(
 @group.command("import")
 def import_set(
     context: typer.Context,
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="OpendTect's, GeoJSON or rpcore's.")],
-    name: Annotated[str | None, typer.Option(metavar="SET", help="In place of the file's.")] = None,
+    file: Annotated[
+        Path,
+        typer.Argument(
+            metavar="FILE",
+            help="The file to read: rpcore's JSON, GeoJSON or an OpendTect crossplot selection.",
+        ),
+    ],
+    name: Annotated[
+        str | None,
+        typer.Option(metavar="SET", help="A name for the set, instead of the one in the file."),
+    ] = None,
     x: X = None,
     y: Y = None,
     scale: Scale = "1,1",
     well: Owner = None,
     replace: Replace = False,
 ) -> None:
-    """Store the set in a file. Give --x and --y unless rpcore wrote it as JSON or GeoJSON."""
+    """Import a set from a file. Give --x and --y unless rpcore wrote it as JSON or GeoJSON."""
     from rpcore_adapters.polygons import read_polygon_set
     from rpcore_adapters.polygons.storage import resolve_axis, save_new_polygon_set
 
@@ -204,17 +256,31 @@ def export(
     context: typer.Context,
     name: SetName,
     output: Annotated[
-        Path, typer.Option(metavar="FILE", help=".json, .geojson, or .txt for OpendTect.")
+        Path,
+        typer.Option(
+            metavar="FILE", help="The file to write: .json, .geojson, or .txt for OpendTect."
+        ),
     ],
     format: Annotated[
-        str | None, typer.Option(metavar="NAME", help="rpcore, geojson or opendtect.")
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help=(
+                "The format to write: rpcore, geojson or opendtect. By default the file's suffix "
+                "decides."
+            ),
+        ),
     ] = None,
     version: Version = None,
     x_name: Annotated[str | None, typer.Option(help="The X axis's name in OpendTect.")] = None,
     y_name: Annotated[str | None, typer.Option(help="The Y axis's name in OpendTect.")] = None,
     scale: Scale = "1,1",
     clip: Annotated[
-        str | None, typer.Option(metavar='"X,Y X,Y"', help="Two corners of OpendTect's plot.")
+        str | None,
+        typer.Option(
+            metavar='"X,Y X,Y"',
+            help="Trim the polygons to OpendTect's crossplot, given by two opposite corners.",
+        ),
     ] = None,
     overwrite: Overwrite = False,
 ) -> None:
@@ -240,14 +306,22 @@ def propose(
     context: typer.Context,
     name: SetName,
     x: Annotated[str, typer.Option("--x", metavar="CURVE", help=_AXIS)],
-    y: Annotated[str, typer.Option("--y", metavar="CURVE", help="As --x.")],
+    y: Annotated[
+        str,
+        typer.Option(
+            "--y", metavar="CURVE", help="The curve on the Y axis, given in the same way as --x."
+        ),
+    ],
     labels: LabelRules = None,
     well: Wells = None,
     zone: ZoneName = None,
     top: Top = None,
     base: Base = None,
     priors: Priors = None,
-    coverage: Annotated[float, typer.Option(help="How much of each class to enclose.")] = 0.99,
+    coverage: Annotated[
+        float,
+        typer.Option(help="The largest fraction of each class that its polygons may enclose."),
+    ] = 0.99,
     band: CubeBand = None,
     replace: Replace = False,
 ) -> None:
@@ -284,7 +358,7 @@ def learn(
     priors: Priors = None,
     band: CubeBand = None,
 ) -> None:
-    """Give a set the class statistics and priors that `class-probability` needs."""
+    """Estimate the class statistics and priors that `class-probability` needs."""
     from rpcore.classification import PolygonSet
     from rpcore.logs import Interval
     from rpcore_adapters.polygons import edit_polygon_set, learn_statistics
@@ -309,7 +383,13 @@ def score(
     zone: ZoneName = None,
     top: Top = None,
     base: Base = None,
-    bayes: Annotated[bool, typer.Option("--bayes", help="Score the most likely class.")] = False,
+    bayes: Annotated[
+        bool,
+        typer.Option(
+            "--bayes",
+            help="Score the most likely class, from the class statistics, instead of the polygons.",
+        ),
+    ] = False,
     band: CubeBand = None,
     as_json: Json = False,
 ) -> None:
@@ -338,10 +418,16 @@ def thickness(
     zone: ZoneName = None,
     top: Top = None,
     base: Base = None,
-    scenario: Annotated[str | None, typer.Option(metavar="NAME", help="Not in situ.")] = None,
+    scenario: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="Use the logs of this fluid-substitution scenario instead of the in-situ logs.",
+        ),
+    ] = None,
     as_json: Json = False,
 ) -> None:
-    """Give the net thickness of each class in each well."""
+    """Compute the net thickness of each class in each well."""
     from rpcore.logs import Interval
     from rpcore_adapters.polygons import load_polygon_set, net_thickness
     from rpcore_adapters.wells.each_well import each_well

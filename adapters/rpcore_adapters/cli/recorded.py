@@ -17,25 +17,41 @@ if TYPE_CHECKING:
     from rpcore_db import Store
 
 GathersFile = Annotated[
-    Path | None, option("FILE", "Angle gathers, with degrees in the offset field.", "--gathers")
+    Path | None,
+    option(
+        "FILE",
+        "A file of angle gathers, with the angle in degrees in the offset field.",
+        "--gathers",
+    ),
 ]
 GatherAngles = Annotated[
     tuple[float, float] | None,
-    option("LOW HIGH", "The angles of the gathers to fit; the default is 0 to 35.", "--angles"),
+    option(
+        "LOW HIGH",
+        "The lowest and highest angle of the gathers to fit, in degrees. The default is 0 to 35.",
+        "--angles",
+    ),
 ]
 AmplitudeScale = Annotated[
     float,
-    option("SCALE", "The stacks' amplitude for a reflection coefficient of 1.", "--scale"),
+    option(
+        "SCALE",
+        "The seismic amplitude that corresponds to a reflection coefficient of 1, from `rpcore "
+        "tie`.",
+        "--scale",
+    ),
 ]
 StripCut = Annotated[
     float | None,
-    option("HZ", "The high cut of the logs that are painted on sections.", "--high-cut"),
+    option(
+        "HZ", "The high-cut frequency, in Hz, of the logs that are drawn on sections.", "--high-cut"
+    ),
 ]
 
 
 WellShifts = Annotated[
     list[str] | None,
-    option("WELL=MS", "The bulk shift of a well's tie. Repeatable.", "--well-shift"),
+    option("WELL=MS", "A well's bulk shift from `rpcore tie`, in ms. Repeatable.", "--well-shift"),
 ]
 
 

@@ -18,18 +18,25 @@ app = typer.Typer()
 @with_layout_options
 def report(
     context: typer.Context,
-    output: Annotated[Path, option("FILE.html", "The file to write.")],
+    output: Annotated[Path, option("FILE.html", "The HTML file to write.")],
     well: common.Wells = None,
     zone: common.ZoneName = None,
     top: common.Top = None,
     base: common.Base = None,
-    title: Annotated[str, option("TEXT", "The heading.")] = "rpcore report",
+    title: Annotated[str, option("TEXT", "The title of the report.")] = "rpcore report",
     model: Annotated[
-        str, option("NAME", "The template's rock model; --set tunes it.")
+        str,
+        option(
+            "NAME", "The rock model for the crossplot template. Use --set to change its parameters."
+        ),
     ] = "soft-sand",
     settings: common.Settings = None,
     plugs: Annotated[
-        Path | None, option("FILE", "Laboratory plugs to rank, as `rank-plugs` reads them.")
+        Path | None,
+        option(
+            "FILE",
+            "A table of laboratory plugs to rank, in the form that `rpcore rank-plugs` reads.",
+        ),
     ] = None,
     inputs: common.Inputs = None,
     units: common.Units = None,
@@ -38,20 +45,31 @@ def report(
     scale: recorded.AmplitudeScale = 1.0,
     high_cut: recorded.StripCut = None,
     well_shift: recorded.WellShifts = None,
-    inline: Annotated[int | None, option("N", "The section; else one through the wells.")] = None,
-    crossline: Annotated[int | None, option("N", "The section.")] = None,
-    z: Annotated[float | None, option("MS|M", "A time or depth slice.")] = None,
-    horizon: Annotated[Path | None, option("FILE", "A slice along this horizon.")] = None,
+    inline: Annotated[
+        int | None, option("N", "Show this inline. The default is a section through the wells.")
+    ] = None,
+    crossline: Annotated[int | None, option("N", "Show this crossline.")] = None,
+    z: Annotated[
+        float | None, option("MS|M", "Show a slice at this time in ms or depth in m.")
+    ] = None,
+    horizon: Annotated[Path | None, option("FILE", "Show a slice along this horizon.")] = None,
     horizon_name: volumes.HorizonName = None,
     horizon_unit: volumes.HorizonUnit = None,
-    shift: Annotated[float, option("MS|M", "Cut this far below the horizon.")] = 0.0,
-    window: Annotated[float, option("MS|M", "Average this far on either side of it.")] = 0.0,
-    c: Annotated[list[float] | None, option("C", "A c for fluid-term slices. Repeatable.")] = None,
+    shift: Annotated[
+        float, option("MS|M", "Take the horizon slice this far below the horizon, in ms or m.")
+    ] = 0.0,
+    window: Annotated[
+        float, option("MS|M", "Average over this many ms or m above and below the horizon slice.")
+    ] = 0.0,
+    c: Annotated[
+        list[float] | None,
+        option("C", "A value of c at which to show a slice of the fluid term. Repeatable."),
+    ] = None,
     overwrite: common.Overwrite = False,
     *,
     stated: LayoutFlags,
 ) -> None:
-    """Write the verdict and its evidence as one HTML file; with --input, sections too."""
+    """Write an HTML report of the calibrations and their evidence. --input adds sections."""
     from rpcore.logs import Interval
     from rpcore_adapters import wells
     from rpcore_adapters.formats import read_horizon

@@ -28,17 +28,22 @@ def _check_figure(figure: Path | None, overwrite: bool) -> None:
 @app.command("fit-template")
 def fit_template(
     context: typer.Context,
-    model: Annotated[str, typer.Argument(metavar="MODEL", help="See `rpcore models`.")],
+    model: Annotated[
+        str,
+        typer.Argument(metavar="MODEL", help="The rock model to fit. `rpcore models` lists them."),
+    ],
     fit: Annotated[
         list[str] | None,
-        option("PARAMETER", "A parameter to fit: shear_factor by default. Give one or two."),
+        option("PARAMETER", "A parameter to fit. Give one or two. The default is shear_factor."),
     ] = None,
     well: common.Wells = None,
     zone: common.ZoneName = None,
     top: common.Top = None,
     base: common.Base = None,
     settings: common.Settings = None,
-    name: Annotated[str | None, typer.Option(help="A name for the result.")] = None,
+    name: Annotated[
+        str | None, typer.Option(help="The name to store the calibration under.")
+    ] = None,
     seed: Annotated[int, typer.Option(min=0, help="Random seed for the test against chance.")] = 0,
     figure: common.Figure = None,
     overwrite: common.Overwrite = False,
@@ -84,9 +89,17 @@ def invasion(
     zone: common.ZoneName = None,
     top: common.Top = None,
     base: common.Base = None,
-    wet_zone: Annotated[str | None, option("ZONE", "Check against this zone's wet sand.")] = None,
-    wet_top: Annotated[float | None, option("M", "Check against wet sand from this depth.")] = None,
-    wet_base: Annotated[float | None, option("M", "Check against wet sand to this depth.")] = None,
+    wet_zone: Annotated[
+        str | None, option("ZONE", "Check the correction against the wet sand in this zone.")
+    ] = None,
+    wet_top: Annotated[
+        float | None,
+        option("M", "Check the correction against wet sand from this measured depth, in m."),
+    ] = None,
+    wet_base: Annotated[
+        float | None,
+        option("M", "Check the correction against wet sand down to this measured depth, in m."),
+    ] = None,
     settings: common.Settings = None,
     figure: common.Figure = None,
     overwrite: common.Overwrite = False,
@@ -129,15 +142,28 @@ def invasion(
 @app.command("rank-plugs")
 def rank_plugs(
     file: Annotated[
-        Path, typer.Argument(metavar="FILE", help="Velocities and densities, dry and saturated.")
+        Path,
+        typer.Argument(
+            metavar="FILE",
+            help="A table of the plugs' velocities and densities, both dry and saturated.",
+        ),
     ],
     column: Annotated[
         list[str] | None,
         option("QUANTITY=HEADING", "The column of a quantity, such as vp_dry or rho_saturated."),
     ] = None,
-    unit: Annotated[list[str] | None, option("QUANTITY=UNIT", "The unit of a column.")] = None,
-    pressure: Annotated[float | None, option("MPA", "Use only the rows at this pressure.")] = None,
-    clay_max: Annotated[float | None, option("FRACTION", "Leave out plugs with more clay.")] = None,
+    unit: Annotated[
+        list[str] | None,
+        option(
+            "QUANTITY=UNIT", "The unit of a quantity, if the file does not state it. Repeatable."
+        ),
+    ] = None,
+    pressure: Annotated[
+        float | None, option("MPA", "Use only the rows at this pressure, in MPa.")
+    ] = None,
+    clay_max: Annotated[
+        float | None, option("FRACTION", "Leave out plugs whose clay fraction is above this.")
+    ] = None,
     split: Annotated[
         list[str] | None,
         option("QUANTITY=FRACTION", "Also rank the plugs on each side of this clay or porosity."),
@@ -146,7 +172,7 @@ def rank_plugs(
     overwrite: common.Overwrite = False,
     as_json: common.Json = False,
 ) -> None:
-    """Order the attributes by how well they tell dry plugs from saturated ones, by pressure."""
+    """Rank the attributes by how well they separate dry from saturated plugs at each pressure."""
     from rpcore_adapters import wells
 
     try:

@@ -42,14 +42,21 @@ def derive(
     what: Annotated[
         str | None,
         typer.Argument(
-            metavar="[LOG]", help="shale-volume, porosity, sw, shear or a plugin's log."
+            metavar="[LOG]",
+            help="The log to derive: shale-volume, porosity, sw, shear, or one from a plugin.",
         ),
     ] = None,
-    method: Annotated[str | None, option("NAME", "One of those listed above.")] = None,
+    method: Annotated[
+        str | None, option("NAME", "The method to use, from those listed above.")
+    ] = None,
     well: Wells = None,
     settings: Settings = None,
     curve: Annotated[
-        list[str] | None, option("ROLE=MNEMONIC", "Read this curve for an input role.")
+        list[str] | None,
+        option(
+            "ROLE=MNEMONIC",
+            "Use this curve for an input role, instead of the usual one. Repeatable.",
+        ),
     ] = None,
     zone: ZoneName = None,
     top: Top = None,
@@ -112,7 +119,11 @@ def _list_derivations(as_json: bool) -> None:
 def substitute(
     context: typer.Context,
     scenario: Annotated[
-        str, typer.Argument(metavar="SCENARIO", help="brine, oil, gas, or a name of your own.")
+        str,
+        typer.Argument(
+            metavar="SCENARIO",
+            help="The scenario to create: brine, oil, gas, or a name of your own.",
+        ),
     ],
     well: Wells = None,
     zone: ZoneName = None,
@@ -121,7 +132,7 @@ def substitute(
     settings: Settings = None,
     as_json: Json = False,
 ) -> None:
-    """Put another fluid in the wells' sands (Gassmann), and store the logs as a scenario.
+    """Substitute the pore fluid in the wells' sands (Gassmann), and store the logs as a scenario.
 
     The scenarios oil and gas are at Sw = 0.2, unless oil_saturation or gas_saturation is set.
     Where a well holds hydrocarbon now, say which with --set hydrocarbon=oil or gas.
@@ -146,14 +157,32 @@ def substitute(
 @app.command("core-c")
 def core_c(
     context: typer.Context,
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="Velocities of dry core plugs.")],
+    file: Annotated[
+        Path,
+        typer.Argument(metavar="FILE", help="A table of velocities measured on dry core plugs."),
+    ],
     column: Annotated[
-        list[str] | None, option("QUANTITY=HEADING", "For vp, vs, clay, porosity or pressure.")
+        list[str] | None,
+        option(
+            "QUANTITY=HEADING",
+            "The heading of the column that holds vp, vs, clay, porosity or pressure. Repeatable.",
+        ),
     ] = None,
-    unit: Annotated[list[str] | None, option("QUANTITY=UNIT", "The unit of a column.")] = None,
-    pressure: Annotated[float | None, option("MPA", "Only rows at this pressure.")] = None,
-    clay_max: Annotated[float | None, option("FRACTION", "Only rows with up to this clay.")] = None,
-    name: Annotated[str | None, typer.Option(help="A name for the result.")] = None,
+    unit: Annotated[
+        list[str] | None,
+        option(
+            "QUANTITY=UNIT", "The unit of a quantity, if the file does not state it. Repeatable."
+        ),
+    ] = None,
+    pressure: Annotated[
+        float | None, option("MPA", "Use only the rows at this pressure, in MPa.")
+    ] = None,
+    clay_max: Annotated[
+        float | None, option("FRACTION", "Leave out plugs whose clay fraction is above this.")
+    ] = None,
+    name: Annotated[
+        str | None, typer.Option(help="The name to store the calibration under.")
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Find the dry-rock c from core, and store it as a calibration of fluid-term."""
@@ -180,17 +209,37 @@ def rank(
     top: Top = None,
     base: Base = None,
     scenario: Scenarios = None,
-    hydrocarbon_zone: Annotated[str | None, option("ZONE", "Label by zones, not by Sw.")] = None,
-    wet_zone: Annotated[str | None, option("ZONE", "The zone to set against it.")] = None,
-    sw_max: Annotated[float, option("SW", "Hydrocarbon up to this.")] = 0.5,
-    sw_min: Annotated[float, option("SW", "Wet from this.")] = 0.9,
-    vsh_max: Annotated[float | None, option("VSH", "Leave out shalier rock.")] = None,
-    by: Annotated[str, option("coefficient|roc", "What to order by.")] = "coefficient",
+    hydrocarbon_zone: Annotated[
+        str | None,
+        option(
+            "ZONE",
+            "Label the samples in this zone as hydrocarbon, instead of labelling by Sw. It needs "
+            "--wet-zone.",
+        ),
+    ] = None,
+    wet_zone: Annotated[
+        str | None,
+        option("ZONE", "Label the samples in this zone as wet. It needs --hydrocarbon-zone."),
+    ] = None,
+    sw_max: Annotated[
+        float, option("SW", "The highest water saturation that counts as hydrocarbon.")
+    ] = 0.5,
+    sw_min: Annotated[float, option("SW", "The lowest water saturation that counts as wet.")] = 0.9,
+    vsh_max: Annotated[
+        float | None, option("VSH", "Leave out samples whose shale volume is above this fraction.")
+    ] = None,
+    by: Annotated[
+        str,
+        option(
+            "coefficient|roc",
+            "Sort by the indicator coefficient, or by the area under the ROC curve.",
+        ),
+    ] = "coefficient",
     figure: Figure = None,
     overwrite: Overwrite = False,
     as_json: Json = False,
 ) -> None:
-    """Order the attributes and calibrations by how well they tell hydrocarbon from wet rock."""
+    """Rank the attributes and calibrations by how well they separate hydrocarbon from wet rock."""
     from rpcore.logs import Interval
     from rpcore_adapters.wells import rank_indicators
 
@@ -233,6 +282,6 @@ def print_ranking(ranking: "Ranking", title: str) -> None:
     ]
     print_table(["Indicator", "Coefficient", "ROC area", "Hydrocarbon reads", "r"], rows, title)
     if any(x.fitted_here for x in ranking.indicators):
-        print("* Fitted on some of these samples, which flatters it.")
+        print("* Fitted on some of these samples, so its score is too optimistic.")
     if ranking.chance is not None:
         print(f"By chance, the best of these could reach r = {ranking.chance:.2f}.")

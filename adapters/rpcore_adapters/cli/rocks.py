@@ -22,21 +22,37 @@ app = typer.Typer()
 
 @app.command()
 def fluids(
-    temperature: Annotated[float | None, option("C", "In °C.")] = None,
+    temperature: Annotated[float | None, option("C", "Temperature, in °C.")] = None,
     pressure: Annotated[float | None, option("MPA", "Pore pressure, in MPa.")] = None,
     depth: Annotated[
-        float | None, option("M", "Vertical depth, for a temperature or pressure not given.")
+        float | None,
+        option(
+            "M",
+            "Vertical depth in m, from which to estimate the temperature or pressure if it is not "
+            "given.",
+        ),
     ] = None,
-    salinity: Annotated[float | None, option("PPM", "Of the brine (50000).")] = None,
-    gas_gravity: Annotated[float | None, option("G", "Relative to air (0.6).")] = None,
-    api: Annotated[float | None, option("DEGREES", "Oil gravity (35).")] = None,
+    salinity: Annotated[
+        float | None, option("PPM", "Brine salinity, in ppm. The default is 50000.")
+    ] = None,
+    gas_gravity: Annotated[
+        float | None, option("G", "Gas gravity, relative to air. The default is 0.6.")
+    ] = None,
+    api: Annotated[
+        float | None, option("DEGREES", "Oil gravity, in degrees API. The default is 35.")
+    ] = None,
     gor: Annotated[
-        str | None, option("L/L", "Gas-oil ratio (100): 0 for dead oil, or max.")
+        str | None,
+        option(
+            "L/L",
+            "Gas-oil ratio, in litres per litre. Use 0 for dead oil, or max for gas-saturated "
+            "oil. The default is 100.",
+        ),
     ] = None,
     settings: Settings = None,
     as_json: Json = False,
 ) -> None:
-    """Give the properties of brine, oil and gas (Batzle-Wang), and of a mixture.
+    """Compute the properties of brine, oil and gas (Batzle-Wang), and of a mixture.
 
     For a mixture, --set oil_saturation or gas_saturation, and mixing=uniform, patchy or brie.
     """
@@ -72,7 +88,7 @@ def fluids(
 @app.command()
 def models(
     name: Annotated[
-        str | None, typer.Argument(metavar="[MODEL]", help="Show this one's parameters.")
+        str | None, typer.Argument(metavar="[MODEL]", help="A model whose parameters to show.")
     ] = None,
     as_json: Json = False,
 ) -> None:
@@ -94,11 +110,13 @@ def models(
 
 @app.command()
 def template(
-    model: Annotated[str, typer.Argument(metavar="MODEL", help="See `rpcore models`.")],
-    x: Annotated[str, option("CURVE", "The horizontal axis.")] = "ip",
-    y: Annotated[str, option("CURVE", "The vertical axis.")] = "vpvs",
+    model: Annotated[
+        str, typer.Argument(metavar="MODEL", help="The rock model. `rpcore models` lists them.")
+    ],
+    x: Annotated[str, option("CURVE", "The curve on the horizontal axis.")] = "ip",
+    y: Annotated[str, option("CURVE", "The curve on the vertical axis.")] = "vpvs",
     porosity: Annotated[
-        list[float] | None, option("FRACTION", "A porosity to mark. Repeatable.")
+        list[float] | None, option("FRACTION", "A porosity to mark on the template. Repeatable.")
     ] = None,
     poisson: Annotated[
         list[float] | None, option("RATIO", "Add a guide line at this Poisson's ratio. Repeatable.")
@@ -108,7 +126,7 @@ def template(
     overwrite: Overwrite = False,
     as_json: Json = False,
 ) -> None:
-    """Give a rock-physics template: shale, brine sand, and branches by saturation."""
+    """Compute a rock-physics template, with lines for shale, brine sand and saturation."""
     from rpcore.templates import POROSITIES, make_template, poisson_lines
 
     made = make_template(

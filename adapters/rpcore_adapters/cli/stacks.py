@@ -13,10 +13,15 @@ Stacks = Annotated[
     option("ANGLE=FILE", "An angle stack and its mean angle in degrees. Repeatable.", "--stack"),
 ]
 Polarity = Annotated[
-    str, option("normal|reverse", "Normal is a peak where impedance increases.", "--polarity")
+    str,
+    option(
+        "normal|reverse",
+        "The polarity of the seismic. Normal means a peak where impedance increases downwards.",
+        "--polarity",
+    ),
 ]
-Start = Annotated[float | None, option("MS", "Use the seismic from this time.", "--start")]
-End = Annotated[float | None, option("MS", "Use the seismic up to this time.", "--end")]
+Start = Annotated[float | None, option("MS", "Use the seismic from this time, in ms.", "--start")]
+End = Annotated[float | None, option("MS", "Use the seismic up to this time, in ms.", "--end")]
 
 
 def stack_files(items: list[str] | None) -> dict[float, Path]:

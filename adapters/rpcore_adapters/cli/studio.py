@@ -29,11 +29,14 @@ def studio(
     high_cut: recorded.StripCut = None,
     well_shift: recorded.WellShifts = None,
     horizon: Annotated[
-        list[Path] | None, typer.Option(metavar="FILE", help="To cut the cubes along. Repeatable.")
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="A horizon along which to slice the cubes. Repeatable."),
     ] = None,
     horizon_name: HorizonName = None,
     horizon_unit: HorizonUnit = None,
-    port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")] = 0,
+    port: Annotated[
+        int, typer.Option(min=0, max=65535, help="The port to listen on. Use 0 for any free port.")
+    ] = 0,
     browser: Annotated[bool, typer.Option(help="Open the page in a browser.")] = True,
     *,
     stated: LayoutFlags,
@@ -50,5 +53,9 @@ def studio(
     store = open_store(context, create=cubes is not None)
     strips = recorded.strips_of(store, high_cut, well_shift)
     server = Studio(store, cubes=cubes, horizons=horizons, strips=strips, port=port)
-    print(f"Open {server.url}\nThe address is the key to this project. Ctrl-C stops.", flush=True)
+    print(
+        f"Open {server.url}\nAnyone on this machine who has the address can open the project. "
+        "Press Ctrl-C to stop.",
+        flush=True,
+    )
     server.run(browser=browser)

@@ -1,4 +1,4 @@
-"""What may reach the terminal: no control character from a user's file, and no password."""
+"""Keep control characters from users' files, and passwords, out of the terminal."""
 
 from __future__ import annotations
 

@@ -29,13 +29,22 @@ app = typer.Typer()
 TiedWell = Annotated[
     str, option("WELL", "A stored well with a checkshot or a time curve.", "--well")
 ]
-Shift = Annotated[float, option("MS", "The bulk shift from `rpcore tie`.", "--shift")]
+Shift = Annotated[float, option("MS", "The well's bulk shift from `rpcore tie`, in ms.", "--shift")]
 At = Annotated[
     tuple[int, int] | None,
-    option("INLINE CROSSLINE", "Use this trace, and not those along the well's path.", "--at"),
+    option(
+        "INLINE CROSSLINE",
+        "Use the trace at this inline and crossline, instead of those along the well's path.",
+        "--at",
+    ),
 ]
 MaxDistance = Annotated[
-    float, option("M", "How far a trace may lie from the well's path.", "--max-distance")
+    float,
+    option(
+        "M",
+        "How far a trace may lie from the well's path, in the unit of the coordinates.",
+        "--max-distance",
+    ),
 ]
 _TIE_COLUMNS = {
     "wavelet": "Wavelet",
@@ -51,9 +60,21 @@ _TIE_COLUMNS = {
 @with_layout_options
 def tie(
     context: typer.Context,
-    seismic: Annotated[Path, typer.Argument(metavar="FILE.sgy", help="A stack, or angle gathers.")],
+    seismic: Annotated[
+        Path,
+        typer.Argument(
+            metavar="FILE.sgy", help="The seismic to tie to: a stack, or angle gathers."
+        ),
+    ],
     well: TiedWell,
-    wavelet: Annotated[str, option("ricker:HZ|FILE", "The wavelet.", "--wavelet")] = "ricker:25",
+    wavelet: Annotated[
+        str,
+        option(
+            "ricker:HZ|FILE",
+            "The wavelet for the synthetic: a Ricker wavelet such as ricker:25, or a wavelet file.",
+            "--wavelet",
+        ),
+    ] = "ricker:25",
     polarity: Polarity = "normal",
     angles: Annotated[
         tuple[float, float] | None,
@@ -62,16 +83,36 @@ def tie(
     angle: Annotated[
         float,
         option(
-            "DEGREES", "The synthetic's angle.", "--angle", show_default="that of --angles, or 0"
+            "DEGREES",
+            "The angle of incidence of the synthetic, in degrees.",
+            "--angle",
+            show_default="that of --angles, or 0",
         ),
     ] = 0.0,
-    start: Annotated[float | None, option("MS", "From this time of the well.", "--start")] = None,
-    end: Annotated[float | None, option("MS", "To this time of the well.", "--end")] = None,
-    max_shift: Annotated[float, option("MS", "The largest shift to try.", "--max-shift")] = 24.0,
-    extract: Annotated[
-        Path | None, option("FILE.csv", "Write a wavelet of constant phase.", "--extract-wavelet")
+    start: Annotated[
+        float | None,
+        option(
+            "MS", "The start of the tie window, in ms of well time before any shift.", "--start"
+        ),
     ] = None,
-    wavelet_length: Annotated[float, option("MS", "Its length.", "--wavelet-length")] = 128.0,
+    end: Annotated[
+        float | None,
+        option("MS", "The end of the tie window, in ms of well time before any shift.", "--end"),
+    ] = None,
+    max_shift: Annotated[
+        float, option("MS", "The largest bulk shift to try, in ms.", "--max-shift")
+    ] = 24.0,
+    extract: Annotated[
+        Path | None,
+        option(
+            "FILE.csv",
+            "Extract a constant-phase wavelet, and write it to this file.",
+            "--extract-wavelet",
+        ),
+    ] = None,
+    wavelet_length: Annotated[
+        float, option("MS", "The length of the extracted wavelet, in ms.", "--wavelet-length")
+    ] = 128.0,
     figure: Figure = None,
     at: At = None,
     max_distance: MaxDistance = 100.0,
@@ -80,7 +121,7 @@ def tie(
     *,
     stated: LayoutFlags,
 ) -> None:
-    """Tie a well to seismic: bulk shift, correlation, amplitude scale and a wavelet."""
+    """Tie a well to seismic: find the bulk shift, correlation, amplitude scale and wavelet."""
     from rpcore_adapters.seismic import TraceChoice, tie_well, write_wavelet
 
     store = open_store(context)
@@ -123,11 +164,14 @@ def tie(
 def time_logs(
     context: typer.Context,
     curves: Annotated[
-        list[str], typer.Argument(metavar="CURVE...", help="Curves or calibrations.")
+        list[str],
+        typer.Argument(
+            metavar="CURVE...", help="The curves to write, or the names of calibrations."
+        ),
     ],
     well: TiedWell,
-    output: Annotated[Path, option("FILE", "A .csv or .las file.", "--output")],
-    step: Annotated[float, option("MS", "The sample interval.", "--step")] = 4.0,
+    output: Annotated[Path, option("FILE", "The .csv or .las file to write.", "--output")],
+    step: Annotated[float, option("MS", "The sample interval, in ms.", "--step")] = 4.0,
     shift: Shift = 0.0,
     depth_unit: DepthUnit = None,
     overwrite: Overwrite = False,
@@ -150,12 +194,25 @@ def time_logs(
 @with_layout_options
 def along_well(
     context: typer.Context,
-    volume: Annotated[Path, typer.Argument(metavar="FILE.sgy", help="An attribute volume.")],
+    volume: Annotated[
+        Path,
+        typer.Argument(metavar="FILE.sgy", help="The attribute volume to compare with the logs."),
+    ],
     curve: CurveArgument,
     well: TiedWell,
     shift: Shift = 0.0,
-    high_cut: Annotated[float | None, option("HZ", "Smooth the log.", "--high-cut")] = None,
-    output: Annotated[Path | None, option("FILE", "A .csv or .las file.", "--output")] = None,
+    high_cut: Annotated[
+        float | None,
+        option(
+            "HZ",
+            "Filter the log with a high cut at this frequency in Hz, to match the seismic "
+            "resolution.",
+            "--high-cut",
+        ),
+    ] = None,
+    output: Annotated[
+        Path | None, option("FILE", "The .csv or .las file to write.", "--output")
+    ] = None,
     figure: Figure = None,
     at: At = None,
     max_distance: MaxDistance = 100.0,

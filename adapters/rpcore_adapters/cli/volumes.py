@@ -22,12 +22,12 @@ if TYPE_CHECKING:
     from rpcore_adapters.seismic.ties.horizons import HorizonFile
 
 app = typer.Typer()
-segy = typer.Typer(no_args_is_help=True, help="Look into SEG-Y files.")
+segy = typer.Typer(no_args_is_help=True, help="Inspect SEG-Y files.")
 app.add_typer(segy, name="segy")
 
 
 HorizonName = Annotated[
-    str | None, option("NAME", "Which horizon, if the file has several.", "--horizon-name")
+    str | None, option("NAME", "The horizon to read, if the file holds several.", "--horizon-name")
 ]
 HorizonFiles = Annotated[
     list[Path] | None,
@@ -35,10 +35,17 @@ HorizonFiles = Annotated[
 ]
 HorizonNames = Annotated[
     list[str] | None,
-    option("NAME", "Which horizon to take from a file of several. Repeatable.", "--horizon-name"),
+    option(
+        "NAME", "A horizon to read from a file that holds several. Repeatable.", "--horizon-name"
+    ),
 ]
 HorizonUnit = Annotated[
-    str | None, option("ms|s|m|ft", "The unit of the horizon's Z.", "--horizon-unit")
+    str | None,
+    option(
+        "ms|s|m|ft",
+        "The unit of the horizon's times or depths, if the file does not state it.",
+        "--horizon-unit",
+    ),
 ]
 
 
@@ -107,8 +114,10 @@ def progress_bar(label: str) -> Iterator[Callable[[int, int], None] | None]:
 @segy.command()
 @with_layout_options
 def info(
-    file: Annotated[Path, typer.Argument(metavar="FILE")],
-    scan: Annotated[bool, typer.Option("--scan", help="Read every trace, not a sample.")] = False,
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="The volume to inspect.")],
+    scan: Annotated[
+        bool, typer.Option("--scan", help="Read every trace, instead of a sample of them.")
+    ] = False,
     text: Annotated[bool, typer.Option("--text", help="Print the text header too.")] = False,
     json: Json = False,
     *,

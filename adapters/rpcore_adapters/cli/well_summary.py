@@ -1,4 +1,4 @@
-"""`rpcore wells show`: what a well holds, and what is wrong with it."""
+"""`rpcore wells show`: the contents and log quality of a well."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
@@ -17,7 +17,7 @@ _ZONE_ROLES = ("vp", "vs", "rho", "ip", "is", "vpvs", "gr", "sw", "vsh", "phi")
 
 def show(
     context: typer.Context,
-    well: Annotated[str, typer.Argument(metavar="WELL")],
+    well: Annotated[str, typer.Argument(metavar="WELL", help="The name of a stored well.")],
     json: Json = False,
 ) -> None:
     """Show a well's curves and their roles, its gaps and bad samples, zones and surveys."""

@@ -1,4 +1,4 @@
-"""`rpcore wells` and `rpcore zones`: what goes into a project."""
+"""`rpcore wells` and `rpcore zones`: import and edit the wells of a project."""
 
 from collections.abc import Iterable
 from dataclasses import asdict
@@ -18,27 +18,61 @@ if TYPE_CHECKING:
 
 app = typer.Typer()
 wells = typer.Typer(no_args_is_help=True, help="Import and inspect wells.")
-zones = typer.Typer(no_args_is_help=True, help="Name intervals of wells.")
+zones = typer.Typer(
+    no_args_is_help=True,
+    help="Add, import and list zones, which are named depth intervals in wells.",
+)
 app.add_typer(wells, name="wells")
 app.add_typer(zones, name="zones")
 
-WellArgument = Annotated[str, typer.Argument(metavar="WELL")]
-ZoneArgument = Annotated[str, typer.Argument(metavar="ZONE")]
-File = Annotated[Path, typer.Argument(metavar="FILE")]
+WellArgument = Annotated[str, typer.Argument(metavar="WELL", help="The name of a stored well.")]
+ZoneArgument = Annotated[str, typer.Argument(metavar="ZONE", help="The name of the zone.")]
+File = Annotated[Path, typer.Argument(metavar="FILE", help="The file to import.")]
 CurveRoles = Annotated[
     list[str] | None,
-    typer.Option("--curve", metavar="ROLE=MNEMONIC", help="The curve for a role; ROLE= for none."),
+    typer.Option(
+        "--curve",
+        metavar="ROLE=MNEMONIC",
+        help=(
+            "Choose the curve for a role, as in vp=DTCO. Write ROLE= to leave the role empty. "
+            "Repeatable."
+        ),
+    ),
 ]
 CurveUnits = Annotated[
-    list[str] | None, typer.Option("--unit", metavar="MNEMONIC=UNIT", help="A curve's true unit.")
+    list[str] | None,
+    typer.Option(
+        "--unit",
+        metavar="MNEMONIC=UNIT",
+        help="A curve's unit, if the file's is missing or wrong, as in DT=us/ft. Repeatable.",
+    ),
 ]
-FromWell = Annotated[str | None, typer.Option(metavar="NAME", help="The well's name in the file.")]
-TableDepthUnit = Annotated[str | None, typer.Option(metavar="m|ft", help="The unit of the depths.")]
-Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="A code page, such as cp1252.")]
-Decimal = Annotated[str | None, typer.Option(metavar=".|,", help="The decimal mark in 1,234.")]
+FromWell = Annotated[
+    str | None,
+    typer.Option(
+        metavar="NAME", help="The well's name in the file, if it differs from the stored name."
+    ),
+]
+TableDepthUnit = Annotated[
+    str | None, typer.Option(metavar="m|ft", help="The unit of the depths in the file.")
+]
+Encoding = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The text encoding of the file, such as cp1252.")
+]
+Decimal = Annotated[
+    str | None,
+    typer.Option(
+        metavar=".|,",
+        help="The decimal mark, for files in which a number such as 1,234 is ambiguous.",
+    ),
+]
 Nulls = Annotated[
     list[str] | None,
-    typer.Option("--null", metavar="VALUE", help="A value that means undefined. Repeatable."),
+    typer.Option(
+        "--null",
+        metavar="VALUE",
+        help="An additional null value, which marks undefined samples. Repeatable.",
+    ),
 ]
 Sheet = Annotated[
     str | None,
@@ -50,7 +84,11 @@ Sheet = Annotated[
     ),
 ]
 Columns = Annotated[
-    str | None, typer.Option(metavar="A,B,...", help="Headings for a table's columns, in order.")
+    str | None,
+    typer.Option(
+        metavar="A,B,...",
+        help="Names for the table's columns, in order, to use instead of its own headings.",
+    ),
 ]
 
 
@@ -72,14 +110,22 @@ def _dialect(
 @wells.command("add")
 def add(
     context: typer.Context,
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...")],
+    files: Annotated[
+        list[Path], typer.Argument(metavar="FILE...", help="The log files to import.")
+    ],
     name: Annotated[
-        str | None, typer.Option("--name", metavar="NAME", help="Put every file in this well.")
+        str | None,
+        typer.Option(
+            "--name", metavar="NAME", help="Import all of the files into the well of this name."
+        ),
     ] = None,
     curve: CurveRoles = None,
     unit: CurveUnits = None,
     replace: Annotated[
-        bool, typer.Option("--replace", help="Replace stored curves that disagree.")
+        bool,
+        typer.Option(
+            "--replace", help="Replace stored curves that disagree with those in the files."
+        ),
     ] = False,
     encoding: Encoding = None,
     decimal: Decimal = None,
@@ -119,7 +165,13 @@ def set_well(
         float | None, typer.Option("--y", help="Y of the well head, in the seismic's coordinates.")
     ] = None,
     datum: Annotated[
-        float | None, typer.Option(metavar="M", help="Height of zero depth above sea level.")
+        float | None,
+        typer.Option(
+            metavar="M",
+            help=(
+                "The elevation of the depth datum, such as the kelly bushing, in m above sea level."
+            ),
+        ),
     ] = None,
     xy_unit: Annotated[
         str | None,
@@ -156,7 +208,10 @@ def deviation(
     from_well: FromWell = None,
     depth_unit: TableDepthUnit = None,
     angle_unit: Annotated[
-        str | None, typer.Option(metavar="degrees|radians", help="The unit of the angles.")
+        str | None,
+        typer.Option(
+            metavar="degrees|radians", help="The unit of inclination and azimuth in the file."
+        ),
     ] = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
@@ -187,13 +242,17 @@ def deviation(
 def hang(
     context: typer.Context,
     well: WellArgument,
-    depth: Annotated[float, typer.Option(metavar="M", help="A measured depth in the sonic log.")],
-    time: Annotated[float, typer.Option(metavar="MS", help="The two-way time at that depth.")],
+    depth: Annotated[
+        float, typer.Option(metavar="M", help="A measured depth within the sonic log, in m.")
+    ],
+    time: Annotated[
+        float, typer.Option(metavar="MS", help="The two-way time at that depth, in ms.")
+    ],
     replace: Annotated[
         bool, typer.Option("--replace", help="Discard the checkshot that the well has.")
     ] = False,
 ) -> None:
-    """Put a well with no checkshot in time, by hanging its sonic log from one point."""
+    """Convert a well with no checkshot to time, by integrating its sonic log from one point."""
     from rpcore_adapters.wells import hang_sonic
 
     hung = hang_sonic(open_store(context), well, depth=depth, time=time, replace_checkshot=replace)
@@ -211,10 +270,18 @@ def checkshot(
         typer.Option(metavar="one-way|two-way", help="Whether the times are one-way or two-way."),
     ] = None,
     reference: Annotated[
-        str | None, typer.Option(metavar="md|tvd|tvdss", help="The kind of depth in the file.")
+        str | None,
+        typer.Option(
+            metavar="md|tvd|tvdss",
+            help=(
+                "Whether the depths are measured, true vertical, or true vertical below sea level."
+            ),
+        ),
     ] = None,
     depth_unit: TableDepthUnit = None,
-    time_unit: Annotated[str | None, typer.Option(metavar="ms|s", help="The unit of time.")] = None,
+    time_unit: Annotated[
+        str | None, typer.Option(metavar="ms|s", help="The unit of the times in the file.")
+    ] = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
     null: Nulls = None,
@@ -248,10 +315,14 @@ def add_zone(
     context: typer.Context,
     well: WellArgument,
     zone: ZoneArgument,
-    top: Annotated[float, typer.Argument(metavar="TOP")],
-    base: Annotated[float, typer.Argument(metavar="BASE")],
+    top: Annotated[
+        float, typer.Argument(metavar="TOP", help="The measured depth of the top, in m.")
+    ],
+    base: Annotated[
+        float, typer.Argument(metavar="BASE", help="The measured depth of the base, in m.")
+    ],
 ) -> None:
-    """Add or replace a zone, in metres of measured depth. It holds its top but not its base."""
+    """Add or replace a zone, in metres of measured depth. It includes its top but not its base."""
     from rpcore_adapters.wells.importing import adding as importing
 
     changed = importing.add_zone(open_store(context), well, zone, top, base)
@@ -263,7 +334,14 @@ def import_zones(
     context: typer.Context,
     file: File,
     well: Annotated[
-        str | None, typer.Option("--well", metavar="WELL", help="Only for this well.")
+        str | None,
+        typer.Option(
+            "--well",
+            metavar="WELL",
+            help=(
+                "Import only this well's tops. It is required if the file does not name its wells."
+            ),
+        ),
     ] = None,
     from_well: FromWell = None,
     depth_unit: TableDepthUnit = None,
