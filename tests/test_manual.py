@@ -1,3 +1,5 @@
+import json
+import logging
 import re
 import runpy
 import shutil
@@ -8,34 +10,56 @@ import pytest
 from rpcore_adapters.demo.acquisition import write_field
 from support.manual import ROOT, public_names, quotations, run_page
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
 LISTED = public_names()
+NOTEBOOK = (ROOT / "examples/welly_project.ipynb").read_text("utf-8")
+CELLS = [cell for cell in json.loads(NOTEBOOK)["cells"] if cell["cell_type"] == "code"]
 
 
-def test_the_walk_through(cli, tmp_path, monkeypatch):
-    for folder in ("rpcore-demo/data", "work"):
-        (tmp_path / folder).mkdir(parents=True)
-    write_field(tmp_path / "rpcore-demo/data")
-    monkeypatch.chdir(tmp_path / "work")
-    printed = run_page(cli, "docs/walkthrough.md")
-    assert "does better than plain Ip on wells left out" in printed
-    along = "along-well", "--well", "B"
-    assert "Warning" not in cli(*along, "eei.sgy", "fluid").err
-    assert "which is not poisson_impedance" in cli(*along, "eei.sgy", "lithology").err
-    assert (
-        "units of its calibration's target"
-        in cli(*along, "gamma_ray.sgy", "lithology", fails=True).err
-    )
-    assert "different units" in cli(*along, "gamma_ray.sgy", "ip").err
-    assert all(
-        (tmp_path / "work" / name).exists() for name in ("eei.sgy", "report.html", "scripts")
-    )
+def test_the_tutorial(cli, tmp_path):
+    write_field(tmp_path)
+    printed = run_page(cli, "docs/tutorial.md")
+    assert [x for x in quotations("docs/tutorial.md") if x not in printed] == []
+    assert re.search(r"^gas .* 0\.9[56]\d +0\.7[67]\d *$", printed, re.MULTILINE)
+    assert all((tmp_path / name).stat().st_size for name in ("blind.png", "gas.png", "report.html"))
+    entries = (tmp_path / "scripts/rpcoreAttribs/rpcore-ip-vpvs-rho-3D.attr").read_text("utf-8")
+    assert {"fluid", "fluid (target units)", "facies"} <= set(re.findall("UserRef: (.*)", entries))
+
+    # A cube says what it holds, so it is not compared with the wrong log.
+    cubes = [f"--input={role}={role}.sgy" for role in ("ip", "is", "rho")]
+    cli("compute", "eei", "--calibration=fluid", *cubes, "--output=plain.sgy")
+    cli("compute", "eei", "--calibration=fluid", *cubes, "--output=sw.sgy", "--target-units")
+    along = "along-well", "--well", "E"
+    assert "Warning" not in cli(*along, "plain.sgy", "fluid").err
+    assert "which is not poisson_impedance" in cli(*along, "plain.sgy", "poisson_impedance").err
+    assert "units of its calibration's target" in cli(*along, "sw.sgy", "fluid", fails=True).err
+    assert "different units" in cli(*along, "sw.sgy", "ip").err
+
+
+def test_the_notebook_is_stored_without_outputs():
+    assert {(len(cell["outputs"]), cell["execution_count"]) for cell in CELLS} == {(0, None)}
+
+
+def test_the_notebook_finds_what_its_text_says(data, tmp_path, monkeypatch, request):
+    import matplotlib.pyplot as plt
+
+    shutil.copyfile(data / "qsi/qsiwell2.csv", tmp_path / "qsiwell2.csv")
+    monkeypatch.chdir(tmp_path)
+    request.addfinalizer(lambda: plt.close("all"))
+    request.addfinalizer(lambda: logging.getLogger("rpcore").setLevel(logging.NOTSET))
+    names = {}
+    for cell in CELLS:
+        exec(compile("".join(cell["source"]), cell["id"], "exec"), names)
+    fluid = names["fluid"]
+    assert f"χ = {fluid.value:.0f}°, with r = {fluid.r:.2f}" in NOTEBOOK
+    assert fluid.figures.verdict == "weak"
 
 
 @pytest.mark.parametrize(
     ("page", "folders"),
     [
-        ("README.md", ["qsi"]),
+        ("README.md", ["poseidon-stacks"]),
+        ("docs/choosing.md", ["qsi"]),
         ("docs/methods.md", ["poseidon"]),
         ("docs/inversion.md", ["poseidon-stacks"]),
         ("docs/avo.md", ["qsi"]),
