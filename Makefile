@@ -4,13 +4,20 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
-.PHONY: demo test test-oldest lint bench fuzz kills release-evidence
+.PHONY: demo test test-no-posix test-oldest lint docs bench fuzz kills release-evidence
 
 demo: $(VENV)/.installed
 	$(BIN)/rpcore demo
 
 test: $(VENV)/.installed-test
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+
+# What can be tried of Windows elsewhere: tests/support/no_posix.py says how much that is.
+test-no-posix: $(VENV)/.installed-test
+	$(BIN)/python -m pytest --quiet -p support.no_posix -k "not postgresql" \
+		tests/adapters/test_outputs.py tests/db/test_store.py \
+		tests/adapters/seismic/test_volume_jobs.py tests/adapters/seismic/test_resume_and_cluster.py \
+		tests/test_manual.py::test_the_tutorial
 
 # A quick test of each dependency's lower bound, in an environment that is made afresh.
 OLDEST := build/oldest
@@ -31,7 +38,13 @@ lint: $(VENV)/.installed-test $(VENV)/.installed-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/mypy --platform win32 --cache-dir .mypy_cache/win32
 	$(BIN)/lint-imports
+
+docs: $(VENV)/.installed-docs
+	$(BIN)/python -m sphinx --quiet --fail-on-warning --fresh-env \
+		--conf-dir docs --doctree-dir build/doctrees . build/docs
+	@echo "Open build/docs/index.html"
 
 bench: $(VENV)/.installed-bench
 	$(BIN)/python benchmarks/run.py
