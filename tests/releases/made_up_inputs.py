@@ -6,11 +6,13 @@ import numpy as np
 
 from support.made_up import red_noise, write_csv
 from support.segy import make_cube
+from support.survey import MadeSurvey
 
 _TEXTS = {
     "tops.csv": "Well,Zone,MD\nA,Upper,2000\nA,Reservoir,2100\nB,Upper,2000\nB,Reservoir,2110\n",
     "survey.csv": "MD,Inclination,Azimuth\n0,0,0\n1900,0,0\n2100,3,40\n2400,5,45\n",
     "checkshot.csv": "MD (m),TWT (ms)\n1990,1793\n2100,1866\n2200,1933\n2310,2006\n",
+    "top.csv": "X,Y,TWT (ms)\n1000,5000,1860\n1000,5025,1870\n1025,5000,1880\n1025,5025,1900\n",
 }
 _IMPEDANCES = {"ip": "vp", "is": "vs"}
 # The middle of each role's made-up values. Any other role is an amplitude about zero.
@@ -33,6 +35,10 @@ def write_inputs(folder, roles):
         write_csv(folder / f"{name}.csv", logs)
     _write_core(folder / "core.csv", random)
     _write_cubes(folder, wells["A"])
+    _write_plugs(folder / "plugs.csv", random)
+    _write_dome(folder)
+    keys = {"Name": "Vp", "Mnemonic": "PVEL", "Unit of Measure": "m/s"}
+    MadeSurvey(folder / "survey").well("S", [(keys, wells["B"]["depth"], wells["B"]["vp"])])
     traces = {role: _trace(role, random).tolist() for role in roles}
     for role, level in _STIFF_SAND.items():
         traces[f"pore-fluid {role}"] = (
@@ -67,6 +73,24 @@ def _write_core(path, random):
     np.savetxt(path, rows, "%.4g", ",", header=header, comments="")
 
 
+def _write_plugs(path, random):
+    porosity, vs = random.uniform(0.1, 0.3, 24), random.uniform(2000, 2800, 24)
+    dry = np.array([vs * random.uniform(1.48, 1.56, 24), vs, 2.65 * (1 - porosity)])
+    wet = dry * [[1.08], [0.96], [1]] + [0 * vs, 0 * vs, porosity]
+    names = ("vp_{} (m/s)", "vs_{} (m/s)", "rho_{} (g/cm3)")
+    header = ",".join(name.format(state) for state in ("dry", "saturated") for name in names)
+    np.savetxt(path, np.vstack([dry, wet]).T, "%.4g", ",", header=header, comments="")
+
+
+def _write_dome(folder):
+    """Write the top of a dome, and a level event beneath it."""
+    inline, crossline = np.indices((7, 7)).reshape(2, -1) + 1
+    top = 1800 + 6 * ((inline - 4) ** 2 + (crossline - 4) ** 2)
+    for name, time in (("dome", top), ("event", 1930 + inline % 2)):
+        rows, header = np.column_stack([inline, crossline, time]), "Inline,Crossline,TWT (ms)"
+        np.savetxt(folder / f"{name}.csv", rows, "%d", ",", header=header, comments="")
+
+
 def _write_cubes(folder, logs):
     """Write four traces about the head of well A, from 1780 ms, every 2 ms."""
     time = 1780 + 2.0 * np.arange(120)
@@ -75,6 +99,8 @@ def _write_cubes(folder, logs):
     phase = (np.pi * 25 * np.arange(-0.06, 0.061, 0.002)) ** 2
     ricker = (1 - 2 * phase) * np.exp(-phase)
     traces["stack"] = np.convolve(np.gradient(np.log(traces["ip"])) / 2, ricker, "same")
+    far = np.log(traces["ip"]) - np.log(traces["is"]) / 2
+    traces["far"] = np.convolve(np.gradient(far), ricker, "same")
     headers = {109: 1780, 71: 1, 181: [1000, 1000, 1025, 1025], 185: [5000, 5025, 5000, 5025]}
     for name, trace in traces.items():
         cube = trace * np.array([[1.0, 1.01], [0.99, 1.02]])[..., None]

@@ -29,6 +29,7 @@ LISTINGS = [
     "attributes --json",
     "methods --json",
     "models --json",
+    "opendtect list survey --json",
     "opendtect install scripts --json",
 ]
 
@@ -69,6 +70,14 @@ COMMANDS = [
     "invert ip --stack 0=stack.sgy --well A --output out/inverted.sgy --json",
     "inversions list --json",
     "inversions show ip-bayesian --json",
+    "map ip.sgy --horizon top.csv --window 0 20 --output out/map.csv --json",
+    "avo --well A --zone Reservoir --json",
+    "avo-crossplot --stack 5=stack.sgy --stack 30=far.sgy --json",
+    "anomalies --well A --body gas=sw<0.5 --background sw>0.9 --json",
+    "flat-spot dome.csv event.csv --frequency 30 --json",
+    "fit-template stiff-sand --fit shear_factor --well A --set hydrocarbon=gas --json",
+    "invasion --sxo 1 --well A --set hydrocarbon=gas --set flushed_mixing=patchy --json",
+    "rank-plugs plugs.csv --json",
     "fluids --depth 2150 --set gas_saturation=0.1 --json",
     "template soft-sand --porosity 0.2 --json",
     "rank --by roc --json",
@@ -92,6 +101,7 @@ COMMANDS = [
         for method in methods.split()
     ),
     "derive sw --method archie --set rw=0.05 --well C --json",
+    "opendtect import survey --json",
 ]
 
 # These run with the example plugin installed.
