@@ -23,8 +23,13 @@ class SeismicScale:
     inversion : str
         The name of the inversion that made the cube, if it is known.
     covariance : tuple of tuple of float
-        The 3 by 3 covariance of that inversion's errors at blind wells, in the logarithms of Ip,
+        The 3 by 3 covariance of that inversion's noise at blind wells, in the logarithms of Ip,
         Vp/Vs and density. It is empty for a band that was only stated.
+    gains : tuple of tuple of float
+        For each of the three, the share of the logs' contrast that the inversion recovers there,
+        above `low_cut` and below it.
+    low_cut : float
+        The frequency, in Hz, below which the inversion's model supplies the rock.
 
     Raises
     ------
@@ -40,6 +45,8 @@ class SeismicScale:
     band: float
     inversion: str = ""
     covariance: tuple[tuple[float, ...], ...] = ()
+    gains: tuple[tuple[float, ...], ...] = ((1.0, 1.0),) * 3
+    low_cut: float = 8.0
 
     def __post_init__(self) -> None:
         if not _LOWEST <= self.band <= HIGHEST_BAND:
@@ -47,8 +54,9 @@ class SeismicScale:
                 f"The band must end between {_LOWEST:g} and {HIGHEST_BAND:g} Hz, but it ends at "
                 f"{self.band:g}. Give its highest frequency in {argument('band')}."
             )
-        if [len(row) for row in self.covariance] not in ([], [3, 3, 3]):
-            raise RpcoreError("The covariance of an inversion's errors must be 3 by 3.")
+        sizes = [len(row) for row in (*self.gains, *self.covariance)]
+        if sizes not in ([2, 2, 2], [2, 2, 2, 3, 3, 3]) or not self.low_cut > 0:
+            raise RpcoreError("An inversion's errors need 3 by 2 gains, and a 3 by 3 covariance.")
 
     def __str__(self) -> str:
         source = f", as in {self.inversion}" if self.inversion else ""

@@ -16,9 +16,10 @@ from rpcore.plugin.attribute import Kernel, Output, Sampling
 from rpcore.roles import ELASTIC_NAMES
 from rpcore.scale import HIGHEST_BAND, SeismicScale
 from rpcore.seismic.applying import MODEL_SUFFIX, declared_outputs, make_kernel
+from rpcore.seismic.blind_errors import error_model
 from rpcore.seismic.elastic_model import COMPONENTS, ElasticModel
 from rpcore.seismic.response import Response
-from rpcore.seismic.results import InvertedCurve, WellTie, error_covariance, output_name, stack_tie
+from rpcore.seismic.results import InvertedCurve, WellTie, output_name, stack_tie
 from rpcore.seismic.stacks import StackCheck
 from rpcore.seismic.time_depth import time_curve
 from rpcore.well import WellData, checksum
@@ -118,9 +119,10 @@ class Inversion:
     def cube_scale(self) -> SeismicScale:
         """The band of its cubes, with their errors at the blind wells."""
         results = {result.name: result for result in self.results}
-        covariance = error_covariance([results.get(name) for name in COMPONENTS], self.step)
-        band = min(self.band[1], HIGHEST_BAND)
-        return SeismicScale(band, self.name, tuple(map(tuple, covariance.tolist())))
+        (low, high), curves = self.band, [results.get(name) for name in COMPONENTS]
+        found = error_model(curves, self.step, low)
+        gains, noise = (tuple(map(tuple, matrix.tolist())) for matrix in found)
+        return SeismicScale(min(high, HIGHEST_BAND), self.name, noise, gains, low)
 
     def kernel(self, stacks: Sequence[str], outputs: Sequence[str], sampling: Sampling) -> Kernel:
         """Make the kernel that applies the inversion to traces.

@@ -133,36 +133,6 @@ class InvertedCurve:
         }
 
 
-def error_covariance(curves: Sequence[InvertedCurve | None], step: float) -> FloatArray:
-    """The covariance of the errors in these curves' logarithms. A missing curve has no error.
-
-    Each has its own `spread`, and they correlate as they do where blind wells have them all.
-    """
-    tested = {n: _blind_errors(curve, step) for n, curve in enumerate(curves) if curve}
-    tested = {n: errors for n, errors in tested.items() if errors}
-    shared = sorted(set.intersection(*map(set, tested.values()))) if tested else []
-    correlation = np.eye(len(curves))
-    if shared:
-        # The bias at a well is part of the error, so the mean is not removed.
-        rows = np.array([[errors[key] for key in shared] for errors in tested.values()])
-        rows /= np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), 1e-300)
-        correlation[np.ix_(list(tested), list(tested))] = rows @ rows.T
-    spreads = np.nan_to_num([curve.spread if curve else 0.0 for curve in curves])
-    return np.asarray(correlation * np.outer(spreads, spreads))
-
-
-def _blind_errors(curve: InvertedCurve, step: float) -> dict[tuple[str, int], float]:
-    """By well and sample of the seismic."""
-    return {
-        (well.well, sample): error
-        for well in curve.wells
-        for sample, error in enumerate(
-            np.log(well.result / well.log), int(well.start / step + 0.25)
-        )
-        if math.isfinite(error)
-    }
-
-
 def stack_tie(wells: Sequence[WellTie], index: int) -> float | None:
     """The mean r of one stack at the wells that tie."""
     found = [w.stack_r[index] for w in wells if w.is_tied and not math.isnan(w.stack_r[index])]

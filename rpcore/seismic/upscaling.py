@@ -5,7 +5,9 @@ from __future__ import annotations
 import math
 import zlib
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from functools import cache, partial
 
 import numpy as np
 
@@ -19,6 +21,7 @@ from rpcore.logs import WellLogs
 from rpcore.plugin.calibrator import Samples
 from rpcore.scale import SeismicScale
 from rpcore.seismic import spectra
+from rpcore.seismic.blind_errors import details
 from rpcore.seismic.elastic_model import COMPONENTS, POWERS
 from rpcore.seismic.time_depth import bridged, high_cut
 from rpcore.well import IN_SITU, Log, WellData
@@ -69,32 +72,51 @@ def _upscaled_log(well: WellData, log: Log, scale: SeismicScale) -> Log:
     if log.role == "tvd" or not (defined := np.isfinite(values)).any():
         return log
     time, is_elastic = sonic_time(well, log.depth), log.role in POWERS
-    cells = cell_means(time, np.log(values) if is_elastic else values, _CELL)
-    if scale.inversion:
-        # An inversion's blind error is measured against logs that went through this filter.
-        cells = spectra.band_pass(cells, _CELL, None, scale.band)
-    else:
-        cells = high_cut(cells, _CELL, scale.band)
-    smooth = np.interp(time, _CELL * (np.arange(cells.size) + 0.5), cells)
+    smooth = _smoothed(time, np.log(values) if is_elastic else values, scale.band, scale)
     # A filter may ring at a sharp boundary, which must not give a saturation above 1.
     smooth = np.exp(smooth) if is_elastic else smooth.clip(np.nanmin(values), np.nanmax(values))
     return replace(log, values=np.where(defined, smooth, np.nan))
 
 
+def _smoothed(
+    time: FloatArray, values: FloatArray, hertz: float, scale: SeismicScale
+) -> FloatArray:
+    cells = cell_means(time, values, _CELL)
+    if scale.inversion:
+        # An inversion's blind error is measured against logs that went through this filter.
+        cells = spectra.band_pass(cells, _CELL, None, hertz)
+    else:
+        cells = high_cut(cells, _CELL, hertz)
+    return np.asarray(np.interp(time, _CELL * (np.arange(cells.size) + 0.5), cells))
+
+
 def with_errors(well: WellData, scale: SeismicScale) -> WellData:
-    """An upscaled well with the inversion's errors drawn at each sample, the same every time."""
+    """An upscaled well with the inversion's loss of contrast, and its noise drawn at each sample.
+
+    The draws are the same every time.
+    """
     if not scale.covariance:
         return well
     roles = well.roles()
     depth = (roles.get("vp") or roles["ip"]).depth
-    random = np.random.default_rng(zlib.crc32(well.name.encode()))
+    time, random = sonic_time(well, depth), np.random.default_rng(zlib.crc32(well.name.encode()))
     draws = random.multivariate_normal(np.zeros(3), scale.covariance, depth.size, method="eigh")
-    errors = dict(zip(COMPONENTS, draws.T, strict=True))
+
+    low_pass = partial(_smoothed, time, scale=scale)
+
+    @cache
+    def error(scenario: str | None, component: str) -> FloatArray:
+        index, detail = COMPONENTS.index(component), np.zeros((2, depth.size))
+        with suppress(MissingDataError):  # a well may lack shear or density
+            log = np.log(WellLogs(well, scenario).curve(component).at(depth))
+            if np.isfinite(log).any():
+                detail = np.nan_to_num(details(log, low_pass, scale.low_cut))
+        return np.asarray((np.array(scale.gains[index]) - 1) @ detail + draws[:, index])
 
     def disturbed(log: Log) -> Log:
         if log.role not in POWERS:
             return log
-        exponent = sum(power * errors[name] for name, power in POWERS[log.role].items())
+        exponent = sum(n * error(log.scenario, name) for name, n in POWERS[log.role].items())
         return replace(log, depth=depth, values=log.at(depth) * np.exp(exponent))
 
     return replace(well, logs=tuple(map(disturbed, well.logs)))

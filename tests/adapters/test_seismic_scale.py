@@ -11,6 +11,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from rpcore import Interval, RpcoreError, RpcoreWarning
 from rpcore.classification import PolygonSet
+from rpcore.logs import WellLogs
 from rpcore.physics.backus import backus_average, running_mean
 from rpcore.scale import SeismicScale
 from rpcore.seismic.upscaling import upscaled, with_errors
@@ -179,19 +180,21 @@ def test_a_band_that_is_none_is_refused(store, band, says):
         wells.calibrate(store, "chi", targets=["sw"], band=band)
 
 
-def test_the_errors_that_are_drawn_have_the_covariance_of_the_blind_wells():
-    inversion = stacks.example_inversion()
-    scale, well = inversion.cube_scale, well_of("A", thin_gas(0))
-    results = [inversion.result(name) for name in ("ip", "vpvs", "rho")]
-    blind = np.array([np.hstack([np.log(w.result / w.log) for w in r.wells]) for r in results])
-    vp, vs, rho = (
-        np.log(with_errors(well, scale).roles()[role].values / well.roles()[role].values)
-        for role in ("vp", "vs", "rho")
-    )
-    drawn = np.array([vp + rho, vp - vs, rho])
-    np.testing.assert_allclose(drawn.std(axis=1), [r.spread for r in results], rtol=0.04)
-    blind = blind[:, np.isfinite(blind).all(axis=0)]
-    np.testing.assert_allclose(np.corrcoef(drawn), np.corrcoef(blind), atol=0.06)
+@pytest.mark.parametrize("signal", [1, 0])
+def test_a_well_with_errors_is_as_like_its_logs_as_the_blind_inversion_is(tmp_path, signal):
+    with stacks.project(tmp_path / "p.db") as store:
+        inversion = seismic.invert(store, "ip", stacks.Survey(signal=signal).write(tmp_path))
+        scale = inversion.cube_scale
+        smooth = [upscaled(well, scale) for well in store.wells()]
+    for name in ("ip", "vpvs"):
+        blind = inversion.result(name).wells
+        real = np.log([np.hstack([getattr(w, part) for w in blind]) for part in ("log", "result")])
+        real = real[:, np.isfinite(real).all(axis=0)]
+        versions = smooth, [with_errors(well, scale) for well in smooth]
+        made = np.log([np.hstack([WellLogs(w).curve(name).values for w in v]) for v in versions])
+        assert np.diff(made, axis=0).std() == pytest.approx(inversion.result(name).spread, rel=0.1)
+        assert np.corrcoef(made)[0, 1] == pytest.approx(np.corrcoef(real)[0, 1], abs=0.15)
+    assert (scale.gains[0][0] > 0.6) if signal else (scale.gains[0][0] < 0.2)
 
 
 def test_probabilities_on_an_inverted_cube_carry_its_error_or_are_warned_of(tmp_path):
@@ -203,8 +206,12 @@ def test_probabilities_on_an_inverted_cube_carry_its_error_or_are_warned_of(tmp_
             polygons.propose_polygon_set(store, "f", band=band, **scope)
             for band in (inversion.band[1], "ø 1", 15)
         )
-    widths = [made.named("sand").statistics.deviation_y for made in (stated, carried)]
-    assert widths[1] > np.hypot(widths[0], 0.9 * 1.85 * inversion.result("vpvs").spread)
+
+    def separation(made):
+        sand, shale = (made.named(name).statistics for name in ("sand", "shale"))
+        return (shale.mean_y - sand.mean_y) / np.hypot(sand.deviation_y, shale.deviation_y)
+
+    assert separation(carried) < 0.8 * separation(stated)
 
     def doubts(made):
         with warnings.catch_warnings(record=True, action="always") as caught:
