@@ -152,7 +152,9 @@ def test_only_what_was_made_at_log_scale_is_warned_of_on_a_cube(cli, store, cube
     uses = [(name, "--set=polygons=f") for name in ("classify", "class-probability")]
     cli(*propose, "--label=shale=rest")
     assert [warns(*use) for use in uses] == [True, True]
-    assert "the polygon set 'f'" in cli("opendtect", "install", "scripts").err
+    said = cli("opendtect", "install", "scripts").err
+    assert said.count("Warning: The polygon set 'f' was made at log scale") == 1
+    assert "such as 'logs (target units)', were made at log scale" in said
     cli("polygons", "learn", "f", "--band=30")
     assert [warns(*use) for use in uses] == [True, False]
     cli(*propose, "--label=shale=rest", "--band=30", "--replace")

@@ -11,11 +11,12 @@ from typing import TYPE_CHECKING
 
 from rpcore.calibration import Calibration
 from rpcore.computation import Line
-from rpcore.errors import RpcoreError, RpcoreWarning, argument, warn
+from rpcore.errors import RpcoreError, RpcoreWarning, argument, note, warn
 from rpcore.plugin.attribute import Attribute, Gather, InputSet, Sampling
 from rpcore.plugin.parameters import InversionParameter, PolygonSetParameter, Values
 from rpcore.plugin.registry import get_registry
 from rpcore.recipe import Recipe
+from rpcore.scale import scale_doubt
 from rpcore.well import name_key
 from rpcore_adapters.opendtect.host.script import Script
 from rpcore_adapters.opendtect.host.text import claim, plain_text, slug
@@ -63,7 +64,6 @@ class Menu:
         self.polygon_files: dict[str, str] = {}
         self.stored: list[ReadyMade] = []
         self.standard: list[ReadyMade] = []
-        self._log_scale: dict[str, None] = {}
         self._attributes = list(get_registry().attributes.values())
         self._routes: dict[str, list[Route]] = {a.name: [] for a in self._attributes}
         self._taken = {plain_text(role.label).lower() for role in get_registry().roles.values()}
@@ -90,10 +90,11 @@ class Menu:
                 warn(f"The inversion '{inversion.name}' is left out: {error}")
         for attribute in self._attributes:
             self._add_standard(attribute)
-        if self._log_scale:
-            warn(
-                "These entries were made at log scale, so on cubes they will understate or miss "
-                f"thin pay: {'; '.join(self._log_scale)}. Fit them again with {argument('band')}."
+        # Such an entry comes unasked with every bare constant, so it is no reason for a warning.
+        if flat := [item.name for item in self.stored if item.line and not item.line.scale]:
+            note(
+                f"Entries in target units, such as '{flat[-1]}', were made at log scale, and will "
+                f"understate thin pay on cubes. To use one, calibrate with {argument('band')}."
             )
 
     def _add_scripts(self, attribute: Attribute, sets: Iterable[InputSet]) -> None:
@@ -130,8 +131,6 @@ class Menu:
             self._offer(self.stored, item, mark)
             if record.line is not None:
                 self._offer(self.stored, replace(item, line=record.line), f" (target units){mark}")
-                if record.line.scale is None:
-                    self._log_scale["the calibrations in target units"] = None
         if record.stale:
             warn(f"'{record.name}' is marked as stale: {'; '.join(record.stale)}.")
         if (figures := record.figures) and figures.verdict == "do not use":
@@ -164,18 +163,20 @@ class Menu:
 
     def _taking(self, kind: type, value: object, name: str, document: str) -> list[ReadyMade]:
         """The items of every attribute with a parameter of that kind, set to something stored."""
-        items, objections = [], []
+        items, objections, doubts = [], [], dict[str | None, None]()
         for attribute in self._attributes:
             for parameter in [p for p in attribute.parameters if type(p) is kind]:
                 try:
                     recipe = Recipe(attribute, {parameter.name: value})
                     items += self._specialised(recipe, name, {parameter.name: document})
-                    if None in recipe.fitted_scales().values():
-                        self._log_scale[f"the polygon set '{name}'"] = None
+                    for what, scale in recipe.fitted_scales().items():
+                        doubts[scale_doubt(what, scale, None)] = None
                 except RpcoreError as error:
                     objections.append(error)
         if objections and not items:
             raise objections[0]
+        for doubt in filter(None, doubts):
+            warn(doubt)
         return items
 
     def _specialised(self, recipe: Recipe, name: str, files: dict[str, str]) -> list[ReadyMade]:
