@@ -7,14 +7,16 @@ from importlib import import_module
 
 import pytest
 
+from rpcore_adapters import views
 from support.manual import public_names
 
-PACKAGES = ("rpcore", "rpcore_db")
+PACKAGES = ("rpcore", "rpcore_db", "rpcore_adapters")
 
 
 def public():
     """The functions and classes that docs/api.md lists, without constants and type aliases."""
-    for module, names in public_names().items():
+    # The figures are listed in docs/report.md, and not by name in docs/api.md.
+    for module, names in (public_names() | {views.__name__: views.__all__}).items():
         if module.partition(".")[0] in PACKAGES:
             for name in names:
                 item = getattr(import_module(module), name)

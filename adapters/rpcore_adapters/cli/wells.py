@@ -181,7 +181,8 @@ def set_well(
     unit: CurveUnits = None,
 ) -> None:
     """Set a well's location or datum, or the curve that serves a role."""
-    from rpcore_adapters.wells.importing.adding import set_location, set_roles
+    from rpcore_adapters.wells.importing.adding import set_roles
+    from rpcore_adapters.wells.importing.surveys import set_location
 
     if (x, y, datum, xy_unit) == (None,) * 4 and not curve and not unit:
         raise RpcoreError("Say what to set: --x, --y, --xy-unit, --datum or --curve.")
@@ -220,7 +221,7 @@ def deviation(
     columns: Columns = None,
 ) -> None:
     """Import a well's deviation survey."""
-    from rpcore_adapters.wells.importing.adding import import_deviation
+    from rpcore_adapters.wells.importing.surveys import import_deviation
 
     changed = import_deviation(
         open_store(context),
@@ -289,7 +290,7 @@ def checkshot(
     columns: Columns = None,
 ) -> None:
     """Import a well's checkshot, or another table of time against depth."""
-    from rpcore_adapters.wells.importing.adding import import_checkshot
+    from rpcore_adapters.wells.importing.surveys import import_checkshot
 
     changed = import_checkshot(
         open_store(context),
@@ -323,7 +324,7 @@ def add_zone(
     ],
 ) -> None:
     """Add or replace a zone, in metres of measured depth. It includes its top but not its base."""
-    from rpcore_adapters.wells.importing import adding as importing
+    from rpcore_adapters.wells.importing import zones as importing
 
     changed = importing.add_zone(open_store(context), well, zone, top, base)
     _print_zones({changed.name: [changed.zone(zone)]}, json=False)
@@ -353,7 +354,7 @@ def import_zones(
     json: Json = False,
 ) -> None:
     """Import tops or zones, for one well or for many."""
-    from rpcore_adapters.wells.importing import adding as importing
+    from rpcore_adapters.wells.importing import zones as importing
 
     found = importing.import_zones(
         open_store(context),
@@ -377,7 +378,7 @@ def list_zones(context: typer.Context, well: Wells = None, json: Json = False) -
 @zones.command("remove")
 def remove_zone(context: typer.Context, well: WellArgument, zone: ZoneArgument) -> None:
     """Remove a zone from a well."""
-    from rpcore_adapters.wells.importing import adding as importing
+    from rpcore_adapters.wells.importing import zones as importing
 
     print(f"Removed {zone} from {importing.remove_zone(open_store(context), well, zone).name}.")
 

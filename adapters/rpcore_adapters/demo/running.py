@@ -56,7 +56,7 @@ class Demo:
     gas_found : tuple or None
         The precision and recall of the classified gas, measured against the model.
     checks : tuple of str
-        What the AVO model, χ on the stacks and the anomaly table found, in words.
+        What the AVO model, χ on the stacks, the anomaly table and the rock physics found.
 
     Examples
     --------

@@ -1,4 +1,4 @@
-"""Numbers as people and programs write them."""
+"""Parse numbers in the many forms that people and programs write them."""
 
 import math
 import re

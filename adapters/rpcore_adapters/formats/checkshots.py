@@ -109,9 +109,10 @@ def _depth_column(table: Table, reference: str | None) -> tuple[str, Column]:
     unsure = reference is None and name != "tvdss" and (plain or name == "tvd")
     if subsea and unsure and not columns.find_column(table, columns.TVDSS, u.LENGTH):
         warn(
-            f"{table.source.path.name}: its notes speak of sea level, but "
-            f"{table.heading(column.index)} is taken from the well's depth reference. If it counts "
-            f"from sea level, give {argument('reference', value='tvdss')}."
+            f"{table.source.path.name}: its notes mention sea level, but "
+            f"{table.heading(column.index)} is assumed to be measured from the well's depth "
+            "reference. If it is measured from sea level, give "
+            f"{argument('reference', value='tvdss')}."
         )
     return name, column
 
@@ -185,8 +186,8 @@ def _check_velocity(table: Table, depth: float, time: float, *, along_hole: bool
         )
     if velocity > _VELOCITIES[1]:
         warn(
-            f"{table.source.path.name}: {velocity:.0f} m/s on average. Check {argument('time')} "
-            "and the units."
+            f"{table.source.path.name}: the average velocity is {velocity:.0f} m/s, which is "
+            f"unusual. Check {argument('time')} and the units."
         )
 
 

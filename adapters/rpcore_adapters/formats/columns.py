@@ -1,4 +1,4 @@
-"""Finding a table's columns by what their headings and descriptions mean."""
+"""Find a table's columns from the meaning of their headings and descriptions."""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -185,7 +185,9 @@ def known_unit(table: Table, text: str, units: Sequence[u.Unit], means: str) -> 
     unit = u.find_unit(text, units)
     if unit is None:
         choices = ", ".join(choice.name for choice in units)
-        raise table.source.error(f"the unit '{text}' is none of {choices}. State it with {means}.")
+        raise table.source.error(
+            f"the unit '{text}' is not one of {choices}. State it with {means}."
+        )
     return unit
 
 
@@ -249,7 +251,7 @@ def assume_metres(name: str, depth: FloatArray, in_feet: str, *, doubtful: bool 
             f"{name}: the depths have no unit, and {deepest:g} is too deep for metres. "
             f"State it, as in {in_feet}."
         )
-    though = ", though the file speaks of feet" if doubtful else ""
+    though = ", though the file mentions feet" if doubtful else ""
     (warn if doubtful else note)(
         f"{name}: the depths have no unit, and are taken as metres{though} ({in_feet} if they are "
         "not)."

@@ -79,7 +79,10 @@ def parse_survey(
     """One well's survey. What is `known` of the well places one that starts underground."""
     table = table.unfolded()
     if table.names == ("", "", ""):
-        note(f"{table.source.path.name} has no headings: taken as MD, inclination, azimuth.")
+        note(
+            f"{table.source.path.name} has no headings, so its columns are taken as MD, "
+            "inclination, azimuth."
+        )
         table = replace(table, names=("md", "inclination", "azimuth"))
     along = columns.find_column(table, columns.MD, u.LENGTH)
     depths = along or columns.find_column(table, (*columns.TVD, *columns.TVDSS), u.LENGTH)
@@ -207,8 +210,8 @@ def _from_vertical(
         zero = "vertical" if abs(dip[0]) <= 10 else "horizontal"
     else:
         raise table.source.error(
-            "Dip could count from the vertical or from the horizontal. If it is from the vertical, "
-            f"call it inclination in {argument('Dialect.columns')}."
+            "Dip could be measured from the vertical or from the horizontal. If it is from the "
+            f"vertical, call it inclination in {argument('Dialect.columns')}."
         )
     note(f"{table.source.path.name}: Dip is taken as the angle from the {zero}.")
     return readings[zero]
@@ -220,8 +223,8 @@ def _compare_depths(table: Table, path: Deviation, given: _Stations) -> None:
         return
     if (miss := np.nanmax(np.abs(path.tvd - (depth - depth[0])))) > _TVD_TOLERANCE:
         warn(
-            f"{table.source.path.name}: its TVD is up to {miss:.1f} m from that of its angles, "
-            "which is used."
+            f"{table.source.path.name}: its TVD is up to {miss:.1f} m from the TVD computed from "
+            "its angles. The computed TVD is used."
         )
 
 
@@ -340,9 +343,9 @@ def _hung(table: Table, path: Deviation, given: _Stations, noted: Place, known: 
             datum = hung
         elif datum is None and known.datum is None:
             warn(
-                f"{file} starts underground, and the well has no datum. Its depths below sea level "
-                f"are kept, but TVD is a guess until {command('set_location', 'wells set --datum')}"
-                " gives one."
+                f"{file} starts underground, and the well has no datum. Its depths below sea "
+                "level are kept, but TVD is only an estimate until "
+                f"{command('set_location', 'wells set --datum')} gives one."
             )
     place, (east, north) = _head(table, start, given, replace(noted, datum=datum), known)
     if start == 0:

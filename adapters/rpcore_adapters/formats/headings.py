@@ -1,4 +1,4 @@
-"""Telling a table's headings and units from the titles above them and the data below."""
+"""Tell a table's headings and units apart from the titles above them and the data below."""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence

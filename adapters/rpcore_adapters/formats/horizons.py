@@ -37,10 +37,26 @@ _BEYOND_ANY_HORIZON = 99_999  # in ms, metres or feet
 
 @dataclass(frozen=True, eq=False)
 class Horizon:
-    """Picks, placed by line numbers, by coordinates or by both.
+    """The picks of a horizon, located by line numbers, by coordinates or by both.
 
-    `z` is positive downwards, in ms or metres, and NaN where it is undefined. `domain` is "time"
-    or "depth", if the file says.
+    Attributes
+    ----------
+    name : str
+        The horizon's name.
+    z : ndarray
+        The picks, in ms two-way or in m, positive downwards. Undefined picks are NaN.
+    inline, crossline : ndarray or None
+        The line numbers of each pick.
+    x, y : ndarray or None
+        The coordinates of each pick.
+    domain : str or None
+        "time" or "depth", if the file says which.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.formats import read_horizon
+    >>> top = read_horizon("top.csv")  # doctest: +SKIP
+    >>> top.domain, top.z.size  # doctest: +SKIP
     """
 
     name: str
@@ -52,7 +68,22 @@ class Horizon:
     domain: str | None = None
 
     def require(self, domain: str, volume: object) -> None:
-        """Refuse a volume in the other domain, whose numbers may well span the same range."""
+        """Check that the horizon is in the same domain as a volume.
+
+        Times and depths often span the same numbers, so a mismatch could otherwise go unnoticed.
+
+        Parameters
+        ----------
+        domain : str
+            The volume's domain, "time" or "depth".
+        volume : object
+            The volume's name, for the error message.
+
+        Raises
+        ------
+        RpcoreError
+            If the horizon is in the other domain.
+        """
         if self.domain not in (None, domain):
             raise RpcoreError(
                 f"The horizon {self.name} is in {self.domain}, and {volume} in {domain}. If either "
@@ -147,7 +178,9 @@ def _from_table(table: Table, name: str | None, z_unit: str | None) -> Horizon:
         )
     placed = np.isfinite(given).all(axis=0)
     if not placed.all():
-        note(f"{table.source.path.name}: picks without a place are left out ({(~placed).sum()}).")
+        note(
+            f"{table.source.path.name}: picks without a position are left out ({(~placed).sum()})."
+        )
     levels, domain = _levels(table.source, table.numbers(z.index)[placed], table.notes, z_unit, z)
     inline, crossline, x, y = (None if place is None else place[placed] for place in places)
     return Horizon(name, levels, inline, crossline, x, y, domain)
@@ -185,7 +218,7 @@ def _with_headings(table: Table) -> Table:
     """Line numbers are small and whole; coordinates are not. Z follows them."""
     numeric = [i for i in range(len(table.names)) if not table.is_text(i)]
     if len(numeric) < 3:
-        raise table.source.error("a horizon needs three columns: two for the place, and Z.")
+        raise table.source.error("a horizon needs three columns: two for the position, and Z.")
     if _is_matrix(table, numeric):
         raise table.source.error(
             "its columns are all alike, so it is a grid of values with no positions. Export it as "
@@ -252,7 +285,7 @@ def _levels(
         guesses = {"time": ("ms", "seconds"), "depth": ("metres", "km")}
         guess = guesses.get(domain, ("ms or metres", "seconds or km"))[bool(small)]
         doubtful = domain == "depth" and notes.mentions_feet
-        though = ", though the notes speak of feet" if doubtful else ""
+        though = ", though the notes mention feet" if doubtful else ""
         (warn if doubtful else note)(f"{file}: Z has no unit, and is taken as {guess}{though}.")
         z = z * 1000 if small else z
     elif (unit := u.find_unit(text, _Z_UNITS)) is None:

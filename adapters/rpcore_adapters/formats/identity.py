@@ -1,4 +1,4 @@
-"""Which well a table is of, and where that well is, from a LAS header or from notes."""
+"""Find a table's well and its location from a LAS header or from notes."""
 
 import math
 import re
@@ -73,7 +73,10 @@ def place_of(table: Table, depth_unit: u.Unit, *, plain_datum: bool = False) -> 
         heights = [part.metres(usual) for part in parts]
     datum = heights[0] if heights else None
     if datum is not None and not _HEIGHTS[0] < datum < _HEIGHTS[1]:
-        warn(f"{file} gives a datum of {datum:g} m, at which no rig stands. It is not used.")
+        warn(
+            f"{file} gives a datum of {datum:g} m, which is not a plausible rig elevation. It is "
+            "not used."
+        )
         datum = None
     elif heights and np.ptp(heights) > SAME_PLACE:
         listed = " and ".join(f"{height:g} m" for height in dict.fromkeys(heights))

@@ -1,4 +1,4 @@
-"""The lines of a LAS header, `MNEMONIC.UNIT VALUE : DESCRIPTION`, and the slips made in them."""
+"""Parse LAS header lines, `MNEMONIC.UNIT VALUE : DESCRIPTION`, allowing for common mistakes."""
 
 import re
 from collections.abc import Iterable, Mapping

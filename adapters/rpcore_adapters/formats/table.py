@@ -30,11 +30,26 @@ Strings: TypeAlias = np.ndarray[Any, Any]
 
 @dataclass(frozen=True, kw_only=True)
 class Dialect:
-    """What a file may leave unsaid about how it is written.
+    """How a file is written, for when that cannot be detected from the file itself.
 
-    `decimal` is "." or ",". `nulls` are more numbers or words that mean undefined. `sheet` is the
-    name or number of a workbook's sheet, a DLIS frame or a set of LAS data. `columns` replace a
-    table's headings.
+    Parameters
+    ----------
+    encoding : str, optional
+        The text encoding, such as "cp1251".
+    decimal : str, optional
+        The decimal mark, "." or ",".
+    nulls : sequence of str or float, optional
+        Additional numbers or words that mean undefined.
+    sheet : str, optional
+        The name or number of a workbook sheet, a DLIS frame or a LAS data section.
+    columns : sequence of str, optional
+        Headings to use instead of the table's own.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.formats import Dialect
+    >>> Dialect(decimal=",", nulls=[-1, "n/a"]).null_values
+    [-1.0]
     """
 
     encoding: str | None = None
@@ -46,25 +61,56 @@ class Dialect:
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
             raise RpcoreError(
-                f"{argument('Dialect.decimal')} takes '.' or ',', and not '{self.decimal}'."
+                f"{argument('Dialect.decimal')} must be '.' or ',', not '{self.decimal}'."
             )
 
     @property
     def null_values(self) -> list[float]:
+        """The entries of `nulls` that are numbers."""
         return [c.number(str(null)) for null in self.nulls if c.is_number(str(null))]
 
     def is_null_word(self, cell: str) -> bool:
-        """Whether a cell is one of the words for undefined, in any letter case."""
+        """Check whether a cell is one of the words in `nulls`, in any letter case.
+
+        Parameters
+        ----------
+        cell : str
+            The cell's text.
+        """
         known = any(cell.casefold() == str(null).casefold() for null in self.nulls)
         return known and not c.is_number(cell)
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Columns by name or position. `units` has "" for a column that states none.
+    """A table read from a file, whose columns can be taken by heading or by position.
 
-    A file without headings has blank `names`. `preamble` is the text around the table, and
-    `descriptions`, if there are any, hold what else the file says of each column.
+    Attributes
+    ----------
+    source : Source
+        The file that the table came from.
+    names : tuple of str
+        The column headings. They are blank if the file has none.
+    units : tuple of str
+        The unit of each column, or "" if it states none.
+    cells : ndarray of str
+        The text of the cells, with shape (rows, columns).
+    lines : ndarray
+        The line of the file on which each row starts.
+    dialect : Dialect
+        How the file is written.
+    preamble : str
+        The text above the headings.
+    continental : bool
+        Whether the cells are separated by semicolons, which suggests that a point may separate
+        thousands.
+    descriptions : tuple of str
+        Anything else that the file says about each column.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.formats import read_table
+    >>> read_table("plugs.csv").numbers("Vp")  # doctest: +SKIP
     """
 
     source: Source
@@ -87,19 +133,37 @@ class Table:
         return Notes(self.preamble)
 
     def text(self, column: str | int) -> list[str]:
-        """A column of names."""
+        """Read a column as text.
+
+        Parameters
+        ----------
+        column : str or int
+            The column's heading, or its position counted from 0.
+        """
         cells = self.cells[:, self._position(column)].tolist()
         names = {cell: self.source.name(unquoted(cell)) for cell in dict.fromkeys(cells)}
         return [names[cell] for cell in cells]
 
     def numbers(self, column: str | int) -> FloatArray:
-        """A column of numbers, with NaN for blanks and for the stated and the usual nulls."""
+        """Read a column as numbers, with NaN for blanks and for stated or common null values.
+
+        Parameters
+        ----------
+        column : str or int
+            The column's heading, or its position counted from 0.
+        """
         values = self.written(column)
         nulls = np.isin(values, (*c.COMMON_NULLS, *self.dialect.null_values))
         return np.where(nulls, np.nan, values)
 
     def written(self, column: str | int) -> FloatArray:
-        """A column of numbers, with those that may stand for undefined left as they are."""
+        """Read a column as numbers, leaving numeric null values such as -999.25 as they are.
+
+        Parameters
+        ----------
+        column : str or int
+            The column's heading, or its position counted from 0.
+        """
         index = self._position(column)
         values = self._plain(index)
         if values is None:
@@ -109,18 +173,36 @@ class Table:
         return np.where(np.abs(values) < HUGE, values, np.nan)
 
     def is_text(self, index: int) -> bool:
-        """Whether a column holds more words than numbers."""
+        """Check whether a column holds more words than numbers.
+
+        Parameters
+        ----------
+        index : int
+            The column's position, counted from 0.
+        """
         filled = self.cells[self.cells[:, index] != "", index]
         some = filled[:: len(filled) // 100 + 1].tolist()
         words = sum(c.is_text(cell) and not self.dialect.is_null_word(cell) for cell in some)
         return words > sum(map(c.is_number, some))
 
     def is_empty(self, index: int) -> bool:
-        """Whether a column holds only blanks and nulls."""
+        """Check whether a column holds only blanks and null values.
+
+        Parameters
+        ----------
+        index : int
+            The column's position, counted from 0.
+        """
         return all(map(self._is_null, self.cells[:, index]))
 
     def filled(self, index: int) -> int:
-        """How many cells of a column hold something other than a null or zero."""
+        """Count the cells of a column that hold something other than a null value or zero.
+
+        Parameters
+        ----------
+        index : int
+            The column's position, counted from 0.
+        """
         cells = self.cells[:, index].tolist()
         return sum(not self._is_null(cell) and c.number(cell) != 0 for cell in cells)
 
@@ -131,15 +213,28 @@ class Table:
         return abs(value) >= HUGE or value in (*c.COMMON_NULLS, *self.dialect.null_values)
 
     def heading(self, index: int) -> str:
+        """Get a column's heading, or a name such as "column 3" if it has none.
+
+        Parameters
+        ----------
+        index : int
+            The column's position, counted from 0.
+        """
         return self.names[index] or f"column {index + 1}"
 
     def take(self, rows: NDArray[Any]) -> Table:
-        """These rows, with their numbers read as they are in the whole table."""
+        """Select rows. Their numbers are read with the decimal mark of the whole table.
+
+        Parameters
+        ----------
+        rows : ndarray
+            The row positions, or a boolean mask.
+        """
         dialect = replace(self.dialect, decimal=self.dialect.decimal or self._decimal or None)
         return replace(self, cells=self.cells[rows], lines=self.lines[rows], dialect=dialect)
 
     def unfolded(self) -> Table:
-        """With one record a row, where the headings repeat across the page."""
+        """Rearrange a table whose headings repeat across the page into one record per row."""
         count, heads = len(self.names), list(zip_longest(self.names, self.units, self.descriptions))
         for width in range(2, count // 2 + 1):
             if all(self.names) and heads == heads[:width] * (count // width):

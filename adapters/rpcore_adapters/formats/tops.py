@@ -66,8 +66,8 @@ def parse_zones(
     unit = columns.length_unit(table, top, depth_unit)
     if reference := _other_measure(table, top):
         raise table.source.error(
-            f"its title speaks of {reference.upper()}, and tops need measured depth. Only if "
-            f"{table.heading(top.index)} is that, name the columns, as in "
+            f"its title mentions {reference.upper()}, and tops need measured depth. If "
+            f"{table.heading(top.index)} really is measured depth, name the columns, as in "
             f"{argument('Dialect.columns', value=['zone', 'md'])}."
         )
     if table.dialect.columns:
@@ -244,8 +244,9 @@ def _zones(listed: Sequence[_Pick], label: str) -> list[Zone]:
         raise RpcoreError(f"{label}: there is no top with a depth.")
     if again := sorted({pick.zone for pick in picks if entries[name_key(pick.zone)] > 1}):
         warn(
-            f"{label}: picked more than once, and numbered from the second on: {_listed(again)}. "
-            "Where the well climbs, a top is where it leaves a zone: check their depths."
+            f"{label}: these tops are picked more than once, so the repeats are numbered: "
+            f"{_listed(again)}. Where the well climbs, a top is where it leaves a zone: check "
+            "their depths."
         )
     if odd := [pick.zone for pick in picks[1:] if pick.base is None and _NO_TOP.search(pick.zone)]:
         warn(

@@ -68,6 +68,8 @@ def write_report(
         The parameters of that model, by name.
     title, preface : str, optional
         The report's title, and a paragraph to put below it.
+    plugs : sequence of PlugRanking, optional
+        Rankings on laboratory plugs to include, from `rank_plugs`.
     overwrite : bool, default False
         Replace an output file that already exists.
 

@@ -31,9 +31,31 @@ def constant_label(record: Calibration) -> str:
 
 
 def plot_r_curves(records: Sequence[Calibration], *, ax: Axes | None = None) -> Axes:
-    """r against the constant, a curve for each record. The band is the last one's 90% interval.
+    """Draw the correlation r against the constant, with one curve for each calibration.
 
-    The records are of one method: a field's comes last, after those of its wells.
+    Parameters
+    ----------
+    records : sequence of Calibration
+        Calibrations of one method. The last is drawn in bold with its 90% interval shaded, so put
+        the field's last.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. New axes are created by default.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    MissingDataError
+        If none of the calibrations has a target.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.views import plot_r_curves
+    >>> from rpcore_adapters.wells import calibrate
+    >>> plot_r_curves(calibrate(store, "chi", targets=["sw"]))  # doctest: +SKIP
     """
     curved = [record for record in _one_constant(records) if "curve" in record.evidence]
     if not curved:
@@ -60,7 +82,28 @@ def plot_r_curves(records: Sequence[Calibration], *, ax: Axes | None = None) -> 
 
 
 def plot_comparison(records: Sequence[Calibration], *, ax: Axes | None = None) -> Axes:
-    """One method's constant by well and zone, with its 90% interval. An open mark has a warning."""
+    """Draw the calibrated constant by well and zone, with its 90% interval.
+
+    An open marker shows a calibration that has a warning or is stale.
+
+    Parameters
+    ----------
+    records : sequence of Calibration
+        Calibrations of one method.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. New axes are created by default.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.views import plot_comparison
+    >>> from rpcore_adapters.wells import calibrate
+    >>> plot_comparison(calibrate(store, "chi", targets=["sw"]))  # doctest: +SKIP
+    """
     ax, records = axes_or_new(ax), _one_constant(records)
     ends = [end for record in records for end in (record.value, *(record.interval or ()))]
     low, high = _scale(records, [end for end in ends if end is not None])

@@ -165,7 +165,7 @@ def test_a_flag_that_contradicts_the_file_wins_with_a_warning(bare, write, head,
 
 def test_a_sea_level_datum_beside_plain_tvd_is_a_doubt_that_a_flag_settles(bare, write):
     path = write("# Datum: mean sea level\nTVD,TWT\n1000,1000\n2000,1800\n")
-    with pytest.warns(RpcoreWarning, match="speak of sea level"):
+    with pytest.warns(RpcoreWarning, match="mention sea level"):
         import_checkshot(bare, "A 1", path)
     assert import_checkshot(bare, "A 1", path, reference="TVD-SS").checkshot.reference == "tvdss"
 

@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from rpcore.errors import RpcoreError, RpcoreWarning
 from rpcore.well import WellData, Zone
 from rpcore_adapters.formats import read_horizon, read_table, read_wavelet
-from rpcore_adapters.wells.importing.adding import import_checkshot, import_deviation, import_zones
+from rpcore_adapters.wells import import_checkshot, import_deviation, import_zones
 
 PETREL_TOPS = """# Petrel well tops
 # Unit in depth: m
@@ -302,7 +302,7 @@ def test_a_fault_does_not_end_a_zone(bare, write):
     ("content", "message"),
     [
         (",TVDSS,,MD,\nZone,Top,Base,Top,Base\nSand,975,1025,1000,1050\n", "both headed Top"),
-        ("# Depths are TVDSS\nZone,Depth\nSand,975\n", "title speaks of TVDSS"),
+        ("# Depths are TVDSS\nZone,Depth\nSand,975\n", "title mentions TVDSS"),
     ],
 )
 def test_vertical_depths_are_not_taken_for_tops(bare, write, content, message):

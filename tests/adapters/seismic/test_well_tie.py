@@ -212,7 +212,7 @@ def test_the_volve_gather_gives_its_intercept_gradient_and_angle(cli, data):
 
 
 def test_volve_ties_roughly_and_says_so(cli, data):
-    from rpcore_adapters.wells.importing.adding import add_wells, import_checkshot, import_deviation
+    from rpcore_adapters.wells import add_wells, import_checkshot, import_deviation
 
     volve = data / "volve"
     with Store("rpcore.db") as store:

@@ -1,4 +1,4 @@
-"""From a filled-in form to a prepared attribute, and from each request to its reply."""
+"""Prepare an attribute from a filled-in form, and answer each of OpendTect's requests."""
 
 from __future__ import annotations
 
@@ -106,7 +106,10 @@ class HostJob:
         self._blanks += int(np.count_nonzero(np.abs(np.prod(list(block.values()), 0, float)) > 0))
         if self._blanks >= _A_TRACE:
             self._is_explained = True
-            warn("Samples with data give nothing. Check the order of the inputs, and their units.")
+            warn(
+                "Samples that have data give only undefined results. Check the order of the "
+                "inputs, and their units."
+            )
 
     def _in_context(
         self, block: dict[str, FloatArray], samples: int, first: int
@@ -142,7 +145,9 @@ def start_job(script: Script, folder: Path, argument: str, header: Header) -> Ho
     recipe = replace(recipe, line=_line(script, form))
     outputs = [output.name for output in recipe.outputs(inputs) if output.name in script.outputs]
     if not outputs:
-        raise RpcoreError(f"{attribute.name} gives none of this script's outputs. Install again.")
+        raise RpcoreError(
+            f"{attribute.name} gives none of this script's outputs. Install the scripts again."
+        )
     feed = Feed.look_up(form, header.inputs)
     sampling = None if isinstance(inputs.context, Sample) else feed.sampling(form, header)
     return HostJob(recipe.prepare(inputs, outputs, sampling), script, form, header, feed)
@@ -155,7 +160,9 @@ def _settings(
     settings: dict[str, Any] = {name: folder / file for name, file in script.files.items()}
     for name, label in script.labels.items():
         if name not in declared:
-            raise RpcoreError(f"{attribute.name} no longer takes '{label}'. Install again.")
+            raise RpcoreError(
+                f"{attribute.name} no longer takes '{label}'. Install the scripts again."
+            )
         settings[name] = _value(declared[name], label, form, folder)
     return settings
 
@@ -210,7 +217,9 @@ def _window_sizes(window: Window, form: FilledForm, header: Header) -> dict[str,
     """The largest centred window within the host's margins and step-outs."""
     start, end = (int(value) for value in form.values.get("ZSampMargin", (0, 0)))
     if start > 0 or end < 0:
-        raise RpcoreError(f"The Z margin [{start}, {end}] must hold 0. Give one such as [-5, 5].")
+        raise RpcoreError(
+            f"The Z margin [{start}, {end}] must include 0. Give one such as [-5, 5]."
+        )
     samples, traces = min(-start, end), header.crosslines // 2
     if -start != end:
         warn(f"The window is centred, so it takes {samples} samples on each side.")
@@ -227,9 +236,15 @@ def _line(script: Script, form: FilledForm) -> Line | None:
     if slope is None or intercept is None:
         raise RpcoreError(f"Give both '{SLOPE}' and '{INTERCEPT}', or leave both blank.")
     if form.survey is None and abs(slope) < 0.01 and slope == round(slope, 6):
-        warn(f"Plugins before 7.0.5 keep six decimals, so the slope {slope:g} may be coarse.")
+        warn(
+            f"Plugins before 7.0.5 keep six decimals, so the slope {slope:g} may have lost "
+            "precision."
+        )
     labels = script.form["Output"]
     label = form.values.get(LINE_OUTPUT, labels[0])
     if label not in labels:
-        raise RpcoreError(f"'{LINE_OUTPUT}' is '{label}', which is no output. Choose it again.")
+        raise RpcoreError(
+            f"'{LINE_OUTPUT}' is '{label}', which is not an output of this attribute. Choose it "
+            "again."
+        )
     return Line(script.outputs[labels.index(label)], slope, intercept)

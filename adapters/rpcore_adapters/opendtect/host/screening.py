@@ -1,4 +1,4 @@
-"""Inputs as a kernel takes them, and the check of their units.
+"""Convert the inputs for a kernel, and check their units.
 
 The host cuts each trace by the number of cores and by the Z range on display, so no sample's result
 may depend on the rest of its request. Where the cube can be read from the survey, its unit is

@@ -1,4 +1,4 @@
-"""Reading a well from its files in a survey. Depths come out in metres, and times in ms."""
+"""Read a well from its files in a survey. Depths are returned in metres, and times in ms."""
 
 from __future__ import annotations
 
@@ -101,7 +101,7 @@ def _with_track(well: WellData, file: NativeFile, survey: SurveyFolder) -> WellD
         raise file.damaged("the measured depths of its track do not increase")
     x, y, subsea, md = rows[:, np.unique(rows[3], return_index=True)[1]]
     if not md.size:
-        warn(f"{well.name} has no track in the survey, so its place and datum are unknown.")
+        warn(f"{well.name} has no track in the survey, so its location and datum are unknown.")
         return well
     md, subsea = md * _metres(survey), subsea * _metres(survey, file)
     datum = round(float(md[0] - subsea[0]), 4)

@@ -161,7 +161,7 @@ def z_unit_of(path: Path, step: float, survey: SurveyFolder | None) -> ZUnit:
         if (unit := stated_z_unit(entry.keys if entry else {}, survey)) is not None:
             return unit
     elif step < _COARSEST_TIME_STEP:
-        note(f"{path} is not in a survey's folder. By its sample step, it is in time.")
+        note(f"{path} is not in a survey's folder. Judging by its sample step, it is in time.")
         return SECONDS
     fix = "" if survey else " If it is in feet, read it from its survey's folder."
     warn(f"{path} is in depth, and nothing gives the unit. It is taken to be in metres.{fix}")

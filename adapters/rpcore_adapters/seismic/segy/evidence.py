@@ -1,4 +1,4 @@
-"""Holding what a SEG-Y file's headers say against its own numbers, where exporters often err."""
+"""Check a SEG-Y file's headers against its own data, for mistakes that exporters often make."""
 
 from functools import partial
 
@@ -49,7 +49,7 @@ def float_format(raw: Bytes, code: int, order: str, name: str) -> int:
     if is_signed and varies and unnormalised < 0.25 and np.mean(digit >= 8) > 0.3:
         warn(
             f"{name} is marked as IBM floats (byte 3225), but its samples are IEEE floats and are "
-            f"read as such. If the mark is right, add {stated}."
+            f"read as such. If the header is right, add {stated}."
         )
         return IEEE
     if not is_signed and unnormalised < 0.9:

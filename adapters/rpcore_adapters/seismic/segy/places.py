@@ -1,4 +1,4 @@
-"""Which fields of its headers say where a trace lies, judged from a sample of them."""
+"""Decide from a sample of trace headers which of their fields hold the trace positions."""
 
 from functools import cached_property
 from typing import get_args

@@ -1,4 +1,4 @@
-"""Reading one SEG-Y file. Opening reads about a thousand trace headers, however large it is."""
+"""Read one SEG-Y file. Opening it reads about a thousand trace headers, however large it is."""
 
 from __future__ import annotations
 
@@ -48,6 +48,19 @@ class Volume(VolumeSource):
     """A SEG-Y file with traces of one length: a `VolumeSource` that also gives its headers.
 
     Open one with `open_volume`. It holds no open file, so threads can share it.
+
+    Parameters
+    ----------
+    path : Path
+        The SEG-Y file.
+    layout : Layout
+        Corrections to the file's headers.
+
+    Examples
+    --------
+    >>> from rpcore_adapters.seismic import open_volume
+    >>> volume = open_volume("near.sgy")  # doctest: +SKIP
+    >>> volume.trace_count, volume.z[0]  # doctest: +SKIP
     """
 
     def __init__(self, path: Path, layout: Layout) -> None:
@@ -69,7 +82,7 @@ class Volume(VolumeSource):
             self.probe = self.headers_of(self.probe.raw)
         self.places = Places(self.probe, self.probe_traces, layout, text, str(path))
         if not self.numbered and (layout.inline_byte or layout.crossline_byte):
-            raise RpcoreError(f"{path} has no line numbers where stated. {self.hint}")
+            raise RpcoreError(f"{path} has no line numbers at the stated bytes. {self.hint}")
         live = self.headers_of(self.probe.raw[[np.argmin(self.probe.dead)]])
         self.delay, self._stated_length = float(live.delay[0]), int(live[th.SAMPLE_COUNT][0])
         self._check(self.probe, self.probe_traces)
@@ -111,12 +124,37 @@ class Volume(VolumeSource):
         self.text, self.record = text, text_header.record(text)
 
     def positions(self, traces: Integers) -> Positions:
+        """Read the line numbers, coordinates and offsets of some traces.
+
+        Parameters
+        ----------
+        traces : ndarray of int
+            The trace numbers, counted from 0.
+        """
         return self.places.positions(self.headers(traces))
 
     def read_samples(self, traces: Integers, samples: slice) -> Floats:
+        """Read some samples of some traces, with shape (traces, samples).
+
+        Parameters
+        ----------
+        traces : ndarray of int
+            The trace numbers, counted from 0.
+        samples : slice
+            The range of samples to read.
+        """
         return self.load(traces, samples).values(ALL)
 
     def load(self, traces: Integers, samples: slice = ALL) -> TraceBlock:
+        """Read the positions and samples of some traces in one pass.
+
+        Parameters
+        ----------
+        traces : ndarray of int
+            The trace numbers, counted from 0.
+        samples : slice, optional
+            The range of samples to read. The default is the whole trace.
+        """
         size = FORMATS[self.structure.format].size
         start, stop = (self.structure.header_size + size * end for end in self.bounds(samples))
         rows = self._bytes(traces, slice(start, stop))
@@ -128,9 +166,11 @@ class Volume(VolumeSource):
         )
 
     def identity(self) -> object:
+        """Get the layout, which with the file determines the values that are read."""
         return self.layout
 
     def details(self) -> dict[str, Any]:
+        """Get the sample format, byte order and header positions, for `describe_volume`."""
         likely = self.places.likely_bytes
         return {
             "format": FORMATS[self.structure.format].name,
@@ -143,18 +183,45 @@ class Volume(VolumeSource):
     # Traces as they are stored
 
     def records(self, traces: Integers) -> Bytes:
-        """The bytes of whole traces, a row each, once their headers are seen to fit the file's."""
+        """Read the bytes of whole traces, one per row, and check their headers against the file's.
+
+        Parameters
+        ----------
+        traces : ndarray of int
+            The trace numbers, counted from 0.
+        """
         records = self._bytes(traces, slice(th.SIZE, self.structure.trace_size))
         self._check(self.headers_of(records), traces)
         return records
 
     def headers(self, traces: Integers) -> Headers:
+        """Read the headers of some traces.
+
+        Parameters
+        ----------
+        traces : ndarray of int
+            The trace numbers, counted from 0.
+        """
         return self.headers_of(self._bytes(traces, slice(th.SIZE, th.SIZE)))
 
     def headers_of(self, records: Bytes) -> Headers:
+        """Decode the headers of traces that have already been read.
+
+        Parameters
+        ----------
+        records : ndarray
+            The bytes of whole traces, one per row, as `records` returns them.
+        """
         return Headers(records[:, : th.SIZE], self.structure.order, self._last_dead_kind)
 
     def samples(self, records: Bytes) -> Floats:
+        """Decode the samples of traces that have already been read.
+
+        Parameters
+        ----------
+        records : ndarray
+            The bytes of whole traces, one per row, as `records` returns them.
+        """
         return self._decoded(records, self.structure.header_size, self.headers_of(records).dead)
 
     def _decoded(self, rows: Bytes, start: int, dead: BoolArray) -> Floats:
@@ -168,12 +235,12 @@ class Volume(VolumeSource):
         return values
 
     def scan(self) -> Iterator[tuple[Integers, Headers]]:
-        """Every header, with the numbers of its traces."""
+        """Iterate over all of the trace headers in blocks, each with its trace numbers."""
         for traces in self.blocks():
             yield traces, self.headers(traces)
 
     def current_stamp(self) -> tuple[int, int]:
-        """Size and time of last change, by which a file is known to be the same."""
+        """Get the file's size and modification time, which show whether it has changed."""
         status = self._location.stat()
         return status.st_size, status.st_mtime_ns
 
@@ -244,6 +311,7 @@ class Volume(VolumeSource):
         return evidence.sample_step(exact or stated.pop(), self.domain, text, str(self.path))
 
     def settle_domain(self) -> None:
+        """Decide whether Z is time or depth, and report any assumption that is made."""
         if "depth" in self.path.name.lower() and self.domain == "time" and not self.layout.domain:
             flag = argument("Layout.domain", value="depth")
             warn(f"Taking {self.path} as time, as its text header says. If not, add {flag}.")
@@ -270,9 +338,17 @@ class Volume(VolumeSource):
 
     @property
     def numbered(self) -> bool:
+        """Whether the traces have inline and crossline numbers."""
         return self.places.numbered
 
     def likely_keys(self, positions: Positions) -> Integers | None:
+        """Compute position keys from the header bytes that seem to hold line numbers, if any.
+
+        Parameters
+        ----------
+        positions : Positions
+            The positions of some traces, with their headers.
+        """
         if self.places.likely_bytes is None or positions.headers is None:
             return None
         headers = self.headers_of(positions.headers)
@@ -280,7 +356,15 @@ class Volume(VolumeSource):
 
     @property
     def hint(self) -> str:
+        """Advice on stating the bytes of the line numbers, for error messages."""
         return self.places.hint
 
     def place_name(self, key: int) -> str:
+        """Describe a trace position in words, for messages.
+
+        Parameters
+        ----------
+        key : int
+            The position's key.
+        """
         return self.places.describe(key)

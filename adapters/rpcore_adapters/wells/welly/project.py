@@ -172,7 +172,7 @@ class Project(welly.Project):  # type: ignore[misc]
         top, base : float
             The zone's limits, in m of measured depth.
         """
-        from rpcore_adapters.wells.importing.adding import add_zone
+        from rpcore_adapters.wells.importing.zones import add_zone
 
         add_zone(self.store, well, zone, top, base)
         self._update()
@@ -187,7 +187,7 @@ class Project(welly.Project):  # type: ignore[misc]
         **options : object
             The keyword arguments of `rpcore_adapters.wells.import_zones`.
         """
-        from rpcore_adapters.wells.importing.adding import import_zones
+        from rpcore_adapters.wells.importing.zones import import_zones
 
         import_zones(self.store, file, **options)
         self._update()
