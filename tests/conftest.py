@@ -13,6 +13,9 @@ os.environ.pop("RPCORE_DB", None)
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")
 
+# These hold no tests and need POSIX. The search for doctests would import them, even on Windows.
+collect_ignore = ["faults/fuzz.py", "support/no_posix.py"]
+
 DATA = Path(os.environ["RPCORE_TEST_DATA"]).resolve() if os.getenv("RPCORE_TEST_DATA") else None
 
 

@@ -65,4 +65,5 @@ def _import(name, globals=None, locals=None, fromlist=(), level=0):
     return _real_import(name, globals, locals, fromlist, level)
 
 
-builtins.__import__ = _import
+def pytest_load_initial_conftests():
+    builtins.__import__ = _import
