@@ -68,7 +68,7 @@ def calibrate_seismic_chi(
     settings : mapping, optional
         The tie's `wavelet`, and `k`, the (Vs/Vp)² of the logs' own gradient.
     choice : TraceChoice, optional
-        Which traces stand for a well.
+        Which traces represent a well.
     name, field, resamples, seed, save
         As for `calibrate`.
 

@@ -45,11 +45,11 @@ class AvoCubes(Cubes):
     angles : (float, float)
         The lowest and highest angle of the gathers to fit.
     polarity : {"normal", "reverse"}
-        Normal is a peak where impedance increases downwards. The cubes are turned to normal.
+        Normal is a peak where impedance increases downwards. The cubes are converted to normal.
     scale : float
         The amplitude of a reflection coefficient of 1, from a well tie. It is divided out.
     layout : Layout, optional
-        What the files' headers leave out or have wrong.
+        Corrections to the files' headers.
 
     Attributes
     ----------

@@ -41,7 +41,7 @@ def demo(
         print(f"\n{headline(done.inversion)}")
         precision, recall = done.gas_found
         print(
-            f"Polygons made at its scale find {recall:.0%} of the true gas, with a precision of "
-            f"{precision:.0%}."
+            f"Polygons made for the inversion's bandwidth find {recall:.0%} of the true gas, with "
+            f"a precision of {precision:.0%}."
         )
     print(f"Open {done.report} and {done.gas_map}")

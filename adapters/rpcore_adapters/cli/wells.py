@@ -340,7 +340,8 @@ def import_zones(
             "--well",
             metavar="WELL",
             help=(
-                "Import only this well's tops. It is required if the file does not name its wells."
+                "Import only this well's tops. If the file names no well, this says which well it "
+                "belongs to."
             ),
         ),
     ] = None,

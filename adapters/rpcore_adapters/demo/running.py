@@ -95,7 +95,7 @@ def run_demo(folder: PathLike, *, progress: Callable[[str], None] = lambda _: No
     Raises
     ------
     RpcoreError
-        If the folder holds other files and is not an earlier demo.
+        If the demo would replace files in the folder that it did not write.
 
     Examples
     --------

@@ -34,9 +34,9 @@ def open_volume(
         The file. Its suffix selects the format, and an unknown suffix means SEG-Y. One component
         of an OpendTect cube is named as in ``elastic.cbvs#Ip``, or by its number from 1.
     layout : Layout, optional
-        What the file leaves out or has wrong. Its byte positions apply only to SEG-Y.
+        Corrections to the file's headers. The byte positions apply only to SEG-Y.
     role : Role, optional
-        What the volume is wanted as. Of several components, this picks the one of that name.
+        The role that the volume will serve. It selects the component of that name, if any.
 
     Returns
     -------

@@ -56,7 +56,7 @@ def write_volume(
     x, y, offset : array_like, optional
         The map coordinates of each trace, and its offset or angle if it is pre-stack.
     domain : {"time", "depth"}, optional
-        What `z` is.
+        Whether `z` is time or depth.
     xy_unit : {"m", "ft"}, optional
         The unit of `x` and `y`.
     null : float, optional
@@ -120,7 +120,7 @@ def write_like(
     Parameters
     ----------
     template : VolumeSource
-        The volume whose geometry is taken. From SEG-Y, all the headers are.
+        The volume whose geometry is taken. If it is SEG-Y, all of its headers are copied.
     path : path-like
         The file to write.
     fill : callable

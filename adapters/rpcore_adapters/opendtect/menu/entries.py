@@ -1,4 +1,4 @@
-"""What there is to offer in the host: the scripts, and the ready-made attributes that use them."""
+"""The scripts that are offered in OpendTect, and the ready-made attributes that use them."""
 
 from __future__ import annotations
 

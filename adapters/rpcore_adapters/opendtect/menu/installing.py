@@ -105,7 +105,7 @@ def install(
     Parameters
     ----------
     folder : path-like
-        Where the scripts are to stay.
+        The folder in which to keep the scripts. OpendTect runs them from there.
     store : Store, optional
         The project. Each of its calibrations and polygon sets gets an entry.
     units : mapping, optional

@@ -68,15 +68,15 @@ def compute_volume(
     units : mapping, optional
         The unit of each role whose values are not in rpcore's units.
     layout : Layout or mapping, optional
-        What the input files leave out or have wrong, for all of them or by role.
+        Corrections to the input files' headers, for all of them or by role.
     null : float, optional
-        The value written for undefined samples. Among class codes it is -1 unless negative.
+        The value written for undefined samples. Class codes use -1, unless this is negative.
     overwrite : bool, optional
         Replace outputs that exist.
     progress : callable, optional
         Called with the number of traces done, and the number in all.
     threads : int, optional
-        By default there is one for each core, up to eight.
+        The number of threads. By default there is one for each core, up to eight.
     scheduler : str, optional
         The address of a Dask scheduler on which to run.
     resume : bool, optional

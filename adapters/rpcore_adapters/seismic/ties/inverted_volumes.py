@@ -69,7 +69,7 @@ def apply_inversion(
     overwrite: bool = False,
     **job: Any,
 ) -> dict[str, Path]:
-    """Apply a stored inversion again, with nothing fitted anew.
+    """Apply a stored inversion again, without fitting it again.
 
     Parameters
     ----------
@@ -83,7 +83,7 @@ def apply_inversion(
     horizons : sequence of Horizon or path-like, optional
         The same horizons as before. By default, their files are read again.
     layout : Layout or mapping, optional
-        What the stacks' files leave out. For the default stacks, what was stated before.
+        Corrections to the stacks' headers. For the default stacks, the earlier ones are reused.
     overwrite : bool
         Replace outputs that exist.
     **job

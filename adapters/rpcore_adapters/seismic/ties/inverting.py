@@ -62,7 +62,7 @@ def invert(
     Parameters
     ----------
     store : Store
-        The project that holds the wells, and that gets the inversion.
+        The project database, which holds the wells and stores the inversion.
     curve : str or CurveRef
         What to invert for: "ip", "is", "vpvs" or "rho", an attribute's output such as
         "eei(chi=20)", or the name of a stored calibration.
@@ -96,7 +96,7 @@ def invert(
         Hold the model's end values to the ends of the traces. Otherwise the results are undefined
         more than 128 ms beyond the logs.
     layout : Layout or mapping, optional
-        What the stacks' files leave out, for all of them or by "stack1", "stack2" and so on.
+        Corrections to the stacks' headers, for all of them or by "stack1", "stack2" and so on.
     overwrite : bool
         Replace outputs that exist.
     **job

@@ -43,7 +43,7 @@ def add_zone(store: Store, well: str, zone: str, top: float, base: float | None)
     Raises
     ------
     RpcoreError
-        If there is no such well, or the base is not below the top.
+        If there is no such well, or the base is above the top.
 
     Examples
     --------
@@ -107,7 +107,7 @@ def import_zones(
     file : path-like
         A table of tops, or of zones with a top and a base.
     well : str, optional
-        Import only this well's rows. It is required if the file does not name its wells.
+        Import only this well's rows. If the file names no well, this says which well it belongs to.
     from_well : str, optional
         The well's name in the file, if it differs from the stored name.
     depth_unit : str, optional
