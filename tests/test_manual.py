@@ -20,7 +20,9 @@ def test_the_tutorial(cli, tmp_path):
     write_field(tmp_path)
     printed = run_page(cli, "docs/tutorial.md")
     assert [x for x in quotations("docs/tutorial.md") if x not in printed] == []
-    assert re.search(r"^gas .* 0\.9[56]\d +0\.7[67]\d *$", printed, re.MULTILINE)
+    scores = re.findall(r"^gas .* (\S+) +(\S+) *$", printed, re.MULTILINE)[-1]
+    stated = "They are about {:.2f} and {:.2f}.".format(*map(float, scores))
+    assert stated in (ROOT / "docs/tutorial.md").read_text("utf-8")
     assert all((tmp_path / name).stat().st_size for name in ("blind.png", "gas.png", "report.html"))
     entries = (tmp_path / "scripts/rpcoreAttribs/rpcore-ip-vpvs-rho-3D.attr").read_text("utf-8")
     assert {"fluid", "fluid (target units)", "facies"} <= set(re.findall("UserRef: (.*)", entries))
