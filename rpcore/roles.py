@@ -117,9 +117,10 @@ class Role:
         Returns
         -------
         list
-            Each unit that puts their median in the `typical` range.
+            Each unit that puts their median in the `typical` range, unless it is a rare one.
         """
-        return [unit for unit in self.units if self._within(self.typical, values, unit)]
+        usual = (unit for unit in self.units if not unit.rare)
+        return [unit for unit in usual if self._within(self.typical, values, unit)]
 
     def contradiction(self, values: ArrayLike, unit: u.Unit | None = None) -> str | None:
         """Check whether some values can be this quantity in the stated unit.

@@ -32,6 +32,8 @@ class Unit:
         Other ways in which files write the unit. Case, spaces and brackets are ignored.
     reciprocal : bool, default False
         Whether to divide the factor by the value instead, as for a slowness.
+    rare : bool, default False
+        Whether the unit is so unusual that it must be stated, and is never inferred from values.
 
     Examples
     --------
@@ -44,6 +46,7 @@ class Unit:
     factor: float = 1.0
     spellings: tuple[str, ...] = ()
     reciprocal: bool = False
+    rare: bool = False
 
     @cached_property
     def _known_as(self) -> frozenset[str]:
@@ -81,7 +84,8 @@ def _products(left: Unit, right: Unit) -> tuple[str, ...]:
 _METRE = "m meter meters metre metres"
 _FEET = "f ft feet foot"
 _SECOND = "s sec secs second"
-_MICROSECOND = "us usec usecs micros microsec microsecs microsecond microseconds mus"
+_MILLISECOND = "ms msec msecs millisec millisecs millisecond milliseconds"
+_MICROSECOND = "us usec usecs mics micsec micros microsec microsecs microsecond microseconds mus"
 
 LENGTH = (
     Unit("m", 1.0, tuple(_METRE.split())),
@@ -93,7 +97,7 @@ LENGTH = (
     Unit("in", 0.0254, ("inch", "inches")),
 )
 TIME = (
-    Unit("ms", 1.0, ("msec", "msecs", "millisec", "millisecs", "millisecond", "milliseconds")),
+    Unit("ms", 1.0, tuple(_MILLISECOND.split()[1:])),
     Unit("s", 1000.0, ("sec", "secs", "second", "seconds")),
 )
 VELOCITY = (
@@ -102,6 +106,9 @@ VELOCITY = (
     Unit("ft/s", FOOT, (*_ratios(_FEET, _SECOND), "fts-1")),
     Unit("us/ft", 1e6 * FOOT, (*_ratios(_MICROSECOND, _FEET), "usft", "usf"), reciprocal=True),
     Unit("us/m", 1e6, (*_ratios(_MICROSECOND, _METRE), "usm"), reciprocal=True),
+    Unit("kft/s", 1000 * FOOT, _ratios("kft", _SECOND), rare=True),
+    Unit("ms/m", 1e3, (*_ratios(_MILLISECOND, _METRE), "s/km"), reciprocal=True, rare=True),
+    Unit("ms/ft", 1e3 * FOOT, _ratios(_MILLISECOND, _FEET), reciprocal=True, rare=True),
 )
 DENSITY = (
     Unit(
@@ -118,6 +125,7 @@ DENSITY = (
         ),
     ),
     Unit("kg/m3", 1e-3, (*_ratios("kg k", "m3"), "kgm3", "kgm-3", "k/m")),
+    Unit("lb/ft3", 0.45359237e-3 / FOOT**3, _ratios("lb lbs lbm", "ft3 f3 cf cuft"), rare=True),
 )
 IMPEDANCE = (
     Unit("m/s*g/cm3", 1.0, (*_products(VELOCITY[0], DENSITY[0]), "kpas/m")),

@@ -47,6 +47,9 @@ _OPTIONS = {
     "xy_format": _LayoutOption(
         "xy_format", str, "FORMAT", "How X and Y are stored: integer, ieee or ibm."
     ),
+    "xy_scalar": _LayoutOption(
+        "xy_scalar", int, "N", "The scalar of X and Y, if byte 71 is wrong. -100 divides by 100."
+    ),
     "xy_unit": _LayoutOption("xy_unit", str, "m|ft", "The unit of the volume's X and Y."),
     "sample_format": _LayoutOption(
         "sample_format",

@@ -40,6 +40,11 @@ Y = (
 _DEEPEST = 12_000
 _QUALIFIER = re.compile(r"md\w*|b?rt|r?kb|df|ah|tvd\w*|ss|msl|nap|lat|[ot]wt")
 _GLUED = re.compile(r"\b(m|ft)(?=(md\w*|b?rt|r?kb|tvd\w*|ss|ah)\b)")
+# A heading with its unit run on, as in MDft. "Times" is a plural, and the F of TVDF a drill floor.
+_RUN_ON = re.compile(
+    r"(?!times$)((?:md|tvd|depth?)(?:ss|msl|b?rt|r?kb)?|sstvd|top|base|elev(?:ation)?|[ot]wtt?|time"
+    r"|incl?|azim?|d?[xyz]|ns|ew)(m|ft|feet|ms|msec|s|sec|deg|rad)"
+)
 _NO_UNIT = ("", "_", "-", "--", "?", "none", "unitless", "unknown", "n/a", "na", "nan", "null")
 # What a description can show a heading to be, where the heading itself leaves that open.
 _DEPTHS = ("md", "tvd", "tvdss", "other depth")
@@ -76,6 +81,8 @@ def meaning(
 ) -> tuple[str, str]:
     """What a heading measures, and in which unit: `Depth_ft (MDRT)` gives depthmd and ft."""
     words = re.findall(r"[^\W_]+", name.lower())
+    if words and (parted := _RUN_ON.fullmatch(words[-1])) and u.find_unit(parted[2], units):
+        words[-1:] = parted.groups()
     if not stated(unit) and len(words) > 1 and _GLUED.match(words[-1]):  # Depth mRT
         unit = words.pop()
     extra = _GLUED.sub(r"\1 ", stated(unit).lower())

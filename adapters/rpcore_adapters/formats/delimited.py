@@ -5,12 +5,13 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import groupby, islice
+from itertools import groupby, islice, takewhile
 
 from rpcore.well import name_key
 from rpcore_adapters.formats import cell_units, columns
 from rpcore_adapters.formats.cells import is_number, is_text
 from rpcore_adapters.formats.headings import (
+    MOST_HEADING_ROWS,
     ROWS_EXAMINED,
     Head,
     find_head,
@@ -32,7 +33,6 @@ _WORD = re.compile(r""""([^"]*)"|'([^']*)'(?!\S)|(\S+)""")
 _OPEN_QUOTE = re.compile(r'(?:^|[,;\t|])"[^"]*+(?:""[^"]*+)*+$')
 _LISTED = re.compile(r"(?:[#%!/ \t]*col(?:umn)?\.? *(\d+) *[-:=.)]?|#\s*(\d+) *[:=)])(.*)", re.I)
 _LONGEST_QUOTE = 20  # lines
-_MOST_HEADING_ROWS = 5
 
 
 def parse_table(source: Source, text: str, dialect: Dialect) -> Table:
@@ -105,7 +105,7 @@ def _restacked(layout: TextLayout, sample: Sequence[NumberedLine]) -> Head | Non
     cut = split if separator else partial(_over, [m.span() for m in _WORD.finditer(model)])
     above = [(n, [cell.strip() for cell in cut(line)]) for n, line in sample if n < start]
     fits = separator or len(_words(model)) == head.width
-    return stacked_head(above[-_MOST_HEADING_ROWS:], start, head.width) if fits else None
+    return stacked_head(above[-MOST_HEADING_ROWS:], start, head.width) if fits else None
 
 
 def _over(spans: Sequence[tuple[int, int]], line: str) -> list[str]:
@@ -160,14 +160,24 @@ def _separator(source: Source, lines: Sequence[str]) -> str:
     """The separator that sets most numbers apart in the last lines, or "" if none does."""
     for line in lines:
         check_width(source, max(*map(line.count, _SEPARATORS), len(line.split()) - 1) + 1)
-    last = [line for line in lines if any(map(str.isdigit, line))][-5:]
+    numbered = [line for line in lines if any(map(str.isdigit, line))]
+    last = numbered[-5:]
 
     def numbers(separator: str) -> int:
+        # Over a short table, the commas of a title must not outweigh the rows that have none.
+        plain = list(takewhile(partial(_is_spaced_row, separator), reversed(numbered)))
+        if len(plain) > 1 and 2 * len(plain) >= len(numbered):
+            return 0
         rows = (_separated(separator, line) for line in last if separator in line.strip(" "))
         return sum(is_number(cell.strip()) for row in rows for cell in row)
 
     best = max(_SEPARATORS, key=numbers)
     return best if numbers(best) else ""
+
+
+def _is_spaced_row(separator: str, line: str) -> bool:
+    words = line.split()
+    return separator not in line and 2 * sum(map(is_number, words)) >= len(words) > 1
 
 
 def _layouts(

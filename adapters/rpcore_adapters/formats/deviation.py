@@ -7,37 +7,20 @@ from numpy.typing import NDArray
 
 from rpcore import units as u
 from rpcore.arrays import FloatArray
-from rpcore.errors import RpcoreError, argument, command, note, warn
+from rpcore.errors import RpcoreError, command, note, warn
 from rpcore.well import Deviation
 from rpcore_adapters.formats import columns
-from rpcore_adapters.formats.columns import Column
 from rpcore_adapters.formats.identity import Place, grid_unit, place_of
+from rpcore_adapters.formats.survey_angles import AZIMUTH, INCLINATION, read_angles
 from rpcore_adapters.formats.table import Table
 
-_INCLINATION = (
-    *("inclination", "incl", "inc", "dev", "devi", "deviation", "drift", "angle", "devangle"),
-    *("deviationangle", "holeangle", "driftangle", "inclinationangle", "inclin", "hdev", "dip"),
-)
-# Grid north first, as the seismic's coordinates are on the grid.
-_AZIMUTH = (
-    *("azimgn", "azimuthgrid", "gridazimuth", "azimuthgridnorth", "azimgrid", "azigrid", "azgrid"),
-    *(
-        "azimuthgn",
-        "azign",
-        "azimuth",
-        "azim",
-        "azi",
-        "az",
-        "azm",
-        "hazi",
-        "holeazimuth",
-        "azimuthangle",
-    ),
-    *("azimtn", "azimuthtrue", "trueazimuth", "azimuthtruenorth", "azimtrue", "azitrue"),
-    *("azimuthtn", "azitn", "aziuth", "direction", "holedirection", "bearing"),
-)
 _EAST = ("dx", "ew", "eastwest", "xoffset", "eastoffset", "offsetew", "ewoffset", "east")
 _NORTH = ("dy", "ns", "northsouth", "yoffset", "northoffset", "offsetns", "nsoffset", "north")
+_ELEVATION = (
+    *("elevation", "elev", "elevationmsl", "elevmsl", "elevationss", "subseaelevation"),
+    *("elevationtvdss", "tvdelevation", "zelevation"),
+)
+_RIG_ELEVATION = ("kbelevation", "kbelev", "elevationkb", "elevkb", "rtelevation", "elevationrt")
 _TVD_TOLERANCE = 2.0  # m
 _ROUNDING = 0.01  # m. A first station this close to zero depth is at it.
 _NEARLY_VERTICAL = 2.0  # degrees
@@ -85,7 +68,9 @@ def parse_survey(
         )
         table = replace(table, names=("md", "inclination", "azimuth"))
     along = columns.find_column(table, columns.MD, u.LENGTH)
-    depths = along or columns.find_column(table, (*columns.TVD, *columns.TVDSS), u.LENGTH)
+    depths = along or columns.find_column(
+        table, (*columns.TVD, *columns.TVDSS, *_ELEVATION), u.LENGTH
+    )
     if depths is None:
         example = "x,y,tvdss,md" if table.names == ("",) * 4 else "md,inclination,azimuth"
         raise columns.missing(table, "measured depth", example)
@@ -93,15 +78,22 @@ def parse_survey(
     table, md = _stations(table, unit.convert(table.numbers(depths.index)), measured=bool(along))
     positions = _positions(table, unit)
 
-    dip, bearing = (columns.find_column(table, n, u.ANGLE) for n in (_INCLINATION, _AZIMUTH))
+    dip, bearing = (columns.find_column(table, n, u.ANGLE) for n in (INCLINATION, AZIMUTH))
     if along and dip and bearing:
-        path = Deviation.from_angles(md, *_angles(table, md, dip, bearing, angle_unit, positions))
+        angles = read_angles(table, md, dip, bearing, angle_unit, positions.vertical)
+        path = Deviation.from_angles(md, *angles)
+        positions = _with_elevation(table, positions, unit, path.tvd)
         _compare_depths(table, path, positions)
         positions = replace(positions, xy_unit=positions.xy_unit or _unit_of_map(path, positions))
         _compare_places(table, path, positions)
     else:
+        positions = _with_elevation(table, positions, unit, positions.tvd)
         path, positions = _track(table, md if along else None, positions, unit)
-    return _hung(table, path, positions, place_of(table, unit, plain_datum=True), known)
+    noted = place_of(table, unit, plain_datum=True)
+    heights = columns.lengths(table, _RIG_ELEVATION, unit)
+    if noted.datum is None and heights is not None and np.nanmin(heights) == np.nanmax(heights):
+        noted = replace(noted, datum=float(np.nanmax(heights)) or None)
+    return _hung(table, path, positions, noted, known)
 
 
 def _stations(table: Table, depth: FloatArray, *, measured: bool) -> tuple[Table, FloatArray]:
@@ -157,64 +149,40 @@ def _positions(table: Table, unit: u.Unit) -> _Stations:
     return _Stations(tvd, subsea, None, False, None)
 
 
+def _with_elevation(
+    table: Table, given: _Stations, unit: u.Unit, tvd: FloatArray | None
+) -> _Stations:
+    """The stations with their depths below sea level, if a column of elevations gives those.
+
+    Such a column may as well hold the height of the ground, so it must fall as `tvd` grows.
+    """
+    column = columns.find_column(table, _ELEVATION, u.LENGTH)
+    if given.subsea is not None or column is None or table.is_text(column.index):
+        return given
+    if (height := columns.lengths(table, _ELEVATION, unit)) is None:
+        return given
+    if tvd is None:
+        follows = height[-1] < height[0]
+    else:
+        follows = np.ptp(height + tvd) <= _TVD_TOLERANCE < np.ptp(height)
+    heading = f"{table.source.path.name}: {table.heading(column.index)}"
+    if not follows:
+        note(f"{heading} does not fall as the hole deepens, so it is not used for the datum.")
+    elif (
+        tvd is not None
+        and abs(height[0] + (tvd if given.tvd is None else given.tvd)[0]) < _ROUNDING
+    ):
+        note(f"{heading} counts from the well head and not from sea level, so it gives no datum.")
+    else:
+        return replace(given, subsea=-height)
+    return given
+
+
 def _are_degrees(xy: FloatArray) -> bool:
     """Whether positions are a longitude and a latitude, which hardly change along a well."""
     return bool(
         np.abs(xy).max() <= 180 and np.abs(xy).min() > 0.5 and 0 < np.ptp(xy, 1).max() < 0.2
     )
-
-
-def _angles(
-    table: Table, md: FloatArray, dip: Column, bearing: Column, unit: str | None, given: _Stations
-) -> tuple[FloatArray, FloatArray]:
-    def degrees(column: Column) -> FloatArray:
-        said = column.unit or table.notes.angle_unit or unit or "deg"
-        what, means = table.heading(column.index), argument("angle_unit")
-        own = columns.settled_unit(table, what, unit, said, u.ANGLE, means)
-        return own.convert(table.numbers(column.index))
-
-    inclination, azimuth = degrees(dip), degrees(bearing)
-    if dip.meaning == "dip":
-        inclination = _from_vertical(table, md, inclination, given.vertical)
-    azimuth = np.where(np.isnan(azimuth) & (inclination == 0), 0, azimuth)
-    valid = (inclination >= 0) & (inclination < 180) & (np.abs(azimuth) <= 360)
-    if not valid.all():
-        raise table.source.error(
-            "the inclination must be from 0 to 180° and the azimuth within 360°. Correct the "
-            f"line, or give the columns' order with {argument('Dialect.columns')}.",
-            table.lines[~valid][0],
-        )
-    small = 0 < np.abs(azimuth).max() <= 2 * np.pi and 0 < inclination.max() <= np.pi
-    if small and not (unit or dip.unit or table.notes.angle_unit):
-        raise table.source.error(
-            f"the angles could be radians. State it with {argument('angle_unit')}."
-        )
-    return inclination, np.round(azimuth, 10) % 360
-
-
-def _from_vertical(
-    table: Table, md: FloatArray, dip: FloatArray, depth: FloatArray | None
-) -> FloatArray:
-    """Drillers count dip from the vertical, and miners from the horizontal."""
-    readings: dict[str, FloatArray] = {
-        "vertical": dip,
-        "horizontal": 90 - dip * np.sign(dip[0] or 1),
-    }
-    if depth is not None and np.isfinite(drop := depth[-1] - depth[0]):
-        misses = {
-            zero: abs(np.trapezoid(np.cos(np.radians(angles)), md) - drop)
-            for zero, angles in readings.items()
-        }
-        zero = min(misses, key=misses.__getitem__)
-    elif abs(dip[0]) <= 10 or abs(dip[0]) >= 80:
-        zero = "vertical" if abs(dip[0]) <= 10 else "horizontal"
-    else:
-        raise table.source.error(
-            "Dip could be measured from the vertical or from the horizontal. If it is from the "
-            f"vertical, call it inclination in {argument('Dialect.columns')}."
-        )
-    note(f"{table.source.path.name}: Dip is taken as the angle from the {zero}.")
-    return readings[zero]
 
 
 def _compare_depths(table: Table, path: Deviation, given: _Stations) -> None:

@@ -9,12 +9,13 @@ from rpcore import units as u
 from rpcore.errors import argument, note, warn
 from rpcore_adapters.formats.cells import is_number, is_text
 from rpcore_adapters.formats.columns import meaning, stated
-from rpcore_adapters.formats.notes import Notes
+from rpcore_adapters.formats.notes import Notes, quantity
 from rpcore_adapters.formats.table import Dialect, Row, Table, check_width, gather, unquoted
 from rpcore_adapters.formats.text import Source
 
 # The headings must lie within this many rows of the top, with some data after them.
 ROWS_EXAMINED = 400
+MOST_HEADING_ROWS = 5
 # Short rows under wide headings would let a small file fill the memory.
 MAX_MISSING_CELLS = 10_000_000
 TOTAL = re.compile(r"(grand |sub-? ?)?(totals?|sum|average|mean)( thickness)?:?", re.IGNORECASE)
@@ -48,12 +49,53 @@ def find_head(rows: Sequence[Row], comments: Sequence[Row] = (), *, spaced: bool
 
     A comment can hold the headings. `spaced` rows have no empty cells, so all are equally long.
     """
-    last = [cells for _, cells in rows if any(map(is_number, cells))][-5:]
+    last = [cells for _, cells in _below_titles(rows) if any(map(is_number, cells))][-5:]
     if not last:
         return None
     model = max(reversed(last), key=lambda cells: sum(map(is_number, cells)))
-    numeric = [i for i, cell in enumerate(model) if is_number(cell)]
-    width, start = len(trimmed(model)), _first_data(rows, numeric)
+    start = _first_data(rows, _numeric(model))
+    head = _plain_head(rows, comments, model, start, spaced)
+    if spaced:
+        return head
+    # Rows higher up may be titles. They belong to the headings only if they make these clearer.
+    above = [row for row in rows if row[0] < start]
+    known = max(_named(head.names), _named(head.descriptions))
+    for height in range(3, MOST_HEADING_ROWS + 1):
+        taller = stacked_head(above[-height:], start, head.width)
+        if taller and _named(taller.names) > known and (taller.units or not head.units):
+            head, known = taller, _named(taller.names)
+    return head
+
+
+def _named(headings: Sequence[str]) -> int:
+    """How many headings say exactly which depth or time they are."""
+    return sum(quantity(heading) not in ("", "depth", "time") for heading in headings)
+
+
+def _numeric(cells: list[str]) -> list[int]:
+    return [i for i, cell in enumerate(cells) if is_number(cell)]
+
+
+def _below_titles(rows: Sequence[Row]) -> Sequence[Row]:
+    """The rows under the first headings that fit what follows, as a title may hold numbers too."""
+    numbered = [(at, cells) for at, (_, cells) in enumerate(rows) if any(map(is_number, cells))]
+    for count, (at, cells) in enumerate(numbered):
+        following = [own for _, own in numbered[count : count + 2]]
+        only_numbers = not any(map(is_text, cells))
+        for _, words in rows[numbered[count - 1][0] + 1 if count else 0 : at]:
+            fits = all(len(trimmed(own)) == len(trimmed(words)) > 1 for own in following)
+            if fits and _is_heading(words, _numeric(cells)) and (following[1:] or only_numbers):
+                return rows[at:]
+        if only_numbers:
+            break
+    return rows
+
+
+def _plain_head(
+    rows: Sequence[Row], comments: Sequence[Row], model: list[str], start: int, spaced: bool
+) -> Head:
+    """Headings on one row or two, over data that are like `model` and begin on line `start`."""
+    numeric, width = _numeric(model), len(trimmed(model))
 
     def fits(cells: list[str]) -> bool:
         return len(cells) == width if spaced else len(cells) >= width

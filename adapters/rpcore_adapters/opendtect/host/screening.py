@@ -88,7 +88,7 @@ class Screen:
     def _far_ranges(self) -> list[tuple[float, float]]:
         """The stored values that are impossible in this unit, and typical in another."""
         ranges = []
-        for unit in self._role.units if self._role.typical else ():
+        for unit in (unit for unit in self._role.units if self._role.typical and not unit.rare):
             low, high = _stored_range(self._role.typical or (0, 0), unit)
             ranges += [(low, min(high, self._low / _GROSS)), (max(low, self._high), high)]
         return [(low, high) for low, high in np.array(ranges, np.float32).tolist() if low < high]

@@ -10,10 +10,20 @@ from rpcore.errors import RpcoreError, argument, note, warn
 from rpcore_adapters.seismic.segy import text_header
 from rpcore_adapters.seismic.segy.sample_formats import FORMATS, IBM, IEEE, INT32, decode
 from rpcore_adapters.seismic.segy.trace_headers import NumberFormat
-from rpcore_adapters.seismic.source import Bytes, TimeOrDepth
+from rpcore_adapters.seismic.source import Bytes, Integers, TimeOrDepth
 
 # No map coordinate is larger than this, in metres or feet.
 _FARTHEST = 1e8
+# No northing is larger than this in feet, or than the second in metres. An easting may be, if it
+# starts with the number of its zone.
+_POLE_IN_FEET, _POLE_IN_METRES = 3.3e7, 1e7
+_DIVISORS = (1, 10, 100, 1000, 10000)
+# The values of byte 89 for angles, with the largest longitude in each.
+ANGLES = {
+    2: ("seconds of arc", 360 * 3600),
+    3: ("degrees", 360),
+    4: ("degrees, minutes and seconds", 360_00_00),
+}
 # In millimetres or microseconds, an interval up to this is no seismic's.
 _FINEST_IN_DEPTH, _FINEST_IN_TIME = 50, 10
 # A larger number in the text is more likely a length of trace than a step in whole units.
@@ -109,11 +119,6 @@ def coordinate_format(readings: dict[NumberFormat, FloatArray], name: str) -> Nu
         return "integer"
     floats = [kind for kind in readings if kind != "integer" and _on_a_map(readings[kind], 1e-3)]
     if not floats:
-        if (largest := np.abs(readings["integer"]).max()) > _FARTHEST:
-            warn(
-                f"{name} has coordinates of up to {largest:.10g}, which are on no map. Their "
-                f"scalar (byte 71) is wrong, or they lie elsewhere ({argument('Layout.x_byte')})."
-            )
         return "integer"
     options = " or ".join(
         f"{argument('Layout.xy_format', value=kind)} for an X of {readings[kind][0].max():.10g}"
@@ -136,6 +141,90 @@ def coordinate_format(readings: dict[NumberFormat, FloatArray], name: str) -> Nu
         "and they are read as such."
     )
     return floats[0]
+
+
+def missing_scalar(xy: FloatArray, scalars: Integers, text: str, name: str) -> int | None:
+    """The scalar that integer coordinates lack, if the text header settles it.
+
+    `xy` is (2, traces), under the `scalars` of byte 71. If it only looks wrong, there is a warning.
+    """
+    xy, flag = xy[:, xy.any(axis=0)], partial(argument, "Layout.xy_scalar")
+    if not xy.size:
+        return None
+    is_unscaled = (abs(scalars) <= 1).all()
+    ranges = [ends for axis in "xy" if (ends := text_header.stated_range(text, axis))]
+    if is_unscaled and len(ranges) == 2:
+        low, high = np.transpose(ranges)[:, :, None]
+        fitting = [n for n in _DIVISORS if ((xy / n >= low - 1) & (xy / n <= high + 1)).all()]
+        if fitting[:1] == [1]:
+            return None
+        if len(fitting) == 1:
+            warn(
+                f"{name} has no coordinate scalar (byte 71). X and Y are divided by {fitting[0]}, "
+                f"which puts them where its text header says. To prevent that, add {flag(value=1)}."
+            )
+            return -fitting[0]
+    largest, spacing = np.abs(xy).max(), _spacing(xy)
+    # Large coordinates or wide bins alone are common enough. Both together are not.
+    is_stretched = (largest > _POLE_IN_FEET and spacing > 100) or (
+        largest > _POLE_IN_METRES and spacing > 1200
+    )
+    if largest > _FARTHEST:
+        warn(
+            f"{name} has coordinates of up to {largest:.10g}, which are on no map. Their scalar "
+            f"(byte 71) is wrong ({flag()}), or they lie elsewhere ({argument('Layout.x_byte')})."
+        )
+    elif is_unscaled and is_stretched:
+        warn(
+            f"{name} has coordinates of up to {largest:.10g} and traces {spacing:.0f} apart, so "
+            f"its coordinate scalar (byte 71) seems to be missing. State it, as in "
+            f"{flag(value=-100)} to divide by 100, or {flag(value=1)} if they are right."
+        )
+    return None
+
+
+def angular_unit(xy: FloatArray, code: int) -> str | None:
+    """The unit of coordinates that are longitude and latitude, given the `code` at byte 89.
+
+    Map coordinates are often marked as angles, so the values must be possible as angles too.
+    """
+    xy = xy[:, xy.any(axis=0)]
+    unit, circle = ANGLES.get(code, ANGLES[3])
+    if not xy.size or (np.abs(xy).max(axis=1) > [circle, circle / 4]).any():
+        return None
+    if np.abs(xy).max() <= 360 and 0 < _spacing(xy) < 0.01:  # no traces are a centimetre apart
+        return "degrees"
+    return unit if code in ANGLES else None
+
+
+def _spacing(xy: FloatArray) -> float:
+    """The least distance from one of these traces to the next, or 0 if all are in one place."""
+    steps = np.hypot(*np.diff(xy))
+    return float(steps[steps > 0].min()) if steps.any() else 0.0
+
+
+def check_zero_start(lags: FloatArray, count: int, step: float, text: str, name: str) -> None:
+    """Warn if traces of `count` samples have no delay, but their text or `lags` give one."""
+    start, source = text_header.stated_start(text), "its text header"
+    if start is None and (ends := text_header.stated_range(text, "time|twt|depth")):
+        start = _start_of_range(*ends, count, step)
+    if start is None and len(lags := np.unique(np.abs(lags))) == 1 and lags[0] >= step:
+        start, source = float(lags[0]), "byte 105"
+    if start:
+        warn(
+            f"{name} is taken to start at 0, as byte 109 says, though {source} says {start:g}. "
+            f"If that is right, give {argument('Layout.first_sample')}."
+        )
+
+
+def _start_of_range(low: float, high: float, count: int, step: float) -> float:
+    """Petrel gives the range as elevations, from half a sample outside each end."""
+    start = -high if abs(low) > abs(high) else low
+    beyond = (high - low) / step - (count - 1)
+    if not -0.01 < beyond < 1.01:  # the traces were cut later, perhaps to start at 0
+        return start if start >= step else 0.0
+    start += beyond * step / 2
+    return start if abs(start) > step / 4 else 0.0
 
 
 def _on_a_map(xy: FloatArray, smallest: float) -> bool:
@@ -161,6 +250,11 @@ def sample_step(field: float, domain: TimeOrDepth | None, text: str, name: str) 
         field > (_FINEST_IN_TIME if domain == "time" else _FINEST_IN_DEPTH)
         or stated == field / 1000
     ):
+        if said := text_header.other_step(text, field / 1000, domain):
+            warn(
+                f"{name} is taken to be sampled every {field / 1000:g}, as byte 3217 says, though "
+                f"its text header says '{said}'. If the text is right, give {flag}."
+            )
         return field / 1000
     holds = f"{name} has a sample interval of {field:g} (byte 3217), which should be in thousandths"
     if domain != "depth":

@@ -21,6 +21,9 @@ class Layout:
         Where these four-byte fields start in a SEG-Y trace header, counted from 1.
     xy_format : {"integer", "ieee", "ibm"}, optional
         How a SEG-Y trace header holds X and Y.
+    xy_scalar : int, optional
+        The scalar of X and Y, in place of byte 71. A negative one divides, and a positive one
+        multiplies.
     xy_unit : {"m", "ft"}, optional
         The unit of X and Y.
     sample_format : str, optional
@@ -48,6 +51,7 @@ class Layout:
     x_byte: int | None = None
     y_byte: int | None = None
     xy_format: NumberFormat | None = None
+    xy_scalar: int | None = None
     xy_unit: Literal["m", "ft"] | None = None
     sample_format: str | None = None
     domain: TimeOrDepth | None = None
@@ -71,6 +75,11 @@ class Layout:
                     listed = f"{', '.join(choices[:-1])} or {choices[-1]}"
                     raise RpcoreError(f"{_named(name)} must be {listed}, not '{given}'.")
                 object.__setattr__(self, name, word)
+        if self.xy_scalar is not None and not 0 < abs(self.xy_scalar) < 1 << 15:
+            raise RpcoreError(
+                f"{_named('xy_scalar')} must be a scalar such as 1, 10 or -100, not "
+                f"{self.xy_scalar}."
+            )
         if self.sample_interval is not None and not 0 < self.sample_interval < math.inf:
             raise RpcoreError(f"{_named('sample_interval')} must be a positive number of ms or m.")
         if self.first_sample is not None and not math.isfinite(self.first_sample):

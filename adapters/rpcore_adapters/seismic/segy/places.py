@@ -23,7 +23,7 @@ class Places:
     """Line numbers place a trace if they can. On a 2D line its CDP number does, or else X and Y.
 
     `probe` holds the headers of the file's traces `traces`, and `text` is its text header.
-    `xy_format` is None if the coordinates cannot be read.
+    `xy_format` is None if the coordinates cannot be read, and `xy_scalar` is None if byte 71 holds.
     """
 
     def __init__(
@@ -45,6 +45,11 @@ class Places:
         has_cdp_xy = not {th.CDP_X, th.CDP_Y} & {*lines} and probe[th.CDP_X].any()
         self._usual_xy = (th.CDP_X, th.CDP_Y) if has_cdp_xy else (th.SOURCE_X, th.SOURCE_Y)
         self._xy, self.xy_format = self._find_coordinates(layout, text, name)
+        self.xy_scalar, live = layout.xy_scalar, ~probe.dead
+        if self.xy_scalar is None and self.xy_format == "integer":
+            xy = np.array(self.coordinates(probe))[:, live]
+            scalars = probe[th.COORDINATE_SCALAR][live]
+            self.xy_scalar = evidence.missing_scalar(xy, scalars, text, name)
 
         def vary(*fields: HeaderField) -> bool:
             return any(np.ptp(probe[field]) for field in fields)
@@ -73,7 +78,7 @@ class Places:
         if form or not live.any():
             return fields, form or "integer"
         readings = {
-            kind: np.array(self._probe.coordinates(fields, kind))[:, live]
+            kind: np.array(self._probe.coordinates(fields, kind, layout.xy_scalar))[:, live]
             for kind in get_args(NumberFormat)
         }
         return fields, evidence.coordinate_format(readings, name)
@@ -98,7 +103,7 @@ class Places:
     def coordinates(self, headers: Headers) -> tuple[FloatArray, FloatArray]:
         if self.xy_format is None:
             return np.zeros(len(headers)), np.zeros(len(headers))
-        return headers.coordinates(self._xy, self.xy_format)
+        return headers.coordinates(self._xy, self.xy_format, self.xy_scalar)
 
     def positions(self, headers: Headers) -> Positions:
         inline, crossline = (headers[HeaderField(byte)] for byte in self.line_bytes)

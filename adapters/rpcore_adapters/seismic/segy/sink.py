@@ -81,6 +81,8 @@ class SegySink(VolumeSink):
             fields |= _delay_fields(float(z[0]) / scale, path, template)
         if template and template.is_weighted:
             fields[th.WEIGHTING] = 0
+        if template and template.places.xy_scalar:
+            fields[th.COORDINATE_SCALAR] = template.places.xy_scalar
 
         head = _inherited_head(template) if template else _new_head(source, domain)
         if in_feet:

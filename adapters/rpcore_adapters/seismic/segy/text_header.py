@@ -1,5 +1,6 @@
 """The 40 lines of text that start a SEG-Y file: reading them, and recording how ours were made."""
 
+import math
 import re
 import textwrap
 import unicodedata
@@ -7,6 +8,7 @@ from collections.abc import Sequence
 from typing import Literal
 
 import rpcore
+from rpcore.units import FOOT
 from rpcore_adapters.seismic.source import TimeOrDepth
 
 _LINES, _WIDTH = 40, 80
@@ -21,6 +23,13 @@ _SPELT = str.maketrans(
 )
 _SAMPLING = r"sampl(?:e|ing) (?:interval|rate|step|increment)"
 _LENGTH = r"(?:m|ft|metres|meters|feet)\b"
+_NUMBER, _TIME = r"\d+(?:\.\d+)?", r"(?:ms(?:ec)?|milliseconds?|us(?:ec)?|microseconds?)\b"
+_STEP_UNIT = rf"(?:{_TIME}|m\b|met(?:re|er)s?\b|ft\b|feet\b)"
+_STEP = (
+    r"\b(?:sampl(?:e|ing)|depth|time|z)[ _-]?(?:interval|rate|step|increment)[^\w\n]*"
+    rf"(?:(?P<before>{_NUMBER}) *{_STEP_UNIT}|(?:in )?{_STEP_UNIT}[^\w\n]*(?P<after>{_NUMBER}))"
+)
+_EARLIER = re.compile(r"acqui|record|field|original|input", re.IGNORECASE)
 _STATES: dict[TimeOrDepth, str] = {
     "time": r"domain\W{1,4}(time|twt)\b|(?<!/)\b(time|twt)[ -]domain|interval\W+[\d.]+ *ms(ec)?\b",
     "depth": r"domain\W{1,4}(depth|tvd)|(?<!/)\bdepth[ -]domain|\bdepth min:"
@@ -117,11 +126,39 @@ def states_feet(text: str) -> bool:
 
 def stated_step(text: str) -> float | None:
     """The sample interval, if the text gives it in ms, m or ft."""
-    subject = r"\b(?:sampl(?:e|ing)|depth|time|z)[ _-]?(?:interval|rate|step|increment)"
-    unit, number = r"(?:ms(?:ec)?|m|met(?:re|er)s?|ft|feet)\b", r"(\d+(?:\.\d+)?)"
-    pattern = rf"{subject}[^\w\n]*(?:{number} *{unit}|(?:in )?{unit}[^\w\n]*{number})"
-    found = re.search(pattern, text.partition(_INHERITED)[0], re.IGNORECASE)
-    return float(found[1] or found[2]) if found else None
+    found = re.search(_STEP, text.partition(_INHERITED)[0], re.IGNORECASE)
+    if found is None:
+        return None
+    in_microseconds = re.search(r"(?<![a-z])(us|micro)", found[0], re.IGNORECASE)
+    return float(found["before"] or found["after"]) / (1000 if in_microseconds else 1)
+
+
+def other_step(text: str, step: float, domain: TimeOrDepth | None) -> str | None:
+    """The words that give a sample interval other than `step`, if nothing explains them.
+
+    A text header often tells the history of the data, in which the interval changed.
+    """
+    said = list(re.finditer(_STEP, text, re.IGNORECASE))
+    numbers = [found["after"] for found in said if found["after"]]
+    same = (step, step * 1000, step * FOOT, step / FOOT)
+    if re.search(r"re-?sampl|decimat", text, re.IGNORECASE):
+        return None
+    for found in said:
+        line = text[: found.start()].rpartition("\n")[2]
+        is_time = re.search(rf"(?<![a-z]){_TIME}", found[0], re.IGNORECASE)
+        if domain == ("depth" if is_time else "time") or _EARLIER.search(line):
+            continue
+        alike = re.findall(rf"({_NUMBER}) *{_TIME if is_time else _LENGTH}", text, re.IGNORECASE)
+        if not any(math.isclose(float(n), v, rel_tol=0.01) for n in numbers + alike for v in same):
+            return " ".join(found[0].split())
+    return None
+
+
+def stated_range(text: str, axis: str) -> tuple[float, float] | None:
+    """The ends of an axis, from a line such as Petrel's `X min: 433911.16 max: 436651.66`."""
+    pattern = rf"^C?[ \d]*(?:{axis}) min\w*[ :=]+(-?{_NUMBER})[ a-z,]*?max\w*[ :=]+(-?{_NUMBER})"
+    found = re.search(pattern, text.partition(_INHERITED)[0], re.IGNORECASE | re.MULTILINE)
+    return (float(found[1]), float(found[2])) if found else None
 
 
 def stated_start(text: str) -> float | None:

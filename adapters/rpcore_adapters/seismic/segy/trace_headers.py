@@ -33,7 +33,7 @@ OFFSET = HeaderField(37)
 COORDINATE_SCALAR = HeaderField(71, "i2")
 SOURCE_X, SOURCE_Y = HeaderField(73), HeaderField(77)
 COORDINATE_KIND = HeaderField(89, "i2")
-DELAY = HeaderField(109, "i2")
+LAG, DELAY = HeaderField(105, "i2"), HeaderField(109, "i2")
 SAMPLE_COUNT, SAMPLE_INTERVAL = HeaderField(115, "u2"), HeaderField(117, "u2")
 WEIGHTING = HeaderField(169, "i2")
 CDP_X, CDP_Y = HeaderField(181), HeaderField(185)
@@ -87,10 +87,18 @@ class Headers:
         """The time or depth of each trace's first sample."""
         return _scaled(self[DELAY], self.time_scalar)
 
+    @property
+    def lag(self) -> FloatArray:
+        """Lag time A, in which some programs give the first sample's time, with either sign."""
+        return _scaled(self[LAG], self.time_scalar)
+
     def coordinates(
-        self, fields: tuple[HeaderField, HeaderField], form: NumberFormat = "integer"
+        self,
+        fields: tuple[HeaderField, HeaderField],
+        form: NumberFormat = "integer",
+        stated_scalar: int | None = None,
     ) -> tuple[FloatArray, FloatArray]:
-        scalar = self[COORDINATE_SCALAR]
+        scalar = np.full(len(self), stated_scalar) if stated_scalar else self[COORDINATE_SCALAR]
         if form == "integer":
             return _scaled(self[fields[0]], scalar), _scaled(self[fields[1]], scalar)
         raw = np.hstack([self.raw[:, field.byte - 1 : field.byte + 3] for field in fields])

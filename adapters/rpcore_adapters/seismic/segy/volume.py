@@ -40,8 +40,6 @@ from rpcore_adapters.seismic.trace_bytes import read_rows
 _HIGHEST_WEIGHTING = 64
 # The samples from which their format is checked.
 _SAMPLES_CHECKED = 50_000
-# Values of byte 89 for coordinates that are angles and not lengths.
-_GEOGRAPHIC = (2, 3, 4)
 
 
 class Volume(VolumeSource):
@@ -94,15 +92,6 @@ class Volume(VolumeSource):
                 f"The traces of {path} differ in their delay (byte 109), but are all taken to "
                 f"start at {layout.first_sample:g}."
             )
-        if (
-            layout.first_sample is None
-            and not self.delay
-            and (start := text_header.stated_start(text))
-        ):
-            warn(
-                f"{path} is taken to start at 0, as byte 109 says, though its text header says "
-                f"{start:g}. If the text is right, give {argument('Layout.first_sample')}."
-            )
 
         if code is None and not text_header.is_ours(text):
             self.structure = replace(self.structure, format=self._true_format())
@@ -111,6 +100,9 @@ class Volume(VolumeSource):
         scale = FOOT if self.in_feet else 1.0
         step = layout.sample_interval or self._interval(live, text) * scale
         self.stored_interval = step / scale * 1000
+        if layout.first_sample is None and not self.delay and not text_header.is_ours(text):
+            lags, count = self.probe.lag[~self.probe.dead], self.structure.sample_count
+            evidence.check_zero_start(lags, count, step / scale, text, str(path))
         super().__init__(
             path,
             trace_count=self.trace_count,
@@ -325,10 +317,21 @@ class Volume(VolumeSource):
     def _xy_unit(self, live: Headers, text: str) -> Literal["m", "ft"] | None:
         """The text is believed first, since byte 3255 also gives the unit of depths."""
         in_text = text_header.stated_xy_unit(text)
-        if live[th.COORDINATE_KIND][0] in _GEOGRAPHIC:
-            return in_text if text_header.is_ours(text) else None
+        if in_text and text_header.is_ours(text):
+            return in_text
+        xy = np.array(self.places.coordinates(self.probe))[:, ~self.probe.dead]
+        kind = int(live[th.COORDINATE_KIND][0])
+        if kind in evidence.ANGLES and not xy.any():
+            return None
+        if angles := evidence.angular_unit(xy, kind):
+            warn(
+                f"{self.path} has X and Y as longitude and latitude, in {angles}, so wells and "
+                "horizons cannot be placed by them. Export it again with map coordinates or, if "
+                f"they are lengths after all, give {argument('Layout.xy_unit')}."
+            )
+            return None
         in_binary = file_headers.LENGTH_UNITS.get(self.structure[file_headers.LENGTH_UNIT])
-        if in_text and in_binary not in (None, in_text) and not text_header.is_ours(text):
+        if in_text and in_binary not in (None, in_text):
             note(
                 f"{self.path} has X and Y in {in_text} by its text header, though byte 3255 says "
                 f"{in_binary}. If the text is wrong, add "
