@@ -5,6 +5,7 @@ from typing import Any
 
 from rpcore.calibration import Calibration
 from rpcore.errors import warn
+from rpcore.fitting.verdict import digits_for, format_value
 from rpcore.plugin.parameters import describe
 from rpcore_adapters.avo.tables import seismic_chi_table
 from rpcore_adapters.cli.common import print_json, print_table
@@ -100,7 +101,11 @@ def _print_details(record: Calibration) -> None:
     _print_filled(template_table(record), "The template against the logs")
     for key, value in record.evidence.get("details", {}).items():
         label = key.replace("_", " ").capitalize()
-        if isinstance(value, list):
+        if key == "zero_crossing" and value is not None:
+            unit = record.evidence.get("unit", "")
+            digits = digits_for(record.value, record.interval, unit)
+            print(f"{label}: {format_value(value, unit, digits)}")
+        elif isinstance(value, list):
             rows = [_flat(row) for row in value if isinstance(row, dict)]
             headings = list(dict.fromkeys(name for row in rows for name in row))
             _print_filled((headings, [[row.get(h) for h in headings] for row in rows]), label)
