@@ -62,7 +62,7 @@ def print_record(record: Calibration, *, as_json: bool) -> None:
         "Method": f"{record.method} ({describe(record.options) or 'no options'})",
         "Attribute": f"{record.attribute} ({describe(record.parameters)})",
         "Target": line and f"{line.label} = {line.slope:.6g} × {line.output} {line.intercept:+.6g}",
-        "Error": line and line.accuracy,
+        "Accuracy": line and line.accuracy,
         "Samples": record.samples,
         "Left out": describe(evidence.get("excluded", {})),
         "Made": f"{record.created:%Y-%m-%d %H:%M} UTC by rpcore {record.version}",
