@@ -147,6 +147,16 @@ def cannot_write(error: OSError, *targets: Path) -> str:
     return f"Cannot write {names}: {error.strerror or error}. Nothing was replaced."
 
 
+def figure_format(path: PathLike) -> str:
+    """The format that a figure's file name asks for."""
+    kind = Path(path).suffix.lower().removeprefix(".")
+    if kind not in ("png", "svg", "pdf"):
+        raise RpcoreError(
+            f"Cannot write a figure to {path}. The file name must end in .png, .svg or .pdf."
+        )
+    return kind
+
+
 def spreadsheet_text(text: str) -> str:
     """Text that a spreadsheet will not take for a formula."""
     return f"'{text}" if re.match(r"\s*[=+\-@]", text) else text

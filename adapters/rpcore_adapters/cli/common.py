@@ -12,6 +12,7 @@ import typer
 
 from rpcore.errors import RpcoreError
 from rpcore_adapters.cli import terminal
+from rpcore_adapters.files import figure_format
 
 if TYPE_CHECKING:
     from rpcore_db import Store
@@ -20,6 +21,13 @@ if TYPE_CHECKING:
 def option(metavar: str, text: str, *flags: str, **more: Any) -> Any:
     """An option that takes a value. Without `flags` it is named after its parameter."""
     return typer.Option(*flags, metavar=metavar, help=text, **more)
+
+
+def _figure_file(path: Path | None) -> Path | None:
+    """Refuse a format that cannot be drawn before the command does or stores anything."""
+    if path is not None:
+        figure_format(path)
+    return path
 
 
 CurveArgument = Annotated[
@@ -35,7 +43,10 @@ Overwrite = Annotated[
 Figure = Annotated[
     Path | None,
     typer.Option(
-        "--figure", metavar="FILE", help="Also draw a figure in this .png, .pdf or .svg file."
+        "--figure",
+        metavar="FILE",
+        callback=_figure_file,
+        help="Also draw a figure in this .png, .pdf or .svg file.",
     ),
 ]
 Settings = Annotated[

@@ -111,7 +111,8 @@ def invert(
     from rpcore_adapters import seismic
 
     store, files, outputs = common.open_store(context), stack_files(stack), _outputs(output)
-    _check_figure(figure, list(outputs.values()), overwrite)
+    if figure is not None:
+        check_outputs([figure, *outputs.values()], [], overwrite=overwrite)
     with volumes.progress_bar("Inverting") as progress:
         found = seismic.invert(
             store,
@@ -176,7 +177,7 @@ def show(
     from rpcore_adapters.recipes import repeat_doubts
 
     found = common.open_store(context).inversion(name)
-    _check_figure(figure, [], overwrite)
+    check_outputs([figure], [], overwrite=overwrite)
     repeat_doubts(found)
     _show(found, figure, overwrite, json)
 
@@ -229,14 +230,6 @@ def _roles(count: int) -> list[str]:
     from rpcore.roles import STACKS
 
     return [role.name for role in STACKS[:count]]
-
-
-def _check_figure(figure: Path | None, volumes: list[Path], overwrite: bool) -> None:
-    if figure is not None:
-        from rpcore_adapters.views.style import figure_format
-
-        figure_format(figure)
-        check_outputs([figure, *volumes], [], overwrite=overwrite)
 
 
 def _show(inversion: Inversion, figure: Path | None, overwrite: bool, json: bool) -> None:

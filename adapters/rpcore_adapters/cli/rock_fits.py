@@ -16,15 +16,6 @@ from rpcore_adapters.files import check_outputs
 app = typer.Typer()
 
 
-def _check_figure(figure: Path | None, overwrite: bool) -> None:
-    """Refuse a figure that could not be written, before anything is stored."""
-    if figure is not None:
-        from rpcore_adapters.views.style import figure_format
-
-        figure_format(figure)
-        check_outputs([figure], [], overwrite=overwrite)
-
-
 @app.command("fit-template")
 def fit_template(
     context: typer.Context,
@@ -59,7 +50,7 @@ def fit_template(
     from rpcore_adapters import wells
     from rpcore_adapters.cli.calibration_text import print_results
 
-    _check_figure(figure, overwrite)
+    check_outputs([figure], [], overwrite=overwrite)
     record = wells.fit_template(
         common.open_store(context),
         model,
@@ -114,7 +105,7 @@ def invasion(
     from rpcore.logs import WHOLE_WELL, Interval
     from rpcore_adapters import wells
 
-    _check_figure(figure, overwrite)
+    check_outputs([figure], [], overwrite=overwrite)
     store, wet = common.open_store(context), Interval(wet_zone, wet_top, wet_base)
     done = wells.correct_invasion(
         store,

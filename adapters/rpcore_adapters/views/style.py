@@ -5,7 +5,6 @@ from __future__ import annotations
 import textwrap
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
@@ -17,8 +16,7 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from rpcore.classification.polygons import COLOURS
-from rpcore.errors import RpcoreError
-from rpcore_adapters.files import PathLike, atomic_output
+from rpcore_adapters.files import PathLike, atomic_output, figure_format
 
 VERMILION, BLUE, GREEN, ORANGE, PURPLE, SKY, _, _ = COLOURS
 INK, GREY, PALE = "#1f2933", "#7b8794", "#e4e7eb"
@@ -114,15 +112,6 @@ def house_figure(width: float, height: float) -> Iterator[Figure]:
     """A figure of that size in inches, to be drawn and saved within the block."""
     with mpl.rc_context(_HOUSE):
         yield Figure(figsize=(width, height), layout="constrained")
-
-
-def figure_format(path: PathLike) -> str:
-    kind = Path(path).suffix.lower().removeprefix(".")
-    if kind not in ("png", "svg", "pdf"):
-        raise RpcoreError(
-            f"Cannot write a figure to {path}. The file name must end in .png, .svg or .pdf."
-        )
-    return kind
 
 
 def save_figure(figure: Figure, path: PathLike, *, overwrite: bool = False) -> None:
