@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
@@ -25,6 +25,8 @@ from rpcore.well import WellData
 _WIDEST_TREND = 0.5
 # Within this many degrees of the axis of noise, a trend cannot be told from noise.
 _LIKE_NOISE = 3.0
+# A trend that turns by more degrees than this between the halves of its samples is not one trend.
+_MOST_TURN = 15.0
 # No earth has intercepts of a greater RMS, so amplitudes that do are not reflection coefficients.
 _LOUDEST = 0.3
 # The metres above and below a top that give its background.
@@ -61,6 +63,8 @@ class AvoCrossplot:
         The threshold of the AVO classes.
     wet : ndarray of bool, optional
         Which samples the background is fitted to, where that is known. The default is all.
+    holds_pay : bool
+        Whether the background is known to be fitted to pay too, for lack of wet samples.
 
     Examples
     --------
@@ -77,6 +81,7 @@ class AvoCrossplot:
     tops: tuple[ReservoirTop, ...] = ()
     threshold: float = CLASS_THRESHOLD
     wet: BoolArray | None = None
+    holds_pay: bool = False
 
     def __post_init__(self) -> None:
         a, b = np.ravel(self.intercept), np.ravel(self.gradient)
@@ -93,8 +98,17 @@ class AvoCrossplot:
     @cached_property
     def scatter(self) -> Scatter:
         """The second moments of the samples that the background is fitted to."""
+        return Scatter.of(*self._background)
+
+    @property
+    def _background(self) -> tuple[FloatArray, FloatArray]:
         rows = slice(None) if self.wet is None else self.wet
-        return Scatter.of(self.intercept[rows], self.gradient[rows])
+        return self.intercept[rows], self.gradient[rows]
+
+    def _halves(self) -> list[float]:
+        """The φ of the first half of the background's samples, and that of the second."""
+        a, b = (np.array_split(term, 2) for term in self._background)
+        return [float(Scatter.of(*half).angle) for half in zip(a, b, strict=True)]
 
     @cached_property
     def _noise(self) -> Scatter | None:
@@ -134,6 +148,18 @@ class AvoCrossplot:
         found = []
         if (width := float(self.scatter.width)) > _WIDEST_TREND:
             found.append(f"The background trend is weak: it is {width:.0%} as wide as it is long.")
+        first, second = self._halves()
+        if abs((first - second + 90) % 180 - 90) > _MOST_TURN:
+            found.append(
+                f"The background trend is unsteady: φ is {first:.0f}° in one half of its samples "
+                f"and {second:.0f}° in the other. Do not rely on its φ, θf or χ."
+            )
+        if self.holds_pay:
+            found.append(
+                f"Too little of the rock lies more than {_PAY_REACH:g} m from pay, so the "
+                "background is fitted to the pay too, and is pulled towards it. Take a longer "
+                "interval if the logs allow it."
+            )
         if self.noise_angle is not None and abs(self.angle - self.noise_angle) < _LIKE_NOISE:
             found.append(
                 f"The trend, at φ = {self.angle:.1f}°, lies along the axis of noise alone, at "
@@ -202,6 +228,7 @@ class AvoCrossplot:
         theta = float(fluid_factor_angle(self.angle))
         incidence = "" if math.isnan(theta) else f", θf = {theta:.1f}°"
         name = "Background" if self.wet is None else "Wet background"
+        name += " with pay" * self.holds_pay
         label = f"{name}: φ = {self.angle:.1f}°{incidence}, χ = {self.chi:.1f}°"
         found = [Guide("background", label, *axis(self.angle))]
         if (noise := self.noise_angle) is not None:
@@ -219,7 +246,7 @@ class AvoCrossplot:
         return {
             "source": self.source,
             "samples": self.intercept.size,
-            "background_samples": self.intercept.size if self.wet is None else int(self.wet.sum()),
+            "background_samples": self._background[0].size,
             "crossplot_angle": self.angle,
             "fluid_factor_angle": float(fluid_factor_angle(self.angle)),
             "chi": self.chi,
@@ -288,7 +315,10 @@ def well_crossplot(
     intercept, gradient = reflectivity_logs(logs, pulse, interval)
     wet = _away_from_pay(logs, intercept.depth)
     source = ", ".join(filter(None, [well.name, str(interval), pulse.name]))
-    return AvoCrossplot(intercept.values, gradient.values, source, (), tuple(tops), threshold, wet)
+    found = AvoCrossplot(intercept.values, gradient.values, source, (), tuple(tops), threshold, wet)
+    if found.wet is None or found.wet.sum() >= _FEWEST_WET:
+        return found
+    return replace(found, wet=None, holds_pay=not found.wet.all())
 
 
 def _away_from_pay(logs: WellLogs, depth: FloatArray) -> BoolArray | None:
@@ -300,7 +330,7 @@ def _away_from_pay(logs: WellLogs, depth: FloatArray) -> BoolArray | None:
     first, last = (np.searchsorted(pay, depth + side * _PAY_REACH) for side in (-1, 1))
     # A stray sample or two is no reflector.
     wet: BoolArray = last - first < 3
-    return wet if wet.sum() >= _FEWEST_WET else None
+    return wet
 
 
 def crossplot_around(

@@ -177,3 +177,10 @@ def test_a_window_that_is_not_what_it_seems_is_refused_or_doubted():
     for wrong in ({}, {"depth": 2000, "zone": "Thin"}, {"depth": 2000, "window": 0}):
         with pytest.raises(RpcoreError, match=r"`depth`|`window`"):
             model_top(well, **wrong)
+
+
+@pytest.mark.parametrize(("angles", "is_steady"), [((45, 70), False), ((85, 95), True)])
+def test_a_trend_that_turns_between_its_halves_is_warned_of(angles, is_steady):
+    size, angle = 0.05 * np.sin(np.arange(1.0, 101.0)), np.radians(np.repeat(angles, 50))
+    found = AvoCrossplot(size * np.cos(angle), -size * np.sin(angle), "two rocks")
+    assert ["φ is 45° in one half" in text for text in found.warnings] == [True] * (not is_steady)

@@ -57,7 +57,10 @@ def trend_table(crossplot: AvoCrossplot) -> AvoRows:
     """The background trend, over what noise alone would give if that is known."""
     facts = crossplot.to_json()
     angles = (_degrees(facts[key]) for key in ("crossplot_angle", "fluid_factor_angle", "chi"))
-    rows: list[list[object]] = [["background", *angles, f"{facts['correlation']:.2f}"]]
+    name = "background"
+    if crossplot.wet is not None:
+        name = f"wet background, {facts['background_samples']} samples"
+    rows: list[list[object]] = [[name, *angles, f"{facts['correlation']:.2f}"]]
     if (noise := crossplot.noise_angle) is not None:
         rows.append(
             ["noise alone", _degrees(noise), None, None, f"{facts['noise_correlation']:.2f}"]

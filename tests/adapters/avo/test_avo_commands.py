@@ -98,6 +98,15 @@ def stacks(folder, factor=1.0):
     return {x: make_cube(folder / f"{x}.sgy", factor * (A + B * sin2(x))) for x in ANGLES}
 
 
+def test_a_wells_background_says_how_little_it_rests_on(cli, data):
+    cli("wells", "add", data / "qsi/qsiwell2.csv", "--name", "A")
+    command = "avo-crossplot", "--well", "A"
+    whole = cli(*command)
+    assert (whole.err, "wet background, 68 samples" in whole.out) == ("", True)
+    assert "unsteady" in cli(*command, "--top=2100", "--base=2400").err
+    assert "fitted to the pay too" in cli(*command, "--top=2120", "--base=2260").err
+
+
 def test_stacks_and_gathers_give_back_the_terms_that_made_them(tmp_path):
     gathers = np.stack([A + B * sin2(x) for x in (*ANGLES, 50)], axis=2)
     gathers[..., 3, :] = 9  # beyond the angles that are fitted
