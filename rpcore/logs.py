@@ -231,9 +231,17 @@ class WellLogs:
         return found
 
     def outdated(self) -> list[str]:
-        """A warning if a derived log or a scenario that was read rests on what has changed."""
+        """Warnings of the derived logs and scenarios that were read and should be made again.
+
+        They rest on what has changed, or they failed the check that was made with them.
+        """
         read = [log for log in self.used.values() if log.derivation]
-        return outdated_warning(self.well, read) if read else []
+        refuted = dict.fromkeys(
+            f"In {self.well.name}, the scenario {log.scenario} failed its check. {how['check']}"
+            for log in read
+            if (how := log.derivation or {}).get("refuted")
+        )
+        return [*outdated_warning(self.well, read), *refuted] if read else []
 
     def sources(self, interval: Interval = WHOLE_WELL) -> dict[str, str]:
         """The part of the well's fingerprint that what was read so far rests on."""

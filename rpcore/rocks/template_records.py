@@ -65,7 +65,7 @@ def template_record(study: TemplateStudy, *, seed: int = 0) -> Calibration:
         "unit": "",
         "label": PHI.label,
         "plain": "Ip",
-        "verdict": _summary(study, template),
+        "verdict": _summary(study, template, rms(judged["ip_phi"])),
         "r_blind": blind and skill(blind),
         "r_ip": skill(judged, "ip_phi"),
         "r_chance": study.chance(judged["phi"], seed),
@@ -99,13 +99,14 @@ def _is_at(value: float, bounds: tuple[float, float]) -> bool:
     return any(math.isclose(value, end, rel_tol=1e-3, abs_tol=1e-6) for end in bounds)
 
 
-def _summary(study: TemplateStudy, template: Mapping[str, Any]) -> str:
+def _summary(study: TemplateStudy, template: Mapping[str, Any], ip_error: float) -> str:
     fitted = " and ".join(f"{name} = {value:.3g}" for name, value in template["fitted"].items())
     errors = (template["blind"] or template["fit"])["phi"]
     where = "On wells left out" if template["blind"] else "In the sand that it was fitted to"
     return (
         f"{study.model.name} fits best with {fitted}. {where}, it reads porosity with an RMS error "
-        f"of {errors['rms']:.3f}, against {errors['mean']:.3f} for the mean alone."
+        f"of {errors['rms']:.3f}, against {errors['mean']:.3f} for the mean alone and "
+        f"{ip_error:.3f} for a straight line on ln Ip."
     )
 
 

@@ -132,15 +132,17 @@ def judged(found: Evidence | None) -> list[str | None]:
 
 
 def heading(record: Calibration) -> str:
-    """Its method and target."""
-    return " ".join(filter(None, [record.method, record.target]))
+    """Its method and target, and its constant if the method can fit several."""
+    constant = f"({record.parameter})" if "template" in record.evidence else None
+    return " ".join(filter(None, [record.method, record.target, constant]))
 
 
 def alike(records: Iterable[Calibration]) -> list[list[Calibration]]:
-    """Groups of one method, target and attribute, each with its field's records last."""
-    groups: dict[tuple[str, str], list[Calibration]] = {}
+    """Groups of one method, target and constant, each with its field's records last."""
+    groups: dict[tuple[str, ...], list[Calibration]] = {}
     for record in records:
-        groups.setdefault((heading(record), record.attribute), []).append(record)
+        kind = heading(record), record.attribute, record.parameter
+        groups.setdefault(kind, []).append(record)
     return [sorted(group, key=lambda record: record.well is None) for group in groups.values()]
 
 

@@ -108,6 +108,8 @@ def correct_invasion(
         near = Interval(None, depth[pay][0] - _NEARBY, depth[pay][-1] + _NEARBY)
         check = _check(curves, new, pay, (wet or near).contains(well, depth), values, fluids)
         stated = {**values, "method": "invasion", "sxo": sxo, "check": str(check)}
+        if check.verdict == "worse":
+            stated["refuted"] = True
         doubts = [str(check)] if check.verdict in ("worse", "unchecked") else []
         well, outcome = substitution.with_scenario(logs, name, new, stated, interval, doubts)
         store.save_well(well)

@@ -96,6 +96,24 @@ def test_a_template_reads_a_new_wells_porosity_alike_on_logs_a_cube_and_in_the_h
     assert_allclose(hosted[5:], found[5:], atol=1e-5)
 
 
+def test_templates_that_fit_different_parameters_are_compared_apart(cli, store):
+    store.save_well(well_of("A", sand(0)))
+    for name in ("cement_volume", "shear_factor"):
+        wells.fit_template(store, "constant-cement", fit=[name], settings=GAS, name=name)
+    table = cli("calibrations", "compare", "--figure=both.png").out
+    assert "(cement_volume)" in table
+    assert "(shear_factor)" in table
+
+
+def test_a_template_is_quoted_beside_a_line_on_impedance(store):
+    logs = sand(0, gas=0, noise=0.02)
+    store.save_well(well_of("A", logs))
+    ln_ip = np.log(logs["vp"] * logs["rho"])
+    error = np.std(logs["phi"] - np.polyval(np.polyfit(ln_ip, logs["phi"], 1), ln_ip))
+    record = wells.fit_template(store, "constant-cement", settings=GAS)
+    assert f"{error:.3f} for a straight line on ln Ip" in record.evidence["verdict"]
+
+
 def test_a_porosity_log_of_other_rock_is_not_to_be_used(store):
     for seed, name in enumerate("ABC"):
         store.save_well(well_of(name, sand(seed), phi=sand(seed + 10)["phi"]))
@@ -240,6 +258,11 @@ def test_a_flushed_gas_sand_is_restored_and_an_unflushed_one_is_made_worse(cli, 
     done = cli("invasion", "--sxo=1", *flags(GAS), "--json", "--figure=invasion.png")
     assert [row["verdict"] for row in done.json] == ["better", "worse"]
     assert "Warning: A" not in done.err
+    for name, is_refuted in (("A", False), ("B", True)):
+        modelled = cli("avo", "--well", name, "--depth=2070", "--window=20")
+        logs = "--well", name, "--scenario=uninvaded", f"--output={name}.csv"
+        for later in (modelled, cli("compute", "elastic", *logs)):
+            assert ("uninvaded failed its check" in later.err) == is_refuted
     for role in ("vp", "vs", "rho"):
         assert_allclose(store.well("A").roles("uninvaded")[role].values, true[role])
 
