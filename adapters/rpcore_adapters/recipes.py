@@ -120,6 +120,12 @@ def make_recipe(
             f"'{calibration.name}'."
         )
     repeat_doubts(calibration)
+    if "seismic" in calibration.evidence and calibration.options.get("polarity") == "reverse":
+        note(
+            f"The result keeps the stacks' reverse polarity, so its r with "
+            f"{calibration.evidence['seismic']['target']} has the opposite sign to that of "
+            f"'{calibration.name}', which is quoted at normal polarity."
+        )
     recipe = Recipe(
         declared,
         calibrated | given,

@@ -172,12 +172,13 @@ def _compared(record: Calibration, study: Study, seed: int) -> Calibration:
         "r_stack": float(study.score(stack_chi)[0]),
         "r_intercept": float(study.score(0.0)[0]),
         **_against_logs(study, seed),
+        **_tie(study, seed),
     }
     label, figures = record.evidence["label"], record.figures
     assert figures is not None
-    doubts = list(_doubts(figures, found, label))
-    answer = doubts or [f"For {label}, the gradient adds to the full stack."]
-    conclusion = " ".join([*answer, *_beside_logs(found)])
+    mistied, negative = list(_tie_doubts(found)), list(_doubts(figures, found, label))
+    answer = negative or [f"For {label}, the gradient adds to the full stack."]
+    conclusion = " ".join([*mistied, *answer, *_beside_logs(found)])
     evidence = {
         **record.evidence,
         "label": f"{label} on seismic",
@@ -185,13 +186,13 @@ def _compared(record: Calibration, study: Study, seed: int) -> Calibration:
         "seismic": found | {"target": label, "conclusion": conclusion},
     }
     # The line would lead to the target's reflectivity, which is in nobody's units.
-    return replace(record, line=None, evidence=evidence, warnings=(*record.warnings, *doubts))
+    warnings = (*mistied, *record.warnings, *negative)
+    return replace(record, line=None, evidence=evidence, warnings=warnings)
 
 
 def _against_logs(study: Study, seed: int) -> dict[str, Any]:
     """The χ of the wells' own A and B, and whether the recorded gradient resembles theirs."""
-    modelled = [well for well in (_modelled(s, study.options["k"]) for s in study.samples) if well]
-    if not modelled:
+    if not (modelled := _modelled_wells(study)):
         return {}
     curve = mean_curve([Rotation(w["own_a"], w["own_b"], w["target"]) for w in modelled])
     chi, r = strongest(curve, -90, 90)
@@ -212,6 +213,24 @@ def _against_logs(study: Study, seed: int) -> dict[str, Any]:
     }
 
 
+def _tie(study: Study, seed: int) -> dict[str, float]:
+    """How the full stack matches the wells' own, at the polarity and shifts that were stated."""
+    if not (modelled := _modelled_wells(study)):
+        return {}
+    random, ties, by_chance = np.random.default_rng(seed), [], []
+    mean_sin2 = sin2(study.options["angles"]).mean()
+    for well in modelled:
+        own_stack = well["own_a"] + mean_sin2 * well["own_b"]
+        seen, own = unit_rows(np.array([well["full_stack"], own_stack]))
+        ties.append(seen @ own)
+        by_chance.append(surrogates(seen, seed=random) @ own)
+    return {"tie_r": float(np.mean(ties)), "tie_chance": chance_level(np.mean(by_chance, axis=0))}
+
+
+def _modelled_wells(study: Study) -> list[Samples]:
+    return [well for well in (_modelled(s, study.options["k"]) for s in study.samples) if well]
+
+
 def _modelled(samples: Samples, k: float | None) -> Samples | None:
     """The rows at which the well has its own A and B, with those added."""
     if k is None or _RATIO not in samples.curves:
@@ -228,6 +247,25 @@ def _beyond(gradient: FloatArray, intercept: FloatArray) -> FloatArray:
     a, b = unit_rows(np.array([intercept, gradient]))
     rest = b - a * (a @ b)
     return unit_rows(rest) if rest @ rest > 1e-10 else np.zeros_like(rest)
+
+
+def _tie_doubts(found: Values) -> Iterator[str]:
+    """The search takes r of either sign, so on its own it cannot notice a wrong polarity."""
+    if "tie_r" not in found or (r := found["tie_r"]) > found["tie_chance"]:
+        return
+    polarity, shifts = argument("polarity"), argument("shifts", "--well-shift")
+    if r < -found["tie_chance"]:
+        yield (
+            f"The full stack is the opposite of the logs' synthetic (r = {r:.2f}), so the sign of "
+            f"every r on this seismic is probably wrong. Check {polarity} and {shifts} against a "
+            "well tie."
+        )
+    else:
+        yield (
+            f"The full stack does not tie the logs' synthetic (r = {r:.2f}, against "
+            f"{found['tie_chance']:.2f} by chance), so this result may say little about the "
+            f"seismic. Check {polarity} and {shifts} against a well tie."
+        )
 
 
 def _doubts(figures: Evidence, found: Values, label: str) -> Iterator[str]:

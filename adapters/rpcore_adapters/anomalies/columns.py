@@ -31,9 +31,10 @@ def chosen_columns(
     attributes = get_registry().attributes
     records = [] if store is None else store.calibrations(current=True)
     records = [x for x in records if not x.stale and x.attribute in attributes]
-    records = [x for x in records if x.figures is None or x.figures.verdict != "do not use"]
     fields = {(x.method, x.target) for x in records if x.well is None}
     leading = [x for x in records if x.well is None or (x.method, x.target) not in fields]
+    # A field that fails takes its wells with it, though one of them may look usable alone.
+    leading = [x for x in leading if x.figures is None or x.figures.verdict != "do not use"]
     calibrated = [
         replace(output_curve(attributes[x.attribute], None, x.parameters), label=x.name)
         for x in leading[-_MOST_CALIBRATIONS:]

@@ -99,9 +99,17 @@ def well_bodies(
         elastic = {r: own.role_at(r, depth) for r in ELASTIC_NAMES if r in own.roles}
         return np.compress((rule.test(own, depth) == 1) & ~impossible_ratios(elastic), depth)
 
+    depths = {name: where(rule) for name, (rule, _) in rules.items()}
+    # A file of tops names many zones above the logs, and one sentence is enough for them all.
+    empty = [name for name, inside in depths.items() if not bodies and not inside.size]
+    doubts = []
+    if 0 < len(empty) < len(rules):
+        rules = {name: rule for name, rule in rules.items() if name not in empty}
+        verb = "are" if empty[1:] else "is"
+        doubts.append(f"{', '.join(empty)} {verb} left out, for lack of logs in the interval.")
     rest, found = where(around), []
     for name, (rule, text) in rules.items():
-        inside, outside = where(rule), rest
+        inside, outside = depths[name], rest
         if rule.scenario == around.scenario:
             outside = np.setdiff1d(outside, inside)
         if background is None and inside.size:
@@ -116,7 +124,7 @@ def well_bodies(
                 _reader(logs[around.scenario], outside),
             )
         )
-    doubts = [sentence for each in logs.values() for sentence in each.outdated()]
+    doubts += [sentence for each in logs.values() for sentence in each.outdated()]
     if any(each.used_prediction for each in logs.values()):
         doubts.append("The table uses predicted shear, so the overall distance is not reliable.")
     return found, list(dict.fromkeys(doubts))

@@ -74,6 +74,7 @@ def test_zones_are_scored_against_the_rock_around_them(cli, tmp_path):
     assert "has no zones" in cli("anomalies", "--well", "A", fails=True).err
     for name, top, base in (("Gas", 2200, 2220), ("Plain", 2330, 2400), ("Below", 3000, 3100)):
         cli("zones", "add", "A", name, top, base)
+    cli("zones", "add", "A", "Above", 100, 200)
     done = cli("anomalies", "--well", "A", "--figure", "table.png", "--json")
     gas, plain = done.json["bodies"]
     ip = logs["vp"] * logs["rho"]
@@ -81,7 +82,7 @@ def test_zones_are_scored_against_the_rock_around_them(cli, tmp_path):
     expected = (ip[inside].mean() - around.mean()) / around.std(ddof=1)
     assert gas["z"]["P impedance"] == pytest.approx(expected)
     assert gas["distance"] > 4 > 1 > plain["distance"]
-    assert "Below is left out" in done.err
+    assert "Above, Below are left out" in done.err
     assert "Plain does not stand out" in cli("anomalies", "--well", "A", "--zone", "plain").out
 
 

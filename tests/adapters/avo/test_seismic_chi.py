@@ -15,6 +15,7 @@ from rpcore.seismic.seismic_chi import seismic_calibrations, seismic_study
 from rpcore.seismic.time_depth import TimeDepth
 from rpcore.well import Checkshot
 from rpcore_adapters import wells
+from rpcore_adapters.anomalies.columns import chosen_columns
 from rpcore_adapters.seismic import open_volume, write_volume
 from rpcore_db import Store
 from support.made_up import elastic_logs, red_noise, textbook_eei, well_of
@@ -183,9 +184,29 @@ def test_the_shift_and_the_polarity_are_stated_and_never_searched_for(cli):
     shifts = [f"--well-shift={well}=8" for well in "abc"]
     stated = cli(*COMMAND, *shifts, "--polarity", "reverse", "--json").json[-1]
     assert (stated["value"], stated["r"]) == (pytest.approx(40, abs=2), pytest.approx(1, abs=0.06))
-    assert cli(*COMMAND, *shifts, "--json").json[-1]["r"] == pytest.approx(-stated["r"])
-    assert abs(cli(*COMMAND, "--polarity", "reverse", "--json").json[-1]["r"]) < 0.5
+    assert stated["warnings"] == []
+    flipped = cli(*COMMAND, *shifts, "--json").json[-1]
+    assert flipped["r"] == pytest.approx(-stated["r"])
+    assert "is the opposite of the logs' synthetic" in flipped["warnings"][0]
+    unshifted = cli(*COMMAND, "--polarity", "reverse", "--json").json[-1]
+    assert abs(unshifted["r"]) < 0.5
+    assert "does not tie" in unshifted["warnings"][0]
     assert "no well 'D'" in cli(*COMMAND, "--well-shift=D=8", fails=True).err
+
+
+@pytest.mark.parametrize(("polarity", "sign"), [("normal", 1), ("reverse", -1)])
+def test_a_projection_says_if_its_sign_is_not_that_of_the_calibration(cli, polarity, sign):
+    field(gain=sign)
+    cli(*COMMAND, "--polarity", polarity, "--name", "shale", "--resamples", 0)
+    said = cli("compute", "projection", *STACKS, "--calibration=shale", "--output=p.sgy").err
+    assert ("has the opposite sign" in said) == (sign < 0)
+
+
+def test_a_figure_that_cannot_be_drawn_is_refused_before_anything_is_stored(cli):
+    field()
+    assert "must end in .png" in cli(*COMMAND, "--figure=chi.jpg", fails=True).err
+    with Store("rpcore.db") as store:
+        assert not store.calibrations()
 
 
 def test_stacks_with_no_gradient_in_them_show_no_gain(cli):
@@ -261,6 +282,11 @@ def test_poseidon_has_no_usable_chi_for_vp_vs_although_its_logs_do(cli, data):
     assert abs(ratio["r"]) == pytest.approx(0.24, abs=0.015)
     assert ratio["evidence"]["advice"] == "do not use"
     assert "no usable χ for Vp/Vs, although the logs have one" in done.err
+    # Two of the wells look usable alone, but they do not outlive their field's failure.
+    assert "weak" in {x["evidence"]["advice"] for x in done.json if x["target"] == ratio["target"]}
+    with Store("rpcore.db") as store:
+        offered = [x.label for x in chosen_columns(store, ())[1] if not isinstance(x, str)]
+    assert offered == [ip["name"]]
     assert (ip["value"], ip["r"]) == (pytest.approx(8, abs=3), pytest.approx(0.57, abs=0.01))
     by_well = {"Boreas1": 0.45, "Poseidon1": -0.08, "Poseidon2": 0.28, "Proteus1": 0.26}
     assert found["gradient_r_by_well"] == pytest.approx(by_well, abs=0.03)
