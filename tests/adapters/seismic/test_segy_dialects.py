@@ -178,6 +178,7 @@ def test_a_stated_format_stands_in_for_a_missing_or_wrong_code(tmp_path, order, 
     [
         ("DOMAIN: DEPTH   SAMPLE INTERVAL: 5 M", 5, 5, False),
         ("Depth domain. Depth step (m) = 25", 25, 25, False),
+        ("DEPTH STEP: 10 M", 10000, 10, False),
         ("Time interval: 4000 ms", 4000, 4, False),
         ("Sample rate 4ms", 4, 4, False),
         ("DOMAIN: DEPTH", 10, 10, True),

@@ -33,7 +33,7 @@ _EARLIER = re.compile(r"acqui|record|field|original|input", re.IGNORECASE)
 _STATES: dict[TimeOrDepth, str] = {
     "time": r"domain\W{1,4}(time|twt)\b|(?<!/)\b(time|twt)[ -]domain|interval\W+[\d.]+ *ms(ec)?\b",
     "depth": r"domain\W{1,4}(depth|tvd)|(?<!/)\bdepth[ -]domain|\bdepth min:"
-    rf"|{_SAMPLING}\W+([\d.]+ *{_LENGTH}|{_LENGTH}\W+\d)",
+    rf"|(?:{_SAMPLING}|\bdepth[ _-](?:step|increment))\W+([\d.]+ *{_LENGTH}|{_LENGTH}\W+\d)",
 }
 
 
