@@ -1,6 +1,8 @@
 """EEI on float32 samples in memory, against bruges' normalised elastic impedance."""
 
+import time
 import warnings
+from timeit import repeat
 
 import numpy as np
 from harness import check_agreement, measure, options, report_faster
@@ -28,6 +30,12 @@ def main() -> None:
     check_agreement(ours.result, IP0 * (peer.result.ravel() / IP0) ** np.cos(CHI))
     case = f"EEI on {count // 10**6} million samples in memory, against bruges"
     report_faster(case, ours.seconds, peer.seconds, at_least=10)
+    works = (
+        lambda: compute_arrays(recipe, rock),
+        lambda: elastic_impedance(*rock.values(), THETA, **fixed),
+    )
+    used = [min(repeat(work, timer=time.process_time, repeat=3, number=1)) for work in works]
+    report_faster(f"{case}, processor time", *used, at_least=10)
 
 
 if __name__ == "__main__":

@@ -108,16 +108,18 @@ def our_command(cubes: list[Path], output: Path) -> list[object]:
     return [sys.executable, "-m", "rpcore_adapters", "compute", "eei", *inputs, *settings]
 
 
-def best_time(command: list[object], output: Path, repeats: int, cold: list[Path]) -> float:
-    """Each run writes a new file, and starts with the `cold` files out of the page cache."""
+def best_time(command: list[object], output: Path, repeats: int, cold: list[Path]) -> np.ndarray:
+    """Clock and processor time. Each run writes a new file, with the `cold` files uncached."""
     times = []
     for _ in range(repeats):
         output.unlink(missing_ok=True)
         for path in cold:
             with path.open("rb") as file:
                 os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
-        times.append(measure_process(command, repeats=1).seconds)
-    return min(times)
+        before = sum(os.times()[2:4])  # of child processes, which Windows does not count
+        clock = measure_process(command, repeats=1).seconds
+        times.append((clock, sum(os.times()[2:4]) - before))
+    return np.min(times, axis=0)
 
 
 def peak_megabytes(command: list[object], output: Path) -> float:
@@ -150,8 +152,10 @@ def main() -> None:
             peer_time = best_time([sys.executable, "-c", PEER, *cubes, peer], peer, 1, cold)
             compare(ours, peer)
             case = f"compute eei, three cubes of {sizes[1]} MB, {cache} cache"
-            report_faster(f"{case}, against segyio and bruges", our_time, peer_time, at_least=10)
-            report_overhead(f"{case}, against reading and writing", our_time, copy_time, at_most=3)
+            for n, kind in enumerate(("clock", "processor")[: 1 + bool(our_time[1])]):
+                timed = f"{case}, {kind} time, against"
+                report_faster(f"{timed} segyio and bruges", our_time[n], peer_time[n], at_least=10)
+                report_overhead(f"{timed} a copy", our_time[n], copy_time[n], at_most=3)
 
     if peaks:
         report(
