@@ -157,7 +157,11 @@ def rank_plugs(
     ] = None,
     split: Annotated[
         list[str] | None,
-        option("QUANTITY=FRACTION", "Also rank the plugs on each side of this clay or porosity."),
+        option(
+            "QUANTITY=FRACTION",
+            "Also rank the plugs on each side of this clay fraction or porosity, as in "
+            "porosity=0.15.",
+        ),
     ] = None,
     figure: common.Figure = None,
     overwrite: common.Overwrite = False,

@@ -204,8 +204,9 @@ def _compare_places(table: Table, path: Deviation, given: _Stations) -> None:
     miss = np.hypot(*((given.xy[:, -1] - given.xy[:, 0]) * unit.factor - own))
     if miss > max(5.0, 0.1 * float(np.hypot(*own))):
         warn(
-            f"{table.source.path.name}: its last position is {miss:.0f} m from where its angles "
-            "lead, which are used. Check the units, and which north the azimuths count from."
+            f"{table.source.path.name}: its last position is {miss:.0f} m from the position "
+            "computed from its angles. The angles are used. Check the units, and which north the "
+            "azimuths count from."
         )
 
 

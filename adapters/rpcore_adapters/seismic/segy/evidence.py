@@ -83,7 +83,7 @@ def _require_right_kind(words: NDArray[np.uint32], code: int, name: str) -> None
         fault = f"look like integers. State {flag(value='int32')}"
     elif np.mean(exponent > 190) > 0.15 and np.mean(exponent < 64) > 0.15:
         fault = (
-            "are of every size, as when their byte order is not that of the headers. Export it "
+            "vary wildly in size, as when their byte order is not that of the headers. Export it "
             f"again, or state their format with {flag()}"
         )
     else:

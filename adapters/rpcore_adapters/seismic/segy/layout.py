@@ -13,7 +13,7 @@ from rpcore_adapters.seismic.source import TimeOrDepth
 
 @dataclass(frozen=True, kw_only=True)
 class Layout:
-    """What a volume's file leaves out or has wrong. None leaves a matter to the file.
+    """Corrections to a volume's headers. Anything left as None is read from the file.
 
     Parameters
     ----------
@@ -29,7 +29,7 @@ class Layout:
     sample_format : str, optional
         How SEG-Y holds the samples: "ibm", "ieee", "ieee64", or "int8" to "uint64".
     domain : {"time", "depth"}, optional
-        What Z is.
+        Whether the volume is in time or depth.
     first_sample, sample_interval : float, optional
         The Z of the first sample and the step, in ms two-way or in m.
     null : float, optional
