@@ -2,6 +2,7 @@ from .arrays import BoolArray as BoolArray
 from .arrays import FloatArray as FloatArray
 from .arrays import undefined_unless as undefined_unless
 from .calibration import Calibration as Calibration
+from .classification.parameter import PolygonSetParameter as PolygonSetParameter
 from .errors import MissingDataError as MissingDataError
 from .errors import RpcoreError as RpcoreError
 from .errors import RpcoreWarning as RpcoreWarning
@@ -29,11 +30,9 @@ from .plugin.derivation import Derivation as Derivation
 from .plugin.derivation import LogReader as LogReader
 from .plugin.hookspecs import hookimpl as hookimpl
 from .plugin.parameters import Choice as Choice
-from .plugin.parameters import InversionParameter as InversionParameter
 from .plugin.parameters import Number as Number
 from .plugin.parameters import NumberList as NumberList
 from .plugin.parameters import Parameter as Parameter
-from .plugin.parameters import PolygonSetParameter as PolygonSetParameter
 from .plugin.parameters import Values as Values
 from .plugin.parameters import WaveletParameter as WaveletParameter
 from .plugin.registry import get_registry as get_registry
@@ -44,5 +43,6 @@ from .plugin.volume import VolumeFormat as VolumeFormat
 from .plugin.volume import VolumeSource as VolumeSource
 from .recipe import Recipe as Recipe
 from .roles import Role as Role
+from .seismic.parameter import InversionParameter as InversionParameter
 
 __version__: str

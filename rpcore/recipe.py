@@ -9,7 +9,7 @@ from typing import Any
 from rpcore.computation import Computation, Line
 from rpcore.errors import MissingDataError, RpcoreError
 from rpcore.plugin.attribute import Attribute, Gather, InputSet, Output, Sample, Sampling, Setup
-from rpcore.plugin.parameters import PolygonSetParameter, Values, parse_settings, with_defaults
+from rpcore.plugin.parameters import StoredParameter, Values, parse_settings, with_defaults
 from rpcore.scale import SeismicScale
 
 
@@ -106,9 +106,8 @@ class Recipe:
         found = {f"The line to {self.line.label}": self.line.scale} if self.line else {}
         for parameter in self.attribute.parameters:
             given = self.settings.get(parameter.name)
-            if isinstance(parameter, PolygonSetParameter) and given and given.made_from:
-                scale = given.statistics_scale if parameter.statistics else given.scale
-                found[f"The polygon set '{given.name}'"] = scale
+            if isinstance(parameter, StoredParameter) and given is not None:
+                found |= parameter.scales_of(given)
         return found
 
     def outputs(self, inputs: InputSet, names: Sequence[str] | None = None) -> tuple[Output, ...]:

@@ -11,6 +11,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+from rpcore import InversionParameter, PolygonSetParameter
 from rpcore.calibration import Calibration
 from rpcore.curves import CurveRef, output_curve, parse_curve
 from rpcore.errors import RpcoreError, argument, note, setting, warn
@@ -19,11 +20,9 @@ from rpcore.plugin.calibrator import Calibrator
 from rpcore.plugin.derivation import Derivation
 from rpcore.plugin.parameters import (
     Choice,
-    InversionParameter,
     Number,
     NumberList,
     Parameter,
-    PolygonSetParameter,
     Values,
     WaveletParameter,
     parse_settings,

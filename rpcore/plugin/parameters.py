@@ -8,14 +8,14 @@ from __future__ import annotations
 
 import math
 import re
+from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass
-from typing import TYPE_CHECKING, Any, ClassVar, Protocol, TypeAlias, cast, runtime_checkable
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from rpcore.errors import RpcoreError, unknown
 
 if TYPE_CHECKING:
-    from rpcore.classification.polygons import PolygonSet
     from rpcore.physics.wavelets import Wavelet
 
 Values: TypeAlias = Mapping[str, Any]
@@ -292,119 +292,33 @@ class WaveletParameter:
         return named_wavelet(self.default if value is None else str(value))
 
 
-@runtime_checkable
-class _Classifier(Protocol):
-    """What marks a `PolygonSet`. Its axes are attributes, so importing it would be a cycle."""
-
-    def classify(self, x: Any, y: Any) -> Any: ...
-
-    def with_polygon(self, name: str, vertices: Any) -> Any: ...
-
-
 @dataclass(frozen=True)
-class PolygonSetParameter:
-    """A parameter that is a `PolygonSet`. Adapters find it by its name, or read its file.
+class StoredParameter(ABC):
+    """A parameter that is something stored in a project, which must always be given.
 
-    Parameters
-    ----------
-    name, label : str
-        The name that it is set by, and its label in forms.
-    help : str, optional
-        A sentence for the user.
-    statistics : bool, default False
-        Whether the attribute reads the statistics of the classes instead of their polygons.
-
-    Examples
-    --------
-    >>> from rpcore import PolygonSetParameter
-    >>> PolygonSetParameter("polygons", "Polygon set").default is None
-    True
+    What is stored is itself made with attributes, so each kind is declared beside its class.
     """
 
     name: str
     label: str
     _: KW_ONLY
     help: str = ""
-    statistics: bool = False
 
     @property
     def default(self) -> None:
-        """None, because a polygon set must always be given."""
+        """None, because there is no default."""
         return None
 
-    def parse(self, value: Any) -> PolygonSet:
-        """Check that a setting is a polygon set.
-
-        Parameters
-        ----------
-        value : object
-            The setting.
-
-        Returns
-        -------
-        PolygonSet
-            The same polygon set.
-
-        Raises
-        ------
-        RpcoreError
-            If it is anything else.
-        """
-        if not isinstance(value, _Classifier):
-            raise RpcoreError(f"A polygon set is needed: set {self.name} to the name of one.")
-        return cast("PolygonSet", value)
-
-
-@dataclass(frozen=True)
-class InversionParameter:
-    """A parameter that is a stored `Inversion`. Adapters find it by its name, or read its file.
-
-    Parameters
-    ----------
-    name, label : str
-        The name that it is set by, and its label in forms.
-    help : str
-        A sentence for the user.
-
-    Examples
-    --------
-    >>> InversionParameter("inversion", "Inversion").default is None
-    True
-    """
-
-    name: str
-    label: str
-    _: KW_ONLY
-    help: str = ""
-    default: ClassVar[None] = None
-
+    @abstractmethod
     def parse(self, value: Any) -> Any:
-        """Check that a setting is an inversion.
+        """Check that a setting is of this kind, and return it."""
 
-        Parameters
-        ----------
-        value : object
-            The setting.
-
-        Returns
-        -------
-        Inversion
-            The same inversion.
-
-        Raises
-        ------
-        RpcoreError
-            If it is anything else.
-        """
-        # An inversion's results are attributes, so its class lies above this module.
-        if not hasattr(value, "model_roles"):
-            raise RpcoreError(f"An inversion is needed: set {self.name} to the name of one.")
-        return value
+    def scales_of(self, value: Any) -> dict[str, Any]:
+        """The scale at which the value was fitted to wells, by its name in messages, if it was."""
+        return {}
 
 
-Parameter: TypeAlias = (
-    Number | NumberList | Choice | WaveletParameter | PolygonSetParameter | InversionParameter
-)
+Parameter: TypeAlias = Number | NumberList | Choice | WaveletParameter | StoredParameter
 
 
 def parse_settings(parameters: Iterable[Parameter], settings: Values, owner: str) -> dict[str, Any]:

@@ -162,7 +162,11 @@ def _types_in(annotation, module):
         return []
     if parts := typing.get_args(annotation):
         return [cls for part in parts for cls in _types_in(part, module)]
-    return [annotation] if inspect.isclass(annotation) and _is_ours(annotation) else []
+    if not (inspect.isclass(annotation) and _is_ours(annotation)):
+        return []
+    # An abstract base stands for each of its kinds, as their union would.
+    kinds = annotation.__subclasses__() if inspect.isabstract(annotation) else []
+    return [annotation, *filter(_is_ours, kinds)]
 
 
 @cache

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from rpcore import PolygonSetParameter
 from rpcore.arrays import FloatArray, reuse_freed_memory
 from rpcore.computation import Computation, Line
 from rpcore.errors import RpcoreError, warn
@@ -19,7 +20,6 @@ from rpcore.plugin.parameters import (
     Number,
     NumberList,
     Parameter,
-    PolygonSetParameter,
     as_text,
 )
 from rpcore.plugin.registry import get_registry

@@ -9,11 +9,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
+from rpcore import InversionParameter, PolygonSetParameter
 from rpcore.calibration import Calibration
 from rpcore.computation import Line
 from rpcore.errors import RpcoreError, RpcoreWarning, argument, note, warn
 from rpcore.plugin.attribute import Attribute, Gather, InputSet, Sampling
-from rpcore.plugin.parameters import InversionParameter, PolygonSetParameter, Values
+from rpcore.plugin.parameters import Values
 from rpcore.plugin.registry import get_registry
 from rpcore.recipe import Recipe
 from rpcore.scale import scale_doubt

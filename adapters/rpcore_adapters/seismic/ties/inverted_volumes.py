@@ -10,9 +10,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from rpcore import InversionParameter
 from rpcore.arrays import FloatArray
 from rpcore.errors import RpcoreError, argument, note, warn
-from rpcore.plugin.parameters import InversionParameter
 from rpcore.plugin.registry import get_registry
 from rpcore.recipe import Recipe
 from rpcore.seismic import spectra
