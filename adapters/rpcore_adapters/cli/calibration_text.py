@@ -104,7 +104,8 @@ def _print_details(record: Calibration) -> None:
         if key == "zero_crossing" and value is not None:
             unit = record.evidence.get("unit", "")
             digits = digits_for(record.value, record.interval, unit)
-            print(f"{label}: {format_value(value, unit, digits)}")
+            crossing = format_value(value, unit, digits)
+            print(f"{label}: {crossing}, where the attribute is uncorrelated with the target.")
         elif isinstance(value, list):
             rows = [_flat(row) for row in value if isinstance(row, dict)]
             headings = list(dict.fromkeys(name for row in rows for name in row))

@@ -239,7 +239,8 @@ def _print_installation(done: Installation) -> None:
     if done.survey_set is None:
         print(
             f"Wrote {len(done.scripts)} scripts and {len(done.attribute_sets)} attribute sets to "
-            f"{done.folder}, with {len(done.entries)} entries from the project."
+            f"{done.folder}. They hold the standard attributes, and {len(done.entries)} entries "
+            "for the results that are stored in your project."
         )
     else:
         print(f"Wrote the scripts to {done.folder}, and the set '{done.survey_set}' to the survey.")

@@ -150,13 +150,14 @@ def _rows(facts: dict[str, Any]) -> list[tuple[str, object]]:
     )
     order = f", {facts['byte_order']}-endian" if facts["byte_order"] else ""
     whole = facts["traces_read"] == facts["traces"]
+    read = "all traces" if whole else f"{facts['traces_read']} traces (--scan reads them all)"
     return [
         ("Kind", facts["kind"]),
         ("Traces", facts["traces"]),
         ("Samples", f"{facts['samples']}, {facts['format']}{order}"),
-        ("Z", f"{span('z')} every {facts['sample_interval']:g} {unit}"),
-        ("Null", facts["null"]),
-        ("Ranges from", "all traces" if whole else f"{facts['traces_read']} traces (see --scan)"),
+        ("Time or depth", f"{span('z')} every {facts['sample_interval']:g} {unit}"),
+        ("Null value", facts["null"]),
+        ("Ranges below are from", read),
         (f"Inline{inline}", span("inline")),
         (f"Crossline{crossline}", span("crossline")),
         ("X", span("x")),

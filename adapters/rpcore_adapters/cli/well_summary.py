@@ -9,6 +9,7 @@ import typer
 from rpcore_adapters.cli.common import Json, open_store, print_json, print_table
 
 if TYPE_CHECKING:
+    from rpcore.well import WellData
     from rpcore_adapters.wells.summary import CurveReport, Flagged, WellReport
 
 _PLACES_SHOWN = 4
@@ -42,12 +43,18 @@ def show(
 SummaryTable = tuple[list[str], list[list[object]]]
 
 
+def location_lines(well: "WellReport | WellData") -> Iterator[str]:
+    if well.x is None or well.y is None:
+        yield "Location: none"
+    else:
+        yield f"Location: x {well.x:.10g}, y {well.y:.10g}"
+    if well.datum is not None:
+        yield f"Datum: {well.datum:g} m above sea level"
+
+
 def _facts(report: "WellReport") -> Iterator[str]:
     yield f"Well {report.name}" + (f", UWI {report.uwi}" if report.uwi else "")
-    if report.x is not None and report.y is not None:
-        yield f"Location: x {report.x:.10g}, y {report.y:.10g}"
-    if report.datum is not None:
-        yield f"Datum: {report.datum:g} m above sea level"
+    yield from location_lines(report)
     for title, survey in (("Deviation", report.deviation), ("Checkshot", report.checkshot)):
         extent = survey and f"{_span(survey.top, survey.base)} m {survey.reference.upper()}"
         yield f"{title}: {survey.stations} stations, {extent}" if survey else f"{title}: none"

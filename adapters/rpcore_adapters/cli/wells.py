@@ -188,10 +188,11 @@ def set_well(
         raise RpcoreError("Say what to set: --x, --y, --xy-unit, --datum or --curve.")
     store = open_store(context)
     with store.transaction():
-        name = set_location(store, well, x=x, y=y, datum=datum, xy_unit=xy_unit).name
+        placed = set_location(store, well, x=x, y=y, datum=datum, xy_unit=xy_unit)
         if curve or unit:
             set_roles(store, well, pairs(curve, "--curve"), units=pairs(unit, "--unit"))
-    _print_wells((found for found in store.well_summaries() if found.name == name), json=False)
+    _print_wells((x for x in store.well_summaries() if x.name == placed.name), json=False)
+    print(*well_summary.location_lines(placed), sep="\n")
 
 
 @wells.command("remove")

@@ -86,7 +86,8 @@ def draw_blind_wells(inversion: Inversion, figure: FigureBase, result: str | Non
     shown = inversion.result(result) if result else inversion.results[0]
     if not (wells := shown.wells[:MOST_WELLS]):
         raise MissingDataError("With one well, no blind test was possible.")
-    axes = _tracks(figure, len(wells))
+    # On a scale of its own, the noise in a wet well would look as large as the pay in another.
+    axes = _tracks(figure, len(wells), same_scale=True)
     for ax, well in zip(axes, wells, strict=True):
         plot_blind_well(inversion, well.well, result=shown.name, ax=ax)
     _finish(figure, axes, [(w.start, w.start + inversion.step * w.log.size) for w in wells])
@@ -126,8 +127,8 @@ def _tie(inversion: Inversion, tie: WellTie, ax: Axes) -> tuple[float, float]:
     return float(times[0]), float(times[-1])
 
 
-def _tracks(figure: FigureBase, count: int) -> list[Axes]:
-    return list(figure.subplots(1, count, sharey=True, squeeze=False)[0])
+def _tracks(figure: FigureBase, count: int, *, same_scale: bool = False) -> list[Axes]:
+    return list(figure.subplots(1, count, sharex=same_scale, sharey=True, squeeze=False)[0])
 
 
 def _finish(figure: FigureBase, axes: list[Axes], spans: list[tuple[float, float]]) -> None:

@@ -183,9 +183,9 @@ def left_out_table(record: Calibration) -> Rows:
         "Own value": [_value(record, row["own_value"]) for row in wells],
         "Own r": [signed(row["own_r"]) for row in wells],
         "From the others": [_value(record, row["others_value"]) for row in wells],
-        "Its r": [signed(row["r"]) for row in wells],
+        "Blind r": [signed(row["r"]) for row in wells],
         f"r of {record.evidence.get('plain', 'Ip')}": [signed(row["r_ip"]) for row in wells],
-        "r of textbook": [signed(row["r_textbook"]) for row in wells],
+        "r of textbook value": [signed(row["r_textbook"]) for row in wells],
         "Agrees": [{True: "no", False: "yes"}.get(row["disagrees"]) for row in wells],
     }
     return _filled(columns)

@@ -277,9 +277,11 @@ def test_the_commands(cli, write):
         "vp=V",
         "gr=GR",
     ]
-    cli("wells", "set", "[B]1", "--x", 5, "--datum", 25, "--curve", "gr=")
+    printed = cli("wells", "set", "[B]1", "--x", 5, "--datum", 25, "--curve", "gr=").out
+    assert "Location: none\nDatum: 25 m" in printed
     [well] = cli("wells", "list", "--json").json
     assert (well["x"], well["y"], well["datum"], well["roles"]) == (5, None, 25, {"vp": "V"})
+    assert "Location: x 5, y 6500900\n" in cli("wells", "set", "[B]1", "--y", 6500900).out
     cli("wells", "remove", "[b]1")
     assert cli("wells", "list", "--json").json == []
 

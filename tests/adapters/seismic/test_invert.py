@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.signal import butter, sosfiltfilt
 
@@ -12,6 +13,7 @@ from rpcore import RpcoreError, RpcoreWarning
 from rpcore.well import Log
 from rpcore_adapters.opendtect import install
 from rpcore_adapters.seismic import apply_inversion, invert, open_volume
+from rpcore_adapters.views.inversions import draw_blind_wells, draw_ties
 from rpcore_db import Store
 from support import stacks
 from support.host import run_script
@@ -304,6 +306,17 @@ def test_the_host_and_compute_give_its_numbers_from_the_stacks_and_the_model(cli
         k: open_volume(file).read()[None] for k, file in zip(labels, files.values(), strict=True)
     }
     assert_allclose(run_script(script, cubes, first=250)["S impedance"][0], expected, rtol=1e-5)
+
+
+def test_blind_wells_share_a_scale_and_each_tie_keeps_its_own_scores(run):
+    found, _ = run()
+    draw_blind_wells(found, blind := Figure())
+    assert len(blind.axes) > 1
+    assert len({ax.get_xlim() for ax in blind.axes}) == 1
+    draw_ties(found, ties := Figure())
+    for ax, tie in zip(ties.axes, found.wells, strict=True):
+        shown = [float(label.get_text().split()[-1]) for label in ax.get_xticklabels()]
+        assert shown == pytest.approx(list(tie.stack_r), abs=0.0051)
 
 
 def test_the_report_and_the_figure_show_it(cli, run, tmp_path):

@@ -83,7 +83,8 @@ class Installation:
         return (
             f"{opening} attribute set editor.",
             f"Choose File > Import > From File, and select in {self.folder / SETS_FOLDER} the set "
-            "that is named after your cubes. (OpendTect 8 also lists them under Open Default "
+            "whose name lists the cubes that you have, such as rpcore-ip-vpvs-rho-3D.attr for "
+            "P impedance, Vp/Vs and density. (OpendTect 8 also lists the sets under Open Default "
             f"set, if it starts with DTECT_APPL_SETUP={self.folder}.)",
             "Choose a cube for each input, check the units and any stack angles, and save the set.",
         )

@@ -123,7 +123,7 @@ def compute_volume(
     opened = [file for volume in evaluation.inputs.volumes for file in volume.files]
     check_outputs(list(paths.values()), opened, overwrite=True)
     if described := describe(evaluation.computation.setup.values):
-        note(f"{recipe.attribute.name}: {described}.")
+        note(f"Computing {recipe.attribute.name} with {described}.")
     warn_of_scale(evaluation)
     targets = {
         output.name: _target(evaluation, output, paths[output.name], null, record or {})

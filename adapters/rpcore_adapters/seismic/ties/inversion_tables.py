@@ -63,17 +63,17 @@ def inversion_tables(inversion: Inversion) -> list[TitledRows]:
     scores = ["Blind r", "Error", "Model's error"]
     return [
         TitledRows(
-            "Stacks, against the one of the nearest angle",
-            ["Angle", "Shift, ms", "RMS ratio", "Peak, Hz", "Band, Hz", "Scale", "Tie r"],
+            "Stacks, with the shift and RMS amplitude of each relative to the near stack",
+            ["Angle", "Shift, ms", "RMS ratio", "Peak, Hz", "Band, Hz", "Wavelet scale", "Tie r"],
             stacks,
         ),
         TitledRows(
-            f"Wells: each tie, and {first.curve.label} with that well left out",
+            f"Well ties, and the blind test of {first.curve.label} at each well",
             ["Well", "Shift, ms", "Tie r", "By chance", "Ties", *scores],
             wells,
         ),
         TitledRows(
-            "Results: means over the blind wells, with r in {:g} to {:g} Hz".format(*facts["band"]),
+            "Mean scores at the blind wells, with r from {:g} to {:g} Hz".format(*facts["band"]),
             ["Output", *scores, "Model's r", "By chance", "Seismic used", "Verdict"],
             results,
         ),
