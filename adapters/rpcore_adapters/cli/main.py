@@ -22,6 +22,7 @@ from rpcore_adapters.files import protecting_inputs
 _MODULES = (
     "demo",
     "wells",
+    "zones",
     "calibrate",
     "compute",
     "rocks",

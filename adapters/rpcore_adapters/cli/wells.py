@@ -1,4 +1,4 @@
-"""`rpcore wells` and `rpcore zones`: import and edit the wells of a project."""
+"""`rpcore wells`: import and edit the wells of a project."""
 
 from collections.abc import Iterable
 from dataclasses import asdict
@@ -9,25 +9,27 @@ import typer
 
 from rpcore.errors import RpcoreError
 from rpcore_adapters.cli import well_summary
-from rpcore_adapters.cli.common import Json, Wells, open_store, pairs, print_json, print_table
+from rpcore_adapters.cli.common import Json, open_store, pairs, print_json, print_table
+from rpcore_adapters.cli.importing import (
+    Columns,
+    Decimal,
+    Encoding,
+    File,
+    FromWell,
+    Nulls,
+    Sheet,
+    TableDepthUnit,
+    WellArgument,
+    dialect_from,
+)
 
 if TYPE_CHECKING:
-    from rpcore.well import Zone
-    from rpcore_adapters.formats import Dialect
     from rpcore_db import WellSummary
 
 app = typer.Typer()
 wells = typer.Typer(no_args_is_help=True, help="Import and inspect wells.")
-zones = typer.Typer(
-    no_args_is_help=True,
-    help="Add, import and list zones, which are named depth intervals in wells.",
-)
 app.add_typer(wells, name="wells")
-app.add_typer(zones, name="zones")
 
-WellArgument = Annotated[str, typer.Argument(metavar="WELL", help="The name of a stored well.")]
-ZoneArgument = Annotated[str, typer.Argument(metavar="ZONE", help="The name of the zone.")]
-File = Annotated[Path, typer.Argument(metavar="FILE", help="The file to import.")]
 CurveRoles = Annotated[
     list[str] | None,
     typer.Option(
@@ -47,64 +49,6 @@ CurveUnits = Annotated[
         help="A curve's unit, if the file's is missing or wrong, as in DT=us/ft. Repeatable.",
     ),
 ]
-FromWell = Annotated[
-    str | None,
-    typer.Option(
-        metavar="NAME", help="The well's name in the file, if it differs from the stored name."
-    ),
-]
-TableDepthUnit = Annotated[
-    str | None, typer.Option(metavar="m|ft", help="The unit of the depths in the file.")
-]
-Encoding = Annotated[
-    str | None, typer.Option(metavar="NAME", help="The text encoding of the file, such as cp1252.")
-]
-Decimal = Annotated[
-    str | None,
-    typer.Option(
-        metavar=".|,",
-        help="The decimal mark, for files in which a number such as 1,234 is ambiguous.",
-    ),
-]
-Nulls = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--null",
-        metavar="VALUE",
-        help="An additional null value, which marks undefined samples. Repeatable.",
-    ),
-]
-Sheet = Annotated[
-    str | None,
-    typer.Option(
-        "--sheet",
-        "--frame",
-        metavar="NAME|N",
-        help="The xlsx sheet, DLIS frame or LAS data set to read.",
-    ),
-]
-Columns = Annotated[
-    str | None,
-    typer.Option(
-        metavar="A,B,...",
-        help="Names for the table's columns, in order, to use instead of its own headings.",
-    ),
-]
-
-
-def _dialect(
-    encoding: str | None,
-    decimal: str | None,
-    nulls: list[str] | None,
-    sheet: str | None,
-    columns: str | None,
-) -> "Dialect":
-    from rpcore_adapters.formats import Dialect
-
-    names = columns.split(",") if columns else ()
-    return Dialect(
-        encoding=encoding, decimal=decimal, nulls=nulls or (), sheet=sheet, columns=names
-    )
 
 
 @wells.command("add")
@@ -139,7 +83,7 @@ def add(
     from rpcore_adapters.wells.importing.choices import CurveChoices
 
     choices = CurveChoices(pairs(curve, "--curve"), pairs(unit, "--unit"))
-    dialect = _dialect(encoding, decimal, null, sheet, columns)
+    dialect = dialect_from(encoding, decimal, null, sheet, columns)
     store = open_store(context, create=True)
     added = set(import_logs(store, files, choices, name=name, replace=replace, dialect=dialect))
     _print_wells((well for well in store.well_summaries() if well.name in added), json)
@@ -231,7 +175,7 @@ def deviation(
         from_well=from_well,
         depth_unit=depth_unit,
         angle_unit=angle_unit,
-        dialect=_dialect(encoding, decimal, null, sheet, columns),
+        dialect=dialect_from(encoding, decimal, null, sheet, columns),
     )
     if path := changed.deviation:
         print(
@@ -302,7 +246,7 @@ def checkshot(
         reference=reference,
         depth_unit=depth_unit,
         time_unit=time_unit,
-        dialect=_dialect(encoding, decimal, null, sheet, columns),
+        dialect=dialect_from(encoding, decimal, null, sheet, columns),
     )
     if shot := changed.checkshot:
         print(
@@ -310,79 +254,6 @@ def checkshot(
             f"{shot.depth[-1]:.1f} m {shot.reference.upper()}, "
             f"{shot.time[0]:.1f} to {shot.time[-1]:.1f} ms two-way."
         )
-
-
-@zones.command("add")
-def add_zone(
-    context: typer.Context,
-    well: WellArgument,
-    zone: ZoneArgument,
-    top: Annotated[
-        float, typer.Argument(metavar="TOP", help="The measured depth of the top, in m.")
-    ],
-    base: Annotated[
-        float, typer.Argument(metavar="BASE", help="The measured depth of the base, in m.")
-    ],
-) -> None:
-    """Add or replace a zone, in metres of measured depth. It includes its top but not its base."""
-    from rpcore_adapters.wells.importing import zones as importing
-
-    changed = importing.add_zone(open_store(context), well, zone, top, base)
-    _print_zones({changed.name: [changed.zone(zone)]}, json=False)
-
-
-@zones.command("import")
-def import_zones(
-    context: typer.Context,
-    file: File,
-    well: Annotated[
-        str | None,
-        typer.Option(
-            "--well",
-            metavar="WELL",
-            help=(
-                "Import only this well's tops. If the file names no well, this says which well it "
-                "belongs to."
-            ),
-        ),
-    ] = None,
-    from_well: FromWell = None,
-    depth_unit: TableDepthUnit = None,
-    encoding: Encoding = None,
-    decimal: Decimal = None,
-    null: Nulls = None,
-    sheet: Sheet = None,
-    columns: Columns = None,
-    json: Json = False,
-) -> None:
-    """Import tops or zones, for one well or for many."""
-    from rpcore_adapters.wells.importing import zones as importing
-
-    found = importing.import_zones(
-        open_store(context),
-        file,
-        well=well,
-        from_well=from_well,
-        depth_unit=depth_unit,
-        dialect=_dialect(encoding, decimal, null, sheet, columns),
-    )
-    _print_zones(found, json)
-
-
-@zones.command("list")
-def list_zones(context: typer.Context, well: Wells = None, json: Json = False) -> None:
-    """List the zones, in metres of measured depth."""
-    store = open_store(context)
-    found = store.wells(well) if well else store.well_summaries()
-    _print_zones({each.name: list(each.zones) for each in found}, json)
-
-
-@zones.command("remove")
-def remove_zone(context: typer.Context, well: WellArgument, zone: ZoneArgument) -> None:
-    """Remove a zone from a well."""
-    from rpcore_adapters.wells.importing import zones as importing
-
-    print(f"Removed {zone} from {importing.remove_zone(open_store(context), well, zone).name}.")
 
 
 def _print_wells(summaries: Iterable["WellSummary"], json: bool) -> None:
@@ -407,15 +278,3 @@ def _in_order(roles: dict[str, str]) -> list[tuple[str, str]]:
 
     usual = {role.name: roles[role.name] for role in LOG_ROLES if role.name in roles}
     return list((usual | roles).items())
-
-
-def _print_zones(by_well: dict[str, list["Zone"]], json: bool) -> None:
-    listed = [(well, zone) for well, own in by_well.items() for zone in own]
-    if json:
-        print_json([{"well": well, **asdict(zone)} for well, zone in listed])
-        return
-    rows = [
-        [well, zone.name, f"{zone.top:.2f}", None if zone.base is None else f"{zone.base:.2f}"]
-        for well, zone in listed
-    ]
-    print_table(["Well", "Zone", "Top (m)", "Base (m)"], rows)
