@@ -133,7 +133,7 @@ def test_a_sidetrack_is_not_woven_into_its_parent(bare, write):
     ("text", "doubt"),
     [
         ("MD,Inc,Azi,DLS (deg/100ft)\n0,0,0,0\n1000,30,90,3\n", "mentions feet"),
-        ("MD,Inc,Azi,NS,EW\n0,0,0,0,0\n1000,30,45,-181,-181\n", "512 m from where"),
+        ("MD,Inc,Azi,NS,EW\n0,0,0,0,0\n1000,30,45,-181,-181\n", "512 m from the position computed"),
         ("MD,X (ft),Y (ft),TVD\n0,5e5,6e6,0\n1000,500600,6e6,800\n", "much closer"),
     ],
 )

@@ -274,7 +274,7 @@ def test_the_command_offers_the_projects_calibrations(cli, store):
 @pytest.mark.parametrize(
     ("arguments", "reason"),
     [
-        (["host", "--header-bytes", "42"], "--header-bytes is 44"),
+        (["host", "--header-bytes", "42"], "--header-bytes must be 44"),
         (["host", "--interpreter", "nowhere"], "is not an executable program"),
         (["host", "--unit", "ip=feet"], "not a unit"),
         (["host", "--unit", "pi=si"], "no role 'pi'"),

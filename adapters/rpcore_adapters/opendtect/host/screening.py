@@ -20,8 +20,7 @@ from rpcore.units import DENSITY, IMPEDANCE, VELOCITY, Unit
 from rpcore_adapters.opendtect.survey.cubes import NULLS
 
 _ENOUGH = 24  # samples, to judge by
-# One sample shows a wrong unit if it is above the possible. Below, it must be this many times
-# too small, since water has next to no S velocity.
+# Even one sample shows a wrong unit if it is this many times beyond the possible.
 _GROSS = 10.0
 
 
@@ -90,7 +89,9 @@ class Screen:
         ranges = []
         for unit in (unit for unit in self._role.units if self._role.typical and not unit.rare):
             low, high = _stored_range(self._role.typical or (0, 0), unit)
-            ranges += [(low, min(high, self._low / _GROSS)), (max(low, self._high), high)]
+            # If ordinary rock in that unit is impossible in this one, no margin is left for spikes.
+            most = self._high if np.sqrt(abs(low * high)) > self._high else self._high * _GROSS
+            ranges += [(low, min(high, self._low / _GROSS)), (max(low, most), high)]
         return [(low, high) for low, high in np.array(ranges, np.float32).tolist() if low < high]
 
     def _weigh(self, evidence: list[float], live: FloatArray) -> None:
