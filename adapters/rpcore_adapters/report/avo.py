@@ -32,6 +32,20 @@ _HALF_WINDOW = 250.0
 # A zone is a reservoir if this share of it has no more than this water saturation.
 _LEAST_PAY, _PAY_SW = 0.1, 0.6
 
+_TREND = (
+    "The recorded intercept and gradient. The background trend lies at the angle φ, and a stack at "
+    "the angle of incidence θf, or a projection at χ, would cancel it."
+)
+_CLASSES = (
+    "The top of a sand is hard in class 1, dim in class 2, and soft in classes 3 and 4. Class 2a "
+    "starts hard and 2b starts soft, and class 4 fades with angle. The reversal is the angle at "
+    "which the polarity changes."
+)
+_SCORES = (
+    "Each z is the distance of a body from its background, in the background's standard "
+    "deviations. D is the greatest distance that any χ gives."
+)
+
 
 def avo_chapter(subject: Subject, seismic: Seismic | None) -> Chapter:
     chapter, tops = Chapter("AVO"), list[ReservoirTop]()
@@ -72,7 +86,7 @@ def _recorded(chapter: Chapter, seismic: Seismic, tops: Sequence[ReservoirTop]) 
         crossline=seismic.crossline,
         tops=tops,
     )
-    caption = " ".join(["The recorded intercept and gradient.", *found.warnings])
+    caption = " ".join([_TREND, *found.warnings])
     with chapter.figure(caption, 5.2, 6.4) as figure:
         views.plot_avo_crossplot(found, ax=figure.subplots())
 
@@ -88,7 +102,7 @@ def _top(chapter: Chapter, well: WellData, zone: str) -> ReservoirTop:
         left, right = figure.subplots(1, 2)
         views.plot_avo_curves(top, ax=left)
         views.plot_avo_crossplot(around, ax=right)
-    chapter.table(f"{top.title}.", *response_table(top))
+    chapter.table(f"{top.title}. {_CLASSES}", *response_table(top))
     return top
 
 
@@ -140,7 +154,7 @@ def anomalies_chapter(store: Store, subject: Subject, seismic: Seismic | None) -
 
 
 def _screened(chapter: Chapter, what: str, table: AnomalyTable) -> None:
-    caption = " ".join([f"{what}.", *table.remarks, *table.warnings])
+    caption = " ".join([f"{what}.", _SCORES, *table.remarks, *table.warnings])
     with chapter.figure(caption, anomalies_size(table)[1], WIDTH) as figure:
         draw_anomalies(table, figure)
     chapter.table("The bodies, and their backgrounds.", *place_rows(table))

@@ -29,7 +29,10 @@ def test_the_report_finds_the_pay_and_models_its_top_beside_the_seismic(tmp_path
     curves, table, recorded = avo_chapter(subject, Seismic(AvoCubes(stacks))).blocks
     assert curves.caption.startswith("A, top of Sand at 2150 m")
     assert (table.rows[0][0], table.rows[0][3]) == ("in-situ", "3")
-    assert recorded.caption == "The recorded intercept and gradient."
+    assert recorded.caption == (
+        "The recorded intercept and gradient. The background trend lies at the angle φ, and a "
+        "stack at the angle of incidence θf, or a projection at χ, would cancel it."
+    )
     with Store(tmp_path / "a.db") as store:
         store.save_well(well)
         picture, places = anomalies_chapter(store, subject, None).blocks
