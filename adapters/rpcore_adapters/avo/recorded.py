@@ -25,7 +25,7 @@ from rpcore_adapters.seismic.source import (
 )
 from rpcore_adapters.seismic.survey.cubes import Cubes
 from rpcore_adapters.seismic.ties.angle_stacks import AngleStacks
-from rpcore_adapters.seismic.ties.well_path import TraceChoice, traces_along
+from rpcore_adapters.seismic.ties.well_path import TraceChoice, read_stacks_along
 
 _SIGNS = {"normal": 1, "reverse": -1}
 _STEEPEST = 70.0
@@ -128,12 +128,11 @@ class AvoCubes(Cubes):
         ndarray
             The intercept and the gradient, with shape (2, samples).
         """
-        places = traces_along(self.volume, well, md, choice)
-        (samples,) = np.nonzero(places != MISSING)
-        needed, rows = np.unique(places[samples], return_inverse=True)
-        found = np.full((2, md.size), np.nan)
-        found[:, samples] = [term.read(needed)[rows, samples] for term in self.terms.values()]
-        return found
+
+        def read(traces: Integers) -> FloatArray:
+            return np.array([term.read(traces) for term in self.terms.values()])
+
+        return read_stacks_along(self.volume, read, well, md, choice)
 
 
 def stack_settings(angles: Iterable[float]) -> dict[str, float]:

@@ -12,10 +12,13 @@ from rpcore.plugin.parameters import Number
 from rpcore.roles import STACKS
 from rpcore.seismic.stacks import despiked
 from rpcore.well import WellData
-from rpcore_adapters.seismic.geometry import MISSING
 from rpcore_adapters.seismic.jobs.inputs import Given, InputVolumes, Layouts, check_roles
 from rpcore_adapters.seismic.source import Integers
-from rpcore_adapters.seismic.ties.well_path import TraceChoice, require_stack_in_time, traces_along
+from rpcore_adapters.seismic.ties.well_path import (
+    TraceChoice,
+    read_stacks_along,
+    require_stack_in_time,
+)
 
 _ANGLE = Number("A stack's angle", "the angle of incidence", None, unit="°", minimum=0, maximum=60)
 _SAMPLED_TRACES = 200
@@ -62,9 +65,4 @@ class AngleStacks:
 
     def along(self, well: WellData, md: FloatArray, choice: TraceChoice) -> FloatArray:
         """The stacks along a well that is at `md` at each sample, as (stacks, samples)."""
-        places = traces_along(self.volume, well, md, choice)
-        (samples,) = np.nonzero(places != MISSING)
-        needed, rows = np.unique(places[samples], return_inverse=True)
-        found = np.full((len(self.angles), md.size), np.nan)
-        found[:, samples] = self.read(needed)[:, rows, samples]
-        return found
+        return read_stacks_along(self.volume, self.read, well, md, choice)

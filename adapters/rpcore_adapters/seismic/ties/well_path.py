@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -92,11 +93,24 @@ def read_along(
     return trace
 
 
-def traces_along(
-    volume: VolumeSource, well: WellData, md: FloatArray, choice: TraceChoice
-) -> Integers:
-    """The trace of a stack that is nearest to a well at each measured depth, or MISSING."""
-    return _places(volume, np.arange(volume.trace_count), well, md, choice)
+def read_stacks_along(
+    volume: VolumeSource,
+    read: Callable[[Integers], FloatArray],
+    well: WellData,
+    md: FloatArray,
+    choice: TraceChoice,
+) -> FloatArray:
+    """Each sample from the trace nearest to a well that is at `md` there, as (cubes, samples).
+
+    `read` gives traces, numbered as in the stack `volume`, as (cubes, traces, samples).
+    """
+    places = _places(volume, np.arange(volume.trace_count), well, md, choice)
+    (samples,) = np.nonzero(places != MISSING)
+    needed, rows = np.unique(places[samples], return_inverse=True)
+    traces = read(needed)
+    found = np.full((len(traces), md.size), np.nan)
+    found[:, samples] = traces[:, rows, samples]
+    return found
 
 
 def stack_angle(volume: VolumeSource, angles: tuple[float, float]) -> float:
