@@ -185,14 +185,15 @@ def import_checkshot(
     """
     table = read_table(file, dialect)
     with store.transaction():
+        stored = store.well(well)
         checkshot, datum = parse_checkshot(
-            rows_of(table, store.well(well), from_well),
+            rows_of(table, stored, from_well),
             time=time,
             reference=reference,
             depth_unit=depth_unit,
             time_unit=time_unit,
         )
-        changed = dataclasses.replace(store.well(well), checkshot=checkshot)
+        changed = dataclasses.replace(stored, checkshot=checkshot)
         changed = with_place_from(changed, Path(file), Place(datum=datum))
         store.save_well(changed)
     return changed
